@@ -1,0 +1,42 @@
+"""How kernels are compiled: lazily, without the GIL, and cached on disk where that can be written."""
+
+import contextlib
+import hashlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+@cache
+def _kernel_version() -> str:
+    """A hash of every source file that holds compiled code."""
+    digest = hashlib.sha256()
+    for path in sorted(Path(__file__).parent.rglob("*.py")):
+        source = path.read_bytes()
+        if any(mark in source for mark in (b"@kernel", b"@inline", b"@intrinsic")):
+            digest.update(source)
+    return digest.hexdigest()[:10]
+
+
+def _compile(function: Any, **options: Any) -> Any:
+    # numba names a cache entry after the function and notices edits to that function's file only. With the
+    # version in the name, a kernel never keeps a stale copy of one that it calls in another file.
+    function.__qualname__ += f"_{_kernel_version()}"
+    compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    with contextlib.suppress(RuntimeError, AttributeError):  # no writable folder, or compilation is off
+        compiled.enable_caching()
+    return compiled
+
+
+def kernel(function: F) -> F:
+    return _compile(function)
+
+
+def inline(function: F) -> F:
+    """A kernel that is merged into its callers and allocates nothing, so needs no reference counting."""
+    return _compile(function, forceinline=True, _nrt=False)

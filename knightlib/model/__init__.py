@@ -1,0 +1,1 @@
+"""Networks, games and strategies. Nothing here simulates or solves."""

@@ -1,0 +1,139 @@
+"""Attacks as arrays of positions, and the attacker's mixed strategy."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import checks
+from .checks import Array, Rng
+from .game import Attack, Game
+from .network import Network
+
+
+class Moves(NamedTuple):
+    """Attacks as the kernels take them, one to a row. Rows of `seeds` and `arcs` are padded with -1."""
+
+    seeds: Array
+    arcs: Array
+    values: Array
+
+    @staticmethod
+    def blank(rows: int, seeds: int, arcs: int) -> Moves:
+        return Moves(
+            np.full((rows, seeds), -1, np.int32), np.full((rows, arcs), -1, np.int32), np.zeros((rows, arcs))
+        )
+
+    @property
+    def size(self) -> int:
+        return len(self.seeds)
+
+    def take(self, rows: ArrayLike) -> Moves:
+        return Moves(*(part[np.asarray(rows, dtype=np.int64)] for part in self))
+
+
+def stack(parts: Sequence[Moves]) -> Moves:
+    """All the rows of `parts`, padded to the widest."""
+    widths = (max(part[field].shape[1] for part in parts) for field in (0, 1))
+    whole, row = Moves.blank(sum(part.size for part in parts), *widths), 0
+    for part in parts:
+        for into, values in zip(whole, part, strict=True):
+            into[row : row + part.size, : values.shape[1]] = values
+        row += part.size
+    return whole
+
+
+def encode(network: Network, attack: Attack) -> Moves:
+    """One attack as arrays, checked against the network."""
+    if not isinstance(attack, Attack):
+        raise ValueError(f"Expected an Attack, got {attack!r}: use Attack(seeds=[...]).")
+    moves = Moves.blank(1, len(attack.seeds), len(attack.edges))
+    moves.seeds[0] = network._locate("seeds", attack.seeds)
+    for i, ((u, v), p) in enumerate(attack.edges.items()):
+        arc = network._arc(u, v)
+        low, high = network.low[arc], network.high[arc]
+        if not low - 1e-9 <= p <= high + 1e-9:
+            raise ValueError(f"edges[{u!r}, {v!r}]={p} lies outside that arc's interval [{low:g}, {high:g}].")
+        moves.arcs[0, i], moves.values[0, i] = arc, p
+    return moves
+
+
+def decode(network: Network, moves: Moves, row: int = 0) -> Attack:
+    label = network.nodes
+    bent = sorted(zip(moves.arcs[row], moves.values[row], strict=True))
+    return Attack(
+        [label[v] for v in sorted(moves.seeds[row]) if v >= 0],
+        {(label[network.sources[e]], label[network.targets[e]]): float(p) for e, p in bent if e >= 0},
+    )
+
+
+def legal_moves(game: Game, attacker: Attack | AttackerStrategy) -> tuple[Moves, Array]:
+    """The rows and weights of an attack or a mix, checked against the attacker's limits in `game`."""
+    if not isinstance(attacker, AttackerStrategy):
+        moves, weights = encode(game.network, attacker), np.ones(1)
+    elif attacker._fingerprint == game.network.fingerprint:
+        moves, weights = attacker._moves, attacker.weights
+    else:
+        moves, weights = stack([encode(game.network, attack) for attack, _ in attacker]), attacker.weights
+    for what, rows, name in (("seeds", moves.seeds, "c1"), ("bent arcs", moves.arcs, "c2")):
+        used, budget = (rows >= 0).sum(axis=1).max(), getattr(game, name)
+        if used > budget:
+            raise ValueError(f"The attack has {used} {what}, over its budget {name}={budget}.")
+    if game.entry_points is not None:
+        for seed in np.setdiff1d(moves.seeds[moves.seeds >= 0], game._entries):
+            raise ValueError(f"The seed {game.network.nodes[seed]!r} is not among the game's entry_points.")
+    return moves, weights
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class AttackerStrategy:
+    """A mix of attacks. Iterating gives (attack, weight) pairs."""
+
+    weights: Array
+    _moves: Moves
+    _labels: tuple[Hashable, ...]
+    _ends: Array  # the source and target of each entry of _moves.arcs, so that a mix outlives its network
+    _fingerprint: str
+
+    @classmethod
+    def from_attacks(
+        cls, network: Network, attacks: Iterable[Attack], *, weights: ArrayLike | None = None
+    ) -> AttackerStrategy:
+        """Mix `attacks`, evenly unless `weights` are given."""
+        rows = [encode(network, attack) for attack in attacks]
+        mix = checks.weights(weights, len(rows))
+        return cls._from_moves(network, stack(rows), mix)
+
+    @classmethod
+    def _from_moves(cls, network: Network, moves: Moves, weights: Array) -> AttackerStrategy:
+        used = np.flatnonzero(weights > 0)
+        moves = moves.take(used)
+        ends, bent = np.full((*moves.arcs.shape, 2), -1, np.int32), moves.arcs >= 0
+        ends[bent, 0], ends[bent, 1] = network.sources[moves.arcs[bent]], network.targets[moves.arcs[bent]]
+        return cls(weights[used] / weights[used].sum(), moves, network.nodes, ends, network.fingerprint)
+
+    def draw(self, rng: Rng | None = None) -> Attack:
+        """One attack; from fresh entropy unless `rng` is given."""
+        random = np.random.default_rng() if rng is None else checks.generator(rng)
+        return self._attack(random.choice(len(self), p=self.weights / self.weights.sum()))
+
+    def _attack(self, row: int) -> Attack:
+        label = self._labels
+        bent = sorted(zip(self._ends[row].tolist(), self._moves.values[row].tolist(), strict=True))
+        return Attack(
+            [label[v] for v in sorted(self._moves.seeds[row]) if v >= 0],
+            {(label[u], label[v]): p for (u, v), p in bent if u >= 0},
+        )
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    def __iter__(self) -> Iterator[tuple[Attack, float]]:
+        return ((self._attack(row), float(weight)) for row, weight in enumerate(self.weights))
+
+    def __repr__(self) -> str:
+        return f"AttackerStrategy(a mix of {len(self):,} attack{'s' * (len(self) > 1)})"

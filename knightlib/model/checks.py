@@ -1,0 +1,93 @@
+"""Checks on user input. Each error names the value, the rule and the fix."""
+
+import math
+from collections.abc import Hashable, Iterable, Sequence
+from fractions import Fraction
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Rng = int | np.integer | np.random.Generator
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def count(name: str, value: Any, least: int = 1) -> int:
+    """`value` as an int of at least `least`."""
+    if not (is_number(value) and isinstance(value, Integral)) or int(value) < least:
+        raise ValueError(f"{name}={value!r}: give a whole number of at least {least}.")
+    return int(value)
+
+
+def probability(name: str, value: Any) -> float:
+    if not is_number(value) or not 0 <= value <= 1:
+        raise ValueError(f"{name}={value!r} is no probability: give a number from 0 to 1.")
+    return float(value)
+
+
+def positive(name: str, value: Any) -> float:
+    if not is_number(value) or not 0 < value < math.inf:
+        raise ValueError(f"{name}={value!r}: give a finite number above 0.")
+    return float(value)
+
+
+def one_of(name: str, value: Any, choices: Sequence[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name}={value!r} is unknown: choose from {', '.join(map(repr, choices))}.")
+    return value
+
+
+def count_or_share(name: str, value: Any, n: int) -> int:
+    """A number of nodes, given as an int or as a share of `n` that is rounded up."""
+    if is_number(value) and isinstance(value, Integral):
+        if 1 <= int(value) <= n:
+            return int(value)
+    elif is_number(value):
+        if value == 1:
+            raise ValueError(f"{name}=1.0 is ambiguous: write 1 for one node or {n} for all of them.")
+        if 0 < value < 1:
+            # The nearest simple fraction, so that 0.1 of 30 is 3 although 0.1 * 30 > 3 in floating point.
+            return max(1, math.ceil(Fraction(str(value)).limit_denominator(10**9) * n))
+    raise ValueError(
+        f"{name}={value!r}: give a whole number of nodes from 1 to {n}, or a share strictly between 0 and 1."
+    )
+
+
+def generator(rng: Any) -> np.random.Generator:
+    if isinstance(rng, np.random.Generator):
+        return rng
+    if not (is_number(rng) and isinstance(rng, Integral)) or int(rng) < 0:
+        raise ValueError(f"rng={rng!r}: give a whole number of at least 0, or a NumPy Generator.")
+    return np.random.default_rng(int(rng))
+
+
+def plain(label: Hashable) -> Hashable:
+    """A node label with NumPy scalars turned into Python's own."""
+    if isinstance(label, tuple):
+        return tuple(map(plain, label))
+    return label.item() if isinstance(label, np.generic) else label
+
+
+def node_list(name: str, nodes: Any) -> list[Hashable]:
+    """The distinct labels in a collection, in the order given."""
+    if isinstance(nodes, str | bytes) or not isinstance(nodes, Iterable):
+        raise ValueError(f"{name}={nodes!r}: give a collection of nodes, such as [{nodes!r}].")
+    try:
+        return list(dict.fromkeys(map(plain, nodes)))
+    except TypeError as error:
+        raise ValueError(f"{name}={nodes!r} holds something that is no node label ({error}).") from None
+
+
+def weights(values: Any, size: int) -> Array:
+    """The weights of a mix of `size` strategies; equal ones for None."""
+    if size == 0:
+        raise ValueError("A mix needs at least one strategy.")
+    mix = np.full(size, 1 / size) if values is None else np.array(values, dtype=float)
+    if mix.shape != (size,) or not (mix >= 0).all() or abs(mix.sum() - 1) > 1e-6:
+        raise ValueError(f"weights={values!r}: give {size} numbers of at least 0 that sum to 1.")
+    return mix

@@ -1,0 +1,1 @@
+"""Cascades and payoff estimates, over compiled kernels that see only arrays."""

@@ -1,0 +1,1 @@
+"""Solvers for one game, and the audit that scores what they return."""

@@ -1,0 +1,1 @@
+"""Experiments that solve or audit many games."""
