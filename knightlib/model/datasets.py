@@ -1,0 +1,163 @@
+"""The paper's network, SNAP's p2p-Gnutella09, and generated networks that resemble it."""
+
+import gzip
+import hashlib
+import http.client
+import io
+import os
+import time
+import urllib.request
+import warnings
+import zlib
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import platformdirs
+
+from . import checks
+from .checks import Array, Rng
+from .files import write_atomically
+from .network import Network
+
+_NAME = "p2p-Gnutella09"
+_URL = f"https://snap.stanford.edu/data/{_NAME}.txt.gz"
+_SHA256 = "217c71b9990c1137dd33544964be53d8277e8caa78c7331ced269dba73887409"
+_NODES, _ARCS = 8114, 26013
+_MOST_BYTES = 4_000_000  # The real file has a quarter of a million.
+_TIMEOUT = 10.0
+
+
+class DataUnavailable(OSError):
+    """A data set is not on this machine and cannot be downloaded."""
+
+
+def cache_folder() -> Path:
+    """Where downloads and finished games are kept: KNIGHTLIB_CACHE, or else the user's cache."""
+    return Path(os.environ.get("KNIGHTLIB_CACHE") or platformdirs.user_cache_dir("knightlib")).expanduser()
+
+
+def gnutella(*, adjust: float = 0.1, rng: Rng = 0) -> Network:
+    """The network of the paper's experiment, with probabilities drawn uniformly by `rng`.
+
+    Looks in the folder named by KNIGHTLIB_DATA, then in `cache_folder()`, then downloads from SNAP unless
+    KNIGHTLIB_OFFLINE=1. Every copy is checked against the content hash. Raises `DataUnavailable`.
+    """
+    checks.probability("adjust", adjust)
+    checks.generator(rng)
+    pairs = _gnutella_arcs()
+    nodes, ends = np.unique(pairs.ravel(), return_inverse=True)
+    return Network.from_arcs(
+        nodes.tolist(),
+        ends[0::2],
+        ends[1::2],
+        p="uniform",
+        adjust=adjust,
+        rng=rng,
+        name=_NAME,
+        notes=["Gnutella on 9 August 2002, from SNAP.", "Probabilities were drawn uniformly from 0 to 1."],
+    )
+
+
+def gnutella_like(*, adjust: float = 0.1, rng: Rng = 0) -> Network:
+    """A generated network with the size of `gnutella()`, and like degrees and outbreaks."""
+    return replace(generated(_NODES, _ARCS, adjust=adjust, rng=rng), name="generated stand-in")
+
+
+def generated(nodes: int, arcs: int, *, adjust: float = 0.1, rng: Rng = 0) -> Network:
+    """A random network shaped like Gnutella, with exactly these counts and uniform probabilities.
+
+    As there, three nodes in five send nothing, most others send equally many arcs, nearly every node
+    receives one, and a few hubs receive twenty times the mean.
+    """
+    n, m = checks.count("nodes", nodes), checks.count("arcs", arcs, 0)
+    if m > n * (n - 1):
+        raise ValueError(f"arcs={m}: {n} nodes have room for at most {n * (n - 1)} arcs.")
+    checks.probability("adjust", adjust)
+    random = checks.generator(rng)
+    sources, targets = np.divmod(_random_arcs(n, m, random), n)
+    return Network.from_arcs(
+        range(n),
+        sources,
+        targets,
+        p="uniform",
+        adjust=adjust,
+        rng=random,
+        name="generated",
+        notes=["Generated at random, not measured.", "Probabilities were drawn uniformly from 0 to 1."],
+    )
+
+
+def _random_arcs(n: int, m: int, random: np.random.Generator) -> Array:
+    """`m` distinct arcs as source * n + target: a configuration model with weights fitted to Gnutella."""
+    hub = random.random(n) < 0.008
+    pull = np.where(hub, random.uniform(30, 90, n), random.gamma(0.7, 2.45, n))
+    sends = random.random(n) < np.where(hub, 0.68, np.where(pull < 0.5, 0.24, 0.46))
+    push = sends * random.choice([0.1, 0.5, 1.0, 2.5], n, p=[0.15, 0.04, 0.795, 0.015]) + 1e-9
+    # Rounding the running total gives every sender its share to within one arc.
+    sources = np.searchsorted(np.cumsum(push) / push.sum(), (np.arange(m) + 0.5) / max(m, 1))
+    first = random.permutation(n)[: min(m, n - n // 100)]
+    others = np.repeat(np.arange(n), random.multinomial(m - len(first), pull / pull.sum()))
+    targets = random.permutation(np.concatenate([first, others]))
+    keys = np.sort((sources * n + targets)[sources != targets])
+    keys = keys[np.diff(keys, prepend=-1) > 0]
+    # Uniformly random arcs replace the self-loops and repeats.
+    while (missing := m - len(keys)) > 0:
+        room = n * (n - 1)
+        u, step = np.divmod(random.choice(room, missing * room // (room - len(keys)), replace=False), n - 1)
+        spare = u * n + (u + 1 + step) % n
+        keys = np.concatenate([keys, spare[~np.isin(spare, keys, assume_unique=True)][:missing]])
+    return keys
+
+
+def _gnutella_arcs() -> Array:
+    data = os.environ.get("KNIGHTLIB_DATA")
+    folders = [Path(data).expanduser(), cache_folder()] if data else [cache_folder()]
+    for path in (folder / (_NAME + ending) for folder in folders for ending in (".txt", ".txt.gz")):
+        try:
+            with path.open("rb") as stream:
+                return _verified(stream.read(_MOST_BYTES))
+        except (FileNotFoundError, NotADirectoryError):
+            continue
+        except (OSError, ValueError) as error:
+            warnings.warn(f"Ignoring {path}: {error}.", stacklevel=3)
+    try:
+        if os.environ.get("KNIGHTLIB_OFFLINE") == "1":
+            raise OSError("KNIGHTLIB_OFFLINE=1 forbids it")
+        content = _download()
+        pairs = _verified(content)
+    except (OSError, ValueError, http.client.HTTPException) as error:
+        raise DataUnavailable(
+            f"No good copy of {_NAME} is in {' or '.join(map(str, folders))}, and it could not be "
+            f"downloaded ({error}). Fetch {_URL}, put it in a folder, and set the environment variable "
+            "KNIGHTLIB_DATA to that folder."
+        ) from None
+    try:
+        write_atomically(cache_folder() / f"{_NAME}.txt.gz", content)
+    except OSError as error:
+        warnings.warn(f"The download was not cached ({error}): set KNIGHTLIB_CACHE.", stacklevel=3)
+    return pairs
+
+
+def _download() -> bytes:
+    content, deadline = b"", time.monotonic() + 6 * _TIMEOUT
+    with urllib.request.urlopen(_URL, timeout=_TIMEOUT) as response:
+        while len(content) < _MOST_BYTES and (piece := response.read1(1 << 16)):
+            content += piece
+            if time.monotonic() > deadline:
+                raise TimeoutError("the server is too slow")
+    return content
+
+
+def _verified(content: bytes) -> Array:
+    """The arcs in a copy of the file, whatever its header, line ends, order and compression."""
+    try:
+        if content.startswith(b"\x1f\x8b"):
+            content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(_MOST_BYTES)
+        rows = (line.partition("#")[0].split() for line in content.decode("utf-8-sig").splitlines())
+        pairs = sorted((int(u), int(v)) for u, v in filter(None, rows))
+    except (OSError, EOFError, ValueError, zlib.error):
+        raise ValueError("the file is cut short or is no edge list") from None
+    if hashlib.sha256("".join(f"{u} {v}\n" for u, v in pairs).encode()).hexdigest() != _SHA256:
+        raise ValueError(f"its {len(pairs):,} arcs do not have the SHA-256 of {_NAME}")
+    return np.array(pairs)
