@@ -1,0 +1,103 @@
+"""Cutting delimited text into cells: the separator, quotes and comments."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+
+from . import headings
+from .listing import NUMBER
+from .text import lines
+
+Row = tuple[int, list[str]]  # the number of its line, and its cells
+SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
+COMMENT = re.compile(r'^[ \t]*(?:[#%]|//[ \t]|"[#%] |"?sep=.\W*$).*', re.MULTILINE)
+SAMPLE = 200
+_TWO_NAMES_AND_NUMBERS = re.compile(rf"\s*[^\s,;|]+\s+[^\s,;|]+(\s+{NUMBER.pattern})*\s*")
+
+
+def rows(text: str, separator: str) -> Iterator[Row]:
+    """The rows as they stand, with any blank cells and spaces around them."""
+    if '"' not in text and separator == " ":
+        return enumerate(map(str.split, lines(text)), 1)
+    return _quoted_rows(lines(text), separator)
+
+
+def filled_rows(text: str, separator: str) -> Iterator[Row]:
+    """The rows that hold something, trimmed."""
+    return ((line, row) for line, cells in rows(text, separator) if (row := trimmed(cells)))
+
+
+def trimmed(cells: list[str]) -> list[str]:
+    """Without spaces around the cells, or blank cells at the end."""
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def split(line: str, separator: str) -> list[str]:
+    """The cells of one line on its own; none if its quotes do not fit the separator."""
+    with suppress(ValueError, StopIteration):
+        return [cell.strip() for cell in next(_quoted_rows([line], separator))[1]]
+    return []
+
+
+def usual_width(table: Iterable[list[str]]) -> int:
+    widths = Counter(len(row) for row in table if len(row) > 1)
+    return widths.most_common(1)[0][0] if widths else 0
+
+
+def find_separator(text: str) -> str:
+    """The separator that cuts the first lines best. The later of them count, since a title may lead."""
+    sample, size = [], 0
+    for line in filter(str.strip, lines(text)):
+        if line.strip(',;|" \t\n'):
+            sample.append(line.removesuffix("\n"))
+            size += len(line)
+        if len(sample) == SAMPLE or size > 1_000_000:
+            break
+    half = len(sample) // 2
+    late = sample[half:]
+    tables = {mark: [split(line, mark) for line in sample] for mark in SEPARATORS}
+    scores = {}
+    for mark, table in tables.items():
+        filled = [sum(map(bool, row)) > 1 for row in table]
+        named = any(headings.plain_ends(row) for row in table[:30])
+        cuts = sum(len(row) > 1 for row in table[half:])
+        padding = mark == "\t" and all(re.search(r"[,;] *\t|\t *[,;]", line) for line in late)
+        if mark != " " and any(filled) and not padding and (2 * cuts + (mark == "\t") > len(late) or named):
+            scores[mark] = (named, sum(filled[half:]))
+    best = max(scores, key=scores.__getitem__, default=" ")
+    if best == "," and not scores[best][0] and all(map(_TWO_NAMES_AND_NUMBERS.fullmatch, late)):
+        return "\t" if "\t" in scores else " "  # The commas are decimal.
+    if best == "\t":
+        # Tabs that only line up the columns, or are mixed with spaces, are plain white space.
+        first = next((i for i, row in enumerate(tables[best][:half]) if headings.plain_ends(row)), 0)
+        by_tab, by_space = ([trimmed(row) for row in tables[mark][first:]] for mark in "\t ")
+        even = len({len(row) for row in by_space}) == 1
+        numeric = all(NUMBER.fullmatch(cell) for row in tables[" "][half:] for cell in row)
+        spaced = any(" " in cell for row in tables[best][half:] for cell in row)
+        if numeric and spaced or even and len({len(row) for row in by_tab}) > 1:
+            return " "
+    return best
+
+
+def _quoted_rows(source: Iterable[str], separator: str) -> Iterator[Row]:
+    if separator == " ":
+        source = (line.strip().replace("\t", " ") for line in source)
+    else:
+        blank = " " if separator == "\t" else r" \t"
+        after_quote = re.compile(rf'"[{blank}]+(?=[{separator}]|$)')
+        source = (after_quote.sub('"', line) if '" ' in line or '"\t' in line else line for line in source)
+    reader = csv.reader(source, delimiter=separator, skipinitialspace=True, strict=True)
+    line = 1
+    try:
+        for cells in reader:
+            yield line, cells
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise ValueError(
+            f"Line {line} cannot be cut into cells ({error}): close each quote, and double any inside a name."
+        ) from None

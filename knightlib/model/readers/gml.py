@@ -1,0 +1,81 @@
+"""GML: nested lists of keys and values."""
+
+import html
+import re
+
+from . import limits
+from .listing import BOTH_WAYS, DIRECTIONS, Listing, shown
+
+_KEY, _VALUE = r"[A-Za-z_][\w.-]*+", r'"[^"]*+"|[^\s\[\]"]++'
+_PAIR = re.compile(rf"({_KEY})\s*+({_VALUE})")
+# A plain edge is matched whole, which makes reading three times as fast.
+_TOKEN = re.compile(
+    rf"""(?:\s++|\#.*+)*+(?:
+        edge\s*+\[\s*+source\s++(?P<source>\d++)\s++target\s++(?P<target>\d++)
+            (?P<edge>(?:\s++{_KEY}\s++(?:{_VALUE})){{0,50}}+)\s*+\]
+        | (?P<open>{_KEY})\s*+\[ | (?P<key>{_KEY})\s*+(?P<value>{_VALUE})
+        | (?P<close>\]) | (?P<stray>\S+) | \Z
+    )""",
+    re.VERBOSE,
+)
+
+
+def read(text: str) -> Listing:
+    def describe(offset: int) -> str:
+        return f"Line {text.count(chr(10), 0, offset) + 1}"
+
+    listing = Listing("GML", describe=describe)
+    nodes: list[tuple[str, str | None]] = []
+    stack: list[tuple[str, int, dict[str, str]]] = [("", 0, {})]
+    graph = None
+    for token in _TOKEN.finditer(text):
+        kind = token.lastgroup
+        if kind == "edge":
+            if len(stack) == 2:
+                listing.add(token["source"], token["target"], token.start("source"))
+                for key, value in _PAIR.findall(token["edge"]):
+                    listing.put(key, value.strip('"'))
+        elif kind == "value":
+            stack[-1][2][token["key"].lower()] = _unquoted(token["value"])
+        elif kind == "open":
+            stack.append((token["open"].lower(), token.start(kind), {}))
+            limits.check("levels of nesting", len(stack) - 1, limits.NESTING)
+        elif kind == "close" and len(stack) > 1:
+            name, offset, values = stack.pop()
+            if len(stack) == 2 and name == "edge":
+                listing.add(values.pop("source", ""), values.pop("target", ""), offset)
+                for key, value in values.items():
+                    listing.put(key, value)
+            elif len(stack) == 2 and name == "node":
+                if not values.get("id"):
+                    raise ValueError(f"{describe(offset)}: a node needs an id.")
+                nodes.append((values["id"], values.get("label") or values.get("name")))
+            elif len(stack) == 1 and name == "graph":
+                if graph is not None:
+                    raise ValueError(f"{describe(offset)}: a second graph starts. Keep one graph to a file.")
+                graph = values
+        elif kind:
+            raise ValueError(
+                f"{describe(token.start(kind))}: {shown(token[kind])} is out of place. "
+                "GML is made of `key value` and `key [ ... ]`."
+            )
+    if len(stack) > 1:
+        name, offset, _ = stack[-1]
+        raise ValueError(
+            f"{describe(offset)}: {shown(name)} is never closed. Check that the file is complete."
+        )
+    if graph is None:
+        raise ValueError("There is no `graph [ ... ]`: a GML file needs one.")
+    if "directed" not in graph:
+        listing.notes.append("A GML graph without `directed 1` is undirected.")
+    elif graph["directed"].lower() not in DIRECTIONS:
+        raise ValueError(f"`directed` is {shown(graph['directed'])}: write 0 or 1.")
+    listing.directions = DIRECTIONS.get(graph.get("directed", "").lower(), BOTH_WAYS)
+    listing.name_nodes(nodes)
+    return listing
+
+
+def _unquoted(value: str) -> str:
+    value = value.strip('"')
+    # Only whole references count: "R&copy" is a name, and "R&amp;D" is R&D.
+    return re.sub(r"&#?\w{1,20};", lambda match: html.unescape(match[0]), value) if "&" in value else value

@@ -1,0 +1,127 @@
+"""Adjacency matrices in delimited text, with or without names above and beside them."""
+
+import math
+from collections.abc import Iterable
+from itertools import islice
+
+from . import cells, headings, limits
+from .cells import SEPARATORS, Row
+from .listing import NUMBER, Column, Listing, number, shown
+
+
+def read(text: str, separator: str, sample: list[Row]) -> Listing | None:
+    """The matrix, or None if the rows are no matrix. An entry other than 0 is an arc from row to column."""
+    widest = max(len(row) for _, row in sample)
+    total = len(sample)
+    if total >= min(cells.SAMPLE, 500_000 // widest):
+        if widest < total - 40:
+            return None
+        total = sum(1 for _ in islice(cells.filled_rows(text, separator), widest + 40))
+    for top in range(min(30, len(sample))):  # the rows above are titles
+        margin = min(next(i for i, cell in enumerate(row) if cell) for _, row in sample[top:])
+        table = [row[margin:] for _, row in sample[top:]]
+        if headings.plain_ends(table[0]):
+            return None
+        if shape := _shape(table, total - top):
+            header, labelled = shape
+            rows = islice(cells.filled_rows(text, separator), top + bool(header), None)
+            size = total - top - bool(header)
+            listing = _fill(((line, row[margin:]) for line, row in rows), size, header, labelled)
+            listing.format += f" separated by {SEPARATORS[separator]}"
+            listing.notes += [f"Line {line} was skipped as a title." for line, _ in sample[:top]]
+            if size <= 3 and not labelled:
+                listing.doubts.append(
+                    "So small a square could be an edge list too: if it is, give source and target."
+                )
+            return listing
+        if sum(map(bool, table[0])) > 1 and (len(table[0]) == widest or NUMBER.fullmatch(table[0][-1])):
+            break
+    return None
+
+
+def _shape(table: list[list[str]], total: int) -> tuple[list[str], bool] | None:
+    """The names above the columns, if any, and whether each row starts with its name."""
+    first, rest = table[0], table[1:]
+    beside = [row[0] for row in rest]
+    for header in (first[1:], first):
+        if len(header) >= 2 and len(set(beside)) == len(beside) > 1 and set(beside) <= set(header):
+            body = [row[1:] for row in rest]
+            # Without a blank corner, a few rows of an edge list can look just the same.
+            plain = not first[0] or len(header) > 3 or not any(map(NUMBER.fullmatch, first))
+            fits = max(map(len, body)) <= len(header) and (total - 1 == len(header) or not first[0])
+            if plain and fits and all(header) and _mostly_numbers(body):
+                return header, True
+    if not first[0] and len(first) == total > 3 and _is_square([row[1:] for row in rest], total - 1):
+        return first[1:], True
+    counting = first in ([str(i + base) for i in range(len(first))] for base in (0, 1)) and len(first) > 2
+    wordy = not any(NUMBER.fullmatch(cell) or headings.is_probability(cell) for cell in first)
+    if (counting or wordy) and len(first) == total - 1 and _is_square(rest, total - 1):
+        return first, False
+    if total > 2 and _is_square(table, total):
+        return [], False
+    names = {row[0] for row in table if not NUMBER.fullmatch(row[0])}
+    if total > 2 and len(names) == len(table) and _is_square([row[1:] for row in table], total):
+        return [], True
+    return None
+
+
+def _mostly_numbers(table: list[list[str]]) -> bool:
+    """Leaves room for a slip, which is then reported with its line."""
+    entries = [cell for i, row in enumerate(table) for j, cell in enumerate(row) if i != j]
+    return sum(math.isinf(number(cell)) for cell in entries) <= len(entries) // 4
+
+
+def _is_square(table: list[list[str]], size: int) -> bool:
+    """Whether the cells form a matrix, and cannot as well be a few rows of an edge list."""
+    if not table or cells.usual_width(table) != size or not _mostly_numbers(table):
+        return False
+    if size > 5:
+        return True
+    if any(len(row) != size for row in table):
+        return False
+    values = [[number(cell) for cell in row] for row in table]
+    hollow = not any(0 < abs(row[i]) < math.inf for i, row in enumerate(values))
+    fractions = any(0 < x < 1 for row in values for x in row[:2])
+    shares = all(0 <= x <= 1 for row in values for x in row)
+    symmetric = values == [list(column) for column in zip(*values, strict=True)]
+    named = any(math.isinf(x) for i, row in enumerate(values) for j, x in enumerate(row) if i != j)
+    return not named and (hollow or fractions or size > 3 and (shares or symmetric))
+
+
+def _fill(rows: Iterable[Row], size: int, header: list[str], labelled: bool) -> Listing:
+    listing = Listing("an adjacency matrix")
+    listing.notes.append("Each entry other than 0 is an arc from its row to its column.")
+    weights = listing.columns[2] = Column("weight", 2)
+    if header and len(header) != size:
+        raise ValueError(f"The matrix has {len(header)} columns and {size} rows: it must be square.")
+    beside = []
+    for i, (line, row) in enumerate(rows):
+        beside.append(row.pop(0) if labelled else "")
+        if len(row) > size:
+            raise ValueError(
+                f"Line {line} has {len(row)} entries: the matrix has {size} rows and must be square."
+            )
+        for j, cell in [(j, cell) for j, cell in enumerate(row) if cell and cell != "0"]:
+            value = number(cell)
+            if math.isinf(value) and i != j:
+                raise ValueError(f"Line {line}: {shown(cell)} is no number. Write 0 where there is no arc.")
+            if value and math.isfinite(value):
+                listing.sources.append(i)
+                listing.targets.append(j)
+                listing.places.append(line)
+                weights.cells.append(cell)
+        limits.check("arcs", len(listing.sources), limits.ROWS)
+    names = header or (beside if labelled else [])
+    if len(set(names)) < len(names) or "" in names:
+        raise ValueError(f"The names {shown(names)} repeat or have gaps: give each row and column its own.")
+    listing.labels = names or range(size)
+    if not names:
+        listing.notes.append("The matrix names no nodes, so they are numbered from 0.")
+    elif labelled and set(beside) == set(names):
+        position = {name: j for j, name in enumerate(names)}
+        listing.sources = [position[beside[i]] for i in listing.sources]
+    elif labelled:
+        listing.doubts.append(
+            "Rows and columns have different names: they were matched in order, under those of the columns."
+        )
+    return listing

@@ -1,0 +1,86 @@
+"""Pajek's .net files: *Vertices, then any of *Arcs, *Edges, *Arcslist, *Edgeslist and *Matrix."""
+
+import math
+import re
+from array import array
+
+from . import limits
+from .listing import BOTH_WAYS, ONE_WAY, WHOLE, Column, Listing, number, shown
+from .text import lines
+
+_WORD = re.compile(r'"(.*?)"(?!\S)|(\S+)')
+_SECTIONS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
+
+
+def read(text: str) -> Listing:
+    listing = Listing("Pajek", directions=array("b"))
+    weights: list[str] = []
+    names: dict[int, str] = {}
+    numbers: dict[str, int] = {}
+    section, n, matrix_row = "", -1, 0
+
+    def vertex(word: str) -> int:
+        found = int(word) if word.isdecimal() and len(word) < 20 else numbers.get(word, 0)
+        if not 0 < found <= n:
+            raise ValueError(f"Line {line}: {shown(word)} is no vertex. They are numbered from 1 to {n}.")
+        return found - 1
+
+    def add(source: str, target: str, weight: str) -> None:
+        listing.sources.append(vertex(source))
+        listing.targets.append(vertex(target))
+        listing.places.append(line)
+        listing.directions.append(BOTH_WAYS if section[0] == "e" else ONE_WAY)
+        weights.append(weight)
+
+    for line, content in enumerate(lines(text), 1):
+        row = [a or b for a, b in _WORD.findall(content)] if '"' in content else content.split()
+        if not row or row[0].startswith(("%", "#")):
+            continue
+        if row[0].startswith("*"):
+            section, *rest = content.lower().strip()[1:].replace(":", " :").split() or [""]
+            matrix_row = 0
+            if section == "vertices" and n < 0:
+                if not rest or not WHOLE.fullmatch(rest[0]) or rest[0][0] == "-":
+                    raise ValueError(f"Line {line}: *Vertices must be followed by their number.")
+                n = limits.check("nodes in the header", int(rest[0]), limits.NODES)
+            elif section in _SECTIONS and n < 0:
+                raise ValueError(f"Line {line}: put '*Vertices' and their number above this section.")
+            elif section in ("partition", "vector", "permutation", "cluster") and n >= 0:
+                listing.notes.append(f"The data on vertices from line {line} on was not read.")
+                break
+            elif section not in _SECTIONS and (section != "network" or n >= 0):
+                raise ValueError(
+                    f"Line {line} is {shown(content.strip())}: expected *Arcs, *Edges, *Arcslist, "
+                    "*Edgeslist or *Matrix, and one network to a file."
+                )
+        elif section in ("arcs", "edges"):
+            if len(row) < 2:
+                raise ValueError(f"Line {line} is {shown(row)}: an edge needs both a source and a target.")
+            add(row[0], row[1], row[2] if len(row) > 2 else "")
+        elif section == "vertices":
+            if len(row) > 1:
+                numbers[row[1]] = vertex(row[0]) + 1
+                names[vertex(row[0])] = row[1]
+        elif section == "matrix":
+            matrix_row += 1
+            if len(row) != n or not all(math.isfinite(number(cell)) for cell in row):
+                raise ValueError(f"Line {line} is {shown(row)}: a row of the matrix holds {n} numbers.")
+            for j, cell in enumerate(row, 1):
+                if number(cell):
+                    add(str(matrix_row), str(j), cell)
+        elif section in _SECTIONS:
+            for word in row[1:]:
+                add(row[0], word, "")
+    if n < 0:
+        raise ValueError("There is no '*Vertices' line: a Pajek file needs one.")
+    listing.labels = range(1, n + 1)
+    if names:
+        listing.compare("nodes", n, len(names))
+        labels = [names.get(i) or str(i + 1) for i in range(n)]
+        if len(set(labels)) == n:
+            listing.labels = labels
+        else:
+            listing.doubts.append("Some nodes share a label, so all nodes go by their numbers.")
+    if any(weights):
+        listing.columns[2] = Column("weight", 2, weights)
+    return listing

@@ -1,0 +1,197 @@
+"""Delimited edge lists: SNAP, KONECT, Network Repository, Gephi, NetworkX and spreadsheets."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from . import cells, claims, headings, matrix
+from .cells import COMMENT, SAMPLE, SEPARATORS, Row
+from .layout import Choice, Layout, find_ends, find_layout
+from .listing import DIRECTIONS, NUMBER, UNSAID, Column, Listing, shown
+from .text import lines
+
+_WITH_DICT = re.compile(r"(\S+)\s+(\S+)\s+\{(|'.*)\}\s*")
+_ITEM = re.compile(r"'([^']*)': (?:np\.\w+\()?('[^']*'|[^,)]*)")
+_CHUNK = 200_000
+
+
+def read(text: str, wanted: list[Choice], p: object) -> Listing:
+    bare = COMMENT.sub("", text)
+    first = next((line for line in lines(bare) if not line.isspace()), "")
+    if wanted == [None, None] and _WITH_DICT.fullmatch(first):
+        return _read_with_dicts(bare)
+    separator = cells.find_separator(bare)
+    if separator == " " and "#" in bare:
+        bare = re.sub(r'^((?:[ \t]*+(?:"[^"\n]*+"|\S++)){2,}?)[ \t]+#(?!\S).*', r"\1", bare, flags=re.M)
+    sample = _sample(bare, separator)
+    if not sample:
+        raise ValueError("The file holds only comments or blank rows: give one that lists a network.")
+    comments = [line.strip() for line in islice(lines(text), min(sample[0][0] - 1, 1000)) if line.strip()]
+    konect = claims.konect_kind(comments)
+    if wanted == [None, None] and not konect and (listing := matrix.read(bare, separator, sample)):
+        return listing
+
+    layout = find_layout(sample, comments, separator, wanted)
+    listing = Listing(f"an edge list separated by {SEPARATORS[separator]}")
+    if len(bare) < len(text):
+        headed = bool(layout.header) and separator != " " and not comments
+        if restored := _names_like_comments(text, separator, layout, headed, listing):
+            bare, sample = restored, _sample(restored, separator)
+            layout = find_layout(sample, comments, separator, wanted)
+    if not layout.body:
+        raise ValueError("The file has a header but no rows: give one with an arc to a line.")
+    ends = find_ends(layout, wanted, p, bool(konect))
+    _fill(listing, _even_rows(bare, separator, layout), layout, ends, konect == "bip")
+    _describe(listing, layout, ends)
+    listing.directions = _directions(listing, claims.direction(comments, layout.titles))
+    claims.check_counts(listing, comments, layout, may_lead=not layout.header and wanted == [None, None])
+    return listing
+
+
+def _sample(text: str, separator: str) -> list[Row]:
+    sample, size = [], 0
+    for row in islice(cells.filled_rows(text, separator), SAMPLE):
+        sample.append(row)
+        if (size := size + len(row[1])) > 500_000:
+            break
+    return sample
+
+
+def _names_like_comments(text: str, separator: str, layout: Layout, headed: bool, listing: Listing) -> str:
+    """A row such as `#news,#sport` is an arc in a `headed` table, and then the text with it is returned."""
+    nodes = {cell for _, row in layout.body for cell in row}
+    top = max((row[0] for row in layout.body[:1]), default=0)
+    start = sum(map(len, islice(lines(text), max(top - 1, 0))))
+    found = []
+
+    def keep(match: re.Match[str]) -> str:
+        if re.match(r"\s*[#%]\w", match[0]):
+            row = cells.trimmed(cells.split(match[0], separator))
+            if len(row) == layout.width and (headed or match.start() >= start or nodes & set(row)):
+                found.append(match[0].strip())
+                return match[0] if headed else ""
+        return ""
+
+    restored = COMMENT.sub(keep, text)
+    if found:
+        fate = "read as arcs: put a space after the mark to make a comment"
+        fate = fate if headed else "skipped as comments: quote the first name to keep one"
+        listing.doubts.append(f"Lines such as {shown(found[0])} ({len(found):,} in all) were {fate}.")
+    return restored if found and headed else ""
+
+
+def _even_rows(text: str, separator: str, layout: Layout) -> Iterator[tuple[list[int], list[str]]]:
+    """The data in chunks: the line of each row, and the cells of all rows end to end."""
+    width, header, start = layout.width, layout.header, layout.body[0][0]
+    places: list[int] = []
+    flat: list[str] = []
+    heading = header[0] if header else None
+    one_word_cells = separator == "\t" and not any(" " in cell for _, row in layout.body for cell in row)
+    for line, row in cells.rows(text, separator):
+        if len(row) != width or line < start or row[0] == heading or not row[0].strip():
+            row = cells.trimmed(row)
+            if not row or line < start or row == header:
+                continue
+            if one_word_cells and len(row) < width == len(words := " ".join(row).split()):
+                row = words  # Spaces were typed where the other rows have tabs.
+            if len(row) > width:
+                raise ValueError(
+                    f"Line {line} has {len(row)} cells where the table has {width}: {shown(row)}. "
+                    "Put quotes around a name or number that holds the separator."
+                )
+            row += [""] * (width - len(row))
+        places.append(line)
+        flat += row
+        if len(flat) >= _CHUNK:
+            yield places, flat
+            places, flat = [], []
+    yield places, flat
+
+
+def _fill(
+    listing: Listing,
+    chunks: Iterator[tuple[list[int], list[str]]],
+    layout: Layout,
+    ends: tuple[int, int],
+    two_sided: bool,
+) -> None:
+    width, names = layout.width, layout.header + [""] * layout.width
+    listing.columns = {i: Column(names[i], i) for i in range(width) if i not in ends}
+    for places, flat in chunks:
+        pair = [list(map(str.strip, flat[end::width])) for end in ends]
+        if gaps := [nodes.index("") for nodes in pair if "" in nodes]:
+            row = min(gaps)
+            raise ValueError(
+                f"Line {places[row]} lacks a source or a target: "
+                f"{shown(flat[row * width : (row + 1) * width])}. Fill it in or delete the line."
+            )
+        for side, nodes, positions in zip(
+            ("left", "right"), pair, (listing.sources, listing.targets), strict=True
+        ):
+            positions.extend(
+                map(listing.index.__getitem__, (f"{side} {x}" for x in nodes) if two_sided else nodes)
+            )
+        listing.places.extend(places)
+        for i, column in listing.columns.items():
+            column.cells.append(np.array(flat[i::width], dtype="T"))
+    for column in listing.columns.values():
+        column.cells = np.concatenate(column.cells)
+    if two_sided:
+        listing.notes.append(
+            "Each side numbers its nodes from 1, so they are called 'left 1', 'right 1' and so on."
+        )
+
+
+def _describe(listing: Listing, layout: Layout, ends: tuple[int, int]) -> None:
+    source, target = (Column((layout.header + [""] * layout.width)[i], i) for i in ends)
+    listing.notes.append(f"Sources are in column {source} and targets in column {target}.")
+    listing.doubts += layout.doubts
+    for line, row in layout.titles:
+        words = [cell for cell in row if cell]
+        sure = (
+            layout.header and len(words) != layout.width or len(words) == 1 and not NUMBER.fullmatch(words[0])
+        )
+        sentence = f"Line {line} ({shown(' '.join(words))}) was skipped as a title."
+        (listing.notes if sure else listing.doubts).append(sentence)
+    line, row = layout.body[0]
+    if not layout.header and len(listing.sources) > 2 and not any(map(NUMBER.fullmatch, row)):
+        uses = np.bincount(np.concatenate([listing.sources, listing.targets]))
+        wordy = all(re.fullmatch(r"\D{3,}", cell) for cell in row if cell)
+        if wordy and uses[listing.sources[0]] == uses[listing.targets[0]] == 1 < uses.max():
+            listing.doubts.append(
+                f"Line {line} ({shown(row)}) was read as an arc, though its names occur nowhere else: "
+                "if it is a header, give them as source and target."
+            )
+
+
+def _directions(listing: Listing, default: int) -> object:
+    """Gephi's Type column, or one called Directed, gives each row its own direction."""
+    for column in listing.columns.values():
+        name = headings.key(column.name)
+        if name in ("type", "edgetype", "direction", "directed"):
+            known = {
+                w: d
+                for w, d in DIRECTIONS.items()
+                if name == "directed" or w.endswith(("directed", "mutual"))
+            }
+            said = np.array(
+                [known.get(cell.strip().lower(), UNSAID) for cell in column.cells.tolist()], np.int8
+            )
+            if (said != UNSAID).any():
+                return np.where(said == UNSAID, default, said)
+    return default
+
+
+def _read_with_dicts(text: str) -> Listing:
+    """What `networkx.write_edgelist` writes by default: `0 1 {'p': 0.5}`."""
+    listing = Listing("a NetworkX edge list")
+    for place, line in enumerate(lines(text), 1):
+        if match := _WITH_DICT.fullmatch(line):
+            listing.add(match[1], match[2], place)
+            for name, value in _ITEM.findall(match[3]):
+                listing.put(name, value.strip("'"))
+        elif not line.isspace():
+            raise ValueError(f"Line {place} is {shown(line.strip())}: write it as `source target {{...}}`.")
+    return listing

@@ -1,0 +1,105 @@
+"""From a file to text with plain line ends, whatever its compression and encoding."""
+
+import bz2
+import codecs
+import gzip
+import lzma
+import re
+import zlib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from . import limits
+
+_OPENERS: dict[bytes, Callable[..., Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh\d(1AY&SY|\x17rE8P)": bz2.open,
+    rb"\xfd7zXZ": lzma.open,
+}
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it starts with
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# Windows-1252 as browsers read it: its five unused bytes keep their Latin-1 meaning.
+_WINDOWS = "".join(bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(256))
+
+
+def load(path: Path) -> tuple[str, list[str]]:
+    """The text of the file, and any doubt about its encoding."""
+    content = _content(path)
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) or content[257:262] == b"ustar":
+        raise ValueError("This is an archive or a workbook: unpack it, or save the sheet as CSV.")
+    text, doubts = _decode(content)
+    text = text.replace("\ufeff", "").rstrip("\0\x1a")
+    if "\0" in text:
+        raise ValueError("This is no text file, since it holds zero bytes: save the network as CSV.")
+    if "\r" in text:
+        # Python on Windows writes CR CR LF when a CSV file is opened without newline="".
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if not text or text.isspace():
+        raise ValueError("The file is empty: give one that lists a network.")
+    return text, doubts
+
+
+def lines(text: str) -> Iterator[str]:
+    """The lines with their ends, without holding them all at once."""
+    limits.check("lines", text.count("\n"), limits.ROWS)
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + (1 << 16)) + 1 or len(text)
+        block = text[start:end].removesuffix("\n").split("\n")
+        limits.check("characters on a line", len(block[-1]), limits.LINE)
+        yield from [line + "\n" for line in block]
+        start = end
+
+
+def _content(path: Path) -> bytes:
+    size = limits.check("bytes", path.stat().st_size, limits.BYTES)
+    with path.open("rb") as stream:
+        start = stream.read(10)
+    opener = next((opener for magic, opener in _OPENERS.items() if re.match(magic, start)), None)
+    if opener is None:
+        return path.read_bytes()
+    most = min(limits.BYTES, max(limits.FREE_BYTES, limits.EXPANSION * size))
+    try:
+        with opener(path) as stream:
+            total = 0  # Measure first, so that a bomb takes no memory.
+            while piece := stream.read(1 << 20):
+                total += len(piece)
+                if total > most:
+                    raise ValueError(
+                        f"It unpacks to more than {most:,} bytes, the limit for a compressed file of "
+                        "its size. If it is sound, unpack it first."
+                    )
+            stream.seek(0)
+            return stream.read(total)
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        raise ValueError(f"The compressed data is damaged or cut short ({error}): fetch it again.") from None
+
+
+def _decode(content: bytes) -> tuple[str, list[str]]:
+    wide = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+    even, odd = content[0:2000:2].count(0), content[1:2000:2].count(0)
+    if not wide and max(even, odd) > max(4 * min(even, odd), min(len(content), 2000) // 10):
+        wide = "utf-16-be" if even > odd else "utf-16-le"
+    declared = re.match(rb"""\s*<\?xml[^>]{0,99}encoding\s*=\s*["']([\w-]+)""", content)
+    if declared and not wide and not declared[1].lower().startswith(b"utf"):
+        try:
+            name = codecs.lookup(declared[1].decode()).name
+            return content.decode("cp1252" if name == "iso8859-1" else name), []
+        except (LookupError, ValueError):
+            pass  # The declaration is wrong, so go by the bytes.
+    try:
+        return content.decode(wide or "utf-8"), []
+    except UnicodeDecodeError as error:
+        if wide:
+            raise ValueError(f"The text is damaged {wide.upper()}: save it again as UTF-8.") from None
+        line = content.count(b"\n", 0, error.start) + 1
+    doubt = (
+        f"Line {line} is not UTF-8, so the file was read as Windows-1252: "
+        "if names look wrong, save it as UTF-8."
+    )
+    return codecs.charmap_decode(content, "strict", _WINDOWS)[0], [doubt]  # type: ignore[arg-type]
