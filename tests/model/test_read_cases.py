@@ -161,6 +161,8 @@ def test_each_row_may_have_its_own_direction(read, content):
         ("who,whom\nann,bob\nbob,cid\n", {}, 3, "if it is a header"),
         ("1 2 7\n2 3 9\n", {}, 2, "0 and 1 were taken for the nodes"),
         ("graph [ node [ id 1 ] edge [ source 1 target 2 ] ]", {}, 2, "does not declare"),
+        ("a b,c\nc,a\xa0b\n", {}, 2, "look alike"),
+        ("target,p\na,0.5\n", {}, 1, "holds numbers such as '0.5'"),
         ("é b\n".encode("cp1252"), {}, 1, "Windows-1252"),
     ],
 )
@@ -174,6 +176,18 @@ def test_a_repeated_arc_keeps_its_highest_probability_in_any_order(read):
     for rows in ("a,b,0.2\na,b,0.7\n", "a,b,0.7\na,b,0.2\n"):
         _, arcs, warned = read("from,to,p\n" + rows)
         assert arcs == {("a", "b"): 0.7} and "highest" in warned
+
+
+def test_a_stray_byte_spoils_no_other_name(read):
+    assert read("Köln Zo".encode() + b"\xeb", p=0.1)[0].nodes == ("Köln", "Zoë")
+
+
+@pytest.mark.parametrize("odd_row", ["a,b,0.5,", "", '"a\nb",c,0.5', '"a",b,0.5', "# remark"])
+def test_lines_are_counted_through_a_long_table(read, odd_row):
+    rows = "".join(f"host{i},host{i + 1},0.5\n" for i in range(5000))
+    content = f"from,to,p\n{rows}{odd_row}\n{rows}x,y,7\n"
+    with pytest.raises(ValueError, match=f"line {len(content.splitlines())} has '7'"):
+        read(content)
 
 
 def test_intervals(read):

@@ -1,5 +1,6 @@
 """From what a file lists to a Network: labels, direction, self-loops and repeated arcs."""
 
+import unicodedata
 from collections.abc import Hashable, Sequence
 from typing import Any
 
@@ -45,7 +46,19 @@ def _labels(listing: Listing) -> Sequence[Hashable]:
         raise ValueError("The file lists no nodes: a game needs at least one.")
     if not isinstance(labels, range) and all(map(WHOLE.fullmatch, labels)):
         return list(map(int, labels))
+    if not isinstance(labels, range):
+        _look_alikes(listing, labels)
     return labels
+
+
+def _look_alikes(listing: Listing, labels: Sequence[str]) -> None:
+    """Names stay as written, but two that differ only in their spaces or in Unicode form deserve a word."""
+    seen: dict[str, str] = {}
+    for label in labels:
+        twin = seen.setdefault(" ".join(unicodedata.normalize("NFKC", label).split()), label)
+        if twin != label:
+            listing.doubts.append(f"{twin[:80]!a} and {label[:80]!a} look alike but were read as two nodes.")
+            return
 
 
 def _both_ways(listing: Listing, directed: bool | None) -> Array:
@@ -84,7 +97,9 @@ def _without_repeats(listing: Listing, keys: Array, rows: Array, per_row: dict[s
             for what, sign in (("low", 1), ("high", -1), ("p", -1))
             if what in per_row
         ]
-        order = np.lexsort([rows, *ranks, keys])
+        repeated = again | np.roll(again, -1)
+        part = order[repeated]
+        order[repeated] = part[np.lexsort([rows[part], *(rank[part] for rank in ranks), keys[part]])]
         dropped = np.unique(rows[order[again]])
         differ = "p" in per_row and (again & (np.diff(ranks[-1][order], prepend=0) != 0)).any()
         rule = ", with the highest of their differing probabilities" if differ else ""

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from itertools import chain
 
 from . import headings
 from .listing import NUMBER
@@ -17,11 +18,36 @@ SAMPLE = 200
 _TWO_NAMES_AND_NUMBERS = re.compile(rf"\s*[^\s,;|]+\s+[^\s,;|]+(\s+{NUMBER.pattern})*\s*")
 
 
-def rows(text: str, separator: str) -> Iterator[Row]:
-    """The rows as they stand, with any blank cells and spaces around them."""
+def without_comments(text: str) -> str:
+    """Comment lines made blank, so that the others keep their numbers."""
+    last = max(text.rfind(mark) for mark in ("#", "%", "//", "sep="))
+    end = text.find("\n", last + 1) + 1 or len(text)
+    return COMMENT.sub("", text[:end]) + text[end:]
+
+
+def rows(text: str, separator: str, line: int = 1) -> Iterator[Row]:
+    """The rows as they stand, with any blank cells and spaces around them. `line` numbers the first."""
     if '"' not in text and separator == " ":
-        return enumerate(map(str.split, lines(text)), 1)
-    return _quoted_rows(lines(text), separator)
+        return enumerate(map(str.split, lines(text)), line)
+    return _quoted_rows(lines(text), separator, line)
+
+
+def even_cells(block: str, separator: str, width: int) -> list[str]:
+    """Quickly, the cells end to end if every line has `width` of them; else none."""
+    count = block.count("\n")
+    if '"' in block:
+        with suppress(csv.Error):
+            source = block.split("\n")[:-1]
+            table = list(csv.reader(source, delimiter=separator, skipinitialspace=True, strict=True))
+            if separator != " " and len(table) == count and set(map(len, table)) == {width}:
+                return list(chain.from_iterable(table))
+        return []
+    marked = block.replace("\n", f"{separator}\0{separator}")  # Each line end becomes a cell.
+    flat = marked.split() if separator == " " else marked[:-1].split(separator)
+    if flat[width :: width + 1] != ["\0"] * count:
+        return []
+    del flat[width :: width + 1]
+    return flat
 
 
 def filled_rows(text: str, separator: str) -> Iterator[Row]:
@@ -67,7 +93,12 @@ def find_separator(text: str) -> str:
         named = any(headings.plain_ends(row) for row in table[:30])
         cuts = sum(len(row) > 1 for row in table[half:])
         padding = mark == "\t" and all(re.search(r"[,;] *\t|\t *[,;]", line) for line in late)
-        if mark != " " and any(filled) and not padding and (2 * cuts + (mark == "\t") > len(late) or named):
+        if (
+            mark != " "
+            and any(filled)
+            and not padding
+            and (2 * cuts + (mark == "\t" and filled[0]) > len(late) or named)
+        ):
             scores[mark] = (named, sum(filled[half:]))
     best = max(scores, key=scores.__getitem__, default=" ")
     if best == "," and not scores[best][0] and all(map(_TWO_NAMES_AND_NUMBERS.fullmatch, late)):
@@ -84,7 +115,7 @@ def find_separator(text: str) -> str:
     return best
 
 
-def _quoted_rows(source: Iterable[str], separator: str) -> Iterator[Row]:
+def _quoted_rows(source: Iterable[str], separator: str, first: int = 1) -> Iterator[Row]:
     if separator == " ":
         source = (line.strip().replace("\t", " ") for line in source)
     else:
@@ -92,11 +123,11 @@ def _quoted_rows(source: Iterable[str], separator: str) -> Iterator[Row]:
         after_quote = re.compile(rf'"[{blank}]+(?=[{separator}]|$)')
         source = (after_quote.sub('"', line) if '" ' in line or '"\t' in line else line for line in source)
     reader = csv.reader(source, delimiter=separator, skipinitialspace=True, strict=True)
-    line = 1
+    line = first
     try:
         for cells in reader:
             yield line, cells
-            line = reader.line_num + 1
+            line = reader.line_num + first
     except csv.Error as error:
         raise ValueError(
             f"Line {line} cannot be cut into cells ({error}): close each quote, and double any inside a name."

@@ -87,6 +87,8 @@ def _leading_counts(listing: Listing, layout: Layout) -> None:
     if not all(map(WHOLE.fullmatch, cells)):
         return
     (n, m), rows = map(int, cells), len(listing.sources) - 1
+    if n < len(listing.index) - 2 or m < rows:
+        return
     used, ends = np.unique_inverse(np.concatenate([listing.sources[1:], listing.targets[1:]]))
     if n < len(used):
         return

@@ -9,8 +9,12 @@ from dataclasses import dataclass, field
 from itertools import count
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from . import limits
 
+CHUNK = 2_000_000  # how many cells are held as Python strings at a time
 ONE_WAY, BOTH_WAYS, UNSAID = 1, 0, -1
 DIRECTIONS = dict.fromkeys(["directed", "true", "1", "yes"], ONE_WAY) | dict.fromkeys(
     ["undirected", "mutual", "false", "0", "no"], BOTH_WAYS
@@ -42,6 +46,7 @@ class Listing:
     labels: Sequence[str] | range | None = None  # what the nodes go by, where not by the keys of `index`
     sources: Any = field(default_factory=lambda: array("i"))
     targets: Any = field(default_factory=lambda: array("i"))
+    waiting: list[str] = field(default_factory=list)
     directions: Any = UNSAID  # one for all rows, or one for each
     symmetric: bool = False  # the rows are half of a matrix, whatever the user says of direction
     places: Any = field(default_factory=lambda: array("q"))
@@ -57,18 +62,34 @@ class Listing:
         """Add a row from the ids of its ends."""
         if not source or not target:
             raise ValueError(f"{self.describe(place)}: an edge needs both a source and a target.")
-        self.sources.append(self.index[source])
-        self.targets.append(self.index[target])
+        self.waiting += source, target
         self.places.append(place)
+        if len(self.waiting) >= CHUNK:
+            self.flush()
+
+    def flush(self) -> None:
+        """Bring `sources` and `targets` up to date after `add`."""
+        self.extend(self.waiting[0::2], self.waiting[1::2])
+        self.waiting = []
+
+    def extend(self, sources: list[str], targets: list[str]) -> None:
+        """Add the ends of many rows. Looking up each distinct id once saves most of the time."""
+        limits.check("arcs", len(self.sources) + len(sources), limits.ROWS)
+        codes, ids = pd.factorize(np.array(sources + targets, dtype=object))
+        positions = np.fromiter(map(self.index.__getitem__, ids), np.intc)[codes]
+        limits.check("nodes", len(self.index), limits.NODES)
+        self.sources.frombytes(positions[: len(sources)].tobytes())
+        self.targets.frombytes(positions[len(sources) :].tobytes())
 
     def put(self, key: str, cell: Any) -> None:
         """Give the last row an attribute."""
         column = self.columns.get(key) or self.columns.setdefault(key, Column(key, rows=[]))
-        column.rows.append(len(self.sources) - 1)  # type: ignore[union-attr]
+        column.rows.append(len(self.places) - 1)  # type: ignore[union-attr]
         column.cells.append(cell)
 
     def name_nodes(self, declared: Iterable[tuple[str, str | None]]) -> None:
         """Take in the (id, label) of each declared node. Labels are used if they tell the nodes apart."""
+        self.flush()
         pairs = list(declared)
         names = dict(pairs)
         if len(names) < len(pairs):

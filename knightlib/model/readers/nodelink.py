@@ -1,6 +1,8 @@
 """Node-link JSON, as NetworkX and D3 write it."""
 
 import json
+from collections import Counter
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -29,6 +31,8 @@ def read(text: str, wanted: list[Choice]) -> Listing:
             f"Its keys are {shown(list(top))}: node-link JSON has lists 'nodes' and 'links' or 'edges'."
         )
 
+    if "\\u0000" in text.replace("\\\\", ""):
+        raise ValueError("It holds the character \\u0000, which no name may have: delete it.")
     listing = Listing("node-link JSON", describe="Link {}".format, places=range(1, len(links) + 1))
     if top.get("directed") is not None:
         listing.directions = DIRECTIONS.get(str(top["directed"]).lower(), UNSAID)
@@ -36,29 +40,34 @@ def read(text: str, wanted: list[Choice]) -> Listing:
             raise ValueError(f"'directed' is {shown(top['directed'])}: write true or false.")
     links = [link if type(link) is dict else _from_pair(link, i) for i, link in enumerate(links, 1)]
     keys = _end_keys(list(links[0]), wanted) if links else ["source", "target"]
-    ends = [[_text(link.get(key)) for link in links] for key in keys]
-    if gaps := [names.index("") for names in ends if "" in names]:
+    values = [[link.get(key) for link in links] for key in keys]
+    kinds = set(map(type, chain(*values)))
+    ends = [list(map(str if kinds <= {int, str} else _text, column)) for column in values]
+    if gaps := [names.index("") for names in ends if not all(names)]:
         raise ValueError(f"Link {min(gaps) + 1}: it needs both {keys[0]!r} and {keys[1]!r}.")
-    declared = _declared(nodes, links, keys, listing)
-    listing.sources.extend(map(listing.index.__getitem__, ends[0]))
-    listing.targets.extend(map(listing.index.__getitem__, ends[1]))
+    declared = _declared(nodes, links, keys, kinds <= {int}, listing)
+    listing.extend(*ends)
     listing.name_nodes(declared)
-    for row, link in enumerate(links):
-        for key, value in link.items():
-            if key not in keys:
-                column = listing.columns.get(key) or listing.columns.setdefault(key, Column(key, rows=[]))
-                column.rows.append(row)  # type: ignore[union-attr]
-                column.cells.append(value)
+    for key, count in Counter(chain.from_iterable(links)).items():
+        if key not in keys:
+            full = count == len(links)
+            listing.columns[key] = (
+                Column(key, cells=[link[key] for link in links]) if full else Column(key, rows=[])
+            )
+    if sparse := {key: column for key, column in listing.columns.items() if column.rows is not None}:
+        for row, link in enumerate(links):
+            for key in link.keys() & sparse.keys():
+                sparse[key].rows.append(row)  # type: ignore[union-attr]
+                sparse[key].cells.append(link[key])
     return listing
 
 
 def _declared(
-    nodes: list[Any], links: list[dict[str, Any]], keys: list[str], listing: Listing
+    nodes: list[Any], links: list[dict[str, Any]], keys: list[str], counted: bool, listing: Listing
 ) -> list[tuple[str, str | None]]:
-    """The id and label of each node. Links name nodes by id, or else count them from 0."""
+    """The id and label of each node. Links name nodes by id or, if `counted` in ints, by position."""
     names = [_text(node) for node in nodes]
     has_ids = any(not isinstance(node, dict) or "id" in _lowered(node) for node in nodes)
-    counted = all(type(link[key]) is int for link in links for key in keys)
     if nodes and counted and (not has_ids or not any(name.lstrip("-").isdecimal() for name in names)):
         for i, link in enumerate(links, 1):
             if not (0 <= link[keys[0]] < len(nodes) and 0 <= link[keys[1]] < len(nodes)):
@@ -94,7 +103,7 @@ def _text(node: Any) -> str:
     if type(node) is str or type(node) is int:
         return str(node)
     if isinstance(node, dict):
-        fields = _lowered(node)
+        fields = node if "id" in node else _lowered(node)
         return next((_text(fields[key]) for key in ("id", "name", "label", "key") if key in fields), "")
     if isinstance(node, float) and node.is_integer():  # JSON has one kind of number: 1.0 is 1.
         return str(int(node))

@@ -83,7 +83,10 @@ def _values(listing: Listing, column: Column, counts: Array, needed: bool) -> Ar
         spread = np.full(len(counts), column.default, dtype=object)
         spread[column.rows] = np.fromiter(cells, object)
         cells = spread.tolist()
-    values = np.array([cell if type(cell) is float else number(str(cell)) for cell in cells], dtype=float)
+    try:
+        values = np.fromiter(map(float, map(str, cells) if bool in map(type, cells) else cells), float)
+    except (ValueError, TypeError, OverflowError):
+        values = np.fromiter(map(number, map(str, cells)), float)
     if "%" in column.name:
         values /= [1 if "%" in str(cell) else 100 for cell in cells]
     wrong = counts & ((values < 0) | (values > 1) | (np.isnan(values) & needed))

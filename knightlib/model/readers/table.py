@@ -1,7 +1,7 @@
 """Delimited edge lists: SNAP, KONECT, Network Repository, Gephi, NetworkX and spreadsheets."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 
 import numpy as np
@@ -9,16 +9,15 @@ import numpy as np
 from . import cells, claims, headings, matrix
 from .cells import COMMENT, SAMPLE, SEPARATORS, Row
 from .layout import Choice, Layout, find_ends, find_layout
-from .listing import DIRECTIONS, NUMBER, UNSAID, Column, Listing, shown
-from .text import lines
+from .listing import CHUNK, DIRECTIONS, NUMBER, UNSAID, WHOLE, Column, Listing, shown
+from .text import blocks, lines, offset
 
 _WITH_DICT = re.compile(r"(\S+)\s+(\S+)\s+\{(|'.*)\}\s*")
 _ITEM = re.compile(r"'([^']*)': (?:np\.\w+\()?('[^']*'|[^,)]*)")
-_CHUNK = 200_000
 
 
 def read(text: str, wanted: list[Choice], p: object) -> Listing:
-    bare = COMMENT.sub("", text)
+    bare = cells.without_comments(text)
     first = next((line for line in lines(bare) if not line.isspace()), "")
     if wanted == [None, None] and _WITH_DICT.fullmatch(first):
         return _read_with_dicts(bare)
@@ -43,7 +42,7 @@ def read(text: str, wanted: list[Choice], p: object) -> Listing:
     if not layout.body:
         raise ValueError("The file has a header but no rows: give one with an arc to a line.")
     ends = find_ends(layout, wanted, p, bool(konect))
-    _fill(listing, _even_rows(bare, separator, layout), layout, ends, konect == "bip")
+    _fill(listing, _chunks(bare, separator, layout), layout, ends, konect == "bip")
     _describe(listing, layout, ends)
     listing.directions = _directions(listing, claims.direction(comments, layout.titles))
     claims.check_counts(listing, comments, layout, may_lead=not layout.header and wanted == [None, None])
@@ -62,8 +61,7 @@ def _sample(text: str, separator: str) -> list[Row]:
 def _names_like_comments(text: str, separator: str, layout: Layout, headed: bool, listing: Listing) -> str:
     """A row such as `#news,#sport` is an arc in a `headed` table, and then the text with it is returned."""
     nodes = {cell for _, row in layout.body for cell in row}
-    top = max((row[0] for row in layout.body[:1]), default=0)
-    start = sum(map(len, islice(lines(text), max(top - 1, 0))))
+    start = offset(text, layout.body[0][0]) if layout.body else 0
     found = []
 
     def keep(match: re.Match[str]) -> str:
@@ -82,17 +80,44 @@ def _names_like_comments(text: str, separator: str, layout: Layout, headed: bool
     return restored if found and headed else ""
 
 
-def _even_rows(text: str, separator: str, layout: Layout) -> Iterator[tuple[list[int], list[str]]]:
-    """The data in chunks: the line of each row, and the cells of all rows end to end."""
-    width, header, start = layout.width, layout.header, layout.body[0][0]
+def _chunks(text: str, separator: str, layout: Layout) -> Iterator[tuple[list[int], list[str]]]:
+    """The data, many rows at a time: the line of each row, and the cells of all rows end to end."""
     places: list[int] = []
     flat: list[str] = []
-    heading = header[0] if header else None
+    for more_places, more_cells in _runs(text, separator, layout):
+        places += more_places
+        flat += more_cells
+        if len(flat) >= CHUNK:
+            yield places, flat
+            places, flat = [], []
+    yield places, flat
+
+
+def _runs(text: str, separator: str, layout: Layout) -> Iterator[tuple[Iterable[int], list[str]]]:
+    """Regular blocks at once, and others row by row."""
+    width, line = layout.width, layout.body[0][0]
+    start = offset(text, line)
+    for block in blocks(text, start):
+        flat = cells.even_cells(block, separator, width)
+        if flat and {"", *layout.header[:1]}.isdisjoint(map(str.strip, flat[::width])):
+            yield range(line, line + len(flat) // width), flat
+        elif '"' in block:  # A quoted cell may run on into the next block.
+            yield from _mended(cells.rows(text[start:], separator, line), separator, layout)
+            return
+        else:
+            yield from _mended(cells.rows(block, separator, line), separator, layout)
+        start, line = start + len(block), line + block.count("\n")
+
+
+def _mended(rows: Iterator[Row], separator: str, layout: Layout) -> Iterator[tuple[Iterable[int], list[str]]]:
+    """Rows of the table's width, without blank ones and repeats of the header."""
+    width, header = layout.width, layout.header
+    suspect = {"", *header[:1]}
     one_word_cells = separator == "\t" and not any(" " in cell for _, row in layout.body for cell in row)
-    for line, row in cells.rows(text, separator):
-        if len(row) != width or line < start or row[0] == heading or not row[0].strip():
+    for line, row in rows:
+        if len(row) != width or row[0].strip() in suspect:
             row = cells.trimmed(row)
-            if not row or line < start or row == header:
+            if not row or row == header:
                 continue
             if one_word_cells and len(row) < width == len(words := " ".join(row).split()):
                 row = words  # Spaces were typed where the other rows have tabs.
@@ -102,12 +127,7 @@ def _even_rows(text: str, separator: str, layout: Layout) -> Iterator[tuple[list
                     "Put quotes around a name or number that holds the separator."
                 )
             row += [""] * (width - len(row))
-        places.append(line)
-        flat += row
-        if len(flat) >= _CHUNK:
-            yield places, flat
-            places, flat = [], []
-    yield places, flat
+        yield (line,), row
 
 
 def _fill(
@@ -120,19 +140,16 @@ def _fill(
     width, names = layout.width, layout.header + [""] * layout.width
     listing.columns = {i: Column(names[i], i) for i in range(width) if i not in ends}
     for places, flat in chunks:
-        pair = [list(map(str.strip, flat[end::width])) for end in ends]
-        if gaps := [nodes.index("") for nodes in pair if "" in nodes]:
+        sources, targets = (list(map(str.strip, flat[end::width])) for end in ends)
+        if gaps := [nodes.index("") for nodes in (sources, targets) if not all(nodes)]:
             row = min(gaps)
             raise ValueError(
                 f"Line {places[row]} lacks a source or a target: "
                 f"{shown(flat[row * width : (row + 1) * width])}. Fill it in or delete the line."
             )
-        for side, nodes, positions in zip(
-            ("left", "right"), pair, (listing.sources, listing.targets), strict=True
-        ):
-            positions.extend(
-                map(listing.index.__getitem__, (f"{side} {x}" for x in nodes) if two_sided else nodes)
-            )
+        if two_sided:
+            sources, targets = [f"left {x}" for x in sources], [f"right {x}" for x in targets]
+        listing.extend(sources, targets)
         listing.places.extend(places)
         for i, column in listing.columns.items():
             column.cells.append(np.array(flat[i::width], dtype="T"))
@@ -140,7 +157,7 @@ def _fill(
         column.cells = np.concatenate(column.cells)
     if two_sided:
         listing.notes.append(
-            "Each side numbers its nodes from 1, so they are called 'left 1', 'right 1' and so on."
+            "The two sides share numbers, so nodes are called 'left 1', 'right 1' and so on."
         )
 
 
@@ -148,6 +165,13 @@ def _describe(listing: Listing, layout: Layout, ends: tuple[int, int]) -> None:
     source, target = (Column((layout.header + [""] * layout.width)[i], i) for i in ends)
     listing.notes.append(f"Sources are in column {source} and targets in column {target}.")
     listing.doubts += layout.doubts
+    for end, column in zip(ends, (source, target), strict=True):
+        names = [row[end] for _, row in layout.body if end < len(row)]
+        if all(NUMBER.fullmatch(name) and not (name.isdigit() or WHOLE.fullmatch(name)) for name in names):
+            listing.doubts.append(
+                f"Column {column} was read as names of nodes, but holds numbers such as {shown(names[0])}: "
+                "if they are no names, give source and target."
+            )
     for line, row in layout.titles:
         words = [cell for cell in row if cell]
         sure = (
@@ -194,4 +218,5 @@ def _read_with_dicts(text: str) -> Listing:
                 listing.put(name, value.strip("'"))
         elif not line.isspace():
             raise ValueError(f"Line {place} is {shown(line.strip())}: write it as `source target {{...}}`.")
+    listing.flush()
     return listing

@@ -3,10 +3,12 @@
 import bz2
 import codecs
 import gzip
+import io
 import lzma
 import re
 import zlib
 from collections.abc import Callable, Iterator
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -23,8 +25,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-# Windows-1252 as browsers read it: its five unused bytes keep their Latin-1 meaning.
-_WINDOWS = "".join(bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(256))
+# From escaped bytes to Windows-1252 as browsers read it: five unused bytes keep their Latin-1 meaning.
+_WINDOWS = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
 
 
 def load(path: Path) -> tuple[str, list[str]]:
@@ -44,16 +46,25 @@ def load(path: Path) -> tuple[str, list[str]]:
     return text, doubts
 
 
-def lines(text: str) -> Iterator[str]:
-    """The lines with their ends, without holding them all at once."""
+def blocks(text: str, start: int = 0) -> Iterator[str]:
+    """Runs of whole lines from the offset `start` on, each with its last line end."""
     limits.check("lines", text.count("\n"), limits.ROWS)
-    start = 0
     while start < len(text):
         end = text.find("\n", start + (1 << 16)) + 1 or len(text)
-        block = text[start:end].removesuffix("\n").split("\n")
-        limits.check("characters on a line", len(block[-1]), limits.LINE)
-        yield from [line + "\n" for line in block]
+        block = text[start:end].removesuffix("\n")
+        limits.check("characters on a line", len(block) - block.rfind("\n") - 1, limits.LINE)
+        yield block + "\n"
         start = end
+
+
+def lines(text: str) -> Iterator[str]:
+    """The lines with their ends, without holding them all at once."""
+    return chain.from_iterable(map(io.StringIO, blocks(text)))
+
+
+def offset(text: str, line: int) -> int:
+    """Where a line starts."""
+    return sum(map(len, islice(lines(text), line - 1)))
 
 
 def _content(path: Path) -> bytes:
@@ -99,7 +110,8 @@ def _decode(content: bytes) -> tuple[str, list[str]]:
             raise ValueError(f"The text is damaged {wide.upper()}: save it again as UTF-8.") from None
         line = content.count(b"\n", 0, error.start) + 1
     doubt = (
-        f"Line {line} is not UTF-8, so the file was read as Windows-1252: "
-        "if names look wrong, save it as UTF-8."
+        f"Line {line} is not UTF-8, so such bytes were read as Windows-1252: "
+        "if names look wrong, save the file as UTF-8."
     )
-    return codecs.charmap_decode(content, "strict", _WINDOWS)[0], [doubt]  # type: ignore[arg-type]
+    escaped = content.decode("utf-8", "surrogateescape")
+    return re.sub("[\udc80-\udcff]+", lambda run: run[0].translate(_WINDOWS), escaped), [doubt]
