@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import numba
 
 F = TypeVar("F", bound=Callable[..., Any])
+_INNER = {"_nrt": False, "no_cpython_wrapper": True}
 
 
 @cache
@@ -18,7 +19,7 @@ def _kernel_version() -> str:
     digest = hashlib.sha256()
     for path in sorted(Path(__file__).parent.rglob("*.py")):
         source = path.read_bytes()
-        if any(mark in source for mark in (b"@kernel", b"@inline", b"@intrinsic")):
+        if any(mark in source for mark in (b"@kernel", b"@routine", b"@inline", b"@intrinsic")):
             digest.update(source)
     return digest.hexdigest()[:10]
 
@@ -27,16 +28,22 @@ def _compile(function: Any, **options: Any) -> Any:
     # numba names a cache entry after the function and notices edits to that function's file only. With the
     # version in the name, a kernel never keeps a stale copy of one that it calls in another file.
     function.__qualname__ += f"_{_kernel_version()}"
-    compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     with contextlib.suppress(RuntimeError, AttributeError):  # no writable folder, or compilation is off
         compiled.enable_caching()
     return compiled
 
 
 def kernel(function: F) -> F:
+    """Compiled code that Python calls."""
     return _compile(function)
 
 
+def routine(function: F) -> F:
+    """Compiled code that only kernels call. It allocates nothing, and so pays for no reference counting."""
+    return _compile(function, **_INNER)
+
+
 def inline(function: F) -> F:
-    """A kernel that is merged into its callers and allocates nothing, so needs no reference counting."""
-    return _compile(function, forceinline=True, _nrt=False)
+    """A routine that is merged into its callers."""
+    return _compile(function, forceinline=True, **_INNER)

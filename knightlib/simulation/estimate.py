@@ -1,0 +1,73 @@
+"""Estimates with their 95% intervals, and the sample sizes that martingale bounds ask for."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtrit
+
+from ..model import checks
+from ..model.checks import Array
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A probability and its 95% interval. An exact value has `low == high` and no `samples`."""
+
+    value: float
+    low: float
+    high: float
+    samples: int = 0
+
+    def __float__(self) -> float:
+        return self.value
+
+    def __format__(self, spec: str) -> str:
+        return format(self.value, spec) if spec else str(self)
+
+    def __str__(self) -> str:
+        spread = "exact" if self.low == self.high else f"95%: {self.low:.3f} to {self.high:.3f}"
+        return f"{self.value:.3f} ({spread})"
+
+
+def exactly(value: float) -> Estimate:
+    value = min(max(float(value), 0.0), 1.0)
+    return Estimate(value, value, value)
+
+
+def from_samples(payoffs: Array, groups: Array | None = None) -> Estimate:
+    """The mean of payoffs in [0, 1], which are independent, or independent between `groups`.
+
+    The interval is Student's, widened by what an outcome too rare to have been seen could change.
+    """
+    size, mean = len(payoffs), float(payoffs.mean())
+    totals = payoffs - mean if groups is None else np.bincount(groups, payoffs - mean)
+    count, half = len(totals), 1.0
+    if count > 1:
+        half = stdtrit(count - 1, 0.975) * math.sqrt((totals**2).sum() * count / (count - 1)) / size
+    unseen = -math.log(0.025) / size
+    mean = min(max(mean, 0.0), 1.0)
+    low, high = mean - half - unseen * mean, mean + half + unseen * (1 - mean)
+    return Estimate(mean, max(float(low), 0.0), min(float(high), 1.0), size)
+
+
+def accuracy(epsilon: float | None, delta: float | None) -> tuple[float, float]:
+    """`epsilon` and `delta`, checked."""
+    for name, value in (("epsilon", epsilon), ("delta", delta)):
+        if value is None or not checks.is_number(value) or not 0 < value < 1:
+            raise ValueError(f"{name}={value!r}: give both epsilon and delta, each strictly between 0 and 1.")
+    return float(epsilon), float(delta)  # type: ignore[arg-type]
+
+
+def martingale_samples(epsilon: float, log_odds: float, mean: float) -> int:
+    """Samples after which a mean of at least `mean` is off by a share `epsilon` with chance exp(-log_odds).
+
+    The martingale bounds of Tang, Shi and Xiao (2015) put each tail below exp(-ε² N μ / (2 + 2ε/3)).
+    """
+    return math.ceil((2 + 2 * epsilon / 3) * (math.log(2) + log_odds) / (epsilon**2 * mean))
+
+
+def log_choose(n: int, k: int) -> float:
+    return math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)

@@ -1,0 +1,138 @@
+"""The quick score by which the attacker's search compares attacks. No reported utility comes from here.
+
+It makes three approximations that `payoff` does not: monitors within a placement stand independently, the
+last round enters the window by each node's share, and the test for α may be replaced by `Guard.pull`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compiled import inline, routine
+from ..model.attacks import Moves
+from ..model.checks import Array
+from ..model.monitors import DefenderStrategy
+from .cascade import ALL, ROUNDS, WORK, Rules, Wiring, Worlds, begin, places, plant, run_on, run_window
+from .engine import aligned
+from .lanes import LANES, add_where, sum_where, thin_where
+
+_NEAR_MISS = 1e-3  # the credit for coming close to α, which gives a search a slope where no outbreak does
+
+
+class Guard(NamedTuple):
+    """A defender's strategy, and working memory for scoring attacks on it."""
+
+    q: Array  # per node: the chance of a monitor, divided by scale[0]
+    scale: Array  # one number, so that training can rescale q without touching every node
+    # A mix of several placements: node v is in placement groups[i] with chances[i], for i from starts[v] on.
+    starts: Array
+    groups: Array
+    chances: Array
+    weights: Array
+    pull: Array  # per node: -log P(it alone fails to reach α). Empty where outbreaks must be run to α.
+    blur: int  # an outbreak within this many nodes of α gets partial credit, which steadies comparisons
+    miss: Array  # per placement and lane
+    wins: Array  # per lane: the attacker's chance
+    last_shares: Array  # per lane: the share of its last round that is in the window
+    shares: Array
+    last_cost: Array
+    last_pull: Array
+
+
+def guard_of(strategy: DefenderStrategy, pull: Array, blur: int) -> Guard:
+    placements, n = strategy._placements, len(strategy._labels)
+    nodes = np.concatenate([placement.nodes for placement in placements])
+    order = np.argsort(nodes, kind="stable")
+    groups = np.repeat(np.arange(len(placements)), [len(placement.nodes) for placement in placements])
+    return Guard(
+        strategy._coverage().astype(np.float32),
+        np.ones(1),
+        np.concatenate(([0], np.cumsum(np.bincount(nodes, minlength=n)))),
+        groups[order],
+        np.concatenate([placement.chances for placement in placements])[order].astype(np.float32),
+        strategy.weights.astype(np.float32),
+        pull,
+        blur,
+        aligned(LANES * len(placements), np.float32),
+        *(aligned(LANES, np.float32) for _ in range(5)),
+    )
+
+
+@inline
+def _set_shares(guard: Guard, closing: int) -> None:
+    for lane in range(LANES):
+        guard.shares[lane] = guard.last_shares[lane] if closing >> lane & 1 else 1
+
+
+@routine
+def success(g: Wiring, w: Worlds, rules: Rules, guard: Guard, moves: Moves, row: int, key: int) -> float:
+    """The attacker's mean chance of winning in the block of worlds named by `key`."""
+    begin(w, key, np.bool_(False))
+    plant(g, w, moves, row, np.int64(ALL))
+    run_window(g, w, moves, rules)
+    mixed, shortcut, scale = len(guard.weights) > 1, len(guard.pull) > 0, np.float32(guard.scale[0])
+    for i in range(len(guard.miss)):
+        guard.miss[i] = 1
+    for lane in range(LANES):
+        size = w.counts[lane] - w.before[lane]
+        guard.last_shares[lane] = places(rules, w.before[lane], size) / max(size, 1)
+        guard.last_cost[lane] = guard.last_pull[lane] = 0
+    for r in range(w.tally[ROUNDS]):
+        _set_shares(guard, w.closing[r])
+        for i in range(w.log_starts[r], w.log_starts[r + 1]):
+            v, lanes = w.log_nodes[i], w.log_masks[i]
+            q = min(guard.q[v] * scale, np.float32(1))
+            if mixed:
+                for j in range(guard.starts[v], guard.starts[v + 1]):
+                    thin_where(guard.miss, LANES * guard.groups[j], lanes, guard.shares, guard.chances[j])
+                w.tally[WORK] += guard.starts[v + 1] - guard.starts[v]
+            else:
+                thin_where(guard.miss, 0, lanes, guard.shares, q)
+            if lanes & w.closing[r] != 0:
+                add_where(guard.last_cost, lanes & w.closing[r], q)
+                if shortcut:
+                    add_where(guard.last_pull, lanes & w.closing[r], guard.pull[v])
+    w.tally[WORK] += 300 + 4 * len(guard.weights)
+    for lane in range(LANES):
+        # A fixed number from the last round varies less than each node by its share would.
+        share, size = guard.last_shares[lane], max(w.counts[lane] - w.before[lane], 1)
+        guard.wins[lane] = 0
+        guard.shares[lane] = 1 / (1 + share * (1 - share) * guard.last_cost[lane] ** 2 / (2 * size))
+    for group in range(len(guard.weights)):
+        for lane in range(LANES):
+            guard.wins[lane] += guard.weights[group] * guard.miss[LANES * group + lane] * guard.shares[lane]
+
+    if not shortcut:
+        run_on(
+            g,
+            w,
+            moves,
+            Rules(rules.alpha + guard.blur, rules.beta, rules.ties, rules.repeated),
+            np.int64(ALL),
+        )
+    for lane in range(LANES):
+        if w.counts[lane] < rules.alpha + guard.blur and guard.last_pull[lane] < 12:
+            onward = 1 - np.exp(-guard.last_pull[lane]) if shortcut else 0.0
+            ramp = (w.counts[lane] - rules.alpha + guard.blur + 1) / (2 * guard.blur + 1)
+            guard.wins[lane] *= max(onward, ramp, _NEAR_MISS * min(w.counts[lane] / rules.alpha, 1.0) ** 4)
+    return sum_where(guard.wins, ALL) / LANES
+
+
+@routine
+def punish(w: Worlds, guard: Guard, step: float, k: int) -> None:
+    """After `success`: raise each q[v] by the share of the attacker's wins whose window holds v.
+
+    This is one step of multiplicative weights. The scale then falls, so that the chances still sum to k.
+    """
+    total, grown, scale = sum_where(guard.wins, ALL), 0.0, guard.scale[0]
+    for r in range(w.tally[ROUNDS] if total > 1e-30 else 0):
+        _set_shares(guard, w.closing[r])
+        for lane in range(LANES):
+            guard.shares[lane] *= guard.wins[lane] / total
+        for i in range(w.log_starts[r], w.log_starts[r + 1]):
+            old = guard.q[w.log_nodes[i]] * scale
+            rise = min(old * step * sum_where(guard.shares, w.log_masks[i]) / max(1 - old, 0.25), 1 - old)
+            guard.q[w.log_nodes[i]] += rise / scale
+            grown += rise
+    w.tally[WORK] += 2 * w.log_starts[w.tally[ROUNDS]]
+    guard.scale[0] *= k / (k + grown)
