@@ -87,6 +87,10 @@ def test_tables_without_a_plain_header(read, content):
         ("web 1\tdb 1\nweb 2\tdb 1\n", {"web 1", "db 1", "web 2"}),
         ("Doe, J;Roe, K\nRoe, K;Poe, E\n", {"Doe, J", "Roe, K", "Poe, E"}),
         ("from,to\n#news,#art\n#art,%x\n", {"#news", "#art", "%x"}),
+        ('"a",3" disk\n"",\n5" disk,"b"\n', {"a", '3" disk', '5" disk', "b"}),
+        ('"a",3" disk\n5" disk,"b ""c"""\n', {"a", '3" disk', '5" disk', 'b "c"'}),
+        ("from to\na;1 b\na;1 c\n", {"a;1", "b", "c"}),
+        ("id,1,2,3\n1,0,1,0\n2,0,0,1\n3,0,0,0\n", {1, 2, 3}),
         ("u v\nv w\n", {"u", "v", "w"}),
         ("node1,node2\nnode3,node4\n", {"node1", "node2", "node3", "node4"}),
         ("node_1,node_2\n5,6\n", {5, 6}),
@@ -264,11 +268,11 @@ def test_a_gzip_bomb(read):
         read(gzip.compress(b"1 2\n" * 250_000) * 5000, p=0.1)
 
 
-@pytest.mark.parametrize("limit", ["BYTES", "NODES", "ROWS"])
+@pytest.mark.parametrize("limit", ["BYTES", "NODES", "ROWS", "COLUMNS"])
 def test_limits(read, monkeypatch, limit):
     monkeypatch.setattr(limits, limit, 2)
     with pytest.raises(ValueError, match="limit of 2"):
-        read("a b\nb c\nc d\n", p=0.1)
+        read("a b 1\nb c 1\nc d 1\n", p=0.1)
 
 
 def test_a_missing_file(tmp_path):

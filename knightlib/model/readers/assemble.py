@@ -53,6 +53,9 @@ def _labels(listing: Listing) -> Sequence[Hashable]:
 
 def _look_alikes(listing: Listing, labels: Sequence[str]) -> None:
     """Names stay as written, but two that differ only in their spaces or in Unicode form deserve a word."""
+    whole = "|".join(labels)
+    if whole.isascii() and whole.isprintable() and not any(x in f"|{whole}|" for x in ("  ", " |", "| ")):
+        return
     seen: dict[str, str] = {}
     for label in labels:
         twin = seen.setdefault(" ".join(unicodedata.normalize("NFKC", label).split()), label)

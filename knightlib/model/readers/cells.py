@@ -35,6 +35,8 @@ def rows(text: str, separator: str, line: int = 1) -> Iterator[Row]:
 def even_cells(block: str, separator: str, width: int) -> list[str]:
     """Quickly, the cells end to end if every line has `width` of them; else none."""
     count = block.count("\n")
+    if '"' in block and separator != " " and _needless_quotes(block, separator):
+        block = block.replace('"', "")
     if '"' in block:
         with suppress(csv.Error):
             source = block.split("\n")[:-1]
@@ -48,6 +50,14 @@ def even_cells(block: str, separator: str, width: int) -> list[str]:
         return []
     del flat[width :: width + 1]
     return flat
+
+
+def _needless_quotes(block: str, separator: str) -> bool:
+    """Whether every pair of quotes encloses a whole cell that holds no separator, line end or quote."""
+    joined = separator + block.replace("\n", separator)
+    inside = joined.split('"')[1::2]
+    opening, closing = joined.count(separator + '"'), joined.count('"' + separator)
+    return opening == closing == len(inside) and separator not in "".join(inside)
 
 
 def filled_rows(text: str, separator: str) -> Iterator[Row]:
@@ -101,6 +111,13 @@ def find_separator(text: str) -> str:
         ):
             scores[mark] = (named, sum(filled[half:]))
     best = max(scores, key=scores.__getitem__, default=" ")
+    if best not in "\t " and not scores[best][0]:
+        # A mark that some lines lack is part of a name, if spaces cut every line alike.
+        spaced_evenly = len({len(row) for row in tables[" "]}) == 1 < len(tables[" "][0])
+        if spaced_evenly and sum(len(row) < 2 for row in tables[best]) > (
+            not headings.plain_ends(tables[" "][0])
+        ):
+            return " "
     if best == "," and not scores[best][0] and all(map(_TWO_NAMES_AND_NUMBERS.fullmatch, late)):
         return "\t" if "\t" in scores else " "  # The commas are decimal.
     if best == "\t":

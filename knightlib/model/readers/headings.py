@@ -2,7 +2,7 @@
 
 import re
 
-_FILLER = r"(?:node|vertex|id|name|label|ip|host|hostname|addr|address|user|index)*"
+_FILLER = r"(?:node|vertex|id|name|label|ip|host|addr|address|user|index)*"
 _SOURCE = re.compile(rf"{_FILLER}(source|src|from|sender|origin){_FILLER}")
 _TARGET = re.compile(rf"{_FILLER}(target|tgt|trg|dst|dest|destination|to|receiver|recipient){_FILLER}")
 # These head columns too, but nodes may be called so.

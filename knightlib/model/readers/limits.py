@@ -2,10 +2,11 @@
 
 BYTES = 4_000_000_000  # after decompression
 EXPANSION = 100  # how many times its size a compressed file may grow, once past FREE_BYTES
-FREE_BYTES = 100_000_000
+FREE_BYTES = 20_000_000
 NODES = 20_000_000
 ROWS = 100_000_000  # arcs or edges as listed, and lines of a table
 LINE = 2_000_000  # characters, in the formats that have a row per line
+COLUMNS = 1000  # of an edge list
 NESTING = 100
 
 

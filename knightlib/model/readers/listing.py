@@ -14,13 +14,13 @@ import pandas as pd
 
 from . import limits
 
-CHUNK = 2_000_000  # how many cells are held as Python strings at a time
+CHUNK = 1_000_000  # how many cells are held as Python strings at a time
 ONE_WAY, BOTH_WAYS, UNSAID = 1, 0, -1
 DIRECTIONS = dict.fromkeys(["directed", "true", "1", "yes"], ONE_WAY) | dict.fromkeys(
     ["undirected", "mutual", "false", "0", "no"], BOTH_WAYS
 )
 WHOLE = re.compile(r"0|-?[1-9][0-9]{0,99}")
-NUMBER = re.compile(r"[-+]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][-+]?[0-9]+)?\s?%?")
+NUMBER = re.compile(r"[-+]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][-+]?[0-9]+)?(\s?%)?")
 
 
 @dataclass

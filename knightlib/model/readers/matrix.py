@@ -46,8 +46,8 @@ def _shape(table: list[list[str]], total: int) -> tuple[list[str], bool] | None:
     for header in (first[1:], first):
         if len(header) >= 2 and len(set(beside)) == len(beside) > 1 and set(beside) <= set(header):
             body = [row[1:] for row in rest]
-            # Without a blank corner, a few rows of an edge list can look just the same.
-            plain = not first[0] or len(header) > 3 or not any(map(NUMBER.fullmatch, first))
+            # With a number in the corner, a few rows of an edge list can look just the same.
+            plain = len(header) > 3 or not NUMBER.fullmatch(first[0])
             fits = max(map(len, body)) <= len(header) and (total - 1 == len(header) or not first[0])
             if plain and fits and all(header) and _mostly_numbers(body):
                 return header, True

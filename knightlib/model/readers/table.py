@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from . import cells, claims, headings, matrix
+from . import cells, claims, headings, limits, matrix
 from .cells import COMMENT, SAMPLE, SEPARATORS, Row
 from .layout import Choice, Layout, find_ends, find_layout
 from .listing import CHUNK, DIRECTIONS, NUMBER, UNSAID, WHOLE, Column, Listing, shown
@@ -23,7 +23,7 @@ def read(text: str, wanted: list[Choice], p: object) -> Listing:
         return _read_with_dicts(bare)
     separator = cells.find_separator(bare)
     if separator == " " and "#" in bare:
-        bare = re.sub(r'^((?:[ \t]*+(?:"[^"\n]*+"|\S++)){2,}?)[ \t]+#(?!\S).*', r"\1", bare, flags=re.M)
+        bare = re.sub(r'^((?:[ \t]*+(?>"[^"\n]*+"|\S++)){2,}?)[ \t]+#(?!\S).*', r"\1", bare, flags=re.M)
     sample = _sample(bare, separator)
     if not sample:
         raise ValueError("The file holds only comments or blank rows: give one that lists a network.")
@@ -42,6 +42,7 @@ def read(text: str, wanted: list[Choice], p: object) -> Listing:
     if not layout.body:
         raise ValueError("The file has a header but no rows: give one with an arc to a line.")
     ends = find_ends(layout, wanted, p, bool(konect))
+    limits.check("columns", layout.width, limits.COLUMNS)
     _fill(listing, _chunks(bare, separator, layout), layout, ends, konect == "bip")
     _describe(listing, layout, ends)
     listing.directions = _directions(listing, claims.direction(comments, layout.titles))
@@ -182,7 +183,7 @@ def _describe(listing: Listing, layout: Layout, ends: tuple[int, int]) -> None:
     line, row = layout.body[0]
     if not layout.header and len(listing.sources) > 2 and not any(map(NUMBER.fullmatch, row)):
         uses = np.bincount(np.concatenate([listing.sources, listing.targets]))
-        wordy = all(re.fullmatch(r"\D{3,}", cell) for cell in row if cell)
+        wordy = all(re.fullmatch(r"\D{2,}", cell) for cell in row if cell)
         if wordy and uses[listing.sources[0]] == uses[listing.targets[0]] == 1 < uses.max():
             listing.doubts.append(
                 f"Line {line} ({shown(row)}) was read as an arc, though its names occur nowhere else: "
