@@ -128,6 +128,13 @@ class _Search(_Arena):
         for _ in range(DEPTH):
             doom = self.per_source(-np.log1p(-0.999 * net.p * self.survival[net.targets]))
             self.survival = -np.expm1(-doom)
+        # The chance that a large outbreak takes a node anyway, and the nodes that infecting it adds to one.
+        self.engulfed, self.extra = np.ones(net.n), np.zeros(net.n)
+        for _ in range(3 * DEPTH):
+            escape = np.log1p(-0.999 * net.p * self.engulfed[net.sources])
+            self.engulfed = -np.expm1(np.bincount(net.targets, escape, net.n))
+        for _ in range(DEPTH):
+            self.extra = (1 - self.engulfed) * (1 + self.step @ self.extra)
         rounds = [np.column_stack([np.ones(net.n), -np.log1p(-0.999 * self.q)])]
         for _ in range(DEPTH - 1):
             rounds.append(self.step @ rounds[-1])
@@ -166,16 +173,20 @@ class _Search(_Arena):
         rows = _simulate(*self.graph, self.q, plan, self.game.beta, limit, self.worlds(512), trace)
         unseen, size, closing, share, price = rows.T
         weight, trace = (unseen + 1e-9) * (size == limit), trace / len(rows)
-        rescue = (unseen + 1e-9) @ (size < limit) * self.survival
-        healthy, value, later = 1 - np.cumsum(trace, axis=0), np.zeros(net.n), np.zeros(net.m)
+        rescue = (unseen + 1e-9) @ (size < (limit / 2 if limit > 100 else limit)) * self.survival
+        band = math.ceil(0.05 * limit) if limit == self.game.alpha else 0  # outbreaks that just fall short
+        growth = unseen @ ((size < limit) & (size >= limit - band)) / max(band, 1) * self.extra
+        healthy, value = 1 - np.cumsum(trace, axis=0), np.zeros(net.n)
+        later = -self.engulfed[net.sources] * growth[net.targets]
         for t in range(min(DEPTH - 1, int(closing.max())), 0, -1):
             inside = weight * np.where(closing == t, share, closing > t)
             value = healthy[t] * (inside.sum() * self.q - inside @ price + self.step @ value)
             if t > 1:
                 later += trace[t - 1, net.sources] * (value - rescue)[net.targets]
         inside = weight * np.where(closing == 0, share, 1)
-        seed = inside.sum() * self.q - inside @ price + self.step @ value - rescue
-        return seed, (value - rescue)[net.targets], later
+        seed = inside.sum() * self.q - inside @ price + self.step @ value - rescue - growth
+        first = (value - rescue)[net.targets] - (1 - self.engulfed[net.sources]) * growth[net.targets]
+        return seed, first, later
 
     def gains(self, slope: Array, arcs: Array | slice = slice(None)) -> tuple[Array, Array]:
         """The better end of each arc's interval, and what moving there saves."""
