@@ -1,0 +1,128 @@
+import math
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import knightlib as kl
+
+
+def one_arc(**attributes):
+    return nx.DiGraph([("a", "b", attributes)])
+
+
+def arcs_of(network, key="p"):
+    return nx.get_edge_attributes(network.to_networkx(), key)
+
+
+def test_an_undirected_edge_is_two_arcs_and_a_self_loop_only_a_node():
+    net = kl.Network.from_networkx(nx.Graph([("b", "a"), ("c", "c")]), p=0.3)
+    assert (net.nodes, net.n, net.m) == (("a", "b", "c"), 3, 2)
+    assert arcs_of(net) == {("a", "b"): 0.3, ("b", "a"): 0.3}
+
+
+@pytest.mark.parametrize(
+    ("attributes", "adjust", "interval"),
+    [
+        ({"p": 0.5}, 0.1, (0.4, 0.6)),
+        ({"p": 0.5}, 0, (0.5, 0.5)),
+        ({"p": 0.03}, 0.1, (0, 0.06)),
+        ({"p": 0.98}, 0.1, (0.96, 1)),
+        ({"p": 1}, 0.1, (1, 1)),
+        ({"p": 0.5, "low": 0.1, "high": 0.55}, 0.1, (0.1, 0.55)),
+        ({"p": 0.5, "high": 1}, 0.2, (0.3, 1)),
+    ],
+)
+def test_intervals(attributes, adjust, interval):
+    net = kl.Network.from_networkx(one_arc(**attributes), adjust=adjust)
+    assert (net.low[0], net.high[0]) == pytest.approx(interval)
+
+
+def test_uniform_probabilities_follow_the_sorted_arcs_whatever_the_input_order():
+    arcs = [(10, 2), (2, 10), (2, 3), (3, 10)]
+    expected = dict(zip(sorted(arcs), np.random.default_rng(7).random(4), strict=True))
+    nets = [kl.Network.from_networkx(nx.DiGraph(order), p="uniform", rng=7) for order in (arcs, arcs[::-1])]
+    assert arcs_of(nets[0]) == arcs_of(nets[1]) == expected
+    assert nets[0].fingerprint == nets[1].fingerprint
+
+
+def test_weighted_cascade_ignores_self_loops():
+    net = kl.Network.from_networkx(nx.DiGraph([(0, 2), (1, 2), (2, 2), (2, 0)]), p="weighted-cascade")
+    assert arcs_of(net) == {(0, 2): 0.5, (1, 2): 0.5, (2, 0): 1}
+
+
+def test_a_round_trip_keeps_labels_of_mixed_types():
+    graph = nx.DiGraph([(np.int64(1), "1", {"risk": 0.2}), ("1", (0, 1), {"risk": 0.9})])
+    graph.add_node("alone")
+    net = kl.Network.from_networkx(graph, p="risk")
+    assert {type(node) for node in net.nodes} == {int, str, tuple}
+    assert arcs_of(net) == {(1, "1"): 0.2, ("1", (0, 1)): 0.9}
+    assert kl.Network.from_networkx(net.to_networkx(), adjust=0).fingerprint == net.fingerprint
+
+
+def test_the_fingerprint_sees_labels_arcs_probabilities_and_intervals():
+    graphs = [one_arc(p=0.5), one_arc(p=0.6), one_arc(p=0.5, low=0), one_arc(p=0.5, high=1)]
+    graphs += [graphs[0].reverse(), nx.relabel_nodes(graphs[0], {"b": "c"})]
+    assert len({kl.Network.from_networkx(graph).fingerprint for graph in graphs}) == 6
+
+
+def test_scaled_makes_new_intervals_and_refuses_to_pass_1():
+    net = kl.Network.from_networkx(one_arc(p=0.8))
+    half = net.scaled(0.5, adjust=0.2)
+    assert (half.low[0], half.p[0], half.high[0]) == pytest.approx((0.2, 0.4, 0.6))
+    with pytest.raises(ValueError, match="'a' -> 'b' has p=1.6"):
+        net.scaled(2)
+
+
+def test_a_network_cannot_be_changed_behind_its_back():
+    p = np.array([0.5])
+    net = kl.Network.from_arcs("ab", [0], [1], p=p)
+    p[0] = 0.9
+    assert net.p[0] == 0.5
+    with pytest.raises(ValueError, match="read-only"):
+        net.p[0] = 0.9
+
+
+@pytest.mark.parametrize("p", [1.2, -0.1, math.nan, math.inf])
+def test_impossible_probabilities(p):
+    with pytest.raises(ValueError, match=f"p={p} is no probability"):
+        kl.Network.from_networkx(one_arc(), p=p)
+    with pytest.raises(ValueError, match=f"'a' -> 'b', p={p} is no probability"):
+        kl.Network.from_networkx(one_arc(p=p))
+    with pytest.raises(ValueError, match=f"'a' -> 'b' has p={p}"):
+        kl.Network.from_arcs("ab", [0], [1], p=[p])
+
+
+@pytest.mark.parametrize(
+    ("graph", "options", "message"),
+    [
+        (nx.DiGraph(), {"p": 0.1}, "empty"),
+        ([("a", "b")], {"p": 0.1}, "Expected a NetworkX graph"),
+        (one_arc(weight=0.5), {}, "no attribute 'p'.*'weight'"),
+        (one_arc(p="0.5"), {}, "no probability"),
+        (one_arc(p=0.5, low=0.6), {}, "low <= p <= high"),
+        (one_arc(p=0.5, high=0.4), {}, "low <= p <= high"),
+        (one_arc(p=0.5), {"adjust": -0.1}, "adjust=-0.1"),
+        (nx.MultiDiGraph([(0, 1), (0, 1)]), {"p": 0.1}, "0 -> 1 is given twice"),
+    ],
+)
+def test_bad_graphs(graph, options, message):
+    with pytest.raises(ValueError, match=message):
+        kl.Network.from_networkx(graph, **options)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"nodes": "aa"}, "same label"),
+        ({"sources": [2]}, "sources must be .* from 0 to 1"),
+        ({"targets": [-1]}, "targets must be"),
+        ({"targets": [1.0]}, "targets must be"),
+        ({"targets": [1, 0]}, "1 sources and 2 targets"),
+        ({"p": [0.1, 0.2]}, "one value for each of 1 arcs"),
+        ({"p": "random"}, "'uniform', 'weighted-cascade'"),
+    ],
+)
+def test_bad_arcs(change, message):
+    with pytest.raises(ValueError, match=message):
+        kl.Network.from_arcs(**{"nodes": "ab", "sources": [0], "targets": [1], "p": 0.5} | change)
