@@ -103,7 +103,7 @@ class Game:
         window = min(self.alpha, self.beta)
         if self.ties == "attacker" and self.beta < n:
             window = int(self._most_seeds <= self.beta)  # only the seeds are sure to count, if they fit
-        seeds_are_sites = bool(np.isin(self._entries, self._sites).all())
+        seeds_are_sites = int(np.isin(self._entries, self._sites).all())
         watched = max(window - (n - sites), min(window, seeds_are_sites))
         return float(1 - uniform_miss(sites, self.k, watched)[watched])
 
