@@ -6,20 +6,31 @@ from .model.game import Attack, Game
 from .model.monitors import DefenderStrategy
 from .model.network import Network
 from .model.readers import read_network
+from .oracles.corelp import core_lp
+from .oracles.defender import best_monitors
 from .simulation.estimate import Estimate
 from .simulation.outbreaks import outbreak_rounds, outbreak_sizes
 from .simulation.payoff import utility
+from .solvers.audit import Audit, audit
+from .solvers.solution import Solution
+from .solvers.solve import solve
 
 __all__ = [
     "Attack",
     "AttackerStrategy",
+    "Audit",
     "DefenderStrategy",
     "Estimate",
     "Game",
     "Network",
+    "Solution",
+    "audit",
+    "best_monitors",
+    "core_lp",
     "datasets",
     "outbreak_rounds",
     "outbreak_sizes",
     "read_network",
+    "solve",
     "utility",
 ]

@@ -44,6 +44,11 @@ class Placement(NamedTuple):
     def is_fixed(self) -> bool:
         return bool((self.chances == 1).all())
 
+    @property
+    def is_even(self) -> bool:
+        """Whether all chances are the same, so that every set of that size is as likely."""
+        return bool((self.chances == self.chances[:1]).all())
+
     def draw(self, sets: int, random: np.random.Generator) -> Array:
         """A row of positions for each of `sets` draws. The rows share one shuffle of the nodes."""
         sure = self.chances >= 1
@@ -97,6 +102,10 @@ class DefenderStrategy:
     def _uniform(cls, game: Game) -> DefenderStrategy:
         sites = game._sites
         return cls._mix(game.network, [Placement(sites, np.full(len(sites), game.k / len(sites)))])
+
+    def _is_uniform(self, game: Game) -> bool:
+        (nodes, chances), *others = self._placements
+        return not others and len(nodes) == len(game._sites) and np.allclose(chances, game.k / len(nodes))
 
     def draw(self, rng: Rng | None = None) -> set[Hashable]:
         """One monitor set to deploy; from fresh entropy unless `rng` is given."""

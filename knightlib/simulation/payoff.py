@@ -9,7 +9,7 @@ from ..model import checks
 from ..model.attacks import AttackerStrategy, Moves, legal_moves
 from ..model.checks import Array, Rng
 from ..model.game import Attack, Game, require_game, uniform_miss
-from ..model.monitors import Defender, DefenderStrategy, Placement, legal_strategy
+from ..model.monitors import Defender, DefenderStrategy, legal_strategy
 from .estimate import Estimate, accuracy, from_samples, martingale_samples
 from .windows import Windows, sample_windows
 
@@ -71,7 +71,7 @@ def estimate(
 ) -> Estimate:
     """`utility` on checked input. With `independent`, no two worlds share a drawn monitor set."""
     watched = strategy._coverage() >= 1
-    drawn = any(_needs_draws(placement) for placement in strategy._placements)
+    drawn = any(not placement.is_even for placement in strategy._placements)
     width = game.network.n if game.ties == "defender" else game.beta
     step = max(64, _ENTRIES // width)
     rows = (
@@ -111,7 +111,7 @@ def payoffs_of(
         _add_caught(windows, 0, windows.size, n, sets, np.array([weight for _, weight in fixed]), caught)
     edges = np.array([0, windows.size]) if edges is None else edges
     for placement, weight in pairs:
-        if _needs_draws(placement):
+        if not placement.is_even:
             for first, last in zip(edges[:-1], edges[1:], strict=True):
                 sets = placement.draw(draws, random).astype(np.int32)
                 _add_caught(windows, first, last, n, sets, np.full(draws, weight / draws), caught)
@@ -122,10 +122,6 @@ def payoffs_of(
             miss = uniform_miss(len(placement.nodes), round(placement.chances.sum()), inside.max())
             caught += weight * (1 - miss[inside])
     return np.where(windows.threat, caught, 1.0)
-
-
-def _needs_draws(placement: Placement) -> bool:
-    return bool((placement.chances != placement.chances[:1]).any())
 
 
 @kernel

@@ -84,6 +84,16 @@ def allot(weights: Array, samples: int, random: np.random.Generator) -> Array:
 
 
 @kernel
+def node_sums(windows: Windows, values: Array, n: int) -> Array:
+    """For each node, the sum of `values` over the windows that hold it."""
+    sums = np.zeros(n)
+    for i in range(len(values)):
+        for j in range(windows.starts[i], windows.starts[i + 1]):
+            sums[windows.nodes[j]] += values[i]
+    return sums
+
+
+@kernel
 def _sample(
     g: Wiring,
     w: Worlds,

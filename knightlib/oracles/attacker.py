@@ -1,0 +1,80 @@
+"""The attacker oracle (section 4.3): enumeration where the game is tiny, and a staged search elsewhere."""
+
+import itertools
+import math
+
+import numpy as np
+
+from ..model.attacks import Moves
+from ..model.checks import Array
+from ..model.game import Game
+from ..model.monitors import DefenderStrategy
+from ..simulation.exact import mask
+from ..simulation.payoff import estimate
+from .enumeration import CHEAP, Enumeration, is_exhaustive, is_within
+from .search import UNSTARTED, Search, budget
+
+_STAGES = ((32, 2), (12, 4), (6, 16), (3, 32))  # attacks kept, and blocks of 64 worlds to judge a change on
+_MOST_SETS = 2000
+
+
+def best_attack(
+    game: Game,
+    strategy: DefenderStrategy,
+    effort: float,
+    random: np.random.Generator,
+    known: Moves | None = None,
+) -> tuple[Moves, float | None]:
+    """The strongest attack found on `strategy`, and the utility it leaves if that is proved to be the least.
+
+    The search starts afresh, and also from the attacks in `known`.
+    """
+    if is_within(game, CHEAP):
+        sets, weights, complete = _as_sets(strategy, random)
+        attack, left = Enumeration(game).respond(sets, weights)
+        return attack, left if complete and is_exhaustive(game) else None
+
+    search = Search(game, random, 0)
+    search.aim(strategy)
+    search.recruit(int(_STAGES[0][0] * max(effort, 0.1) ** 0.5), known)
+    least = game.floor if strategy._is_uniform(game) else 0.0
+    for size, blocks in _STAGES:
+        if search.pack.fitness.min() >= 0:
+            search.keep(int(size * max(effort, 1) ** 0.5))
+        search.hunt(0.06 * budget(game) * effort, blocks)
+        if 1 - search.pack.fitness.max() < least + 0.01:  # perhaps nothing can be stronger
+            best = search.ranked().take([0])
+            if estimate(game, strategy, best, np.ones(1), 4096, random).value < least + 1e-4:
+                return best, None
+    # The search's score is approximate, so the finalists meet the real strategy, all in the same worlds.
+    finalists, seed = search.ranked(), random.integers(2**63)
+
+    def left_by(attack: Moves) -> float:
+        return estimate(game, strategy, attack, np.ones(1), 4096, np.random.default_rng(seed)).value
+
+    return min((finalists.take([row]) for row in range(min(finalists.size, 4))), key=left_by), None
+
+
+def quick_attack(search: Search, strategy: DefenderStrategy, effort: float) -> Moves:
+    """A response within a loop: carry on from the attacks found before, with one new start."""
+    search.aim(strategy)
+    search.pack.fitness[search.pack.fitness.argmin()] = UNSTARTED
+    search.hunt(0.004 * budget(search.game) * effort, 4)
+    return search.ranked().take([0])
+
+
+def _as_sets(strategy: DefenderStrategy, random: np.random.Generator) -> tuple[Array, Array, bool]:
+    """The strategy as weighted monitor masks, and whether that is exact or a sample of its draws."""
+    masks: list[int] = []
+    weights: list[float] = []
+    complete = True
+    for placement, weight in zip(strategy._placements, strategy.weights, strict=True):
+        k = round(placement.chances.sum())
+        if placement.is_even and math.comb(len(placement.nodes), k) <= _MOST_SETS:
+            sets = [np.array(chosen) for chosen in itertools.combinations(placement.nodes, k)]
+        else:
+            sets, complete = [row for _ in range(_MOST_SETS // 8) for row in placement.draw(8, random)], False
+        masks += map(mask, sets)
+        weights += [weight / len(sets)] * len(sets)
+    distinct, which = np.unique(masks, return_inverse=True)
+    return distinct, np.bincount(which, weights), complete

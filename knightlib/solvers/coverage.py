@@ -1,0 +1,179 @@
+"""The coverage solver: train each node's chance of holding a monitor against a pack of attacks.
+
+A mix of a few hundred monitor sets leaves most of a large network bare, so Algorithm 1 needs a better starting
+strategy than a set. Here multiplicative weights move monitors into the windows of the best attack in play, tens
+of thousands of times, and the later chances are averaged.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compiled import kernel
+from ..model.attacks import Moves, stack
+from ..model.checks import Array
+from ..model.game import Game
+from ..model.monitors import DefenderStrategy, Placement
+from ..oracles.forecast import DEPTH, DRAWS, KEY, Scout, pick, rand, refresh, refresh_slice
+from ..oracles.search import ADOPTED, CALL, UNSTARTED, Pack, Search, budget, copy_move, copy_row, propose
+from ..simulation.cascade import ROUNDS, WORK, Rules, Wiring, Worlds, scramble
+from ..simulation.lanes import ROW
+from ..simulation.scoring import Guard, punish, success
+
+T = dict(pack=4, e0=0.12, e1=0.01, e2=0.008, tol=0.005, rounds=3, avg=0.4, hunt=0.06, blind=0.2)
+_PACK = 4
+_LEAST = 0.01  # the lowest chance, as a share of the uniform one, so that a neglected node can recover
+
+
+class Training(NamedTuple):
+    average: Array  # per node
+    weight: float  # the work behind the average
+    latest: Array
+    played: Moves  # a sample of the attacks that moved monitors
+    best: Moves  # the attacks in play at the end
+    history: list[dict[str, float]]
+
+    def strategy(self, game: Game) -> DefenderStrategy:
+        return _strategy(game, self.average)
+
+
+def warm_up_game(game: Game) -> Game:
+    """The neighbour that is trained first. A low α is cheap to test, and only helps the attacker."""
+    return game.replace(alpha=min(game.alpha, max(2 * game.beta, game.network.n // 20)))
+
+
+def warm_up(
+    game: Game, effort: float, random: np.random.Generator, report: Callable[[float], None]
+) -> Training:
+    uniform = DefenderStrategy._uniform(game)._coverage()
+    search = Search(game, random, 0)
+    start = Training(uniform, 0.0, uniform, search.ranked(), search.ranked(), [])
+    return _train(search, start, _work(game, effort), (T["e0"], T["e1"]), T["rounds"], T["avg"], report)
+
+
+def finish(
+    game: Game, start: Training, effort: float, random: np.random.Generator, report: Callable[[float], None]
+) -> Training:
+    """Carry on from a neighbour's training in `game` itself; for longer, if its α changes what attacks pay."""
+    search = Search(game, random, 0)
+    if len(search.reach.pull) or game.alpha == warm_up_game(game).alpha:
+        return _train(search, start, 0.2 * _work(game, effort), (T["e1"], T["e2"]), 1, 1.0, report)
+    start = start._replace(weight=0.0, latest=start.average, played=start.played.take([]))
+    return _train(search, start, 0.7 * _work(game, effort), (0.15, 0.03), 2, 0.5, report)
+
+
+def _work(game: Game, effort: float) -> float:
+    """Less, where the floor leaves little to gain."""
+    return budget(game) * effort * float(np.clip(4 * (1 - game.floor), 0.1, 1)) ** 0.5
+
+
+def _strategy(game: Game, chances: Array) -> DefenderStrategy:
+    return DefenderStrategy._mix(
+        game.network, [Placement.proportional(game._sites, chances[game._sites], game.k)]
+    )
+
+
+def _train(
+    search: Search,
+    start: Training,
+    work: float,
+    steps: tuple[float, float],
+    rounds: int,
+    averaged: float,
+    report: Callable[[float], None],
+) -> Training:
+    """Spar with steps that fall between the two given, and average over the last share `averaged` of the time.
+
+    Each round opens with an audit in small, of the recent average, whose best attacks join the pack.
+    """
+    game, sites = search.game, search.game._sites
+    calls = rounds * int(np.ceil(max(work / CALL, min(work / 5e6, 90), 8) / rounds))
+    total, weight, recent, q = start.average * start.weight, start.weight, start.average, start.latest
+    played, history = [start.played], list(start.history)
+    kept = max(int(min(3 * len(sites), 24_000) * work / budget(game) / calls), 4)
+    for call in range(calls):
+        if call % (calls // rounds) == 0:
+            search.aim(_strategy(game, recent))
+            search.recruit(8, start.best if call == 0 else None)
+            search.hunt(T["hunt"] * work / rounds, 2)
+            search.keep(T["pack"])
+            search.aim(_strategy(game, q))
+        step = steps[0] * (steps[1] / steps[0]) ** (call / (calls - 1))
+        sample = Moves.blank(kept, *(part.shape[1] for part in search.pack.moves[:2]))
+        archive = played[search.random.integers(len(played) // 3, len(played))]
+        moved, chance = _spar(
+            *search.arrays(), int(work / calls), step, game.k, sample, archive, T["tol"], T["blind"]
+        )
+        played.append(sample.take(range(min(moved, kept))))
+        q = _rescale(search)
+        recent = 0.85 * recent + 0.15 * q
+        if call >= (1 - averaged) * calls:
+            total, weight = total + q * work / calls, weight + work / calls
+        if call % 8 == 0:
+            search.check_shortcut()
+        history.append(
+            {"iteration": len(history) + 1, "updates": moved, "step": step, "attacked": 1 - chance}
+        )
+        report((call + 1) / calls)
+    return Training(total / weight, weight, q, stack(played), search.ranked(), history)
+
+
+def _rescale(search: Search) -> Array:
+    """Fold the guard's scale back into its chances and into the forecast, and return the chances."""
+    game, guard, scale = search.game, search.guard, search.guard.scale[0]
+    chances = np.maximum(guard.q[game._sites] * scale, _LEAST * game.k / len(game._sites))
+    guard.q[game._sites], guard.scale[0] = np.minimum(chances * game.k / chances.sum(), 1), 1
+    search.scout.table.reshape(-1, ROW)[:, 1 : 2 * DEPTH : 2] *= scale
+    search.pack.genes[:, 1 : 2 * DEPTH : 2] /= scale
+    search.random.shuffle(search.scout.entries)
+    return guard.q.astype(float)
+
+
+@kernel
+def _spar(
+    g: Wiring, w: Worlds, s: Scout, guard: Guard, rules: Rules, pack: Pack,
+    work: int, step: float, k: int, sample: Moves, archive: Moves, tol: float, blind: float
+) -> tuple[int, float]:  # fmt: skip
+    """Better an attack and, if it is about the best in play, move monitors into its windows; and again.
+
+    Returns the number of such moves and the attacker's mean chance in them, and fills `sample` with attacks.
+    """
+    start, trial, fitness, moves = w.tally[WORK], len(pack.fitness), pack.fitness, pack.moves
+    moved, chance = 0, 0.0
+    while moved == 0 or (w.tally[WORK] - start < work and guard.scale[0] > 1e-3):
+        best = worst = 0
+        for i in range(trial):
+            best = i if fitness[i] > fitness[best] else best
+            worst = i if fitness[i] < fitness[worst] else worst
+        row = best if rand(s) < 0.7 else pick(s, trial)
+        if rand(s) < 0.02:
+            row, fitness[worst] = worst, UNSTARTED
+            if len(archive.seeds) and rand(s) < 0.8:  # a weakness once found may have opened again
+                copy_move(archive, pick(s, len(archive.seeds)), moves, row)
+                fitness[row] = ADOPTED
+        key = scramble(s.state[KEY], -s.state[DRAWS])
+        refresh_slice(g, w, s, guard.q, min(16 + rules.beta, len(guard.q)), rules.repeated)
+        propose(g, w, s, guard, rules, pack, row, np.float64(blind * s.blind))
+        old = -1.0 if fitness[row] < 0 else success(g, w, rules, guard, moves, row, key)
+        score = success(g, w, rules, guard, moves, trial, key)
+        taken = score >= old * (1 - tol)
+        if taken:
+            copy_row(pack, trial, row)
+        score = score if taken else old
+        fitness[row] = score if fitness[row] < 0 else (fitness[row] + score) / 2
+        if fitness[row] >= fitness[best] * (1 + 0.01 * np.log(rand(s) + 1e-300)):
+            if not taken:
+                success(g, w, rules, guard, moves, row, key)
+            punish(w, guard, step, k)
+            last = w.log_starts[w.tally[ROUNDS] - 1]
+            for i in range(w.log_starts[w.tally[ROUNDS]] - 1, -1, -1):
+                s.table[ROW * w.log_nodes[i] + 1] = guard.q[w.log_nodes[i]]
+                if i < last:
+                    refresh(g, s, guard.q, np.int64(w.log_nodes[i]), rules.repeated)
+            w.tally[WORK] += 4 * last
+            slot = moved if moved < len(sample.seeds) else pick(s, moved + 1)
+            if slot < len(sample.seeds):
+                copy_move(moves, row, sample, slot)
+            moved, chance = moved + 1, chance + score
+    return moved, chance / moved
