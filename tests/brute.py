@@ -1,0 +1,78 @@
+"""Whole games by brute force, on top of the slow reference, and a way to make the library treat a tiny game
+as a large one."""
+
+import sys
+from contextlib import contextmanager
+from itertools import combinations, product
+
+import numpy as np
+import pytest
+import reference as ref
+from scipy.optimize import linprog
+
+import knightlib as kl
+
+
+def monitor_sets(game):
+    return [set(chosen) for chosen in combinations(game.candidates or game.network.nodes, game.k)]
+
+
+def attacks(game):
+    """Every seed set, with up to c2 arcs at an end of their intervals. It takes no shortcut."""
+    entries, arcs = game.entry_points or game.network.nodes, game.network.to_networkx().edges
+    seed_sets = [seeds for size in range(1, game.c1 + 1) for seeds in combinations(entries, size)]
+    bends = [
+        {arc: arcs[arc][end] for arc, end in zip(chosen, ends, strict=True)}
+        for size in range(game.c2 + 1)
+        for chosen in combinations(arcs, size)
+        for ends in product(("low", "high"), repeat=size)
+    ]
+    return [kl.Attack(seeds, edges) for seeds in seed_sets for edges in bends]
+
+
+def matrix(game, sets=None, columns=None):
+    """The defender's utility: a row for each monitor set, a column for each attack."""
+    sets, table = sets or monitor_sets(game), []
+    for attack in columns or attacks(game):
+        ways = ref.outbreaks(game.network, attack, game.model)
+        table.append([sum(p * ref.payoff(game, chosen, rounds) for rounds, p in ways) for chosen in sets])
+    return np.array(table).T
+
+
+def earned(game, defender, columns=None):
+    """What a mix of fixed sets earns against each attack."""
+    sets, weights = zip(*defender.sets(), strict=True)
+    return np.array(weights) @ matrix(game, sets, columns)
+
+
+def value(payoffs):
+    """The value of a matrix game, by SciPy."""
+    rows, columns = payoffs.shape
+    return -linprog(
+        [*[0] * rows, -1],
+        A_ub=np.hstack([-payoffs.T, np.ones((columns, 1))]),
+        b_ub=np.zeros(columns),
+        A_eq=[[*[1] * rows, 0]],
+        b_eq=[1],
+        bounds=[*[(0, None)] * rows, (None, None)],
+    ).fun
+
+
+def random_mix(rng, game, size=4):
+    sets = [ref.random_monitors([rng, i], game) for i in range(size)]
+    weights = np.random.default_rng(rng).dirichlet(np.ones(size))
+    return kl.DefenderStrategy.from_sets(game.network, sets, weights=weights)
+
+
+def uniform(game):
+    return kl.DefenderStrategy.from_sets(game.network, monitor_sets(game))
+
+
+@contextmanager
+def as_if_large():
+    """No game is small enough to enumerate, so the search and the sampling solvers run."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name, module in list(sys.modules.items()):
+            if name.startswith("knightlib.") and hasattr(module, "is_within"):
+                patch.setattr(module, "is_within", lambda *_: False)
+        yield

@@ -1,0 +1,69 @@
+import brute
+import numpy as np
+import pulp
+import pytest
+
+import knightlib as kl
+
+
+@pytest.mark.parametrize(
+    ("payoffs", "value", "defender", "attacker"),
+    [
+        ([[0.3]], 0.3, [1], [1]),
+        ([[1, 0], [0, 1]], 0.5, [0.5, 0.5], [0.5, 0.5]),
+        ([[3, -1], [-2, 1]], 1 / 7, [3 / 7, 4 / 7], [2 / 7, 5 / 7]),
+        ([[0.4, 0.6], [0.2, 0.9]], 0.4, [1, 0], [1, 0]),
+        ([[0, -1, 1], [1, 0, -1], [-1, 1, 0]], 0, [1 / 3] * 3, [1 / 3] * 3),
+        ([[0.5, 0.2, 0.7]], 0.2, [1], [0, 1, 0]),
+        ([[0.5], [0.2], [0.7]], 0.7, [0, 0, 1], [1]),
+    ],
+)
+def test_games_solved_by_hand(payoffs, value, defender, attacker):
+    found = kl.core_lp(payoffs)
+    assert found.value == pytest.approx(value, abs=1e-9)
+    assert found.defender == pytest.approx(defender, abs=1e-9)
+    assert found.attacker == pytest.approx(attacker, abs=1e-9)
+
+
+@pytest.mark.parametrize("rng", range(12))
+def test_both_mixes_hold_scipys_value(rng):
+    random = np.random.default_rng(rng)
+    payoffs = random.random(random.integers(2, 30, 2))
+    payoffs = payoffs.round() if rng % 2 else payoffs  # many ties, so many equilibria
+    value, x, y = kl.core_lp(payoffs)
+    assert [value, (x @ payoffs).min(), (payoffs @ y).max()] == pytest.approx([brute.value(payoffs)] * 3)
+    assert min(*x, *y) >= 0 and [x.sum(), y.sum()] == pytest.approx([1, 1])
+
+
+def test_utilities_that_differ_only_in_late_digits():
+    assert kl.core_lp(1 - 1e-9 * np.diag([1, 3])).defender == pytest.approx([0.75, 0.25], abs=1e-5)
+
+
+def test_a_constant_matrix():
+    value, x, y = kl.core_lp(np.ones((3, 2)))
+    assert [value, x.sum(), y.sum()] == pytest.approx([1, 1, 1])
+
+
+@pytest.mark.parametrize("payoffs", [[], [[]], [1, 2], [[1, np.nan]], [[np.inf]]])
+def test_what_is_no_matrix_is_refused(payoffs):
+    with pytest.raises(ValueError, match="matrix of finite numbers"):
+        kl.core_lp(payoffs)
+
+
+def test_a_solver_that_answers_another_question_is_caught(monkeypatch):
+    solve = pulp.LpProblem.solve
+
+    def wrong(problem, solver):
+        first = next(variable for variable in problem.variables() if variable.name == "x0")
+        problem += first >= 0.9, "sabotage"
+        return solve(problem, solver)
+
+    monkeypatch.setattr(pulp.LpProblem, "solve", wrong)
+    with pytest.raises(RuntimeError, match="no equilibrium"):
+        kl.core_lp(np.eye(2))
+
+
+def test_a_solver_that_gives_no_answer_is_caught(monkeypatch):
+    monkeypatch.setattr(pulp.LpProblem, "solve", lambda *_: 1)
+    with pytest.raises(RuntimeError, match="no equilibrium"):
+        kl.core_lp(np.eye(2))
