@@ -8,6 +8,7 @@ from .model.network import Network
 from .model.readers import read_network
 from .oracles.corelp import core_lp
 from .oracles.defender import best_monitors
+from .oracles.influence import most_influential
 from .simulation.estimate import Estimate
 from .simulation.outbreaks import outbreak_rounds, outbreak_sizes
 from .simulation.payoff import utility
@@ -28,6 +29,7 @@ __all__ = [
     "best_monitors",
     "core_lp",
     "datasets",
+    "most_influential",
     "outbreak_rounds",
     "outbreak_sizes",
     "read_network",
