@@ -9,12 +9,14 @@ from .model.readers import read_network
 from .oracles.corelp import core_lp
 from .oracles.defender import best_monitors
 from .oracles.influence import most_influential
+from .pictures.explore import explore
 from .simulation.estimate import Estimate
 from .simulation.outbreaks import outbreak_rounds, outbreak_sizes
 from .simulation.payoff import utility
 from .solvers.audit import Audit, audit
 from .solvers.solution import Solution
 from .solvers.solve import solve
+from .studies.baselines import baselines, compare
 
 __all__ = [
     "Attack",
@@ -26,9 +28,12 @@ __all__ = [
     "Network",
     "Solution",
     "audit",
+    "baselines",
     "best_monitors",
+    "compare",
     "core_lp",
     "datasets",
+    "explore",
     "most_influential",
     "outbreak_rounds",
     "outbreak_sizes",
