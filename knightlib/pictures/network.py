@@ -79,7 +79,7 @@ class Drawing:
         """The emptiest place next to a node. A long name takes the room above it."""
         long = len(str(self.network.nodes[node])) > 2
         angles = np.pi / 4 * np.array([6, 5, 7, 4, 0] if long else [6, 2, 5, 7, 1, 3, 4, 0])
-        places = self.spots[node] + np.c_[np.cos(angles), np.sin(angles)] * np.add(self.radius, (0.14, 0.07))
+        places = self.spots[node] + np.c_[np.cos(angles), np.sin(angles)] * np.add(self.radius, (0.18, 0.09))
         middles = (self.spots[self.network.sources] + self.spots[self.network.targets]) / 2
         taken = np.vstack([np.delete(self.spots, node, axis=0), middles, [(9, 9)]])
         return places[np.minimum(cdist(places, taken).min(axis=1), 0.25).argmax()]
@@ -145,7 +145,7 @@ def _right_of(spans: Array) -> Array:
 def panels(count: int, columns: int = 3) -> tuple[Figure, list[Axes]]:
     """A figure with room for so many drawings."""
     columns, rows = min(count, columns), -(-count // columns)
-    figure = Figure(figsize=(4 * columns, 3.3 * rows + 0.3), layout="none")
+    figure = Figure(figsize=(4 * columns, 3.3 * rows + 0.3))
     figure.subplots_adjust(0.02, 0.02, 0.98, 1 - 0.8 / figure.get_figheight(), 0.08, 0.2)
     return figure, [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
 
@@ -199,9 +199,8 @@ def solution_figure(solution: Solution, drawing: Drawing | None = None, spare: i
     drawing.coverage(left, solution.defender.coverage())
     drawing.attack(right, solution.attack)
     left.set_title("Coverage\nEach node's chance of holding a monitor", size=10)
-    right.set_title(
-        f"The worst attack{'' if solution.exhaustive else ' found'}\nSeeds and bent arcs", size=10
-    )
+    worst = "The worst attack" if solution.exhaustive else "The worst attack found"
+    right.set_title(f"{worst}\nSeeds (c1 = {game.c1}) and bent arcs (c2 = {game.c2})", size=10)
     caveat = (
         "" if solution.exhaustive else f", an estimate from above; the floor {solution.floor:.3f} is proved"
     )

@@ -36,7 +36,7 @@ def two_offices() -> Network:
         "FH": 0.5,
         "HI": 0.7,
     }
-    graph = nx.Graph([(u, v, {"p": p}) for (u, v), p in links.items()], name="two offices")
+    graph = nx.Graph([(*ends, {"p": p}) for ends, p in links.items()], name="two offices")
     return Network.from_networkx(graph, adjust=0.2)
 
 

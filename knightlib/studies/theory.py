@@ -119,7 +119,10 @@ def run_checks(games: int, *, rng: Rng = 0) -> pd.DataFrame:
         }
         if model == "independent":
             results["Lemma 2"] = reduction_error(game.network, game.k)
-            for check, beta in (("α = 1, β = n", game.network.n), ("α = 1, β < n", game.beta)):
+            for check, beta in (
+                ("The α = 1 shortcut at β = n", game.network.n),
+                ("The α = 1 shortcut at β < n", game.beta),
+            ):
                 claimed, true = shortcut_values(game.replace(alpha=1, beta=beta))
                 results[check] = claimed - true
         rows += [(check, model, number, result) for check, result in results.items()]
@@ -132,8 +135,8 @@ _MEASURES = {
     "Lemma 5's linearity": "distance from a line",
     "Theorem 1": "share of the best set",
     "Theorem 2": "share of the value",
-    "α = 1, β < n": "value overstated",
-    "α = 1, β = n": "value overstated",
+    "The α = 1 shortcut at β < n": "overstatement of the value",
+    "The α = 1 shortcut at β = n": "overstatement of the value",
 }
 
 

@@ -17,7 +17,7 @@ def test_the_verdicts_on_random_games():
     assert len(table) == 11 and (table.games == 3).all()
     assert set(zip(failing.check, failing.model, strict=True)) == {
         ("Lemma 5's linearity", "repeated"),
-        ("α = 1, β < n", "independent"),
+        ("The α = 1 shortcut at β < n", "independent"),
     }
 
 

@@ -1,0 +1,146 @@
+"""Sliders over a small game, for JupyterLab."""
+
+import io
+import sys
+from functools import lru_cache
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from ..model import checks
+from ..model.checks import Rng
+from ..model.game import Game, require_network
+from ..model.network import Network
+from ..simulation.outbreaks import outbreak_rounds
+from ..solvers.solution import Solution
+from ..solvers.solve import seed_of, solve
+from ..studies.constructions import two_offices
+from .network import Drawing, solution_figure, verdict, window_of
+
+_OUTBREAKS = 20
+
+
+def explore(
+    network: Network | Game | None = None, *, effort: float = 0.05, rng: Rng = 0, **parameters: Any
+) -> "Explorer":
+    """Sliders for α, β, k and the round: the coverage, the worst attack and an outbreak are drawn anew.
+
+    Give a network of at most 100 nodes, a game on one, or nothing for an example. `parameters` are those of
+    `Game`. On a bare network they start as α = n/2, β = n/3 (both rounded up), k = 2, c1 = 2 and c2 = 1.
+
+    Tiny games are solved exactly; others at the low `effort` given, to answer in about a second. Saved
+    notebooks keep the last picture, and a notebook run without a browser gets only the picture.
+    """
+    if isinstance(network, Game):
+        game = network.replace(**parameters)
+    else:
+        network = two_offices() if network is None else require_network(network)
+        start: dict[str, Any] = {"alpha": 1 / 2, "beta": 1 / 3, "k": min(2, network.n), "c1": 2, "c2": 1}
+        game = Game(network, **(start | parameters))
+    explorer = Explorer(game, checks.positive("effort", effort), seed_of(rng))
+    if _in_browser():
+        _ipywidgets()
+    return explorer
+
+
+class Explorer:
+    """Display it to get the sliders. `game` and `solution` follow them, and `figure()` is the picture."""
+
+    def __init__(self, game: Game, effort: float, seed: int) -> None:
+        self.game, self._drawing, self._seed = game, Drawing(game.network), seed
+        self._round: int | None = None  # None follows the outbreak to its end
+        self._outbreak = 1
+
+        @lru_cache(256)
+        def solved(alpha: int, beta: int, k: int) -> Solution:
+            return solve(game.replace(alpha=alpha, beta=beta, k=k), effort=effort, rng=seed, progress=False)
+
+        self._solved = solved
+
+    @property
+    def solution(self) -> Solution:
+        return self._solved(self.game.alpha, self.game.beta, self.game.k)
+
+    def _rounds(self) -> list[set[Any]]:
+        game = self.game
+        return outbreak_rounds(
+            game.network, self.solution.attack, rng=self._seed + self._outbreak, model=game.model
+        )
+
+    def figure(self) -> Figure:
+        game, found, rounds = self.game, self.solution, self._rounds()
+        random = checks.generator(self._seed + _OUTBREAKS + self._outbreak)
+        monitors, window = found.defender.draw(random), window_of(game, rounds, random)
+        shown = rounds if self._round is None else rounds[: self._round + 1]
+        state = f"{sum(map(len, shown))} infected so far"
+        state = verdict(game, rounds, window, monitors) if shown == rounds else state
+        figure = solution_figure(found, self._drawing, spare=1)
+        self._drawing.outbreak(figure.axes[-1], shown, window, monitors)
+        figure.axes[-1].set_title(f"Round {len(shown) - 1} (window dark, monitors ringed)\n{state}", size=10)
+        return figure
+
+    def _picture(self) -> Any:
+        from IPython.display import Image
+
+        png = io.BytesIO()
+        self.figure().savefig(png, format="png", dpi=90, metadata={"Software": None})
+        return Image(png.getvalue())
+
+    def _ipython_display_(self) -> None:
+        from IPython.display import DisplayHandle, display
+
+        if not _in_browser():
+            display(self._picture())
+            return
+        # The picture is an ordinary output, not a widget, so that it stays in the saved notebook.
+        handle = DisplayHandle()
+        display(self._sliders(lambda: handle.update(self._picture())))
+        handle.display(self._picture())
+
+    def _sliders(self, redraw: Any) -> Any:
+        widgets, game = _ipywidgets(), self.game
+
+        def slider(name: str, value: int, least: int, most: int) -> Any:
+            return widgets.IntSlider(value, least, most, description=name, continuous_update=False)
+
+        alpha, beta = slider("α", game.alpha, 1, game.network.n), slider("β", game.beta, 1, game.network.n)
+        k, outbreak = (
+            slider("k", game.k, 1, len(game._sites)),
+            slider("outbreak", self._outbreak, 1, _OUTBREAKS),
+        )
+        last = len(self._rounds()) - 1
+        turn = slider("round", last if self._round is None else self._round, 0, last)
+
+        def step(_: object) -> None:
+            self._round = turn.value
+            redraw()
+
+        def restart(_: object) -> None:
+            self.game = game.replace(alpha=alpha.value, beta=beta.value, k=k.value)
+            self._outbreak, self._round = outbreak.value, None
+            last = len(self._rounds()) - 1
+            turn.unobserve(step, "value")
+            turn.max, turn.value = last, last
+            turn.observe(step, "value")
+            redraw()
+
+        turn.observe(step, "value")
+        for control in (alpha, beta, k, outbreak):
+            control.observe(restart, "value")
+        return widgets.VBox([widgets.HBox([alpha, beta, k]), widgets.HBox([outbreak, turn])])
+
+
+def _in_browser() -> bool:
+    """Whether someone is at the notebook. Runners such as papermill tell the kernel that nobody can type."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    return hasattr(shell, "kernel") and getattr(shell.kernel, "_allow_stdin", True)  # type: ignore[union-attr]
+
+
+def _ipywidgets() -> Any:
+    try:
+        import ipywidgets
+    except ImportError:
+        raise ImportError(
+            "The sliders of kl.explore need ipywidgets: run `pip install ipywidgets` and restart JupyterLab."
+        ) from None
+    return ipywidgets
