@@ -12,7 +12,7 @@ from ..model.monitors import DefenderStrategy
 from ..simulation.exact import mask
 from ..simulation.payoff import estimate
 from .enumeration import CHEAP, Enumeration, is_exhaustive, is_within
-from .search import UNSTARTED, Search, budget
+from .search import Search, budget
 
 _STAGES = ((32, 2), (12, 4), (6, 16), (3, 32))  # attacks kept, and blocks of 64 worlds to judge a change on
 _MOST_SETS = 2000
@@ -41,16 +41,16 @@ def best_attack(
     for size, blocks in _STAGES:
         if search.pack.fitness.min() >= 0:
             search.keep(int(size * max(effort, 1) ** 0.5))
-        search.hunt(0.06 * budget(game) * effort, blocks)
+        search.hunt(max(0.06 * budget(game), 2e7) * effort * (2.5 if search.is_hard else 1), blocks)
         if 1 - search.pack.fitness.max() < least + 0.01:  # perhaps nothing can be stronger
             best = search.ranked().take([0])
-            if estimate(game, strategy, best, np.ones(1), 4096, random).value < least + 1e-4:
+            if estimate(game, strategy, best, np.ones(1), 4096, random, groups=4).value < least + 1e-4:
                 return best, None
     # The search's score is approximate, so the finalists meet the real strategy, all in the same worlds.
     finalists, seed = search.ranked(), random.integers(2**63)
 
     def left_by(attack: Moves) -> float:
-        return estimate(game, strategy, attack, np.ones(1), 4096, np.random.default_rng(seed)).value
+        return estimate(game, strategy, attack, np.ones(1), 4096, np.random.default_rng(seed), groups=4).value
 
     return min((finalists.take([row]) for row in range(min(finalists.size, 4))), key=left_by), None
 
@@ -58,8 +58,9 @@ def best_attack(
 def quick_attack(search: Search, strategy: DefenderStrategy, effort: float) -> Moves:
     """A response within a loop: carry on from the attacks found before, with one new start."""
     search.aim(strategy)
-    search.pack.fitness[search.pack.fitness.argmin()] = UNSTARTED
-    search.hunt(0.004 * budget(search.game) * effort, 4)
+    search.keep(5)
+    search.recruit(1)
+    search.hunt(max(0.004 * budget(search.game), 2e6) * effort, 4)
     return search.ranked().take([0])
 
 

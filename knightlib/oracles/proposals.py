@@ -6,7 +6,7 @@ from ..compiled import inline, routine
 from ..model.attacks import Moves
 from ..model.checks import Array
 from ..simulation.cascade import RANDOM, ROUNDS, WORK, Rules, Wiring, Worlds
-from ..simulation.lanes import ROW, add_scaled, dot
+from ..simulation.lanes import LANES, ROW, add_scaled, count_lanes, dot
 from ..simulation.scoring import Guard
 from .forecast import (
     ARC_PRICE,
@@ -116,9 +116,17 @@ def _seat(g: Wiring, s: Scout, u: int, at: int, sign: int) -> None:
 
 
 @inline
-def _consider(s: Scout, u: int) -> None:
+def _novelty(w: Worlds, s: Scout, u: int) -> float:
+    """How much more often u escaped the outbreaks last simulated than it does a typical one."""
+    return min((1 - count_lanes(w.state[2 * u]) / LANES) / max(1 - s.infected[u], 0.1), 2.0)
+
+
+@inline
+def _consider(w: Worlds, s: Scout, u: int, careful: bool) -> None:
     kind = np.int64(s.table[ROW * u + 2] > 0.5) + np.int64(s.table[ROW * u + 2] > 3.5)
     score = s.credit[u] - dot(s.lenses, 0, s.table, ROW * u)
+    if careful:
+        score += s.lenses[WORTH] * s.table[ROW * u + WORTH] * (1 - _novelty(w, s, u))
     if score > s.scores[kind * SHORTLIST] and not s.seeded[u]:
         _offer(s, kind * SHORTLIST, SHORTLIST, score, u)
 
@@ -132,7 +140,7 @@ def _credit(s: Scout, u: int, amount: float, size: int) -> int:
 
 
 @routine
-def _shortlist(g: Wiring, w: Worlds, s: Scout, genes: Array, look: int) -> None:
+def _shortlist(g: Wiring, w: Worlds, s: Scout, genes: Array, look: int, careful: bool) -> None:
     """Fill the heaps from `look` entry points, and from those that lead to monitors already paid for."""
     for i in range(KINDS * SHORTLIST):
         s.scores[i], s.items[i] = -np.inf, -1
@@ -151,10 +159,10 @@ def _shortlist(g: Wiring, w: Worlds, s: Scout, genes: Array, look: int) -> None:
     for _ in range(look):
         at = at + 1 if at + 1 < len(s.entries) else 0
         if s.credit[s.entries[at]] == 0:
-            _consider(s, np.int64(s.entries[at]))
+            _consider(w, s, np.int64(s.entries[at]), careful)
     for i in range(size):
         if s.is_entry[s.crowd[i]]:
-            _consider(s, np.int64(s.crowd[i]))
+            _consider(w, s, np.int64(s.crowd[i]), careful)
         s.credit[s.crowd[i]] = 0
     w.tally[WORK] += marked + work + size + look
 
@@ -162,15 +170,19 @@ def _shortlist(g: Wiring, w: Worlds, s: Scout, genes: Array, look: int) -> None:
 @routine
 def revise(
     g: Wiring, w: Worlds, s: Scout, guard: Guard, rules: Rules, moves: Moves, row: int, genes: Array, look: int,
-    lure: int, bold: bool,
+    lure: int, bold: bool, careful: bool,
 ) -> None:  # fmt: skip
     """Swap seeds for those that the forecast prefers among `look` entry points, and choose the arcs anew.
 
     Seeds that lead to the same monitor pay for it once, but no single swap can start such a cluster. So the
     node `lure`, unless it is -1, counts as paid for already.
+
+    The forecast is poor at telling what a seed adds to an outbreak's size. So a `careful` revision swaps only one
+    or two, and prefers nodes that the last outbreaks missed.
     """
     c1, scale, seeds = moves.seeds.shape[1], guard.scale[0], moves.seeds
     candidate, nobody, whole = ROW * c1, ROW * (c1 + 1), ROW * (c1 + 2)
+    swaps = 1 + pick(s, 2) if careful else KINDS * SHORTLIST + 1
     focus(s, genes)
     for i in range(len(s.profiles)):
         s.profiles[i] = 0
@@ -184,7 +196,7 @@ def revise(
             w.tally[WORK] += 20 + 6 * (g.starts[u + 1] - g.starts[u])
     linearise(s, rules, genes, scale)
     if look > 0:
-        _shortlist(g, w, s, genes, look)
+        _shortlist(g, w, s, genes, look, careful)
         for i in range(c1):
             if seeds[row, i] >= 0:
                 _profile(g, s, guard, genes, np.int64(seeds[row, i]), ROW * i, rules.repeated)
@@ -196,10 +208,14 @@ def revise(
     for c in range(KINDS * SHORTLIST + 1 if look > 0 else 0):
         # The final turn tries dropping a seed for nobody.
         u, new = (s.items[KINDS * SHORTLIST - 1 - c], candidate) if c < KINDS * SHORTLIST else (-1, nobody)
+        if swaps == 0 or (careful and rand(s) < 0.5):
+            continue
+        novelty = _novelty(w, s, u) if careful and u >= 0 else 1.0
         if new == candidate:
             if u < 0 or s.seeded[u]:
                 continue
             _profile(g, s, guard, genes, u, candidate, rules.repeated)
+            s.profiles[candidate + WORTH] *= novelty
             w.tally[WORK] += 10 + 3 * (g.starts[u + 1] - g.starts[u])
         now = np.inf if bold and c == 0 else forecast(s, rules, genes, scale, nobody, nobody) - 1e-7
         best, slot, slope = now, -1, dot(s.lenses, 0, s.profiles, new)
@@ -216,8 +232,9 @@ def revise(
             _seat(g, s, old, ROW * slot, np.int64(-1))
             if u >= 0:
                 _profile(g, s, guard, genes, u, candidate, rules.repeated)
+                s.profiles[candidate + WORTH] *= novelty
             if forecast(s, rules, genes, scale, nobody, new) < now:
-                seeds[row, slot], s.slopes[slot] = u, slope
+                seeds[row, slot], s.slopes[slot], swaps = u, slope, swaps - 1
                 for i in range(ROW):
                     s.profiles[ROW * slot + i] = s.profiles[new + i]
             _seat(g, s, np.int64(seeds[row, slot]), ROW * slot, np.int64(1))
@@ -315,7 +332,8 @@ def mutate(g: Wiring, w: Worlds, s: Scout, guard: Guard, rules: Rules, moves: Mo
         best = -np.inf
         for _ in range(1 << pick(s, 6)):  # a tournament for the cheapest node, or for the one worth most
             v = np.int64(s.entries[pick(s, len(s.entries))])
-            score = -guard.q[v] if way < 0.6 else s.table[ROW * v + WORTH] * (1 - guard.q[v] * guard.scale[0])
+            worth = s.table[ROW * v + WORTH] * (1.0 if s.saturates else _novelty(w, s, v))
+            score = -guard.q[v] if way < 0.6 else worth * (1 - guard.q[v] * guard.scale[0])
             if score > best:
                 best, u = score, v
     others = False
@@ -334,7 +352,7 @@ def restart(s: Scout, moves: Moves, row: int, genes: Array, greed: float) -> Non
         moves.seeds[row, i] = -1
     for i in range(PACE):
         genes[i] = 0
-    genes[STRETCH], genes[GREED] = 1, greed * 1000 ** -rand(s)
+    genes[STRETCH], genes[GREED] = 1, greed * (1e-4 if rand(s) < 0.2 else 100 ** -rand(s))
     tries = 1 << pick(s, 7)
     for i in range(int((c1 + 1) ** rand(s))):
         best = np.int64(s.entries[pick(s, len(s.entries))])

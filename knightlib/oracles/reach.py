@@ -42,7 +42,7 @@ def reach_of(game: Game, random: np.random.Generator) -> Reach:
     growth = np.minimum(healthy * (1 + totals), game.alpha)
 
     pull = np.zeros(0)
-    if not repeated and game.alpha > 1.5 * game.beta and np.quantile(large, 0.01) > 1.05 * game.alpha:
+    if game.alpha > 1.5 * game.beta and np.quantile(large, 0.01) > 1.05 * game.alpha:
         beyond = np.ones(network.m)
         for _ in range(24):
             pull, beyond = onward(-np.log1p(np.maximum(p * np.expm1(-beyond), -0.999999)))

@@ -14,7 +14,8 @@ from ..model.game import Game
 from ..model.monitors import DefenderStrategy
 from ..simulation.cascade import WORK, Rules, Wiring, Worlds, scramble
 from ..simulation.engine import draw_key, new_worlds, rules_of, wiring
-from ..simulation.scoring import Guard, guard_of, success
+from ..simulation.lanes import ROW
+from ..simulation.scoring import Guard, guard_of, success, tilt
 from .forecast import (
     DEPTH,
     DRAWS,
@@ -23,6 +24,7 @@ from .forecast import (
     KEY,
     PACE,
     STRETCH,
+    WORTH,
     Scout,
     new_scout,
     pick,
@@ -33,7 +35,8 @@ from .proposals import mutate, restart, revise
 from .reach import reach_of
 
 CALL = 30_000_000  # the work of one call to compiled code, which an interrupt waits for
-UNSTARTED, ADOPTED = -1.0, -2.0  # the fitness of a row without an attack, and of one that has only seeds
+UNSTARTED = -1.0  # the fitness of a row without an attack
+_TILTED = 2000  # up to this many nodes, the forecast follows which sets of a mix an attack meets
 # Slow, deep outbreaks take longer to perfect than quick ones, and would be bred out. So some attacks keep a cap
 # on the share of the window that round 1 may fill.
 _PACES = (np.inf, 0.45, np.inf, 0.25)
@@ -70,10 +73,15 @@ class Search:
         self.recruit(size)
 
     def aim(self, strategy: DefenderStrategy) -> None:
-        blur = 0 if len(self.reach.pull) else int(min(self.reach.spread / 2, self.game.alpha / 20))
+        blur = 0 if len(self.reach.pull) else int(min(0.8 * self.reach.spread, self.game.alpha / 7))
         self.guard = guard_of(strategy, self.reach.pull, blur)
         self.random.shuffle(self.scout.entries)
         _refresh_all(self.g, self.w, self.scout, self.guard.q, self.rules.repeated)
+
+    @property
+    def is_hard(self) -> bool:
+        """Whether the forecast is a poor guide, so that good attacks take longer to find."""
+        return not len(self.reach.pull) or self.rules.repeated or len(self.guard.weights) > 1
 
     def recruit(self, size: int, known: Moves | None = None) -> None:
         """Add `size` rows to be started at random, and the `known` attacks."""
@@ -102,6 +110,8 @@ class Search:
     def hunt(self, work: float, blocks: int) -> None:
         """Share `work` among the attacks, judging each change on up to `blocks` blocks of 64 worlds."""
         rows, key = range(len(self.pack.fitness)), draw_key(self.random)
+        if blocks > 4:  # on many worlds, the test for α can be sharper
+            self.guard = self.guard._replace(blur=self.guard.blur // 3)
         for row in rows:
             left = work / len(rows)
             while left > 0:
@@ -124,6 +134,8 @@ class Search:
             )
             if (abs(quick - true) > 0.05 * quick + 1e-3).any():
                 self.reach, self.guard = self.reach._replace(pull=exact.pull), exact
+                self.scout = self.scout._replace(saturates=False)
+                self.scout.table[WORTH::ROW] = self.reach.growth
 
     def arrays(self) -> tuple[Wiring, Worlds, Scout, Guard, Rules, Pack]:
         return self.g, self.w, self.scout, self.guard, self.rules, self.pack
@@ -164,10 +176,9 @@ def propose(
     """Put a changed copy of the attack in `row` in the trial row. A share `blind` of changes are random."""
     trial, moves, passes = len(pack.fitness), pack.moves, 1
     genes, lure, bold, look = pack.genes[trial], np.int64(-1), rand(s) < 0.3, 2048 >> pick(s, 3)
+    careful = False
     copy_row(pack, row, trial)
-    if pack.fitness[row] == ADOPTED:
-        passes = 2
-    elif pack.fitness[row] == UNSTARTED:
+    if pack.fitness[row] == UNSTARTED:
         restart(s, moves, trial, genes, pack.greed)
         passes = 2 + moves.seeds.shape[1] // 5
     elif rand(s) < blind:
@@ -175,15 +186,16 @@ def propose(
     else:
         genes[GREED] = min(max(genes[GREED] * 2 ** (2 * rand(s) - 1), 1e-4 * pack.greed), pack.greed)
         genes[STRETCH] = min(max(genes[STRETCH] * 1.1 ** (2 * rand(s) - 1), 0.7), 1.5)
-        if rand(s) < 0.3:
+        careful = not s.saturates and rand(s) < 0.7
+        if rand(s) < 0.3 and not careful:
             mutate(g, w, s, guard, rules, moves, trial)
-        if rand(s) < 0.4 and len(g.targets):
+        if rand(s) < 0.45 and len(g.targets) and not careful:
             passes = 2
             for _ in range(2 << pick(s, 5)):  # a well-watched node that many arcs lead to
                 v = np.int64(g.targets[pick(s, len(g.targets))])
                 lure = v if lure < 0 or guard.q[v] > guard.q[lure] else lure
     for _ in range(passes):
-        revise(g, w, s, guard, rules, moves, trial, genes, look, lure, bold)
+        revise(g, w, s, guard, rules, moves, trial, genes, look, lure, bold, careful)
         lure, bold = -1, False
     w.tally[WORK] += 200
 
@@ -201,6 +213,10 @@ def _hunt(
     marks, scores = np.empty(blocks), np.empty(blocks)
     while w.tally[WORK] - start < work:
         key = scramble(s.state[KEY], -s.state[DRAWS])  # new worlds now and then, lest the attack fit the old
+        if len(guard.weights) > 1 and len(guard.q) <= _TILTED:
+            success(g, w, rules, guard, moves, row, key)
+            tilt(guard, np.sqrt(rand(s)))
+            refresh_slice(g, w, s, guard.q, 3 * len(guard.q), rules.repeated)
         for block in range(blocks):
             marks[block] = success(g, w, rules, guard, moves, row, scramble(key, block))
         for _ in range(16 * blocks):

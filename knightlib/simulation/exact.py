@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..compiled import inline, kernel
+from ..compiled import kernel
 from ..model.attacks import Moves
 from ..model.checks import Array
 from ..model.game import Game
 from .cascade import Rules, Wiring, places
 from .engine import rules_of, wiring
-from .lanes import first_lane
+from .lanes import count_lanes, first_lane
 
 MOST_NODES = 62
 
@@ -52,15 +52,6 @@ def exact_payoffs(game: Game, ways: Outcomes, sets: ArrayLike, attacks: Array | 
     )
 
 
-@inline
-def _size(nodes: int) -> int:
-    size = 0
-    while nodes != 0:
-        nodes &= nodes - 1
-        size += 1
-    return size
-
-
 @kernel
 def _follow(g: Wiring, rules: Rules, moves: Moves, limit: int) -> tuple[Array, Array, Array, Array, int]:
     n, steps, sizes = len(g.starts) - 1, 0, np.zeros(len(moves.seeds), np.int64)
@@ -82,7 +73,7 @@ def _follow(g: Wiring, rules: Rules, moves: Moves, limit: int) -> tuple[Array, A
         while len(stack) and steps <= limit:
             infected, trying, fresh, exposed, before, last, chance, blank = stack.pop()
             steps += 1
-            total = _size(infected | fresh)
+            total = count_lanes(infected | fresh)
             if exposed != 0 and not (last != 0 and total >= rules.alpha):
                 v, escape, others = first_lane(exposed), 1.0, trying
                 while others != 0:
@@ -131,12 +122,12 @@ def _payoffs(rules: Rules, ways: Outcomes, sets: Array, attacks: Array) -> Array
     payoffs = np.ones((len(sets), len(attacks)))
     for column in range(len(attacks)):
         for i in range(ways.starts[attacks[column]], ways.starts[attacks[column] + 1]):
-            size = _size(ways.last[i])
-            room = places(rules, _size(ways.before[i]), size)
+            size = count_lanes(ways.last[i])
+            room = places(rules, count_lanes(ways.before[i]), size)
             for row in range(len(sets)):
                 if sets[row] & ways.before[i] == 0:
                     miss = ways.chances[i]
-                    for j in range(_size(sets[row] & ways.last[i])):
+                    for j in range(count_lanes(sets[row] & ways.last[i])):
                         miss *= max(size - room - j, 0) / (size - j)
                     payoffs[row, column] -= miss
     return payoffs

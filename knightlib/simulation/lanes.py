@@ -156,3 +156,13 @@ def first_lane(_: Any, mask: Any) -> Any:
         return b.cttz(args[0], cgutils.true_bit)
 
     return types.int64(types.int64), emit
+
+
+@intrinsic
+def count_lanes(_: Any, mask: Any) -> Any:
+    """The number of bits set in a mask."""
+
+    def emit(context: Any, b: Any, signature: Any, args: Any) -> Any:
+        return b.ctpop(args[0])
+
+    return types.int64(types.int64), emit

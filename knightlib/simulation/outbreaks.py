@@ -25,7 +25,7 @@ from .cascade import (
     scramble,
 )
 from .engine import draw_key, new_worlds, run_blocks, wiring
-from .lanes import LANES
+from .lanes import LANES, count_lanes
 
 
 def outbreak_sizes(
@@ -90,10 +90,7 @@ def _sizes(
         for lane in range(LANES):
             sizes[(block - first) * LANES + lane] = w.counts[lane]
         for i in range(w.tally[TOUCHED] if len(infected) else 0):
-            lanes = w.state[2 * w.touched[i]]
-            while lanes != 0:
-                infected[w.touched[i]] += 1
-                lanes &= lanes - 1
+            infected[w.touched[i]] += count_lanes(w.state[2 * w.touched[i]])
     return sizes
 
 

@@ -40,9 +40,8 @@ def utility(
     threads, random = checks.count("threads", threads), checks.generator(rng)
 
     def run(size: int, independent: bool = False) -> Estimate:
-        return estimate(
-            game, strategy, moves, weights, size, random, threads=threads, independent=independent
-        )
+        groups = size if independent else _GROUPS
+        return estimate(game, strategy, moves, weights, size, random, threads=threads, groups=groups)
 
     if epsilon is None and delta is None:
         return run(checks.count("samples", 10_000 if samples is None else samples))
@@ -67,9 +66,9 @@ def estimate(
     random: np.random.Generator,
     *,
     threads: int = 1,
-    independent: bool = False,
+    groups: int = _GROUPS,
 ) -> Estimate:
-    """`utility` on checked input. With `independent`, no two worlds share a drawn monitor set."""
+    """`utility` on checked input. The worlds fall into `groups`, which share no drawn monitor set."""
     watched = strategy._coverage() >= 1
     drawn = any(not placement.is_even for placement in strategy._placements)
     width = game.network.n if game.ties == "defender" else game.beta
@@ -79,15 +78,19 @@ def estimate(
         if moves.size == 1
         else random.choice(moves.size, samples, p=weights / weights.sum())
     )
-    payoffs, groups = [], []
+    payoffs, names = [], []
     for first in range(0, samples, step):
         chunk = rows[first : first + step]
         windows = sample_windows(game, moves, chunk, random, threads=threads, watched=watched)
-        count = len(chunk) if independent else min(len(chunk), math.ceil(_GROUPS * len(chunk) / samples))
+        count = min(len(chunk), math.ceil(groups * len(chunk) / samples))
         edges = np.linspace(0, len(chunk), count + 1).astype(np.int64)
-        payoffs.append(payoffs_of(windows, strategy, random, edges, 1 if independent else _DRAWS))
-        groups.append(np.repeat(np.arange(count), np.diff(edges)) + (groups[-1][-1] + 1 if groups else 0))
-    return from_samples(np.concatenate(payoffs), np.concatenate(groups) if drawn else None)
+        payoffs.append(
+            payoffs_of(windows, strategy, random, edges, 1 if groups == samples > _GROUPS else _DRAWS)
+        )
+        names.append(first + np.repeat(np.arange(count), np.diff(edges)))
+    return from_samples(
+        np.concatenate(payoffs), np.unique(np.concatenate(names), return_inverse=True)[1] if drawn else None
+    )
 
 
 def payoffs_of(

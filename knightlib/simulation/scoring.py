@@ -17,6 +17,7 @@ from .engine import aligned
 from .lanes import LANES, add_where, sum_where, thin_where
 
 _NEAR_MISS = 1e-3  # the credit for coming close to α, which gives a search a slope where no outbreak does
+_FEW = 12  # with so few monitors it matters that their number is fixed
 
 
 class Guard(NamedTuple):
@@ -24,6 +25,7 @@ class Guard(NamedTuple):
 
     q: Array  # per node: the chance of a monitor, divided by scale[0]
     scale: Array  # one number, so that training can rescale q without touching every node
+    k: int
     # A mix of several placements: node v is in placement groups[i] with chances[i], for i from starts[v] on.
     starts: Array
     groups: Array
@@ -35,6 +37,7 @@ class Guard(NamedTuple):
     wins: Array  # per lane: the attacker's chance
     last_shares: Array  # per lane: the share of its last round that is in the window
     shares: Array
+    cost: Array  # per lane: the monitors to expect in the window
     last_cost: Array
     last_pull: Array
 
@@ -47,6 +50,7 @@ def guard_of(strategy: DefenderStrategy, pull: Array, blur: int) -> Guard:
     return Guard(
         strategy._coverage().astype(np.float32),
         np.ones(1),
+        max(round(placements[0].chances.sum()), 1),
         np.concatenate(([0], np.cumsum(np.bincount(nodes, minlength=n)))),
         groups[order],
         np.concatenate([placement.chances for placement in placements])[order].astype(np.float32),
@@ -54,7 +58,7 @@ def guard_of(strategy: DefenderStrategy, pull: Array, blur: int) -> Guard:
         pull,
         blur,
         aligned(LANES * len(placements), np.float32),
-        *(aligned(LANES, np.float32) for _ in range(5)),
+        *(aligned(LANES, np.float32) for _ in range(6)),
     )
 
 
@@ -76,7 +80,7 @@ def success(g: Wiring, w: Worlds, rules: Rules, guard: Guard, moves: Moves, row:
     for lane in range(LANES):
         size = w.counts[lane] - w.before[lane]
         guard.last_shares[lane] = places(rules, w.before[lane], size) / max(size, 1)
-        guard.last_cost[lane] = guard.last_pull[lane] = 0
+        guard.cost[lane] = guard.last_cost[lane] = guard.last_pull[lane] = 0
     for r in range(w.tally[ROUNDS]):
         _set_shares(guard, w.closing[r])
         for i in range(w.log_starts[r], w.log_starts[r + 1]):
@@ -88,6 +92,8 @@ def success(g: Wiring, w: Worlds, rules: Rules, guard: Guard, moves: Moves, row:
                 w.tally[WORK] += guard.starts[v + 1] - guard.starts[v]
             else:
                 thin_where(guard.miss, 0, lanes, guard.shares, q)
+                if guard.k <= _FEW:
+                    add_where(guard.cost, lanes & ~w.closing[r], q)
             if lanes & w.closing[r] != 0:
                 add_where(guard.last_cost, lanes & w.closing[r], q)
                 if shortcut:
@@ -98,6 +104,11 @@ def success(g: Wiring, w: Worlds, rules: Rules, guard: Guard, moves: Moves, row:
         share, size = guard.last_shares[lane], max(w.counts[lane] - w.before[lane], 1)
         guard.wins[lane] = 0
         guard.shares[lane] = 1 / (1 + share * (1 - share) * guard.last_cost[lane] ** 2 / (2 * size))
+        if guard.k <= _FEW and not mixed:
+            left = max(1 - (guard.cost[lane] + share * guard.last_cost[lane]) / guard.k, 0.0)
+            guard.miss[lane] = min(
+                guard.miss[lane], left**guard.k / guard.shares[lane] + 1e-3 * guard.miss[lane]
+            )
     for group in range(len(guard.weights)):
         for lane in range(LANES):
             guard.wins[lane] += guard.weights[group] * guard.miss[LANES * group + lane] * guard.shares[lane]
@@ -119,20 +130,43 @@ def success(g: Wiring, w: Worlds, rules: Rules, guard: Guard, moves: Moves, row:
 
 
 @routine
-def punish(w: Worlds, guard: Guard, step: float, k: int) -> None:
+def punish(w: Worlds, guard: Guard, step: float) -> None:
     """After `success`: raise each q[v] by the share of the attacker's wins whose window holds v.
 
     This is one step of multiplicative weights. The scale then falls, so that the chances still sum to k.
     """
-    total, grown, scale = sum_where(guard.wins, ALL), 0.0, guard.scale[0]
+    total, grown, scale, k = sum_where(guard.wins, ALL), 0.0, guard.scale[0], guard.k
+    crowding = (k - 1) / (k + 3)  # a lone monitor's payoff is linear in q, and that of many is a product
     for r in range(w.tally[ROUNDS] if total > 1e-30 else 0):
         _set_shares(guard, w.closing[r])
         for lane in range(LANES):
             guard.shares[lane] *= guard.wins[lane] / total
         for i in range(w.log_starts[r], w.log_starts[r + 1]):
             old = guard.q[w.log_nodes[i]] * scale
-            rise = min(old * step * sum_where(guard.shares, w.log_masks[i]) / max(1 - old, 0.25), 1 - old)
+            slope = sum_where(guard.shares, w.log_masks[i]) / max(1 - old * crowding, 0.25)
+            rise = min(old * step * slope, 1 - old)
             guard.q[w.log_nodes[i]] += rise / scale
             grown += rise
     w.tally[WORK] += 2 * w.log_starts[w.tally[ROUNDS]]
     guard.scale[0] *= k / (k + grown)
+
+
+@routine
+def tilt(guard: Guard, share: float) -> None:
+    """After `success` on a mix: move q, by `share`, to each node's chance given that the attack was missed.
+
+    Nodes whose sets catch the attack anyway then look as cheap as they are.
+    """
+    total = 1e-30
+    for group in range(len(guard.weights)):
+        missed = 0.0
+        for lane in range(LANES):
+            missed += guard.miss[LANES * group + lane]
+        guard.miss[LANES * group] = guard.weights[group] * missed
+        total += guard.miss[LANES * group]
+    for v in range(len(guard.q)):
+        guard.q[v] = 0
+        for j in range(guard.starts[v], guard.starts[v + 1]):
+            group = guard.groups[j]
+            weight = (1 - share) * guard.weights[group] + share * guard.miss[LANES * group] / total
+            guard.q[v] += weight * guard.chances[j]

@@ -16,13 +16,12 @@ from ..model.checks import Array
 from ..model.game import Game
 from ..model.monitors import DefenderStrategy, Placement
 from ..oracles.forecast import DEPTH, DRAWS, KEY, Scout, pick, rand, refresh, refresh_slice
-from ..oracles.search import ADOPTED, CALL, UNSTARTED, Pack, Search, budget, copy_move, copy_row, propose
+from ..oracles.search import CALL, UNSTARTED, Pack, Search, budget, copy_move, copy_row, propose
 from ..simulation.cascade import ROUNDS, WORK, Rules, Wiring, Worlds, scramble
 from ..simulation.lanes import ROW
 from ..simulation.scoring import Guard, punish, success
 
-T = dict(pack=4, e0=0.12, e1=0.01, e2=0.008, tol=0.005, rounds=3, avg=0.4, hunt=0.06, blind=0.2)
-_PACK = 4
+_PACK = 4  # attacks in play
 _LEAST = 0.01  # the lowest chance, as a share of the uniform one, so that a neglected node can recover
 
 
@@ -49,18 +48,18 @@ def warm_up(
     uniform = DefenderStrategy._uniform(game)._coverage()
     search = Search(game, random, 0)
     start = Training(uniform, 0.0, uniform, search.ranked(), search.ranked(), [])
-    return _train(search, start, _work(game, effort), (T["e0"], T["e1"]), T["rounds"], T["avg"], report)
+    return _train(search, start, _work(game, effort), (0.12, 0.01), 3, 0.4, report)
 
 
 def finish(
     game: Game, start: Training, effort: float, random: np.random.Generator, report: Callable[[float], None]
 ) -> Training:
-    """Carry on from a neighbour's training in `game` itself; for longer, if its α changes what attacks pay."""
+    """Carry on from a neighbour's training in `game` itself; for longer, if reaching α is in doubt."""
     search = Search(game, random, 0)
-    if len(search.reach.pull) or game.alpha == warm_up_game(game).alpha:
-        return _train(search, start, 0.2 * _work(game, effort), (T["e1"], T["e2"]), 1, 1.0, report)
+    if len(search.reach.pull):
+        return _train(search, start, 0.2 * _work(game, effort), (0.01, 0.008), 1, 1.0, report)
     start = start._replace(weight=0.0, latest=start.average, played=start.played.take([]))
-    return _train(search, start, 0.7 * _work(game, effort), (0.15, 0.03), 2, 0.5, report)
+    return _train(search, start, 0.8 * _work(game, effort), (0.15, 0.03), 4, 0.5, report)
 
 
 def _work(game: Game, effort: float) -> float:
@@ -90,21 +89,20 @@ def _train(
     game, sites = search.game, search.game._sites
     calls = rounds * int(np.ceil(max(work / CALL, min(work / 5e6, 90), 8) / rounds))
     total, weight, recent, q = start.average * start.weight, start.weight, start.average, start.latest
-    played, history = [start.played], list(start.history)
+    played, found, history = [start.played], [], list(start.history)
     kept = max(int(min(3 * len(sites), 24_000) * work / budget(game) / calls), 4)
     for call in range(calls):
         if call % (calls // rounds) == 0:
             search.aim(_strategy(game, recent))
             search.recruit(8, start.best if call == 0 else None)
-            search.hunt(T["hunt"] * work / rounds, 2)
-            search.keep(T["pack"])
+            search.hunt((0.3 if search.is_hard else 0.06) * work / rounds, 2)
+            found += [search.ranked()] if search.is_hard else []
+            search.keep(_PACK)
             search.aim(_strategy(game, q))
         step = steps[0] * (steps[1] / steps[0]) ** (call / (calls - 1))
         sample = Moves.blank(kept, *(part.shape[1] for part in search.pack.moves[:2]))
-        archive = played[search.random.integers(len(played) // 3, len(played))]
-        moved, chance = _spar(
-            *search.arrays(), int(work / calls), step, game.k, sample, archive, T["tol"], T["blind"]
-        )
+        archive = stack([played[search.random.integers(len(played) // 3, len(played))], *found])
+        moved, chance = _spar(*search.arrays(), int(work / calls), step, sample, archive)
         played.append(sample.take(range(min(moved, kept))))
         q = _rescale(search)
         recent = 0.85 * recent + 0.15 * q
@@ -133,7 +131,7 @@ def _rescale(search: Search) -> Array:
 @kernel
 def _spar(
     g: Wiring, w: Worlds, s: Scout, guard: Guard, rules: Rules, pack: Pack,
-    work: int, step: float, k: int, sample: Moves, archive: Moves, tol: float, blind: float
+    work: int, step: float, sample: Moves, archive: Moves,
 ) -> tuple[int, float]:  # fmt: skip
     """Better an attack and, if it is about the best in play, move monitors into its windows; and again.
 
@@ -147,17 +145,20 @@ def _spar(
             best = i if fitness[i] > fitness[best] else best
             worst = i if fitness[i] < fitness[worst] else worst
         row = best if rand(s) < 0.7 else pick(s, trial)
-        if rand(s) < 0.02:
-            row, fitness[worst] = worst, UNSTARTED
-            if len(archive.seeds) and rand(s) < 0.8:  # a weakness once found may have opened again
-                copy_move(archive, pick(s, len(archive.seeds)), moves, row)
-                fitness[row] = ADOPTED
         key = scramble(s.state[KEY], -s.state[DRAWS])
+        if rand(s) < 0.004:
+            row, fitness[worst] = worst, UNSTARTED
+        elif len(archive.seeds) and rand(s) < 0.3:  # a weakness once found may have opened again
+            recalled = pick(s, len(archive.seeds))
+            score = success(g, w, rules, guard, archive, recalled, ~key)
+            if score > fitness[worst]:
+                copy_move(archive, recalled, moves, worst)
+                row, fitness[worst] = worst, score
         refresh_slice(g, w, s, guard.q, min(16 + rules.beta, len(guard.q)), rules.repeated)
-        propose(g, w, s, guard, rules, pack, row, np.float64(blind * s.blind))
         old = -1.0 if fitness[row] < 0 else success(g, w, rules, guard, moves, row, key)
+        propose(g, w, s, guard, rules, pack, row, np.float64(s.blind * (0.2 if s.saturates else 1)))
         score = success(g, w, rules, guard, moves, trial, key)
-        taken = score >= old * (1 - tol)
+        taken = score >= old * 0.995
         if taken:
             copy_row(pack, trial, row)
         score = score if taken else old
@@ -165,7 +166,7 @@ def _spar(
         if fitness[row] >= fitness[best] * (1 + 0.01 * np.log(rand(s) + 1e-300)):
             if not taken:
                 success(g, w, rules, guard, moves, row, key)
-            punish(w, guard, step, k)
+            punish(w, guard, step)
             last = w.log_starts[w.tally[ROUNDS] - 1]
             for i in range(w.log_starts[w.tally[ROUNDS]] - 1, -1, -1):
                 s.table[ROW * w.log_nodes[i] + 1] = guard.q[w.log_nodes[i]]

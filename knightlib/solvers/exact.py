@@ -70,6 +70,9 @@ class ExactArena:
         self.payoffs = exact_payoffs(self.game, self.ways, self._masks())
         return left
 
+    def confirm(self, defender: Array, left: float) -> float:
+        return left
+
     def _bits(self) -> list[int]:
         return [1 << v for v in self.game._sites.tolist()]
 

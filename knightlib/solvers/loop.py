@@ -7,13 +7,15 @@ import numpy as np
 
 from ..model.attacks import Moves
 from ..model.checks import Array
-from ..model.monitors import Placement
+from ..model.game import Game
+from ..model.monitors import DefenderStrategy, Placement
 from ..oracles.corelp import Equilibrium, core_lp
 
 
 class Arena(Protocol):
     """The strategies found so far, their payoffs, and the two oracles that add to them."""
 
+    game: Game
     placements: list[Placement]
     attacks: list[Moves]
     payoffs: Array
@@ -24,11 +26,19 @@ class Arena(Protocol):
     def attack(self, defender: Array) -> float:
         """Add a response to this mix of the first placements, and return the utility that it leaves."""
 
+    def confirm(self, defender: Array, left: float) -> float:
+        """The same again with more care, if `attack`, which left the utility `left`, may have missed something."""
+
 
 class Run(NamedTuple):
     equilibrium: Equilibrium
     stopped: str  # "gap" or "budget"
     history: list[dict[str, float]]
+
+
+def mix_of(arena: Arena, weights: Array) -> DefenderStrategy:
+    """The strategy that gives `weights` to the arena's first placements."""
+    return DefenderStrategy._mix(arena.game.network, arena.placements[: len(weights)], weights)
 
 
 def double_oracle(
@@ -40,6 +50,8 @@ def double_oracle(
         value, x, y = equilibrium = core_lp(arena.payoffs)
         above = arena.defend(y)
         below = arena.attack(x)
+        if below >= max(above, value) - tolerance:
+            below = arena.confirm(x, below)
         gap = max(above, value) - min(below, value)
         row = {"iteration": iteration, "lp_value": value, "defended": above, "attacked": below, "gap": gap}
         history.append(row | {"sets": int(np.count_nonzero(x)), "attacks": int(np.count_nonzero(y))})

@@ -1,5 +1,7 @@
 """The arena of a large game: payoffs from sampled windows, the greedy defender, and the attacker's search."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import sparse
 
@@ -7,23 +9,36 @@ from ..model.attacks import Moves, stack
 from ..model.checks import Array
 from ..model.game import Game
 from ..model.monitors import DefenderStrategy, Placement
-from ..oracles.attacker import quick_attack
+from ..oracles.attacker import best_attack, quick_attack
 from ..oracles.defender import greedy
 from ..oracles.search import Search
+from ..simulation.payoff import payoffs_of
 from ..simulation.windows import allot, sample_windows
+from .loop import mix_of
 
 
 class SampledArena:
-    """Each attack keeps its own windows, which played no part in choosing it or any monitor set."""
+    """Each attack keeps its own windows, which played no part in choosing it or any monitor set.
 
-    def __init__(self, game: Game, effort: float, samples: int, random: np.random.Generator) -> None:
+    The defender begins with the placements in `start`, or else with one random set.
+    """
+
+    def __init__(
+        self,
+        game: Game,
+        effort: float,
+        samples: int,
+        random: np.random.Generator,
+        start: Sequence[Placement] = (),
+    ) -> None:
         self.game, self.effort, self.samples, self.random = game, effort, samples, random
-        self.per_attack = int(np.clip(100_000 // game.beta, 1000, 20_000))
+        self.per_attack = int(np.clip(100_000 // game.beta, 1000, 8192))
         self.search = Search(game, random)
-        self.placements = [Placement.fixed(random.choice(game._sites, game.k, replace=False))]
+        self.placements = [*start] or [Placement.fixed(random.choice(game._sites, game.k, replace=False))]
+        self.start = [DefenderStrategy._mix(game.network, [placement]) for placement in self.placements]
         self.attacks: list[Moves] = []
         self.threats: list[sparse.csc_array] = []  # per attack: its windows that reach α, by node
-        self.payoffs = np.zeros((1, 0))
+        self.payoffs = np.zeros((len(self.start), 0))
         self.attack(np.ones(1))
 
     def defend(self, attacker: Array) -> float:
@@ -33,15 +48,25 @@ class SampledArena:
         monitors = self._monitors(self.placements[-1:])
         row = np.concatenate([self._utility(threats, monitors) for threats in self.threats])
         self.payoffs = np.vstack([self.payoffs, row])
-        return float(row @ attacker)
+        return float(row[: len(attacker)] @ attacker)
 
     def attack(self, defender: Array) -> float:
-        strategy = DefenderStrategy._mix(self.game.network, self.placements[: len(defender)], defender)
-        self.attacks.append(quick_attack(self.search, strategy, self.effort))
-        windows = sample_windows(self.game, self.attacks[-1], np.zeros(self.per_attack), self.random)
+        return self._add(quick_attack(self.search, mix_of(self, defender), self.effort), defender)
+
+    def confirm(self, defender: Array, left: float) -> float:
+        attack, _ = best_attack(self.game, mix_of(self, defender), self.effort / 2, self.random)
+        self.search.recruit(0, attack)
+        self.search.pack.fitness[-1] = 1  # so that it is kept
+        return min(left, self._add(attack, defender))
+
+    def _add(self, attack: Moves, defender: Array) -> float:
+        self.attacks.append(attack)
+        windows = sample_windows(self.game, attack, np.zeros(self.per_attack), self.random)
         threats = self._matrix(windows.starts, windows.nodes)[np.flatnonzero(windows.threat)]
         self.threats.append(threats.tocsc())
-        column = self._utility(self.threats[-1], self._monitors(self.placements))
+        column = [payoffs_of(windows, strategy, self.random).mean() for strategy in self.start]
+        if sets := self.placements[len(self.start) :]:
+            column += self._utility(self.threats[-1], self._monitors(sets)).tolist()
         self.payoffs = np.column_stack([self.payoffs, column])
         return float(defender @ column[: len(defender)])
 

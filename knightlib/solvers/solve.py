@@ -3,25 +3,15 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ..model import checks
-from ..model.attacks import AttackerStrategy, Moves, decode, stack
-from ..model.checks import Array, Rng
+from ..model.checks import Rng
 from ..model.game import Game, require_game
-from ..model.monitors import DefenderStrategy
-from ..oracles.attacker import best_attack
-from ..oracles.corelp import Equilibrium
-from ..oracles.defender import oracle_samples
-from ..oracles.enumeration import CHEAP, is_exhaustive, is_within
 from ..progress import Progress
-from ..simulation.estimate import Estimate, exactly
-from ..simulation.payoff import estimate
-from . import coverage, mixing
-from .audit import SAMPLES, Audit, run_audit
-from .exact import ExactArena, is_cheap, require_feasible
-from .loop import Arena, Run, double_oracle
-from .sampled import SampledArena
+from . import coverage
+from .auto import conclude
+from .exact import is_cheap, require_feasible
+from .knight import exact, knight
 from .solution import Solution
 
 METHODS = ("auto", "knight", "exact")
@@ -43,8 +33,9 @@ def solve(
 ) -> Solution:
     """Find the defender's strategy, and audit it. `effort` multiplies the length of training and of the audit.
 
-    "auto" is exact where that is cheap. Elsewhere it trains each node's chance of holding a monitor, and
-    returns uniform monitors if those do as well. "exact" solves the whole matrix, and refuses a large game.
+    "auto" is exact where that is cheap. Elsewhere it trains each node's chance of holding a monitor, lets
+    CoreLP add monitor sets to that on a small network, and returns uniform monitors if those do as well.
+    "exact" solves the whole matrix, and refuses a large game.
 
     "knight" is Algorithm 1 as written. It stops when the oracles' gap is at most `tolerance` (0.01, or 1e-9
     where payoffs are exact) or after `iterations` (200). `epsilon` and `delta` size the defender oracle's
@@ -71,10 +62,10 @@ def solve_checked(
     """`solve` on checked input. Games that differ only in α can share `warm_ups`, which changes no result."""
     random = _stream(seed, game, 0)
     if method == "knight":
-        return _knight(game, effort, random, show, **options)
+        return knight(game, effort, random, show, **options)
     if method == "exact" or is_cheap(game):
         require_feasible(game)
-        return _exact(game, show)
+        return exact(game, show)
     neighbour = coverage.warm_up_game(game)
     key = (game.network.fingerprint, effort, seed, *neighbour.parameters.values())
     if key not in warm_ups:
@@ -84,120 +75,9 @@ def solve_checked(
     training = coverage.finish(
         game, warm_ups[key], effort, random, lambda done: show(f"Training: {done:.0%}")
     )
-    return _conclude(game, training, effort, random, show)
+    return conclude(game, training, effort, random, show)
 
 
 def _stream(seed: int, game: Game, stage: int) -> np.random.Generator:
     """Each game of a sweep has randomness of its own."""
     return np.random.default_rng([seed, stage, game.alpha, game.beta, game.k])
-
-
-def _conclude(
-    game: Game, training: coverage.Training, effort: float, random: np.random.Generator, show: Progress
-) -> Solution:
-    """Choose between the trained and the uniform strategy, then score the choice on fresh samples."""
-
-    def score(strategy: DefenderStrategy, attack: Moves, samples: int = SAMPLES // 2) -> Estimate:
-        return estimate(game, strategy, attack, np.ones(1), samples, random)
-
-    show("Auditing")
-    method, defender, uniform = "coverage", training.strategy(game), DefenderStrategy._uniform(game)
-    attack, proved = best_attack(game, defender, effort, random, training.best)
-    trained = score(defender, attack).low
-    if trained <= score(uniform, attack).high:  # only then can the uniform strategy's worst case be better
-        rival, rival_proved = best_attack(game, uniform, effort, random, stack([attack, training.best]))
-        if trained <= score(uniform, rival).value:
-            method, defender, attack, proved = "uniform", uniform, rival, rival_proved
-    utility = score(defender, attack, SAMPLES) if proved is None else exactly(proved)
-    verdict = Audit(utility, decode(game.network, attack), proved is not None)
-    show("Bounding the game's value")
-    weights = mixing.optimise(game, training.played, effort, random)
-    reply = mixing.reply(game, training.played, weights, effort, random)
-    return _solution(game, method, defender, verdict, training.played, weights, reply, training.history)
-
-
-def _exact(game: Game, show: Progress) -> Solution:
-    arena = ExactArena(game, greedy=False)
-    run = double_oracle(arena, 10_000, 1e-9, lambda _, row: show(f"Exact solver: gap {row['gap']:.1g}"))
-    last = run.history[-1]
-    attack = decode(game.network, arena.attacks[-1])
-    verdict = Audit(exactly(last["attacked"]), attack, is_exhaustive(game))
-    reply = mixing.Reply(last["defended"], exactly(last["defended"]))
-    return _from_run(game, "exact", arena, run, verdict, reply)
-
-
-def _knight(
-    game: Game,
-    effort: float,
-    random: np.random.Generator,
-    show: Progress,
-    iterations: int = 200,
-    tolerance: float | None = None,
-    epsilon: float | None = None,
-    delta: float | None = None,
-    audit_every: int | None = None,
-) -> Solution:
-    iterations, tiny = checks.count("iterations", iterations), is_within(game, CHEAP)
-    tolerance = (1e-9 if tiny else 0.01) if tolerance is None else checks.probability("tolerance", tolerance)
-    every = None if audit_every is None else checks.count("audit_every", audit_every)
-    samples = oracle_samples(game, None, epsilon, delta, 4096)
-    playing, watching = random.spawn(2)
-    arena: Arena = ExactArena(game, greedy=True) if tiny else SampledArena(game, effort, samples, playing)
-
-    def audited(equilibrium: Equilibrium, stream: np.random.Generator) -> Audit:
-        return run_audit(
-            game, _defender(game, arena, equilibrium.defender), effort, stream, arena.attacks[-1]
-        )
-
-    def watch(equilibrium: Equilibrium, row: dict[str, float]) -> None:
-        show(f"KNIGHT: iteration {row['iteration']} of at most {iterations}, gap {row['gap']:.3f}")
-        if every and (row["iteration"] % every == 0 or row["iteration"] == 1):
-            row["audited"] = audited(equilibrium, watching).utility.value
-
-    run = double_oracle(arena, iterations, tolerance, watch)
-    show("Auditing")
-    verdict, weights = audited(run.equilibrium, random), run.equilibrium.attacker
-    reply = mixing.reply(game, stack(arena.attacks[: len(weights)]), weights, effort, random)
-    return _from_run(game, "knight", arena, run, verdict, reply)
-
-
-def _defender(game: Game, arena: Arena, weights: Array) -> DefenderStrategy:
-    return DefenderStrategy._mix(game.network, arena.placements[: len(weights)], weights)
-
-
-def _from_run(
-    game: Game, method: str, arena: Arena, run: Run, verdict: Audit, reply: mixing.Reply
-) -> Solution:
-    value, x, y = run.equilibrium
-    defender, moves = _defender(game, arena, x), stack(arena.attacks[: len(y)])
-    return _solution(game, method, defender, verdict, moves, y, reply, run.history, value, run.stopped)
-
-
-def _solution(
-    game: Game,
-    method: str,
-    defender: DefenderStrategy,
-    verdict: Audit,
-    moves: Moves,
-    weights: Array,
-    reply: mixing.Reply,
-    history: list[dict[str, float]],
-    lp_value: float | None = None,
-    stopped: str = "budget",
-) -> Solution:
-    floor = max(game.floor, verdict.utility.value) if verdict.exhaustive else game.floor
-    return Solution(
-        game=game,
-        method=method,
-        defender=defender,
-        attacker=AttackerStrategy._from_moves(game.network, moves, weights),
-        utility=verdict.utility,
-        attack=verdict.attack,
-        exhaustive=verdict.exhaustive,
-        floor=floor,
-        ceiling=min(max(reply.ceiling, floor), 1.0),
-        greedy=reply.greedy,
-        lp_value=lp_value,
-        stopped=stopped,
-        history=pd.DataFrame(history),
-    )

@@ -40,10 +40,9 @@ def test_the_coverage_solver_nears_the_value_and_never_loses_to_uniform(name):
     game = CASES[name]
     found, value = solved_as_if_large(game), kl.solve(game, method="exact").utility.value
     true = check_honest(game, found, value)
-    assert found.method in ("coverage", "uniform")
+    assert found.method in ("coverage", "coverage+knight", "uniform")
     assert true >= kl.audit(game, brute.uniform(game)).utility.value - 0.01
-    # With one monitor, chances can express every mix. With more they cannot keep two nodes apart.
-    assert true >= value - (0.03 if game.k == 1 else 0.08)
+    assert true >= value - 0.04
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -1,0 +1,94 @@
+"""The end of the default method: audit the trained strategy and its rivals, and keep the best."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.attacks import Moves, decode, stack
+from ..model.checks import Array
+from ..model.game import Game
+from ..model.monitors import DefenderStrategy
+from ..oracles.attacker import best_attack
+from ..oracles.corelp import Equilibrium
+from ..progress import Progress
+from ..simulation.estimate import Estimate, exactly
+from ..simulation.payoff import estimate
+from . import coverage, mixing
+from .audit import SAMPLES, Audit
+from .loop import double_oracle, mix_of
+from .outcome import from_parts
+from .sampled import SampledArena
+from .solution import Solution
+
+_SMALL = 400  # up to this many candidates, a mix of some hundred sets can cover them all
+
+
+class _Choice(NamedTuple):
+    method: str
+    defender: DefenderStrategy
+    attack: Moves
+    proved: float | None
+    score: Estimate  # for choosing only
+
+
+def conclude(
+    game: Game, training: coverage.Training, effort: float, random: np.random.Generator, show: Progress
+) -> Solution:
+    """Choose among the trained, the refined and the uniform strategy, then score the choice on fresh samples."""
+
+    def score(strategy: DefenderStrategy, attack: Moves) -> Estimate:
+        return estimate(game, strategy, attack, np.ones(1), SAMPLES // 2, random, groups=8)
+
+    def audited(method: str, strategy: DefenderStrategy, known: Moves) -> _Choice:
+        show(f"Auditing the {method} strategy")
+        attack, proved = best_attack(game, strategy, effort, random, known)
+        return _Choice(method, strategy, attack, proved, score(strategy, attack))
+
+    best, uniform = (
+        audited("coverage", training.strategy(game), training.best),
+        DefenderStrategy._uniform(game),
+    )
+    if best.score.low <= score(uniform, best.attack).high:  # only then can uniform's worst case be better
+        rival = audited("uniform", uniform, stack([best.attack, training.best]))
+        best = rival if best.score.low <= rival.score.value else best
+    show("Bounding the game's value")
+    mixes = [(training.played, mixing.optimise(game, training.played, effort, random))]
+    if len(game._sites) <= min(_SMALL, 50 * game.k) and best.score.value < 0.995:
+        refined, attacks, weights = _refine(game, training, effort, random, show)
+        mixes.append((attacks, weights))
+        rival = audited("coverage+knight", refined, attacks.take(np.argsort(-weights)[:8]))
+        if rival.score.low > best.score.high:  # a mix of sets has more weaknesses to overlook, so look twice
+            rival = audited(rival.method, refined, rival.attack)
+            best = rival if rival.score.low > best.score.high else best
+
+    if best.proved is None:
+        utility = estimate(game, best.defender, best.attack, np.ones(1), SAMPLES, random)
+    else:
+        utility = exactly(best.proved)
+    verdict = Audit(utility, decode(game.network, best.attack), best.proved is not None)
+    if len(mixes) > 1:
+        mixes.sort(key=lambda mix: mixing.reply(game, *mix, effort / 4, random).greedy.value)
+    reply = mixing.reply(game, *mixes[0], effort, random)
+    return from_parts(game, best.method, best.defender, verdict, *mixes[0], reply, training.history)
+
+
+def _refine(
+    game: Game, training: coverage.Training, effort: float, random: np.random.Generator, show: Progress
+) -> tuple[DefenderStrategy, Moves, Array]:
+    """Algorithm 1, started from the trained chances: the defender's mix, the attacks, and their weights.
+
+    Chances cannot keep two monitors apart, and sets can. The last equilibria are averaged, since each has holes.
+    """
+    start = [*training.strategy(game)._placements, *DefenderStrategy._uniform(game)._placements]
+    arena, iterations = SampledArena(game, effort, 2048, random, start), max(round(150 * effort**0.5), 4)
+    mixes: list[Array] = []
+
+    def watch(equilibrium: Equilibrium, row: dict[str, float]) -> None:
+        show(f"Adding monitor sets: iteration {row['iteration']} of at most {iterations}")
+        mixes.append(equilibrium.defender)
+
+    run = double_oracle(arena, iterations, 0.005, watch)
+    late = mixes[-1:] if run.stopped == "gap" else mixes[3 * len(mixes) // 4 :]
+    average = np.mean([np.pad(mix, (0, len(late[-1]) - len(mix))) for mix in late], axis=0)
+    weights = run.equilibrium.attacker
+    return mix_of(arena, average), stack(arena.attacks[: len(weights)]), weights
