@@ -1,4 +1,4 @@
-"""The defender oracle (section 4.2): Algorithm 2 on sampled windows, and a bound on what any set could earn."""
+"""The defender oracle (section 4.2): Algorithm 2 on sampled windows, and a bound on what any set earns."""
 
 import math
 from collections.abc import Hashable
@@ -69,8 +69,8 @@ def greedy(game: Game, windows: Windows) -> tuple[Array, float]:
 def ceiling(game: Game, windows: Windows, bound: float) -> float:
     """A bound on the game's value from independent `windows` of one attacker mix, wrong with chance RISK.
 
-    `bound` comes from `greedy`. The LP relaxation of maximum coverage can lower it: for any prices λ in [0, 1]
-    on the windows, no set wins more than Σ (1 - λ) plus the k largest sums of λ over a node's windows.
+    `bound` comes from `greedy`. The LP relaxation of maximum coverage can lower it: for any prices λ in
+    [0, 1] on the windows, no set wins more than Σ (1 - λ) plus the k largest sums of λ over a node's windows.
     """
     size, sites = windows.size, game._sites
     prices = windows.threat.astype(float)

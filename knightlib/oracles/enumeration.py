@@ -1,4 +1,4 @@
-"""The attacker oracle of section 4.3 for tiny games: every seed set, with arcs at the ends of their intervals."""
+"""The attacker oracle of section 4.3 for tiny games: every seed set, with arcs at their intervals' ends."""
 
 import itertools
 import math

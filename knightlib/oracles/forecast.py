@@ -158,7 +158,7 @@ def refresh_slice(g: Wiring, w: Worlds, s: Scout, q: Array, size: int, repeated:
 
 @inline
 def bend(g: Wiring, s: Scout, e: int, depth: int, repeated: bool) -> tuple[float, float, float]:
-    """What arc e, leaving a node of round `depth`, adds to the cost; what bending it saves; and to which p."""
+    """What arc e, leaving a node of round `depth`, adds to the cost; what bending saves; and to which p."""
     at, p = ROW * np.int64(g.targets[e]), g.p[e]
     slope = dot(s.lenses, ROW * (depth + 1), s.table, at)
     cost, low, high = p * slope, s.low[e] * slope, s.high[e] * slope

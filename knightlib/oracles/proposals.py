@@ -1,4 +1,4 @@
-"""The changes that the attacker's search tries: a revision by the forecast, a blind mutation, a fresh start."""
+"""What the attacker's search tries: a revision by the forecast, a blind mutation, a fresh start."""
 
 import numpy as np
 
@@ -169,16 +169,16 @@ def _shortlist(g: Wiring, w: Worlds, s: Scout, genes: Array, look: int, careful:
 
 @routine
 def revise(
-    g: Wiring, w: Worlds, s: Scout, guard: Guard, rules: Rules, moves: Moves, row: int, genes: Array, look: int,
-    lure: int, bold: bool, careful: bool,
+    g: Wiring, w: Worlds, s: Scout, guard: Guard, rules: Rules, moves: Moves, row: int, genes: Array,
+    look: int, lure: int, bold: bool, careful: bool,
 ) -> None:  # fmt: skip
     """Swap seeds for those that the forecast prefers among `look` entry points, and choose the arcs anew.
 
     Seeds that lead to the same monitor pay for it once, but no single swap can start such a cluster. So the
     node `lure`, unless it is -1, counts as paid for already.
 
-    The forecast is poor at telling what a seed adds to an outbreak's size. So a `careful` revision swaps only one
-    or two, and prefers nodes that the last outbreaks missed.
+    The forecast is poor at telling what a seed adds to an outbreak's size. So a `careful` revision swaps
+    only one or two, and prefers nodes that the last outbreaks missed.
     """
     c1, scale, seeds = moves.seeds.shape[1], guard.scale[0], moves.seeds
     candidate, nobody, whole = ROW * c1, ROW * (c1 + 1), ROW * (c1 + 2)

@@ -32,7 +32,7 @@ def reach_of(game: Game, random: np.random.Generator) -> Reach:
     back = reverse_arcs(network)
 
     def onward(messages: Array) -> tuple[Array, Array]:
-        """Sum the messages of each node's arcs; then, for each arc, the same at its target but for the way back."""
+        """Sum the messages of each node's arcs; and per arc, those of its target but for the way back."""
         totals = np.bincount(network.sources, messages, network.n)
         return totals, totals[network.targets] - np.where(back >= 0, messages[back], 0)
 

@@ -37,8 +37,8 @@ from .reach import reach_of
 CALL = 30_000_000  # the work of one call to compiled code, which an interrupt waits for
 UNSTARTED = -1.0  # the fitness of a row without an attack
 _TILTED = 2000  # up to this many nodes, the forecast follows which sets of a mix an attack meets
-# Slow, deep outbreaks take longer to perfect than quick ones, and would be bred out. So some attacks keep a cap
-# on the share of the window that round 1 may fill.
+# Slow, deep outbreaks take longer to perfect than quick ones, and would be bred out. So some attacks keep
+# a cap on the share of the window that round 1 may fill.
 _PACES = (np.inf, 0.45, np.inf, 0.25)
 
 
@@ -204,7 +204,7 @@ def propose(
 def _hunt(
     g: Wiring, w: Worlds, s: Scout, guard: Guard, rules: Rules, pack: Pack, row: int, work: int, blocks: int
 ) -> int:
-    """Better one attack. A trial meets the same worlds, twice as many at each stage, and must lead at each."""
+    """Better one attack. A trial meets the same worlds, twice as many at each stage, and must stay ahead."""
     start, trial, moves = w.tally[WORK], len(pack.fitness), pack.moves
     if pack.fitness[row] < 0:
         propose(g, w, s, guard, rules, pack, row, np.float64(0))

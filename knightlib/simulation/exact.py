@@ -67,8 +67,9 @@ def _follow(g: Wiring, rules: Rules, moves: Moves, limit: int) -> tuple[Array, A
                 p[g.sources[moves.arcs[row, i]], g.targets[moves.arcs[row, i]]] = moves.values[row, i]
         for i in range(moves.seeds.shape[1]):
             seeds |= 1 << np.int64(moves.seeds[row, i]) if moves.seeds[row, i] >= 0 else 0
-        # Depth first, one exposed node at a time: the infected, those of them who try, this round's successes,
-        # the nodes yet to be decided, the window once it is known, the chance so far, and that of a blank round.
+        # Depth first, one exposed node at a time: the infected, those of them who try, this round's
+        # successes, the nodes yet to be decided, the window once it is known, the chance so far, and that of
+        # a blank round.
         stack = [(0, 0, seeds, 0, 0, 0, 1.0, 0.0)]
         while len(stack) and steps <= limit:
             infected, trying, fresh, exposed, before, last, chance, blank = stack.pop()

@@ -21,7 +21,7 @@ SAMPLES = 16_384
 class Audit:
     """The strongest `attack` found, and the defender's `utility` against it.
 
-    Unless every attack was tried (`exhaustive`), a stronger one may exist: `utility` is an estimate from above.
+    Unless every attack was tried (`exhaustive`), a stronger may exist: `utility` is an estimate from above.
     """
 
     utility: Estimate

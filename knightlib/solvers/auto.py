@@ -34,7 +34,7 @@ class _Choice(NamedTuple):
 def conclude(
     game: Game, training: coverage.Training, effort: float, random: np.random.Generator, show: Progress
 ) -> Solution:
-    """Choose among the trained, the refined and the uniform strategy, then score the choice on fresh samples."""
+    """Choose among the trained, the refined and the uniform strategy, and score the choice afresh."""
 
     def score(strategy: DefenderStrategy, attack: Moves) -> Estimate:
         return estimate(game, strategy, attack, np.ones(1), SAMPLES // 2, random, groups=8)
@@ -77,7 +77,7 @@ def _refine(
 ) -> tuple[DefenderStrategy, Moves, Array]:
     """Algorithm 1, started from the trained chances: the defender's mix, the attacks, and their weights.
 
-    Chances cannot keep two monitors apart, and sets can. The last equilibria are averaged, since each has holes.
+    Chances cannot keep two monitors apart, and sets can. The last equilibria are averaged: each has holes.
     """
     start = [*training.strategy(game)._placements, *DefenderStrategy._uniform(game)._placements]
     arena, iterations = SampledArena(game, effort, 2048, random, start), max(round(150 * effort**0.5), 4)

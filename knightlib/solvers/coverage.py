@@ -1,8 +1,8 @@
 """The coverage solver: train each node's chance of holding a monitor against a pack of attacks.
 
-A mix of a few hundred monitor sets leaves most of a large network bare, so Algorithm 1 needs a better starting
-strategy than a set. Here multiplicative weights move monitors into the windows of the best attack in play, tens
-of thousands of times, and the later chances are averaged.
+A mix of a few hundred monitor sets leaves most of a large network bare, so Algorithm 1 needs a better
+starting strategy than a set. Here multiplicative weights move monitors into the windows of the best attack in
+play, tens of thousands of times, and the later chances are averaged.
 """
 
 from collections.abc import Callable
@@ -82,7 +82,7 @@ def _train(
     averaged: float,
     report: Callable[[float], None],
 ) -> Training:
-    """Spar with steps that fall between the two given, and average over the last share `averaged` of the time.
+    """Spar with steps that fall between the two given, and average the last share `averaged` of the time.
 
     Each round opens with an audit in small, of the recent average, whose best attacks join the pack.
     """

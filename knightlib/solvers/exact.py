@@ -24,8 +24,8 @@ def is_cheap(game: Game) -> bool:
 def require_feasible(game: Game) -> None:
     if game.network.n > MOST_NODES or count_sets(game) > 100_000 or not is_within(game, FEASIBLE):
         raise ValueError(
-            f"The game is too large for method='exact': its matrix has {_about(count_sets(game))} monitor sets "
-            f"by {_about(count_attacks(game))} attacks, and each entry follows every outbreak on "
+            f"The game is too large for method='exact': its matrix has {_about(count_sets(game))} monitor "
+            f"sets by {_about(count_attacks(game))} attacks, and each entry follows every outbreak on "
             f"{game.network.n:,} nodes and {game.network.m:,} arcs. Use method='auto', or lower k, c1 or c2."
         )
 

@@ -27,7 +27,7 @@ class Arena(Protocol):
         """Add a response to this mix of the first placements, and return the utility that it leaves."""
 
     def confirm(self, defender: Array, left: float) -> float:
-        """The same again with more care, if `attack`, which left the utility `left`, may have missed something."""
+        """The same with more care, in case `attack`, which left the utility `left`, missed something."""
 
 
 class Run(NamedTuple):

@@ -31,7 +31,7 @@ def solve(
     audit_every: int | None = None,
     progress: bool = True,
 ) -> Solution:
-    """Find the defender's strategy, and audit it. `effort` multiplies the length of training and of the audit.
+    """Find the defender's strategy, and audit it. `effort` multiplies the length of training and audit.
 
     "auto" is exact where that is cheap. Elsewhere it trains each node's chance of holding a monitor, lets
     CoreLP add monitor sets to that on a small network, and returns uniform monitors if those do as well.
