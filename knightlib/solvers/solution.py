@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass
+from pathlib import Path
 
 import pandas as pd
 
 from ..model.attacks import AttackerStrategy
 from ..model.display import html_table
+from ..model.files import PathLike, write_atomically
 from ..model.game import Attack, Game
 from ..model.monitors import DefenderStrategy
 from ..simulation.estimate import Estimate
@@ -20,12 +23,14 @@ class Solution:
 
     `utility` is what `defender` earns against `attack`, the strongest that a fresh search found, on fresh
     samples. Unless the search was `exhaustive` it is an estimate from above. `floor` and `ceiling` bound the
-    game's value: the floor is proved, and so is the ceiling but for a chance of 0.001 where it rests on samples.
+    game's value: the floor is proved, and so is the ceiling but for a chance of 0.001 where it rests on
+    samples.
 
     `greedy` is what the greedy monitor set earns against the mix `attacker`, on held-out samples.
 
-    `method` made the strategy: "exact", "knight", "coverage" or "uniform". Where CoreLP's loop made it,
-    `lp_value` is the value of the restricted game, which is no utility, and `stopped` is "gap" or "budget".
+    `method` made the strategy: "exact", "knight", "coverage", "coverage+knight" (the trained strategy refined
+    by CoreLP's loop) or "uniform". Where CoreLP's loop made it, `lp_value` is the value of the restricted
+    game, which is no utility, and `stopped` is "gap" or "budget".
     """
 
     game: Game
@@ -44,8 +49,14 @@ class Solution:
 
     @property
     def gap(self) -> float:
-        """`greedy` less `utility`: an estimate, not a bound, of how far the two strategies are from equilibrium."""
+        """`greedy` less `utility`: an estimate, not a bound, of the distance from equilibrium."""
         return self.greedy.value - self.utility.value
+
+    def save(self, path: PathLike) -> Path:
+        """Write the solution, with its game and network, as one JSON file that `load_solution` opens."""
+        from .saving import to_json  # which builds solutions, and so imports this module
+
+        return write_atomically(checked_path(path), to_json(self))
 
     def __repr__(self) -> str:
         bounds = f"floor {self.floor:.3f}, ceiling {self.ceiling:.3f}"
@@ -63,3 +74,12 @@ class Solution:
         if self.method == "knight":
             rows["CoreLP value (not a utility)"] = f"{self.lp_value:.3f}"
         return html_table("Solution", rows)
+
+
+def checked_path(path: PathLike) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise ValueError(f"path={path!r}: give the name of a file.")
+    file = Path(os.path.expanduser(path))
+    if file.is_dir():
+        raise ValueError(f"{str(path)!r} is a folder: give the name of a file, such as 'plan.json'.")
+    return file
