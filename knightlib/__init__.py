@@ -1,5 +1,6 @@
 """Robust monitoring of stealthy diffusion, after S. Tang (arXiv 1804.05932)."""
 
+from . import pictures
 from .model import datasets
 from .model.attacks import AttackerStrategy
 from .model.game import Attack, Game
@@ -17,6 +18,7 @@ from .solvers.audit import Audit, audit
 from .solvers.solution import Solution
 from .solvers.solve import solve
 from .studies.baselines import baselines, compare
+from .studies.sweep import sweep
 
 __all__ = [
     "Attack",
@@ -37,7 +39,9 @@ __all__ = [
     "most_influential",
     "outbreak_rounds",
     "outbreak_sizes",
+    "pictures",
     "read_network",
     "solve",
+    "sweep",
     "utility",
 ]

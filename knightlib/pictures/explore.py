@@ -1,6 +1,5 @@
 """Sliders over a small game, for JupyterLab."""
 
-import io
 import sys
 from functools import lru_cache
 from typing import Any
@@ -16,6 +15,7 @@ from ..solvers.solution import Solution
 from ..solvers.solve import seed_of, solve
 from ..studies.constructions import two_offices
 from .network import Drawing, solution_figure, verdict, window_of
+from .style import rendered
 
 _OUTBREAKS = 20
 
@@ -82,9 +82,7 @@ class Explorer:
     def _picture(self) -> Any:
         from IPython.display import Image
 
-        png = io.BytesIO()
-        self.figure().savefig(png, format="png", dpi=90, metadata={"Software": None})
-        return Image(png.getvalue())
+        return Image(rendered(self.figure(), "png", dpi=90))
 
     def _ipython_display_(self) -> None:
         from IPython.display import DisplayHandle, display

@@ -18,8 +18,8 @@ from ..model.game import Attack, Game
 from ..model.network import Network
 from ..simulation.outbreaks import outbreak_rounds
 from ..solvers.solution import Solution
+from .style import BLUE, GREY, VERMILION
 
-BLUE, ORANGE, VERMILION, GREY = "#0072B2", "#E69F00", "#D55E00", "#999999"
 MOST_NODES = 100
 
 

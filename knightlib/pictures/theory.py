@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 from ..model.game import Game
 from ..solvers.solution import Solution
 from ..studies.theory import GUARANTEE
-from .network import BLUE, GREY, ORANGE, VERMILION, Drawing
+from .network import Drawing
+from .style import BLUE, GREY, ORANGE, VERMILION
 
 
 def _figure(columns: int) -> tuple[Figure, list[Axes]]:

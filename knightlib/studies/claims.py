@@ -1,0 +1,112 @@
+"""The three empirical claims of section 5, judged on a table from `sweep`."""
+
+import numpy as np
+import pandas as pd
+from scipy.stats import norm
+
+from ..model import checks
+
+SYMBOLS = {"beta": "β", "k": "k", "alpha": "α"}
+SPREAD = 0.005  # the standard deviation between runs of solver and audit that is always allowed for
+SMALLEST = 0.02  # the least rise that counts; the paper's 1,000 outbreaks resolve about 0.03
+Z = float(norm.ppf(0.975))
+
+
+def errors(table: pd.DataFrame, spread: float) -> pd.Series:
+    """Each game's standard error: that of its samples, together with the `spread` between runs."""
+    return np.hypot((table["high"] - table["low"]) / (2 * Z), spread)
+
+
+def run_spread(reruns: pd.DataFrame) -> float:
+    """The standard deviation of one game's utility over `reruns`, and never less than SPREAD."""
+    return float(np.fmax(reruns["utility"].std(), SPREAD))
+
+
+def effects(table: pd.DataFrame, *, spread: float = SPREAD, smallest: float = SMALLEST) -> pd.DataFrame:
+    """For β, k and α: the mean rise in utility from the lowest value to the highest, and a verdict.
+
+    The mean is over all settings of the other two, with a 95% interval from `errors`. Games that differ only
+    in α share training, so averaging over α is not taken to shrink the error. `rises` counts the settings that
+    surely gain more than `smallest`, and `falls` the single steps that surely lose more, each with Bonferroni's
+    correction. `proved` counts those in which the last game's floor is above the first one's ceiling.
+
+    A claim "holds" if its interval lies above `smallest` and no step falls. Failing that, it "holds in part"
+    if its interval or any setting does, is "not reproduced" if the interval lies below, or is "inconclusive".
+    """
+    spread, smallest = checks.positive("spread", spread), checks.positive("smallest", smallest)
+    levels = {factor: table[factor].nunique() for factor in SYMBOLS}
+    if min(levels.values()) < 2 or table.duplicated(list(SYMBOLS)).any():
+        raise ValueError(f"The table has {levels} values: give each game once, with two or more of each.")
+    if table["utility"].count() != np.prod(list(levels.values())):
+        raise ValueError("The table lacks some games: give a utility for every mix of its alpha, beta and k.")
+    table = table.assign(error=errors(table, spread))
+    return pd.DataFrame([_effect(table, factor, smallest) for factor in SYMBOLS])
+
+
+def _effect(table: pd.DataFrame, factor: str, smallest: float) -> dict[str, object]:
+    others = [name for name in SYMBOLS if name != factor]
+    utility, error, floor, ceiling = (
+        table.pivot(index=others, columns=factor, values=column)
+        for column in ("utility", "error", "floor", "ceiling")
+    )
+    first, last = utility.columns[[0, -1]]
+    rise, rise_error = utility[last] - utility[first], np.hypot(error[last], error[first])
+    apart = rise_error.groupby(level=[name for name in others if name != "alpha"]).mean()
+    half = Z * np.sqrt((apart**2).sum()) / len(apart)
+    low, high = rise.mean() - half, rise.mean() + half
+    steps, step_error = np.diff(utility), np.hypot(error.to_numpy()[:, 1:], error.to_numpy()[:, :-1])
+    rises = int((rise - norm.isf(0.025 / rise.size) * rise_error > smallest).sum())
+    falls = int((steps + norm.isf(0.025 / steps.size) * step_error < -smallest).sum())
+    if low > smallest and not falls:
+        verdict = "holds"
+    elif low > smallest or rises:
+        verdict = "holds in part"
+    else:
+        verdict = "not reproduced" if high < smallest else "inconclusive"
+    return {
+        "factor": factor,
+        "start": first,
+        "end": last,
+        "effect": rise.mean(),
+        "low": low,
+        "high": high,
+        "least": rise.min(),
+        "most": rise.max(),
+        "settings": len(rise),
+        "rises": rises,
+        "falls": falls,
+        "proved": int((floor[last] > ceiling[first]).sum()),
+        "smallest": smallest,
+        "verdict": verdict,
+    }
+
+
+def claims(found: pd.DataFrame) -> pd.DataFrame:
+    """The table of `effects` in words: claim, verdict, evidence."""
+    rows = [
+        (
+            f"Utility rises with {SYMBOLS[row.factor]}",
+            row.verdict,
+            f"From {SYMBOLS[row.factor]} = {row.start:,} to {row.end:,} utility changes by {row.effect:+z.3f} on "
+            f"average (95%: {row.low:+z.3f} to {row.high:+z.3f}); the smallest rise that counts is "
+            f"{row.smallest:g}. Over {row.settings} settings the change runs from {row.least:+z.3f} to "
+            f"{row.most:+z.3f}, and surely counts in {row.rises}. Bounds alone show a rise in {row.proved}. "
+            f"Steps that surely fall: {row.falls}.",
+        )
+        for row in found.itertuples()
+    ]
+    return pd.DataFrame(rows, columns=["claim", "verdict", "evidence"])
+
+
+def changes(table: pd.DataFrame, reference: int, *, spread: float = SPREAD) -> pd.DataFrame:
+    """`table` with each game's change from the row labelled `reference`, a 95% interval, and if it `matters`.
+
+    That is "yes" for an interval wholly beyond ±SMALLEST, "no" for one wholly within, and else "unclear".
+    """
+    error = errors(table, spread)
+    change = table["utility"] - table["utility"][reference]
+    half = (Z * np.hypot(error, error[reference])).where(table.index != reference, 0.0)
+    matters = np.select(
+        [abs(change) - half > SMALLEST, abs(change) + half < SMALLEST], ["yes", "no"], "unclear"
+    )
+    return table.assign(change=change, change_low=change - half, change_high=change + half, matters=matters)

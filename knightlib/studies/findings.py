@@ -1,0 +1,116 @@
+"""The replication's tables read out in Markdown, so that no sentence can outlive its numbers."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from .claims import SMALLEST
+from .replication import CONVERGED, SOLVER
+
+
+def _listed(items: Iterable[object]) -> str:
+    return ", ".join(f"{item:,}" if isinstance(item, int) else str(item) for item in items) or "none"
+
+
+def verdicts(claims: pd.DataFrame) -> str:
+    rows = (f"| {row.claim} | **{row.verdict}** | {row.evidence} |" for row in claims.itertuples())
+    return "\n".join(["| claim | verdict | evidence |", "|:--|:--|:--|", *rows])
+
+
+def outbreaks(sizes: pd.DataFrame, first: int, last: int) -> str:
+    """Only an outbreak that ends from `first` up to `last` nodes can tell those two values of α apart."""
+    lines = []
+    for attack, rows in sizes.groupby("attack", sort=False):
+        total, large = rows["outbreaks"].sum(), rows[rows["size"] >= first]
+        between = large["outbreaks"][large["size"] < last].sum()
+        line = f"- {attack}: **{between:,} of {total:,}** outbreaks end from {first:,} up to {last:,} nodes"
+        if len(large):
+            low, high = large["size"].min(), large["size"].max()
+            line += f"; the {large['outbreaks'].sum():,} that reach {first:,} end at {low:,} to {high:,}"
+        lines.append(line + ".")
+    return "\n".join(lines)
+
+
+def alpha_range(table: pd.DataFrame) -> str:
+    """`table` comes from `changes`, over games that differ in α."""
+    table = table.sort_values("alpha")
+    sure = table["matters"] == "yes"
+    lower, higher = table["alpha"][sure & (table["change"] < 0)], table["alpha"][sure & (table["change"] > 0)]
+    rest = table[~sure]
+    return (
+        f"Utility stays between {rest['utility'].min():.3f} and {rest['utility'].max():.3f} for α = "
+        f"{_listed(rest['alpha'])}. Values of α at which it is surely lower, by over {SMALLEST:g}: "
+        f"**{_listed(lower)}**. Surely higher: **{_listed(higher)}** (n = {table['n'].iloc[0]:,})."
+    )
+
+
+def trace(history: pd.DataFrame, default: float) -> str:
+    last = history.iloc[-1]
+    agrees = "agrees" if abs(last["lp_value"] - last["audited"]) <= CONVERGED else "does not agree"
+    side = "below" if last["audited"] < last["floor"] else "not below"
+    return (
+        f"After {last['iteration']:.0f} iterations Algorithm 1's CoreLP value, {last['lp_value']:.3f}, "
+        f"**{agrees}** with the {last['audited']:.3f} that its mix of {last['sets']:.0f} sets earns under audit. "
+        f"That is {side} the {last['floor']:.3f} proved for uniform monitors. The default solver earns {default:.3f}."
+    )
+
+
+def panel(table: pd.DataFrame) -> str:
+    """`table` is a sweep by Algorithm 1, with the default solver's utility as `default_utility`."""
+    excess, distance = table["lp_value"] - table["utility"], abs(table["lp_value"] - table["default_utility"])
+    return (
+        f"Over {len(table)} games the CoreLP value less the audited utility is **{excess.mean():+z.3f}** on average "
+        f"({excess.min():+z.3f} to {excess.max():+z.3f}), and {(table['high'] < table['floor']).sum()} of the "
+        f"strategies earn less than the floor. As a guess at what the default solver earns, the CoreLP value is "
+        f"off by {distance.mean():.3f} on average."
+    )
+
+
+def convergence(table: pd.DataFrame) -> str:
+    done = table["converged"]
+    return (
+        f"Network sizes at which Algorithm 1 converged within {table['iterations'].max()} iterations: "
+        f"**{_listed(table['n'][done])}**. Sizes at which it did not: {_listed(table['n'][~done])}."
+    )
+
+
+def contest(table: pd.DataFrame) -> str:
+    lines = []
+    for beta, rows in table.set_index("strategy").groupby("beta"):
+        ours, others = rows.loc[SOLVER], rows.drop(SOLVER)
+        safest, keenest = others["utility"].idxmax(), others["random_utility"].idxmax()
+        lines.append(
+            f"- At β = {beta} the default solver's worst case is **{ours['utility']:.3f}**. The best baseline's is "
+            f"{others['utility'][safest]:.3f} ({safest}). Against the random attacker the solver earns "
+            f"{ours['random_utility']:.3f} and the best baseline {others['random_utility'][keenest]:.3f} "
+            f"({keenest}, worst case {others['utility'][keenest]:.3f}), so the price of robustness is "
+            f"{others['random_utility'][keenest] - ours['random_utility']:z.3f}."
+        )
+    return "\n".join(lines)
+
+
+def sensitivity(table: pd.DataFrame) -> str:
+    """`table` comes from `changes`, with the reference first."""
+    rows = table.iloc[1:]
+    names = rows["varied"] + " = " + rows["value"] + rows["change"].map(" ({:+z.3f})".format)
+    words = {
+        "yes": f"Surely moves utility by over {SMALLEST:g}",
+        "unclear": "Too close to call",
+        "no": "Surely less",
+    }
+    return "\n".join(
+        f"- **{text}:** {_listed(names[rows['matters'] == key])}." for key, text in words.items()
+    )
+
+
+def bending(table: pd.DataFrame) -> str:
+    """`table` comes from `contest`."""
+    lines = []
+    for row in table[table["strategy"] == SOLVER].itertuples():
+        seeds, arcs = row.random_utility - row.seeds_only, row.seeds_only - row.utility
+        more = "Seeds matter more" if seeds > arcs else "Arcs matter more"
+        lines.append(
+            f"- At β = {row.beta}, choosing seeds costs the defender {seeds:z.3f}, and bending arcs as well a "
+            f"further {arcs:z.3f}. **{more if abs(seeds - arcs) > SMALLEST else 'Neither clearly matters more'}.**"
+        )
+    return "\n".join(lines)

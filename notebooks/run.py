@@ -1,0 +1,217 @@
+"""Run notebooks through papermill, with checked parameters and output that is the same on every run.
+
+    python notebooks/run.py 01 02 03 05
+    python notebooks/run.py 02 beta=50,100 k=60 out=mine
+
+Other scripts import `defaults`, `typed` and `execute`.
+"""
+
+import ast
+import difflib
+import logging
+import os
+import re
+import sys
+from collections.abc import Collection, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+
+from knightlib.model.files import write_atomically
+from knightlib.studies.replication import STAND_IN, paper_network
+
+HERE = Path(__file__).resolve().parent
+NEUTRAL = {"scheduler", "jobs"}  # they say where games are solved, and change no result
+# The quick profile of a notebook that has no `profile` parameter of its own.
+QUICK = {"02-figure-1": {"alpha": [0.1, 0.25], "beta": [50, 100, 200], "k": [60, 100], "effort": 0.01}}
+_GAME_LINE = re.compile(r"^\[ *\d+/\d+\] .*\n?", re.MULTILINE)
+_WORDS = {"none": None, "true": True, "false": False}
+
+
+class NotebookFailed(RuntimeError):
+    """A cell raised an error. The message names the cell and the cause."""
+
+
+class _ThisPython(AsyncKernelManager):
+    """Sees no installed kernelspec, so that a user's own `python3` cannot replace this environment's."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options, kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+
+
+def defaults(notebook: Path) -> dict[str, Any]:
+    """The names and values in the notebook's parameters cell."""
+    cells = nbformat.read(notebook, as_version=4).cells
+    source = "\n".join(cell.source for cell in cells if "parameters" in cell.metadata.get("tags", []))
+    found = {}
+    for line in ast.parse(source).body:
+        name = line.target if isinstance(line, ast.AnnAssign) else line.targets[0]
+        found[name.id] = ast.literal_eval(line.value)
+    return found
+
+
+def check_names(names: Collection[str], known: Collection[str]) -> None:
+    for name in names:
+        if name not in known:
+            close = difflib.get_close_matches(name, known, 1)
+            hint = f" Did you mean {close[0]}?" if close else ""
+            raise ValueError(f"There is no parameter {name}.{hint} Choose from {', '.join(sorted(known))}.")
+
+
+def typed(name: str, text: str, default: Any) -> Any:
+    """`text` from a command line as a value of the kind of `default`. Lists take commas or spaces."""
+    if isinstance(default, str):
+        return text
+    if isinstance(default, list):
+        items = [item for item in re.split(r"[\s,]+", text.strip().strip("[]")) if item]
+        if not items:
+            raise ValueError(f"{name} is empty: give one value or more, with commas between.")
+        return [typed(name, item, default[0] if default else None) for item in items]
+    if isinstance(default, bool) or default is None:
+        if text.lower() in _WORDS:
+            return _WORDS[text.lower()]
+        if default is not None:
+            raise ValueError(f"{name}={text!r}: give true or false.")
+    if re.fullmatch(r"[-+]?\d+", text):
+        return int(text)
+    if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text):
+        return float(text)
+    if default is None:
+        return text
+    raise ValueError(f"{name}={text!r}: give a number.")
+
+
+def execute(
+    notebook: Path,
+    output: Path | None,
+    parameters: Mapping[str, Any],
+    *,
+    cwd: Path | None = None,
+    show_parameters: bool = True,
+) -> nbformat.NotebookNode:
+    """Run `notebook` in `cwd` (by default its own folder), and return it executed.
+
+    What it prints goes to the terminal as it comes. `output` is written only if every cell succeeds.
+    Raises ValueError for an unknown parameter, and NotebookFailed for an error in a cell.
+    """
+    check_names(parameters, defaults(notebook))
+    os.environ["KNIGHTLIB_PROGRESS"] = "0"
+    logging.getLogger("papermill").setLevel(logging.ERROR)
+    try:
+        executed = papermill.execute_notebook(
+            str(notebook.resolve()),
+            None,
+            dict(parameters),
+            kernel_name="python3",
+            kernel_manager_class=_ThisPython,
+            cwd=str(cwd or notebook.resolve().parent),
+            progress_bar=False,
+            stdout_file=sys.stdout,
+            stderr_file=sys.stderr,
+        )
+    except papermill.PapermillExecutionError as error:
+        if error.ename not in ("ValueError", "ConnectionError", "FileNotFoundError"):
+            print(*error.traceback, sep="\n", file=sys.stderr)
+        raise NotebookFailed(f"{notebook.name}, cell {error.exec_count}: {error.evalue}") from None
+    _tidy(executed, show_parameters)
+    if output is not None:
+        write_atomically(output, nbformat.writes(executed) + "\n")
+    return executed
+
+
+def _tidy(notebook: nbformat.NotebookNode, show_parameters: bool) -> None:
+    """Remove times, versions, random ids and the lines of progress."""
+    kernel = {"display_name": "Python 3", "language": "python", "name": "python3"}
+    notebook.metadata = nbformat.from_dict({"kernelspec": kernel, "language_info": {"name": "python"}})
+    cells, count = [], 0
+    for cell in notebook.cells:
+        tags = cell.metadata.get("tags", [])
+        cell.metadata = nbformat.from_dict({"tags": tags} if tags else {})
+        if "injected-parameters" in tags:
+            cell.id = "injected-parameters"
+            if not show_parameters:
+                continue
+        cells.append(cell)
+        if cell.cell_type == "code":
+            cell.execution_count = count = count + 1
+            cell.outputs = _without_progress(cell.outputs)
+            for output in cell.outputs:
+                if "execution_count" in output:
+                    output.execution_count = count
+    notebook.cells = cells
+
+
+def _without_progress(outputs: list[Any]) -> list[Any]:
+    """A stream arrives in pieces that depend on timing, so the pieces are joined first."""
+    joined: list[Any] = []
+    for output in outputs:
+        if output.output_type == "stream" and joined and joined[-1].get("name") == output.name:
+            joined[-1].text += output.text
+        else:
+            joined.append(output)
+    for output in joined:
+        if output.output_type == "stream":
+            output.text = _GAME_LINE.sub("", output.text)
+    return [output for output in joined if output.get("text") != ""]
+
+
+def _find(name: str) -> Path:
+    notebooks = sorted(HERE.glob("*.ipynb"))
+    found = [path for path in notebooks if path.name.startswith(Path(name).name)]
+    if len(found) != 1:
+        raise ValueError(
+            f"{name!r} names no one notebook: choose from {', '.join(p.stem for p in notebooks)}."
+        )
+    return found[0]
+
+
+def main(arguments: Sequence[str]) -> None:
+    """Only the paper's own set-up is written over the committed notebooks and figures."""
+    given = {name.lower(): text for name, _, text in (a.partition("=") for a in arguments if "=" in a)}
+    notebooks = {path: defaults(path) for path in (_find(a) for a in arguments if "=" not in a)}
+    if not notebooks:
+        raise ValueError(f"Name a notebook.\n{__doc__}")
+    check_names(given, {"profile"}.union(*notebooks.values()))
+    profile, out = given.pop("profile", "full"), given.pop("out", None)
+    if profile not in ("full", "quick"):
+        raise ValueError(f"profile={profile!r} is unknown: choose full or quick.")
+    if out == "":
+        raise ValueError("out is empty: name a folder.")
+    changed = given.keys() - NEUTRAL
+    if out is None and (profile == "quick" or changed):
+        out = HERE.parent / "out" / ("quick" if profile == "quick" else "custom")
+    runs = {}
+    for path, known in notebooks.items():
+        if changed - known.keys():
+            print(f"Skipping {path.name}, which has no parameter {min(changed - known.keys())}.")
+            continue
+        runs[path] = {}
+        if profile == "quick":
+            runs[path] |= {"profile": profile} if "profile" in known else QUICK.get(path.stem, {})
+        runs[path] |= {name: typed(name, text, known[name]) for name, text in given.items() if name in known}
+    if not runs:
+        raise ValueError(f"No notebook has all of the parameters {', '.join(sorted(changed))}.")
+
+    folder = HERE if out is None else Path(out).expanduser().resolve()
+    if paper_network()[1] == STAND_IN:
+        os.environ["KNIGHTLIB_OFFLINE"] = "1"  # one try at the download is enough
+        folder = HERE.parent / "out" / "stand-in" if out is None else folder
+    for path, parameters in runs.items():
+        print(f"Running {path.name}", flush=True)
+        parameters |= {} if out is None else {"out": str(folder)}
+        execute(path, folder / path.name, parameters, show_parameters=out is not None)
+    figures = HERE.parent / "figures" if out is None else folder
+    print(f"Figures are in {os.path.relpath(figures)}, and the notebooks in {os.path.relpath(folder)}.")
+
+
+if __name__ == "__main__":
+    try:
+        main(sys.argv[1:])
+    except (ValueError, NotebookFailed) as error:
+        sys.exit(f"Error: {error}")
+    except KeyboardInterrupt:
+        sys.exit("Interrupted. Finished games are in the cache, so the same command resumes.")

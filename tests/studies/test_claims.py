@@ -1,0 +1,98 @@
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from knightlib.studies import claims, findings
+
+GRID = {"alpha": [100, 150, 200], "beta": [10, 20, 30], "k": [1, 2, 3]}
+
+
+def made_up(utility, half=0.0):
+    table = pd.DataFrame(product(*GRID.values()), columns=list(GRID))
+    ranks = {name: table[name].map(values.index) / 2 for name, values in GRID.items()}
+    table["utility"] = 0.3 + utility(ranks)
+    return table.assign(low=table.utility - half, high=table.utility + half, floor=0.0, ceiling=1.0, n=1000)
+
+
+def judged(table, **options):
+    return claims.effects(table, **options).set_index("factor")
+
+
+@pytest.mark.parametrize("factor", GRID)
+@pytest.mark.parametrize(
+    ("rise", "verdict"),
+    [(0.1, "holds"), (0.02, "inconclusive"), (0.005, "not reproduced"), (-0.2, "not reproduced")],
+)
+def test_each_verdict_follows_its_own_factor(factor, rise, verdict):
+    found = judged(made_up(lambda r: rise * r[factor]).sample(frac=1, random_state=0))
+    assert found.effect[factor] == pytest.approx(rise)
+    assert found.verdict.to_dict() == dict.fromkeys(GRID, "not reproduced") | {factor: verdict}
+
+
+def test_a_dip_or_a_rise_in_one_setting_holds_in_part():
+    dip = judged(made_up(lambda r: 0.1 * r["beta"] - 0.2 * (r["beta"] == 0.5)))
+    assert (dip.verdict["beta"], dip.falls["beta"]) == ("holds in part", 9)
+    corner = judged(made_up(lambda r: 0.09 * r["alpha"] * (r["beta"] + r["k"] == 0)))
+    assert (corner.verdict["alpha"], corner.rises["alpha"]) == ("holds in part", 1)
+
+
+def test_intervals_by_hand():
+    # Errors of 0.012 and 0.005 make 0.013 a game. α has nine independent pairs; β has only three.
+    found = judged(made_up(lambda r: 0 * r["k"], half=1.959964 * 0.012))
+    assert found.high["alpha"] == pytest.approx(1.959964 * 0.013 * (2 / 9) ** 0.5)
+    assert found.low["beta"] == pytest.approx(-1.959964 * 0.013 * (2 / 3) ** 0.5)
+
+
+def test_spread_and_smallest_effect_flip_a_verdict():
+    table = made_up(lambda r: 0.04 * r["k"])
+    assert judged(table).verdict["k"] == "holds"
+    assert judged(table, spread=0.03).verdict["k"] == "inconclusive"
+    assert judged(table, smallest=0.1).verdict["k"] == "not reproduced"
+    assert claims.run_spread(pd.DataFrame({"utility": [0.5, 0.52, 0.54]})) == pytest.approx(0.02)
+    assert claims.run_spread(pd.DataFrame({"utility": [0.5]})) == claims.SPREAD
+
+
+def test_intervals_cover_the_truth_when_games_share_noise_across_alpha():
+    random, covered = np.random.default_rng(0), 0
+    table = made_up(lambda r: 0.1 * r["beta"]).assign(error=0.005)
+    for _ in range(100):
+        noisy = table.assign(utility=table.utility + np.tile(random.normal(0, 0.005, 9), 3))
+        found = claims._effect(noisy, "beta", 0.02)
+        covered += found["low"] <= 0.1 <= found["high"]
+    assert covered >= 89
+
+
+def test_claims_in_words():
+    table = made_up(lambda r: 0.25 * r["beta"])
+    table = table.assign(floor=table.utility - 0.1, ceiling=table.utility + 0.1)
+    words = claims.claims(claims.effects(table))
+    assert list(words) == ["claim", "verdict", "evidence"]
+    assert "+0.250 on average" in words.evidence[0] and "show a rise in 9" in words.evidence[0]
+    assert "show a rise in 0" in words.evidence[1]
+    assert "| Utility rises with α | **not reproduced** |" in findings.verdicts(words)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda t: t[1:], "lacks"),
+        (lambda t: t[t.k == 1], "two or more"),
+        (lambda t: pd.concat([t, t]), "once"),
+    ],
+)
+def test_a_broken_grid_is_refused(spoil, message):
+    with pytest.raises(ValueError, match=message):
+        claims.effects(spoil(made_up(lambda r: r["k"])))
+
+
+def test_changes_from_a_reference():
+    utility = [0.4, 0.5, 0.501, 0.52, 0.9]
+    table = pd.DataFrame(
+        {"alpha": [1, 2, 3, 4, 5], "utility": utility, "low": utility, "high": utility, "n": 9}
+    )
+    found = claims.changes(table, 1)
+    assert found.matters.tolist() == ["yes", "no", "no", "unclear", "yes"]
+    assert found.change_high[0] == pytest.approx(-0.1 + 1.959964 * 0.005 * 2**0.5)
+    assert "0.02: **1**. Surely higher: **5**" in findings.alpha_range(found)
