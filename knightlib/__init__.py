@@ -15,6 +15,7 @@ from .simulation.estimate import Estimate
 from .simulation.outbreaks import outbreak_rounds, outbreak_sizes
 from .simulation.payoff import utility
 from .solvers.audit import Audit, audit
+from .solvers.saving import load_solution
 from .solvers.solution import Solution
 from .solvers.solve import solve
 from .studies.baselines import baselines, compare
@@ -36,6 +37,7 @@ __all__ = [
     "core_lp",
     "datasets",
     "explore",
+    "load_solution",
     "most_influential",
     "outbreak_rounds",
     "outbreak_sizes",

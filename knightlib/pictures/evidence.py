@@ -9,7 +9,7 @@ from .panels import AUDITED, COLOURS, GREY, bars, legend_below, panels
 
 
 def effect_sizes(tables: dict[str, pd.DataFrame], *, title: str = "") -> Figure:
-    """A panel for each named table from `effects`: the mean rise, its interval, and the range over settings."""
+    """A panel for each named table from `effects`: the mean rise, its interval, and its range."""
     figure, axes = panels(len(tables), title, height=3.2)
     for ax, (name, table) in zip(axes, tables.items(), strict=True):
         rows, smallest = np.arange(len(table)), table["smallest"].iloc[0]
@@ -56,7 +56,7 @@ def outbreak_histogram(sizes: pd.DataFrame, alphas: tuple[int, int], *, title: s
 
 
 def alpha_curve(table: pd.DataFrame, alphas: tuple[int, int], *, title: str = "") -> Figure:
-    """Utility against α: on a log scale for small values, and a linear one for those near the outbreak's size."""
+    """Utility against α: on a log scale for small values, and on a linear one for large ones."""
     table, n = table.sort_values("alpha"), table["n"].iloc[0]
     figure, axes = panels(2, title, sharey=True)
     for ax, unit in zip(axes, (1, n), strict=True):
@@ -85,7 +85,7 @@ def sensitivity_chart(table: pd.DataFrame, *, title: str = "") -> Figure:
 
 
 def alpha_lines(table: pd.DataFrame, *, title: str = "") -> Figure:
-    """A sweep with a panel for each k and a line for each α, so that the gaps between lines are α's effect."""
+    """A sweep with a panel for each k and a line for each α, so that gaps between lines are α's effect."""
     groups = table.sort_values("beta").groupby("k")
     figure, axes = panels(len(groups), title, sharey=True)
     for ax, (k, games) in zip(axes, groups, strict=True):

@@ -33,7 +33,7 @@ def rendered(figure: Figure, kind: str, *, dpi: int = 200) -> bytes:
 
 
 def save(figure: Figure, path: PathLike) -> None:
-    """Write a .png, .pdf or .svg file, without a date. A path with none of these endings gets both of the first."""
+    """Write a .png, .pdf or .svg file, without a date. A path without such an ending gets PNG and PDF."""
     ending = Path(path).suffix[1:].lower()
     files = (
         {ending: path} if ending in _UNDATED else {kind: f"{Path(path)}.{kind}" for kind in ("png", "pdf")}

@@ -26,9 +26,9 @@ def effects(table: pd.DataFrame, *, spread: float = SPREAD, smallest: float = SM
     """For β, k and α: the mean rise in utility from the lowest value to the highest, and a verdict.
 
     The mean is over all settings of the other two, with a 95% interval from `errors`. Games that differ only
-    in α share training, so averaging over α is not taken to shrink the error. `rises` counts the settings that
-    surely gain more than `smallest`, and `falls` the single steps that surely lose more, each with Bonferroni's
-    correction. `proved` counts those in which the last game's floor is above the first one's ceiling.
+    in α share training, so averaging over α is not taken to shrink the error. `rises` counts the settings
+    that surely gain more than `smallest`, and `falls` the single steps that surely lose more, each with
+    Bonferroni's correction. `proved` counts settings whose last floor is above their first ceiling.
 
     A claim "holds" if its interval lies above `smallest` and no step falls. Failing that, it "holds in part"
     if its interval or any setting does, is "not reproduced" if the interval lies below, or is "inconclusive".
@@ -87,11 +87,11 @@ def claims(found: pd.DataFrame) -> pd.DataFrame:
         (
             f"Utility rises with {SYMBOLS[row.factor]}",
             row.verdict,
-            f"From {SYMBOLS[row.factor]} = {row.start:,} to {row.end:,} utility changes by {row.effect:+z.3f} on "
-            f"average (95%: {row.low:+z.3f} to {row.high:+z.3f}); the smallest rise that counts is "
-            f"{row.smallest:g}. Over {row.settings} settings the change runs from {row.least:+z.3f} to "
-            f"{row.most:+z.3f}, and surely counts in {row.rises}. Bounds alone show a rise in {row.proved}. "
-            f"Steps that surely fall: {row.falls}.",
+            f"From {SYMBOLS[row.factor]} = {row.start:,} to {row.end:,} utility changes by "
+            f"{row.effect:+z.3f} on average (95%: {row.low:+z.3f} to {row.high:+z.3f}); the smallest rise "
+            f"that counts is {row.smallest:g}. Over {row.settings} settings the change runs from "
+            f"{row.least:+z.3f} to {row.most:+z.3f}, and surely counts in {row.rises}. Bounds alone show a "
+            f"rise in {row.proved}. Steps that surely fall: {row.falls}.",
         )
         for row in found.itertuples()
     ]

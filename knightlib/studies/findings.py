@@ -4,12 +4,32 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from .claims import SMALLEST
+from .claims import SMALLEST, SYMBOLS
 from .replication import CONVERGED, SOLVER
 
 
 def _listed(items: Iterable[object]) -> str:
     return ", ".join(f"{item:,}" if isinstance(item, int) else str(item) for item in items) or "none"
+
+
+def figure1(table: pd.DataFrame) -> str:
+    """`table` comes from `sweep`."""
+    gain = table["utility"] - table["floor"]
+    best = table.loc[gain.idxmax()]
+    lines = [
+        f"- Over {len(table)} games, utility runs from {table['utility'].min():.3f} to "
+        f"{table['utility'].max():.3f}. It is furthest above the floor, by {gain.max():z.3f}, at β = "
+        f"{best['beta']} and k = {best['k']}. Uniform monitors were not bettered in "
+        f"{(table['method'] == 'uniform').sum()} games."
+    ]
+    for factor, symbol in SYMBOLS.items():
+        if table[factor].nunique() > 1:
+            utility = table.groupby([name for name in SYMBOLS if name != factor])["utility"]
+            lines.append(
+                f"- Changing only {symbol} moves utility by at most "
+                f"**{(utility.max() - utility.min()).max():.3f}**."
+            )
+    return "\n".join(lines)
 
 
 def verdicts(claims: pd.DataFrame) -> str:
@@ -50,8 +70,9 @@ def trace(history: pd.DataFrame, default: float) -> str:
     side = "below" if last["audited"] < last["floor"] else "not below"
     return (
         f"After {last['iteration']:.0f} iterations Algorithm 1's CoreLP value, {last['lp_value']:.3f}, "
-        f"**{agrees}** with the {last['audited']:.3f} that its mix of {last['sets']:.0f} sets earns under audit. "
-        f"That is {side} the {last['floor']:.3f} proved for uniform monitors. The default solver earns {default:.3f}."
+        f"**{agrees}** with the {last['audited']:.3f} that its mix of {last['sets']:.0f} sets earns under "
+        f"audit. That is {side} the {last['floor']:.3f} proved for uniform monitors. "
+        f"The default solver earns {default:.3f}."
     )
 
 
@@ -59,10 +80,10 @@ def panel(table: pd.DataFrame) -> str:
     """`table` is a sweep by Algorithm 1, with the default solver's utility as `default_utility`."""
     excess, distance = table["lp_value"] - table["utility"], abs(table["lp_value"] - table["default_utility"])
     return (
-        f"Over {len(table)} games the CoreLP value less the audited utility is **{excess.mean():+z.3f}** on average "
-        f"({excess.min():+z.3f} to {excess.max():+z.3f}), and {(table['high'] < table['floor']).sum()} of the "
-        f"strategies earn less than the floor. As a guess at what the default solver earns, the CoreLP value is "
-        f"off by {distance.mean():.3f} on average."
+        f"Over {len(table)} games the CoreLP value less the audited utility is **{excess.mean():+z.3f}** on "
+        f"average ({excess.min():+z.3f} to {excess.max():+z.3f}), and "
+        f"{(table['high'] < table['floor']).sum()} of the strategies earn less than the floor. As a guess at "
+        f"what the default solver earns, the CoreLP value is off by {distance.mean():.3f} on average."
     )
 
 
@@ -80,9 +101,10 @@ def contest(table: pd.DataFrame) -> str:
         ours, others = rows.loc[SOLVER], rows.drop(SOLVER)
         safest, keenest = others["utility"].idxmax(), others["random_utility"].idxmax()
         lines.append(
-            f"- At β = {beta} the default solver's worst case is **{ours['utility']:.3f}**. The best baseline's is "
-            f"{others['utility'][safest]:.3f} ({safest}). Against the random attacker the solver earns "
-            f"{ours['random_utility']:.3f} and the best baseline {others['random_utility'][keenest]:.3f} "
+            f"- At β = {beta} the default solver's worst case is **{ours['utility']:.3f}**. The best "
+            f"baseline's is {others['utility'][safest]:.3f} ({safest}). Against the random attacker the "
+            f"solver earns {ours['random_utility']:.3f} and the best baseline "
+            f"{others['random_utility'][keenest]:.3f} "
             f"({keenest}, worst case {others['utility'][keenest]:.3f}), so the price of robustness is "
             f"{others['random_utility'][keenest] - ours['random_utility']:z.3f}."
         )
@@ -109,8 +131,9 @@ def bending(table: pd.DataFrame) -> str:
     for row in table[table["strategy"] == SOLVER].itertuples():
         seeds, arcs = row.random_utility - row.seeds_only, row.seeds_only - row.utility
         more = "Seeds matter more" if seeds > arcs else "Arcs matter more"
+        more = more if abs(seeds - arcs) > SMALLEST else "Neither clearly matters more"
         lines.append(
-            f"- At β = {row.beta}, choosing seeds costs the defender {seeds:z.3f}, and bending arcs as well a "
-            f"further {arcs:z.3f}. **{more if abs(seeds - arcs) > SMALLEST else 'Neither clearly matters more'}.**"
+            f"- At β = {row.beta}, choosing seeds costs the defender {seeds:z.3f}, and bending arcs as well "
+            f"a further {arcs:z.3f}. **{more}.**"
         )
     return "\n".join(lines)

@@ -36,8 +36,8 @@ def paper_network() -> tuple[Callable[..., Network], str]:
 def outbreaks(game: Game, *, samples: int = 4096, effort: float = 1.0, rng: int = 0) -> pd.DataFrame:
     """How many of about `samples` outbreaks end at each size, for three kinds of attack.
 
-    Random seeds are drawn anew for every 16 outbreaks. The last kind is the audit's attack on uniform monitors,
-    which has nowhere to hide and so plays for reaching α.
+    Random seeds are drawn anew for every 16 outbreaks. The last kind is the audit's attack on uniform
+    monitors, which has nowhere to hide and so plays for reaching α.
     """
     network, random = game.network, np.random.default_rng(rng)
 
@@ -61,7 +61,7 @@ def outbreaks(game: Game, *, samples: int = 4096, effort: float = 1.0, rng: int 
 
 
 def knight_trace(game: Game, *, iterations: int, every: int, effort: float, rng: int) -> pd.DataFrame:
-    """Algorithm 1 by iteration. `audited` is filled in at the first, the last and `every` so often between."""
+    """Algorithm 1 by iteration. `audited` is filled in at the first, the last and `every` so often."""
     solution = solve(
         game,
         method="knight",
@@ -139,6 +139,6 @@ def variants(
 
 
 def sensitivity(games: Mapping[tuple[str, Any], Game], **options: Any) -> pd.DataFrame:
-    """Solve each of `variants` afresh, so that the defender knows the rules. `options` go to `solve_games`."""
+    """Solve each of `variants` afresh, so the defender knows the rules. `options` go to `solve_games`."""
     names = pd.DataFrame([(name, str(value)) for name, value in games], columns=["varied", "value"])
     return names.join(solve_games(list(games.values()), **options))

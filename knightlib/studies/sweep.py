@@ -51,8 +51,8 @@ def sweep(
     """A row for every mix of `alpha`, `beta` and `k`, holding what `solve` gives for that game and `rng`.
 
     The columns are alpha and beta (as counts), k, utility with its 95% interval low to high, floor, ceiling,
-    greedy, gap, method, lp_value, stopped and n; see `Solution`. Where the attacker is a search, utility is an
-    estimate from above, and the floor is what is proved.
+    greedy, gap, method, lp_value, stopped and n; see `Solution`. Where the attacker is a search, utility is
+    an estimate from above, and the floor is what is proved.
 
     Games run in `jobs` processes (by default one for each core), or on the Dask cluster at `scheduler`;
     neither changes the table. `cache` is a folder for finished games, True for the user's cache, or False.
@@ -158,8 +158,8 @@ def _compile_kernels(method: str) -> None:
 def _finished(games: dict[str, Game], settings: Row, workers: Workers) -> Iterator[tuple[str, Row]]:
     """Each game's key and row, as it finishes.
 
-    Of a family of games with one warm-up, the first goes alone and brings the warm-up back. The rest then jump
-    the queue, so that few warm-ups are in memory at once, and few are lost if the run is killed.
+    Of a family of games with one warm-up, the first goes alone and brings the warm-up back. The rest then
+    jump the queue, so that few warm-ups are in memory at once, and few are lost if the run is killed.
     """
     families: dict[Hashable, list[str]] = {}
     for key, game in games.items():
@@ -206,6 +206,5 @@ def _solve(
 
 def _line(row: Row) -> str:
     kind = "exact" if row["low"] == row["high"] else "an estimate from above"
-    return (
-        "alpha={alpha} beta={beta} k={k}: utility {utility:.3f} ({kind}), floor {floor:.3f} (proved), {method}"
-    ).format(**row, kind=kind)
+    line = "alpha={alpha} beta={beta} k={k}: utility {utility:.3f} ({kind}), floor {floor:.3f}, {method}"
+    return line.format(**row, kind=kind)

@@ -1,0 +1,29 @@
+# conda env create -f environment.yml && conda activate knightlib
+name: knightlib
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - distributed>=2024.8
+  - highspy>=1.8
+  - ipywidgets>=8.1
+  - joblib>=1.4
+  - jupyterlab>=4.2
+  - matplotlib>=3.9
+  - mypy
+  - nbformat>=5.10
+  - networkx>=3.4
+  - numba>=0.61
+  - numpy>=2.0
+  - pandas>=2.2
+  - papermill>=2.6
+  - platformdirs>=4
+  - pytest>=8
+  - pyyaml
+  - ruff
+  - scipy>=1.13
+  - make
+  - pip
+  - pip:
+      - pulp>=3.3.1,<5
+      - -e .
