@@ -21,7 +21,7 @@ from . import sizing
 from .baselines import baselines, compare
 from .sizing import Point
 
-SHORT = 0.15  # the share of the effort that goes into each baseline and each other k
+SHORT = 0.1  # the share of the effort that goes into each baseline and each other k
 PLAN, TODAY = "this plan", "today's monitors"
 _OUTBREAKS = 2048
 

@@ -43,7 +43,7 @@ def proved_enough(game: Game, goal: float) -> int | None:
 
 
 def curve(game: Game, goal: float, short: float, full: float, seed: int) -> list[Point]:
-    """Solve for some k at the effort `short`. Whatever seems to reach `goal` is audited at the effort `full`."""
+    """Solve for some k at the effort `short`. What seems to reach `goal` is audited at the effort `full`."""
 
     def measure(k: int) -> Point:
         if k:
