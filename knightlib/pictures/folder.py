@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 
+from ..model import checks
 from ..model.checks import Rng
 from ..model.files import PathLike, write_atomically
 from ..solvers.saving import to_json
@@ -17,8 +18,15 @@ from .report import report
 FILES = ("report.html", "coverage.csv", "schedule.csv", "plan.json")
 
 
-def check_folder(out: PathLike) -> Path:
-    """Refuse a folder that cannot take a plan, before time is spent on making one. Nothing is created."""
+def check_output(out: PathLike, *, periods: int = 30, rng: Rng | None = None) -> None:
+    """Refuse what `write_plan` would, before time is spent on making a plan. Nothing is created."""
+    checks.count("periods", periods)
+    if rng is not None:
+        checks.generator(rng)
+    _folder(out)
+
+
+def _folder(out: PathLike) -> Path:
     if not isinstance(out, str | os.PathLike) or not os.fspath(out):
         raise ValueError(f"out={out!r}: give the name of a folder.")
     folder = Path(os.path.expanduser(out))
@@ -36,12 +44,12 @@ def check_folder(out: PathLike) -> Path:
 
 
 def write_plan(plan: Plan, out: PathLike, *, periods: int = 30, rng: Rng | None = None) -> Path:
-    """Write the report, the coverage, a schedule of `periods` draws and the solution; return the report's path.
+    """Write the report, the coverage, a schedule of `periods` draws and the solution.
 
     The schedule comes from fresh entropy unless `rng` is given. Files of the same names move to
-    `earlier/1`, `earlier/2` and so on within the folder.
+    `earlier/1`, `earlier/2` and so on within the folder. Returns the path of the report.
     """
-    folder, defender = check_folder(out), plan.solution.defender
+    folder, defender = _folder(out), plan.solution.defender
     sets = schedule(defender, periods, rng)
     page = report(plan, sets, seeded=rng is not None)
     texts = (page, coverage_csv(defender), schedule_csv(sets), to_json(plan.solution))

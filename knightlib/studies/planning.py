@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import joblib
+import networkx as nx
 import pandas as pd
 
 from ..model import checks
 from ..model.checks import Array, Rng
 from ..model.game import Game, require_game
-from ..progress import Progress
+from ..model.network import Network
 from ..simulation.outbreaks import outbreak_sizes
 from ..solvers.audit import Audit, audit, describe
 from ..solvers.solution import Solution
@@ -76,6 +77,17 @@ class Plan:
         return f"Plan(k={self.solution.game.k}: utility {utility}; the goal {self.goal:g} is {need})"
 
 
+def example_network(*, p: float | str | None = None, adjust: float = 0.1, rng: Rng = 0) -> Network:
+    """Who meets whom in Les Misérables, as NetworkX ships it. `p` is 0.2 unless given."""
+    p = 0.2 if p is None else p
+    network = Network.from_networkx(nx.les_miserables_graph(), p=p, adjust=adjust, rng=rng)
+    notes = (
+        "This is an example: the characters of Les Misérables who appear together (Knuth, 1993).",
+        f"Each link goes both ways, with p={p!r}. The attacker may move a probability by up to {adjust:g}.",
+    )
+    return replace(network, name="Les Misérables", notes=notes)
+
+
 def make_plan(
     game: Game,
     *,
@@ -90,7 +102,8 @@ def make_plan(
 
     `monitors` are those that stand today: any number of them, on any nodes. They and the plan get the whole
     `effort`; the baselines and the other k get the share SHORT of it. The parts run in up to `jobs`
-    processes (by default one for each core), which never changes the result.
+    processes (by default one for each core), which never changes the result. With `progress`, each prints
+    a line when it is done.
     """
     network = require_game(game).network
     effort, seed = checks.positive("effort", effort), seed_of(rng)
@@ -109,11 +122,13 @@ def make_plan(
         *([(TODAY, _today, game, standing, effort, seed)] if standing else []),
     ]
     done: dict[str, Any] = {}
-    with Progress(progress) as show:
-        run = joblib.Parallel(min(jobs, len(parts)), return_as="generator_unordered", max_nbytes=None)
-        for name, result in run(joblib.delayed(_named)(*part) for part in parts):
-            done[name] = result
-            show(f"Done with {', '.join(done)}: {len(done)} of {len(parts)} parts")
+    if progress:
+        print(f"[0/{len(parts)}] Working on {', '.join(part[0] for part in parts)}", flush=True)
+    run = joblib.Parallel(min(jobs, len(parts)), return_as="generator_unordered", max_nbytes=None)
+    for name, result in run(joblib.delayed(_named)(*part) for part in parts):
+        done[name] = result
+        if progress:
+            print(f"[{len(done)}/{len(parts)}] Done with {name}", flush=True)
     solution, sizes, row = done["the plan"]
     today, today_row = done.get(TODAY, (None, None))
     points = {point.k: point for point in [*done["utility against k"], Point.of(solution)]}
