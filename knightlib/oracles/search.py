@@ -219,9 +219,9 @@ def _hunt(
             refresh_slice(g, w, s, guard.q, 3 * len(guard.q), rules.repeated)
         for block in range(blocks):
             marks[block] = success(g, w, rules, guard, moves, row, scramble(key, block))
-        for _ in range(16 * blocks):
+        for turn in range(16 * blocks):
             propose(g, w, s, guard, rules, pack, row, np.float64(s.blind))
-            lead, seen, first = 0.0, 0, pick(s, blocks)
+            lead, seen, first = 0.0, 0, turn // 4 % blocks
             while seen < blocks and (seen == 0 or seen & (seen - 1) != 0 or lead > 0):
                 block = (first + seen) % blocks
                 scores[block] = success(g, w, rules, guard, moves, trial, scramble(key, block))

@@ -15,7 +15,7 @@ from .lanes import ALWAYS, LANES, add_where, at_least, coins, first_lane
 
 ALL = -1  # the mask of every lane
 RANDOM, ATTACKER, DEFENDER = range(3)  # the order of game.TIES
-STAMP, QUEUED, TOUCHED, ROUNDS, EVENTS, CERTAIN, WORK, KEY = range(8)  # the slots of Worlds.tally
+STAMP, BENT, QUEUED, TOUCHED, ROUNDS, EVENTS, CERTAIN, WORK, KEY = range(9)  # the slots of Worlds.tally
 _LAST_TIME = 2**31 - 1
 
 
@@ -44,7 +44,7 @@ class Worlds(NamedTuple):
     counts: Array  # the nodes infected in each lane
     tally: Array
     live: Array  # per arc: the lanes in which it fires, valid once its source is opened
-    opened: Array  # per node: the stamp of the block that flipped its arcs, plus 1 if one of them is bent
+    opened: Array  # per node: STAMP once this block's coins are flipped for its arcs; BENT if one is bent
     state: Array  # per node: the lanes in which it is infected, then those in which that is not yet counted
     queue: Array
     touched: Array
@@ -76,10 +76,15 @@ def uniform(key: int, index: int) -> float:
 
 @routine
 def begin(w: Worlds, key: int, certain: bool) -> None:
-    """Start the block of worlds named by `key`. If `certain`, every arc with p > 0 fires."""
+    """Start the block of worlds named by `key`. If `certain`, every arc with p > 0 fires.
+
+    Coins are kept when the same block is run again, as it is to compare attacks.
+    """
     for i in range(w.tally[TOUCHED]):
         w.state[2 * w.touched[i]] = w.state[2 * w.touched[i] + 1] = 0
-    w.tally[STAMP] += 2
+    w.tally[BENT] -= 1
+    if w.tally[STAMP] == 0 or w.tally[KEY] != key or w.tally[CERTAIN] != certain:
+        w.tally[STAMP] += 1
     w.tally[QUEUED] = w.tally[TOUCHED] = w.tally[EVENTS] = 0
     w.tally[CERTAIN], w.tally[KEY] = certain, key
     for lane in range(LANES):
@@ -89,7 +94,7 @@ def begin(w: Worlds, key: int, certain: bool) -> None:
 
 @inline
 def _open(g: Wiring, w: Worlds, u: int) -> None:
-    if w.opened[u] < w.tally[STAMP]:
+    if w.opened[u] != w.tally[STAMP] and w.opened[u] != w.tally[BENT]:
         w.opened[u] = w.tally[STAMP]
         if w.tally[CERTAIN]:
             for e in range(g.starts[u], g.starts[u + 1]):
@@ -133,7 +138,7 @@ def plant(g: Wiring, w: Worlds, moves: Moves, row: int, lanes: int) -> None:
         e, p = moves.arcs[row, i], moves.values[row, i]
         if e >= 0:
             _open(g, w, g.sources[e])
-            w.opened[g.sources[e]] = w.tally[STAMP] + 1
+            w.opened[g.sources[e]] = w.tally[BENT]
             threshold = ALWAYS * (p > 0) if w.tally[CERTAIN] else int(p * ALWAYS + 0.5)
             w.live[e] = w.live[e] & ~lanes | coins(w.keys, e, threshold) & lanes
     while lanes != 0:
@@ -245,7 +250,7 @@ def _schedule_retries(
             while lanes != 0:
                 lane, p = first_lane(lanes), g.p[e]
                 lanes &= lanes - 1
-                for j in range(moves.arcs.shape[1] if w.opened[u] & 1 else 0):
+                for j in range(moves.arcs.shape[1] if w.opened[u] < 0 else 0):
                     if moves.arcs[w.rows[lane], j] == e:
                         p = moves.values[w.rows[lane], j]
                 if p > 0:

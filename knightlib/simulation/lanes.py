@@ -48,8 +48,10 @@ class _Vectors:
         zeros = ir.VectorType(_INT, self.width)(None)
         return self.b.shuffle_vector(self.b.insert_element(blank, scalar, _INT(0)), blank, zeros)
 
-    def where(self, mask: Any, yes: Any, no: Any) -> Any:
-        return self.b.select(self.b.bitcast(mask, ir.VectorType(ir.IntType(1), LANES)), yes, no)
+    def only(self, mask: Any, vector: Any) -> Any:
+        """Zero outside `mask`. Choosing between new and old would become a masked store, slow on AMD."""
+        lanes = self.b.bitcast(mask, ir.VectorType(ir.IntType(1), LANES))
+        return self.b.select(lanes, vector, vector.type(None))
 
     def total(self, vector: Any) -> Any:
         """The sum, taken in a fixed order so that it is the same on every processor."""
@@ -84,9 +86,8 @@ def add_where(_: Any, values: Any, mask: Any, amount: Any) -> Any:
 
     def emit(context: Any, b: Any, signature: Any, args: Any) -> None:
         v = _Vectors(context, b, signature, args)
-        old = v.load(0)
         add = b.fadd if values.dtype == types.float32 else b.add
-        v.store(v.where(args[1], add(old, v.splat(args[2])), old), 0)
+        v.store(add(v.load(0), v.only(args[1], v.splat(args[2]))), 0)
 
     return types.void(values, types.int64, values.dtype), emit
 
@@ -97,9 +98,8 @@ def thin_where(_: Any, values: Any, offset: Any, mask: Any, shares: Any, chance:
 
     def emit(context: Any, b: Any, signature: Any, args: Any) -> None:
         v = _Vectors(context, b, signature, args)
-        old = v.load(0, args[1])
-        factor = b.fsub(v.splat(_FLOAT(1)), b.fmul(v.load(3), v.splat(args[4])))
-        v.store(v.where(args[2], b.fmul(old, factor), old), 0, args[1])
+        factor = b.fsub(v.splat(_FLOAT(1)), v.only(args[2], b.fmul(v.load(3), v.splat(args[4]))))
+        v.store(b.fmul(v.load(0, args[1]), factor), 0, args[1])
 
     return types.void(values, types.int64, types.int64, shares, types.float32), emit
 
@@ -110,7 +110,7 @@ def sum_where(_: Any, values: Any, mask: Any) -> Any:
 
     def emit(context: Any, b: Any, signature: Any, args: Any) -> Any:
         v = _Vectors(context, b, signature, args)
-        return v.total(v.where(args[1], v.load(0), v.splat(_FLOAT(0))))
+        return v.total(v.only(args[1], v.load(0)))
 
     return types.float32(values, types.int64), emit
 
