@@ -123,8 +123,8 @@ def summary(plan: Plan) -> Html:
             p(f"Today's fixed set of {count:,} wins {utility} of the time once an attacker knows it.")
         )
     meaning = p(
-        f"The defender wins if an outbreak stays under {_count(game.alpha, 'node')} by itself, or if a monitor "
-        f"is among the first {game.beta:,} infected. The chance of that is the ",
+        f"The defender wins if an outbreak stays under {_count(game.alpha, 'node')} by itself, or if a "
+        f"monitor is among the first {game.beta:,} infected. The chance of that is the ",
         html.tag("i", "utility"),
         ". The attacker knows the network and this plan, but not where the monitors stand at the moment.",
     )
@@ -169,7 +169,7 @@ def bounds(plan: Plan) -> Html:
     if solution.exhaustive:
         floor, earned = "What this plan is proved to earn.", "Exact: every attack was tried."
     else:
-        floor = "Proved: monitors drawn evenly at random earn this against any attacker, so the best plan does too."
+        floor = "Proved: evenly drawn monitors earn this against any attacker, so the best plan does too."
         earned = (
             "What this plan earns against the strongest attack found. The search is heuristic and a stronger "
             "attack may exist, so this is an estimate from above."
@@ -199,9 +199,9 @@ def sizing(plan: Plan) -> Html:
         for point in plan.points
     ]
     method = p(
-        f"Each utility is an estimate from above, and each floor is proved. The other numbers of monitors were "
-        f"solved at {SHORT:.0%} of the plan's effort, and any that seemed to reach the goal then met the full "
-        "search for an attack. Make a plan for the number that you choose before relying on it."
+        "Each utility is an estimate from above, and each floor is proved. The other numbers of monitors "
+        f"were solved at {SHORT:.0%} of the plan's effort, and any that seemed to reach the goal then met "
+        "the full search for an attack. Make a plan for the number that you choose before relying on it."
     )
     table = html.table(["monitors", "floor", "utility", "ceiling"], rows)
     return join(p(b(_need(plan))), table, "" if plan.solution.exhaustive else method)
@@ -230,12 +230,13 @@ def coverage(plan: Plan) -> Html:
 
 def worst_attack(plan: Plan) -> Html:
     solution, game = plan.solution, plan.solution.game
-    low, middle, high = np.quantile(plan.sizes, [0.05, 0.5, 0.95], method="nearest")
+    low, middle, high = np.quantile(plan.sizes, [0.05, 0.5, 0.95], method="nearest").tolist()
     outcome = p(
-        f"Left alone, its outbreak typically infects {_count(middle, 'node')} (nine times in ten, from {low:,} "
-        f"to {high:,}), and reached α in {np.count_nonzero(plan.sizes >= game.alpha):,} of "
-        f"{len(plan.sizes):,} simulations. It beats the plan {percent(1 - solution.utility.value)} of the time. "
-        "Other attacks may do about as well, so guarding these nodes alone gains little."
+        f"Left alone, its outbreak typically infects {_count(middle, 'node')} (nine times in ten, from "
+        f"{low:,} to {high:,}), and reached α in {np.count_nonzero(plan.sizes >= game.alpha):,} of "
+        f"{len(plan.sizes):,} simulations. Its chance to beat the plan is "
+        f"{percent(1 - solution.utility.value)}. Other attacks may do about as well, so it is not enough to "
+        "guard these nodes."
     )
     return join(_attack(game, solution.attack), outcome)
 
@@ -248,8 +249,8 @@ def today(plan: Plan) -> Html:
     return join(
         p("Today's monitors stand on ", html.names(monitors), "."),
         p(
-            f"An attacker who knows this holds them to a utility of {percent(found.utility)}.{caveat} The plan, "
-            f"with {_count(plan.solution.game.k, 'monitor')}, earns {percent(plan.solution.utility)}."
+            f"An attacker who knows this holds them to a utility of {percent(found.utility)}.{caveat} The "
+            f"plan, with {_count(plan.solution.game.k, 'monitor')}, earns {percent(plan.solution.utility)}."
         ),
         _attack(plan.solution.game, found.attack),
     )
@@ -280,8 +281,8 @@ def comparison(plan: Plan) -> Html:
     )
     if not plan.solution.exhaustive:
         note += (
-            " Utilities against the informed attacker are estimates from above. The simpler ways met a search "
-            f"of {SHORT:.0%} of the length, which flatters them."
+            " Utilities against the informed attacker are estimates from above. The simpler ways met a "
+            f"search of {SHORT:.0%} of the length, which flatters them."
         )
     return join(html.table(["placement", "informed attacker", "random attacker"], rows), p(note))
 
@@ -300,7 +301,7 @@ def deployment(sets: Sequence[Sequence[Hashable]], *, seeded: bool) -> Html:
     )
     files = {
         "schedule.csv": f"Where the monitors stand in each of {_count(len(sets), 'period')}, such as days.",
-        "coverage.csv": "Each node's chance of holding a monitor. Do not simply fix monitors on its top rows.",
+        "coverage.csv": "Each node's chance of holding a monitor. Do not fix monitors on its top rows.",
         "plan.json": "The plan with its network, from which knightlib's load_solution draws more sets.",
     }
     rows = ((html.tag("code", file), meaning) for file, meaning in files.items())
