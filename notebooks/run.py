@@ -12,6 +12,7 @@ import logging
 import os
 import re
 import sys
+import tempfile
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -27,7 +28,7 @@ from knightlib.studies.replication import STAND_IN, paper_network
 HERE = Path(__file__).resolve().parent
 NEUTRAL = {"scheduler", "jobs"}  # they say where games are solved, and change no result
 # The quick profile of a notebook that has no `profile` parameter of its own.
-QUICK = {"02-figure-1": {"alpha": [0.1, 0.25], "beta": [50, 100, 200], "k": [60, 100], "effort": 0.01}}
+QUICK = {"02-figure-1": {"alpha": [0.1, 0.25], "beta": [50, 200], "k": [60, 100], "effort": 0.005}}
 _GAME_LINE = re.compile(r"^\[ *\d+/\d+\] .*\n?", re.MULTILINE)
 _WORDS = {"none": None, "true": True, "false": False}
 
@@ -41,6 +42,9 @@ class _ThisPython(AsyncKernelManager):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options, kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+        if os.name == "posix":  # sockets in a private folder, where no other user can listen in
+            self._sockets = tempfile.TemporaryDirectory()
+            self.transport, self.ip = "ipc", os.path.join(self._sockets.name, "kernel")
 
 
 def defaults(notebook: Path) -> dict[str, Any]:

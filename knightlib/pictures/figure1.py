@@ -13,7 +13,7 @@ _COLOURS, _MARKERS = (BLUE, ORANGE, GREEN, VERMILION, "black"), "os^Dv<>"
 _NEEDED = ("alpha", "beta", "k", "utility", "low", "high", "floor", "n")
 _KEY = (
     "Solid: utility against the strongest attack found, so an estimate from above; bars are 95% intervals.\n"
-    "Dashed: the floor, which is proved against any attacker."
+    "Dashed: the floor, which uniformly random monitors are proved to earn against any attacker."
 )
 
 
