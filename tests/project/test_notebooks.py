@@ -1,0 +1,117 @@
+import json
+import os
+import runpy
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+ROOT = Path(__file__).parents[2]
+RUN = runpy.run_path(str(ROOT / "notebooks" / "run.py"))
+pytestmark = pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")
+
+
+def make(*arguments, **environment):
+    """Without the real network, so that the stand-in is used."""
+    command = ["make", "-s", "-C", ROOT, f"PYTHON={sys.executable}", *arguments]
+    environment = os.environ | {"KNIGHTLIB_DATA": ""} | environment
+    return subprocess.run(command, capture_output=True, text=True, env=environment)
+
+
+def committed():
+    files = [*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("figures/*")]
+    return {path: path.read_bytes() for path in files}
+
+
+def assert_tidy(path):
+    notebook = json.loads(path.read_bytes())
+    assert set(notebook["metadata"]) == {"kernelspec", "language_info"}
+    assert all(set(cell["metadata"]) <= {"tags"} for cell in notebook["cells"])
+    outputs = [output for cell in notebook["cells"] for output in cell.get("outputs", [])]
+    assert not [o for o in outputs if o["output_type"] == "error" or o.get("name") == "stderr"]
+    assert not [o for o in outputs if "".join(o.get("text", "")).startswith("[")]
+    assert str(ROOT) + os.sep not in json.dumps(outputs) and "vnd.jupyter.widget" not in json.dumps(outputs)
+    return outputs
+
+
+def test_the_quick_profile(tmp_path):
+    before, out = committed(), tmp_path / 'it\'s $HOME "here"'
+    done = make("figures", "PROFILE=quick", f"OUT={out}")
+    assert done.returncode == 0, done.stderr
+    assert committed() == before
+    assert "NOT the paper's network" in done.stdout and "[8/8] alpha=" in done.stdout
+    assert {path.name for path in out.glob("figure1*")} == {
+        f"figure1-stand-in.{x}" for x in ("csv", "pdf", "png")
+    }
+    table = pd.read_csv(out / "figure1-stand-in.csv")
+    assert len(table) == 8 and set(table.alpha) == {812, 2029}
+    assert (
+        (table.low <= table.utility) & (table.utility <= table.high) & (table.floor <= table.ceiling)
+    ).all()
+    assert pd.read_csv(out / "claims-quick.csv").verdict.tolist()[:2] == ["holds", "holds"]
+    notebooks = sorted(out.glob("*.ipynb"))
+    assert [path.name[:2] for path in notebooks] == ["01", "02", "03", "05"]
+    for path in notebooks:
+        assert any("image/png" in output.get("data", {}) for output in assert_tidy(path))
+    assert "**Convergence.**" in json.dumps(assert_tidy(notebooks[2])[0])
+
+
+def test_two_runs_write_the_same_bytes_whatever_kernel_is_installed(tmp_path):
+    spec = tmp_path / "jupyter" / "kernels" / "python3" / "kernel.json"
+    spec.parent.mkdir(parents=True)
+    spec.write_text(json.dumps({"argv": ["false"], "display_name": "other", "language": "python"}))
+    out, written = tmp_path / "out", []
+    for cache in "ab":
+        variables = ["ALPHA=0.1", "BETA=20", "K=5", "C1=2", "EFFORT=1e-3", f"OUT={out}"]
+        environment = {"JUPYTER_PATH": str(tmp_path / "jupyter"), "KNIGHTLIB_CACHE": str(tmp_path / cache)}
+        done = make("figure1", *variables, **environment)
+        assert "[1/1] alpha=812 beta=20 k=5" in done.stdout, done.stderr
+        written.append({path.name: path.read_bytes() for path in out.iterdir()})
+    assert written[0] == written[1] and len(written[0]) == 4
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
+def test_committed_notebooks_are_tidy(path):
+    assert_tidy(path)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [(["figures", "BETTA=5"], "Did you mean beta?"), (["help", "PROFLE=quick"], "Unknown variable PROFLE")],
+)
+def test_make_refuses_a_misspelt_variable(arguments, message):
+    done = make(*arguments)
+    assert done.returncode != 0 and message in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["02", "profile=fast"], "choose full or quick"),
+        (["02", "k=many"], "give a number"),
+        (["02", "beta="], "beta is empty"),
+        (["09"], "names no one notebook"),
+    ],
+)
+def test_bad_arguments_are_refused(arguments, message):
+    with pytest.raises(ValueError, match=message):
+        RUN["main"](arguments)
+
+
+@pytest.mark.parametrize(
+    ("text", "default", "value"),
+    [
+        ("[0.1, 812]", [0.5], [0.1, 812]),
+        ("60 80", [1], [60, 80]),
+        ("1e-6", 1.0, 1e-6),
+        ("007", "", "007"),
+        ("None", None, None),
+        ("false", True, False),
+        ("tcp://127.0.0.1:1", None, "tcp://127.0.0.1:1"),
+    ],
+)
+def test_values_are_typed(text, default, value):
+    assert repr(RUN["typed"]("x", text, default)) == repr(value)
