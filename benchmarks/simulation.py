@@ -1,36 +1,29 @@
 """Whole outbreaks from 30 seeds: `kl.outbreak_sizes` against PyNetIM and CyNetDiff, one thread each.
 
-Run `python -m benchmarks.simulation`, with the networks in the folder named by KNIGHTLIB_DATA. All engines
-get the same arcs, probabilities and seeds. Building a graph and compiling are not timed. The engines take
-turns, so that a slow spell of the machine falls on all of them, and each is credited with its median turn.
+All engines get the same arcs, probabilities and seeds. Building a graph and compiling are not timed. The
+engines take turns, so that a slow spell of the machine falls on all of them, and each is credited with its
+median turn.
 """
 
-import argparse
 import math
-import os
-import sys
 import time
 from array import array
 from collections.abc import Callable
 from importlib.metadata import version
 from importlib.util import find_spec
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray as Array
 
 import knightlib as kl
 
+from .common import head, network, row
+
 SEEDS = 30
-TURNS = 7
+TURNS, SECONDS = 7, 0.4
 OURS, TWO_THREADS = "knightlib", "knightlib, 2 threads"
-NETWORKS: dict[str, dict[str, Any]] = {
-    "p2p-Gnutella09.txt": {"p": "uniform"},
-    "Wiki-Vote.txt": {"p": "uniform"},
-    "NetHEPT-wc.txt": {"p": 2, "directed": True},
-    "p2p-Gnutella31.txt": {"p": "uniform"},
-}
+NETWORKS = ["p2p-Gnutella09.txt", "Wiki-Vote.txt", "NetHEPT-wc.txt", "p2p-Gnutella31.txt"]
 
 Engine = Callable[[int, int], float]  # the mean size of so many outbreaks, for a random seed
 
@@ -88,12 +81,15 @@ def samples_for(engine: Engine, seconds: float) -> int:
     return 64 * math.ceil(seconds / each / 64)
 
 
-def measure(net: kl.Network, peers: list[str], seconds: float) -> dict[str, Result]:
-    spreaders = np.unique(net.sources)
-    seeds = np.random.default_rng(0).choice(spreaders, SEEDS, replace=False)
+def random_seeds(net: kl.Network) -> Array:
+    return np.random.default_rng(0).choice(np.unique(net.sources), SEEDS, replace=False)
+
+
+def measure(net: kl.Network, peers: list[str]) -> dict[str, Result]:
+    seeds = random_seeds(net)
     engines = {OURS: ours(net, seeds), TWO_THREADS: ours(net, seeds, 2)}
     engines |= {name: PEERS[name](net, seeds) for name in peers}
-    samples = {name: samples_for(engine, seconds) for name, engine in engines.items()}
+    samples = {name: samples_for(engine, SECONDS) for name, engine in engines.items()}
     # Random seeds lie far apart, in case an engine numbers its outbreaks upward from the one it is given.
     rngs = np.random.default_rng(1).integers(2**31, size=TURNS).tolist()
     turns = np.array(
@@ -107,35 +103,23 @@ def measure(net: kl.Network, peers: list[str], seconds: float) -> dict[str, Resu
     }
 
 
-def row(network: str, engine: str, result: Result, base: Result) -> str:
+def cells(engine: str, result: Result, base: Result) -> tuple[str, ...]:
     gap, error = abs(result.mean - base.mean), math.hypot(result.error, base.error)
     ratio = result.microseconds / base.microseconds
     agrees = "" if engine not in PEERS else "yes" if gap <= 3 * error else "NO"
     speed = f"{1 / ratio:.2f}× one thread" if engine == TWO_THREADS else f"{ratio:.1f}×" * (engine != OURS)
-    cells = network, engine, f"{result.microseconds:,.1f}", speed, f"{result.mean:,.2f} ± {result.error:.2f}"
-    return f"| {' | '.join(cells)} | {agrees} |"
+    return engine, f"{result.microseconds:,.1f}", speed, f"{result.mean:,.2f} ± {result.error:.2f}", agrees
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=0.4, help="the length of one turn of one engine")
-    seconds, folder = parser.parse_args().seconds, os.environ.get("KNIGHTLIB_DATA")
-    if not folder:
-        sys.exit(f"Nothing to measure: set KNIGHTLIB_DATA to a folder that holds {', '.join(NETWORKS)}.")
     peers = [name for name in PEERS if find_spec(name.lower())]
     notes = [f"Skipped {name}: it comes with the `bench` extra." for name in PEERS if name not in peers]
-    print(
-        "| network | engine | µs per outbreak | our speed against it | mean size ± s.e. | agrees with ours |"
-    )
-    print("|---|---|--:|--:|--:|---|")
-    for file, options in NETWORKS.items():
-        path = Path(folder, file)
-        if not path.is_file():
-            notes.append(f"Skipped {file}: it is not in the folder named by KNIGHTLIB_DATA.")
-            continue
-        results = measure(kl.read_network(path, **options), peers, seconds)
-        for engine, result in results.items():
-            print(row(path.stem, engine, result, results[OURS]), flush=True)
+    head("network", "engine", "µs per outbreak", "our speed against it", "mean size ± s.e.", "agrees")
+    for file in NETWORKS:
+        if (net := network(file)) is not None:
+            results = measure(net, peers)
+            for engine, result in results.items():
+                row(file.removesuffix(".txt"), *cells(engine, result, results[OURS]))
     print(
         f"\n{SEEDS} random seeds among the nodes that have an out-arc.",
         "NetHEPT-wc has its own probabilities; the others are uniform on [0, 1).",
@@ -143,7 +127,3 @@ def main() -> None:
         *(f"{name} {version(name.lower())}." for name in peers),
         *notes,
     )
-
-
-if __name__ == "__main__":
-    main()
