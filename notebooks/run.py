@@ -201,7 +201,7 @@ def main(arguments: Sequence[str]) -> None:
         raise ValueError(f"No notebook has all of the parameters {', '.join(sorted(changed))}.")
 
     folder = HERE if out is None else Path(out).expanduser().resolve()
-    if paper_network()[1] == STAND_IN:
+    if paper_network(explain=True)[1] == STAND_IN:
         os.environ["KNIGHTLIB_OFFLINE"] = "1"  # one try at the download is enough
         folder = HERE.parent / "out" / "stand-in" if out is None else folder
     for path, parameters in runs.items():

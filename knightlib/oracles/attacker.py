@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from ..model.attacks import Moves
+from ..model.attacks import Moves, stack
 from ..model.checks import Array
 from ..model.game import Game
 from ..model.monitors import DefenderStrategy
@@ -16,6 +16,7 @@ from .search import Search, budget
 
 _STAGES = ((32, 2), (12, 4), (6, 16), (3, 32))  # attacks kept, and blocks of 64 worlds to judge a change on
 _MOST_SETS = 2000
+_SMALL = 100  # up to this many nodes the score is rough and judging is cheap, so early attacks are judged too
 
 
 def best_attack(
@@ -38,21 +39,30 @@ def best_attack(
     search.aim(strategy)
     search.recruit(int(_STAGES[0][0] * max(effort, 0.1) ** 0.5), known)
     least = game.floor if strategy._is_uniform(game) else 0.0
+    early = search.ranked().take([])
     for size, blocks in _STAGES:
         if search.pack.fitness.min() >= 0:
             search.keep(int(size * max(effort, 1) ** 0.5))
         search.hunt(max(0.06 * budget(game), 2e7) * effort * (2.5 if search.is_hard else 1), blocks)
+        if game.network.n <= _SMALL and not early.size:
+            early = _distinct(search.ranked(), 12)
         if 1 - search.pack.fitness.max() < least + 0.01:  # perhaps nothing can be stronger
             best = search.ranked().take([0])
             if estimate(game, strategy, best, np.ones(1), 4096, random, groups=4).value < least + 1e-4:
                 return best, None
     # The search's score is approximate, so the finalists meet the real strategy, all in the same worlds.
-    finalists, seed = search.ranked(), random.integers(2**63)
+    finalists, seed = stack([_distinct(search.ranked(), 4), early]), random.integers(2**63)
 
     def left_by(attack: Moves) -> float:
         return estimate(game, strategy, attack, np.ones(1), 4096, np.random.default_rng(seed), groups=4).value
 
-    return min((finalists.take([row]) for row in range(min(finalists.size, 4))), key=left_by), None
+    return min((finalists.take([row]) for row in range(finalists.size)), key=left_by), None
+
+
+def _distinct(moves: Moves, most: int) -> Moves:
+    """The first `most` attacks that differ from all before them."""
+    rows = np.hstack([np.sort(part, axis=1) for part in moves])
+    return moves.take(np.sort(np.unique(rows, axis=0, return_index=True)[1])[:most])
 
 
 def quick_attack(search: Search, strategy: DefenderStrategy, effort: float) -> Moves:

@@ -31,6 +31,7 @@ class Guard(NamedTuple):
     groups: Array
     chances: Array
     weights: Array
+    diffuse: Array  # per placement: the monitors to expect for each unit of -log(miss), or 0 for a fixed set
     pull: Array  # per node: -log P(it alone fails to reach α). Empty where outbreaks must be run to α.
     blur: int  # an outbreak within this many nodes of α gets partial credit, which steadies comparisons
     miss: Array  # per placement and lane
@@ -55,11 +56,17 @@ def guard_of(strategy: DefenderStrategy, pull: Array, blur: int) -> Guard:
         groups[order],
         np.concatenate([placement.chances for placement in placements])[order].astype(np.float32),
         strategy.weights.astype(np.float32),
+        np.array([_diffuseness(placement.chances) for placement in placements], np.float32),
         pull,
         blur,
         aligned(LANES * len(placements), np.float32),
         *(aligned(LANES, np.float32) for _ in range(6)),
     )
+
+
+def _diffuseness(chances: Array) -> float:
+    open_ = chances[chances < 1]
+    return float(open_.sum() / -np.log1p(-open_).sum()) if open_.any() else 0.0
 
 
 @inline
@@ -110,6 +117,11 @@ def success(g: Wiring, w: Worlds, rules: Rules, guard: Guard, moves: Moves, row:
                 guard.miss[lane], left**guard.k / guard.shares[lane] + 1e-3 * guard.miss[lane]
             )
     for group in range(len(guard.weights)):
+        if guard.k <= _FEW and mixed and guard.diffuse[group] > 0:  # from a Poisson count to a fixed one
+            for i in range(LANES * group, LANES * (group + 1)):
+                cost = min(-np.log(guard.miss[i] + 1e-12) * guard.diffuse[group], guard.k)
+                guard.miss[i] *= (1 - cost / guard.k) ** guard.k * np.exp(cost)
+            w.tally[WORK] += 200
         for lane in range(LANES):
             guard.wins[lane] += guard.weights[group] * guard.miss[LANES * group + lane] * guard.shares[lane]
 

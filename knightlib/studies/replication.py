@@ -23,12 +23,17 @@ STAND_IN = "-stand-in"
 CONVERGED = 0.03  # KNIGHT's own tolerance of 0.01, and room for the noise of two fresh estimates
 
 
-def paper_network() -> tuple[Callable[..., Network], str]:
-    """`gnutella` or, saying why, `gnutella_like`; and an ending that keeps the stand-in's files apart."""
+def paper_network(*, explain: bool = False) -> tuple[Callable[..., Network], str]:
+    """`gnutella` or, saying so, `gnutella_like`; and an ending that keeps the stand-in's files apart.
+
+    The reason names folders of this machine, and so is printed only with `explain`.
+    """
     try:
         gnutella()
     except DataUnavailable as error:
-        print(f"Going on with a generated stand-in, which is NOT the paper's network. {error}", flush=True)
+        print("Going on with a generated stand-in, which is NOT the paper's network.", flush=True)
+        if explain:
+            print(error, flush=True)
         return gnutella_like, STAND_IN
     return gnutella, ""
 

@@ -78,8 +78,12 @@ def search(
             break
         if enough:
             guess = min(_crossing(short, enough, goal), upper - _step(upper))
+            if all(point.reaches(goal) for point in list(points.values())[-2:]):  # creeping in from above
+                guess = min(guess, (short.k + upper) / 2)
+        elif short.k:  # overshoot, since returns diminish and the goal must be bracketed
+            guess = 1.5 * _crossing(sorted(points.values())[-2], short, goal)
         else:
-            guess = _crossing(points[0], short, goal) if short.k else 2 * k
+            guess = 2 * k
         count = math.ceil(min(max(guess, short.k + _step(short.k)), upper - 1))
         points[count] = measure(count)
     for end in {min(2 * k, sites)} - {k} if max(points) <= k else ():

@@ -68,13 +68,15 @@ def test_theorem_2_knight_with_exact_payoffs(name):
 
 
 def test_the_loop_stops_on_the_gap_and_never_on_a_flat_value():
-    def run(above, below):
+    def run(above, below, overlooked=0):
         arena = SimpleNamespace(payoffs=np.eye(2), defend=lambda _: above, attack=lambda _: below)
+        arena.confirm = lambda _, left: left - overlooked
         found = double_oracle(arena, 5, 0.01, lambda *_: None)
         return found.stopped, len(found.history)
 
     assert run(0.5, 0.4) == run(0.6, 0.5) == ("budget", 5)
     assert run(0.504, 0.496) == ("gap", 1)
+    assert run(0.504, 0.496, overlooked=0.1) == ("budget", 5)
 
 
 def test_knight_on_a_budget_keeps_its_corelp_value_apart_from_its_utility():
