@@ -210,14 +210,22 @@ def flood(g: Wiring, w: Worlds, limit: int, lanes: int) -> int:
     """Spread until each of `lanes` has died out or counts `limit` nodes, and return those that do."""
     head, queued, touched, active = 0, w.tally[QUEUED], w.tally[TOUCHED], lanes
     while head < queued and active != 0:
-        u = w.queue[head & (len(w.queue) - 1)]
-        fresh = w.state[2 * u + 1]
-        w.state[2 * u + 1] = 0
-        add_where(w.counts, fresh, 1)
-        queued, touched = _spread(g, w, u, fresh & active, queued, touched)
-        head += 1
-        if head & 15 == 0:
-            active &= ~at_least(w.counts, limit)
+        # A batch is counted in binary, a mask for each digit, which is cheaper than adding to 64 counts.
+        ones = twos = fours = eights = sixteens = 0
+        stop = min(queued, head + 31)
+        while head < stop:
+            u = w.queue[np.uint64(head & (len(w.queue) - 1))]
+            slot = np.uint64(2 * u + 1)
+            fresh, w.state[slot] = w.state[slot], 0
+            ones, carry = ones ^ fresh, ones & fresh
+            twos, carry = twos ^ carry, twos & carry
+            fours, carry = fours ^ carry, fours & carry
+            eights, sixteens = eights ^ carry, sixteens | eights & carry
+            queued, touched = _spread(g, w, u, fresh & active, queued, touched)
+            head += 1
+        for digit, mask in enumerate((ones, twos, fours, eights, sixteens)):
+            add_where(w.counts, mask, 1 << digit)
+        active &= ~at_least(w.counts, limit)
     w.tally[QUEUED], w.tally[TOUCHED] = 0, touched
     w.tally[WORK] += 2 * head
     return at_least(w.counts, limit) & lanes
