@@ -21,6 +21,7 @@ from .sampled import SampledArena
 from .solution import Solution
 
 _SMALL = 400  # up to this many candidates, a mix of some hundred sets can cover them all
+_OVERLOOKED = 0.035  # an audit that beats the attacks of training by this much sends its attack back there
 
 
 class _Choice(NamedTuple):
@@ -44,10 +45,14 @@ def conclude(
         attack, proved = best_attack(game, strategy, effort, random, known)
         return _Choice(method, strategy, attack, proved, score(strategy, attack))
 
-    best, uniform = (
-        audited("coverage", training.strategy(game), training.best),
-        DefenderStrategy._uniform(game),
-    )
+    best = audited("coverage", training.strategy(game), training.best)
+    if best.score.high < training.level - _OVERLOOKED:
+        training = coverage.mend(
+            game, training, best.attack, effort, random, lambda done: show(f"Training again: {done:.0%}")
+        )
+        # Keeping the better of the two would favour whichever audit had missed more.
+        best = audited("coverage", training.strategy(game), stack([best.attack, training.best]))
+    uniform = DefenderStrategy._uniform(game)
     if best.score.low <= score(uniform, best.attack).high:  # only then can uniform's worst case be better
         rival = audited("uniform", uniform, stack([best.attack, training.best]))
         best = rival if best.score.low <= rival.score.value else best

@@ -36,6 +36,11 @@ class Training(NamedTuple):
     def strategy(self, game: Game) -> DefenderStrategy:
         return _strategy(game, self.average)
 
+    @property
+    def level(self) -> float:
+        """What the attacks in play left of the utility, toward the end."""
+        return float(np.mean([row["attacked"] for row in self.history[-4:]]))
+
 
 def warm_up_game(game: Game) -> Game:
     """The neighbour that is trained first. A low α is cheap to test, and only helps the attacker."""
@@ -62,6 +67,16 @@ def finish(
     return _train(search, start, 0.8 * _work(game, effort), (0.15, 0.03), 4, 0.5, report)
 
 
+def mend(
+    game: Game, start: Training, attack: Moves, effort: float, random: np.random.Generator,
+    report: Callable[[float], None],
+) -> Training:  # fmt: skip
+    """Train again, after an audit has found an `attack` of a kind that training overlooked."""
+    start = start._replace(weight=0.3 * start.weight, latest=start.average, best=stack([attack, start.best]))
+    search = Search(game, random, 0)
+    return _train(search, start, 0.6 * _work(game, effort), (0.06, 0.02), 4, 0.7, report, thorough=True)
+
+
 def _work(game: Game, effort: float) -> float:
     """Less, where the floor leaves little to gain."""
     return budget(game) * effort * float(np.clip(4 * (1 - game.floor), 0.1, 1)) ** 0.5
@@ -81,6 +96,7 @@ def _train(
     rounds: int,
     averaged: float,
     report: Callable[[float], None],
+    thorough: bool = False,
 ) -> Training:
     """Spar with steps that fall between the two given, and average the last share `averaged` of the time.
 
@@ -95,8 +111,9 @@ def _train(
         if call % (calls // rounds) == 0:
             search.aim(_strategy(game, recent))
             search.recruit(8, start.best if call == 0 else None)
-            search.hunt((0.3 if search.is_hard else 0.06) * work / rounds, 2)
-            found += [search.ranked()] if search.is_hard else []
+            hard = thorough or search.is_hard
+            search.hunt((0.3 if hard else 0.06) * work / rounds, 2)
+            found += [search.ranked()] if hard else []
             search.keep(_PACK)
             search.aim(_strategy(game, q))
         step = steps[0] * (steps[1] / steps[0]) ** (call / (calls - 1))
