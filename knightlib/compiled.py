@@ -8,9 +8,16 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
+from numba import extending
 
 F = TypeVar("F", bound=Callable[..., Any])
 _INNER = {"_nrt": False, "no_cpython_wrapper": True}
+# Casts for compiled code, where they give plain numbers. They spare a routine one more specialisation.
+int64: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+boolean: Callable[[Any], bool] = np.bool_  # type: ignore[assignment]
+# numba supplies an intrinsic's first argument, which its own annotations do not say.
+intrinsic: Callable[[Any], Callable[..., Any]] = extending.intrinsic
 
 
 @cache
@@ -28,7 +35,8 @@ def _compile(function: Any, **options: Any) -> Any:
     # numba names a cache entry after the function and notices edits to that function's file only. With the
     # version in the name, a kernel never keeps a stale copy of one that it calls in another file.
     function.__qualname__ += f"_{_kernel_version()}"
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    compiled = numba.njit(**options)(function)
     with contextlib.suppress(RuntimeError, AttributeError):  # no writable folder, or compilation is off
         compiled.enable_caching()
     return compiled

@@ -196,5 +196,5 @@ def _pivotal(total: Array, coins: Array) -> Array:
                 drawn[s, unit], carried[s] = border, contender
             else:
                 drawn[s, unit], carried[s] = contender, border
-        first, overhang = border + 1, beyond
+        first, overhang = int(border) + 1, beyond
     return drawn

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import inline, routine
+from ..compiled import inline, int64, routine
 from ..model.checks import Array
 from ..model.game import Game
 from ..simulation.cascade import ATTACKER, RANDOM, WORK, Rules, Wiring, Worlds, uniform
@@ -143,7 +143,7 @@ def refresh(g: Wiring, s: Scout, q: Array, u: int, repeated: bool) -> None:
         for i in range(ROW):
             s.profiles[spare + i] = 0
         for e in range(g.starts[u], g.starts[u + 1]):
-            pass_on(s.profiles, spare, s.table, np.int64(g.targets[e]), g.p[e], 1.0, repeated)
+            pass_on(s.profiles, spare, s.table, int64(g.targets[e]), g.p[e], 1.0, repeated)
         start_from(s.table, ROW * u, s.profiles, spare, q[u], s.echo[u])
 
 
@@ -159,7 +159,7 @@ def refresh_slice(g: Wiring, w: Worlds, s: Scout, q: Array, size: int, repeated:
 @inline
 def bend(g: Wiring, s: Scout, e: int, depth: int, repeated: bool) -> tuple[float, float, float]:
     """What arc e, leaving a node of round `depth`, adds to the cost; what bending saves; and to which p."""
-    at, p = ROW * np.int64(g.targets[e]), g.p[e]
+    at, p = ROW * int64(g.targets[e]), g.p[e]
     slope = dot(s.lenses, ROW * (depth + 1), s.table, at)
     cost, low, high = p * slope, s.low[e] * slope, s.high[e] * slope
     for lag in range(1, _LAGS if repeated else 1):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..compiled import inline, routine
+from ..compiled import inline, int64, routine
 from ..model.attacks import Moves
 from ..model.checks import Array
 from ..simulation.cascade import RANDOM, ROUNDS, WORK, Rules, Wiring, Worlds
@@ -77,7 +77,7 @@ def _profile(g: Wiring, s: Scout, guard: Guard, genes: Array, u: int, at: int, r
     for i in range(ROW):
         s.profiles[spare + i] = 0
     for e in range(g.starts[u], g.starts[u + 1]):
-        v = np.int64(g.targets[e])
+        v = int64(g.targets[e])
         share = _free(s, v)
         if s.seeded[u]:
             share /= _escape(s, e)
@@ -123,7 +123,7 @@ def _novelty(w: Worlds, s: Scout, u: int) -> float:
 
 @inline
 def _consider(w: Worlds, s: Scout, u: int, careful: bool) -> None:
-    kind = np.int64(s.table[ROW * u + 2] > 0.5) + np.int64(s.table[ROW * u + 2] > 3.5)
+    kind = int64(s.table[ROW * u + 2] > 0.5) + int64(s.table[ROW * u + 2] > 3.5)
     score = s.credit[u] - dot(s.lenses, 0, s.table, ROW * u)
     if careful:
         score += s.lenses[WORTH] * s.table[ROW * u + WORTH] * (1 - _novelty(w, s, u))
@@ -148,7 +148,7 @@ def _shortlist(g: Wiring, w: Worlds, s: Scout, genes: Array, look: int, careful:
     at = pick(s, marked)
     for _ in range(marked):
         at = at + 1 if at + 1 < marked else 0
-        v = np.int64(s.marked[at])
+        v = int64(s.marked[at])
         paid = (1 - _free(s, v)) * dot(s.lenses, ROW, s.table, ROW * v)
         if paid > genes[ARC_PRICE] and work < 4 * look + 1000:
             size = _credit(s, v, paid, size)
@@ -159,10 +159,10 @@ def _shortlist(g: Wiring, w: Worlds, s: Scout, genes: Array, look: int, careful:
     for _ in range(look):
         at = at + 1 if at + 1 < len(s.entries) else 0
         if s.credit[s.entries[at]] == 0:
-            _consider(w, s, np.int64(s.entries[at]), careful)
+            _consider(w, s, int64(s.entries[at]), careful)
     for i in range(size):
         if s.is_entry[s.crowd[i]]:
-            _consider(w, s, np.int64(s.crowd[i]), careful)
+            _consider(w, s, int64(s.crowd[i]), careful)
         s.credit[s.crowd[i]] = 0
     w.tally[WORK] += marked + work + size + look
 
@@ -189,17 +189,17 @@ def revise(
     if lure >= 0:
         _mark(s, lure, 0.2)
     for i in range(c1):
-        u = np.int64(seeds[row, i])
+        u = int64(seeds[row, i])
         if u >= 0:
             _profile(g, s, guard, genes, u, ROW * i, rules.repeated)
-            _seat(g, s, u, ROW * i, np.int64(1))
+            _seat(g, s, u, ROW * i, int64(1))
             w.tally[WORK] += 20 + 6 * (g.starts[u + 1] - g.starts[u])
     linearise(s, rules, genes, scale)
     if look > 0:
         _shortlist(g, w, s, genes, look, careful)
         for i in range(c1):
             if seeds[row, i] >= 0:
-                _profile(g, s, guard, genes, np.int64(seeds[row, i]), ROW * i, rules.repeated)
+                _profile(g, s, guard, genes, int64(seeds[row, i]), ROW * i, rules.repeated)
             s.slopes[i] = dot(s.lenses, 0, s.profiles, ROW * i)
         top = KINDS * SHORTLIST - 1
         for i in range(top - SHORTLIST + 1, top):
@@ -226,10 +226,10 @@ def revise(
                 if cost < best and (u >= 0 or s.profiles[whole] > 1.5):
                     best, slot = cost, i
         if slot >= 0:  # the two may overlap, so look again once the old seed is out
-            old = np.int64(seeds[row, slot])
+            old = int64(seeds[row, slot])
             if old >= 0:
                 _profile(g, s, guard, genes, old, ROW * slot, rules.repeated)
-            _seat(g, s, old, ROW * slot, np.int64(-1))
+            _seat(g, s, old, ROW * slot, int64(-1))
             if u >= 0:
                 _profile(g, s, guard, genes, u, candidate, rules.repeated)
                 s.profiles[candidate + WORTH] *= novelty
@@ -237,7 +237,7 @@ def revise(
                 seeds[row, slot], s.slopes[slot], swaps = u, slope, swaps - 1
                 for i in range(ROW):
                     s.profiles[ROW * slot + i] = s.profiles[new + i]
-            _seat(g, s, np.int64(seeds[row, slot]), ROW * slot, np.int64(1))
+            _seat(g, s, int64(seeds[row, slot]), ROW * slot, int64(1))
             w.tally[WORK] += 100
     if moves.arcs.shape[1] > 0:
         linearise(s, rules, genes, scale)
@@ -265,7 +265,7 @@ def _choose_arcs(
         u, chance, depth = int(s.walk[head, 0]), s.walk[head, 1], int(s.walk[head, 2])
         deeper = depth + 2 < DEPTH and (genes[2 * depth + 5] > 0 or genes[WORTH] < -1e-6)
         for e in range(g.starts[u], g.starts[u + 1]):
-            v = np.int64(g.targets[e])
+            v = int64(g.targets[e])
             if not s.seeded[v]:
                 _, gain, p = bend(g, s, e, depth, repeated)
                 share = s.healthy[v] / _escape(s, e) if depth == 0 else s.healthy[v]
@@ -280,7 +280,7 @@ def _choose_arcs(
     for i in range(0 if s.saturates else len(s.far_arcs)):
         e = s.far_arcs[i]
         if not (s.seeded[g.sources[e]] or s.walked[g.sources[e]] or s.seeded[g.targets[e]]):
-            added = s.infected[g.sources[e]] * s.table[ROW * np.int64(g.targets[e]) + WORTH]
+            added = s.infected[g.sources[e]] * s.table[ROW * int64(g.targets[e]) + WORTH]
             _offer(s, 0, c2, genes[GREED] * (s.high[e] - g.p[e]) * added, 2 * e + 1)
     for i in range(size):
         s.walked[int(s.walk[i, 0])] = False
@@ -294,7 +294,7 @@ def _choose_arcs(
 def _nearby(g: Wiring, w: Worlds, s: Scout) -> int:
     """A node of the window last simulated, from an early round more often than a late one."""
     r = pick(s, pick(s, w.tally[ROUNDS]) + 2) % w.tally[ROUNDS]
-    return np.int64(w.log_nodes[w.log_starts[r] + pick(s, w.log_starts[r + 1] - w.log_starts[r])])  # type: ignore[return-value]
+    return int64(w.log_nodes[w.log_starts[r] + pick(s, w.log_starts[r + 1] - w.log_starts[r])])
 
 
 @routine
@@ -303,7 +303,7 @@ def mutate(g: Wiring, w: Worlds, s: Scout, guard: Guard, rules: Rules, moves: Mo
     c1, c2 = moves.seeds.shape[1], moves.arcs.shape[1]
     if c2 > 0 and rand(s) < 0.35:
         slot = pick(s, c2)
-        e = np.int64(moves.arcs[row, slot])
+        e = int64(moves.arcs[row, slot])
         if e < 0 or rand(s) < 0.75:
             u = _nearby(g, w, s) if rand(s) < 0.8 else pick(s, len(s.echo))
             if g.starts[u] == g.starts[u + 1]:
@@ -321,17 +321,17 @@ def mutate(g: Wiring, w: Worlds, s: Scout, guard: Guard, rules: Rules, moves: Mo
         return False
     slot, way, u = pick(s, c1), rand(s), -1
     if way < 0.3:
-        old = np.int64(moves.seeds[row, slot])
+        old = int64(moves.seeds[row, slot])
         if way < 0.15 and old >= 0 and g.starts[old] < g.starts[old + 1]:
-            u = np.int64(g.targets[g.starts[old] + pick(s, g.starts[old + 1] - g.starts[old])])
+            u = int64(g.targets[g.starts[old] + pick(s, g.starts[old + 1] - g.starts[old])])
         else:
             u = _nearby(g, w, s)
             while s.in_starts[u] < s.in_starts[u + 1] and rand(s) < 0.6:
-                u = np.int64(s.in_sources[s.in_starts[u] + pick(s, s.in_starts[u + 1] - s.in_starts[u])])
+                u = int64(s.in_sources[s.in_starts[u] + pick(s, s.in_starts[u + 1] - s.in_starts[u])])
     elif way < 0.9:
         best = -np.inf
         for _ in range(1 << pick(s, 6)):  # a tournament for the cheapest node, or for the one worth most
-            v = np.int64(s.entries[pick(s, len(s.entries))])
+            v = int64(s.entries[pick(s, len(s.entries))])
             worth = s.table[ROW * v + WORTH] * (1.0 if s.saturates else _novelty(w, s, v))
             score = -guard.q[v] if way < 0.6 else worth * (1 - guard.q[v] * guard.scale[0])
             if score > best:
@@ -355,9 +355,9 @@ def restart(s: Scout, moves: Moves, row: int, genes: Array, greed: float) -> Non
     genes[STRETCH], genes[GREED] = 1, greed * (1e-4 if rand(s) < 0.2 else 100 ** -rand(s))
     tries = 1 << pick(s, 7)
     for i in range(int((c1 + 1) ** rand(s))):
-        best = np.int64(s.entries[pick(s, len(s.entries))])
+        best = int64(s.entries[pick(s, len(s.entries))])
         for _ in range(tries - 1):
-            v = np.int64(s.entries[pick(s, len(s.entries))])
+            v = int64(s.entries[pick(s, len(s.entries))])
             if s.table[ROW * v + 2] > s.table[ROW * best + 2]:
                 best = v
         if not _holds(moves.seeds, row, best):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import inline, kernel, routine
+from ..compiled import inline, int64, kernel, routine
 from ..model.attacks import Moves, stack
 from ..model.checks import Array
 from ..model.game import Game
@@ -175,14 +175,14 @@ def propose(
 ) -> None:
     """Put a changed copy of the attack in `row` in the trial row. A share `blind` of changes are random."""
     trial, moves, passes = len(pack.fitness), pack.moves, 1
-    genes, lure, bold, look = pack.genes[trial], np.int64(-1), rand(s) < 0.3, 2048 >> pick(s, 3)
+    genes, lure, bold, look = pack.genes[trial], int64(-1), rand(s) < 0.3, 2048 >> pick(s, 3)
     careful = False
     copy_row(pack, row, trial)
     if pack.fitness[row] == UNSTARTED:
         restart(s, moves, trial, genes, pack.greed)
         passes = 2 + moves.seeds.shape[1] // 5
     elif rand(s) < blind:
-        passes, look = np.int64(mutate(g, w, s, guard, rules, moves, trial) and rand(s) < 0.5), 0
+        passes, look = int64(mutate(g, w, s, guard, rules, moves, trial) and rand(s) < 0.5), 0
     else:
         genes[GREED] = min(max(genes[GREED] * 2 ** (2 * rand(s) - 1), 1e-4 * pack.greed), pack.greed)
         genes[STRETCH] = min(max(genes[STRETCH] * 1.1 ** (2 * rand(s) - 1), 0.7), 1.5)
@@ -192,7 +192,7 @@ def propose(
         if rand(s) < 0.45 and len(g.targets) and not careful:
             passes = 2
             for _ in range(2 << pick(s, 5)):  # a well-watched node that many arcs lead to
-                v = np.int64(g.targets[pick(s, len(g.targets))])
+                v = int64(g.targets[pick(s, len(g.targets))])
                 lure = v if lure < 0 or guard.q[v] > guard.q[lure] else lure
     for _ in range(passes):
         revise(g, w, s, guard, rules, moves, trial, genes, look, lure, bold, careful)

@@ -1,5 +1,7 @@
 """Pictures of the paper's three claims, and of what they are sensitive to."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -90,9 +92,9 @@ def alpha_lines(table: pd.DataFrame, *, title: str = "") -> Figure:
     figure, axes = panels(len(groups), title, sharey=True)
     for ax, (k, games) in zip(axes, groups, strict=True):
         for i, (alpha, rows) in enumerate(games.groupby("alpha")):
-            look = {"marker": "os^v"[i % 4], "ms": 10 - 2 * (i % 4), "mfc": "none", "color": COLOURS[i % 4]}
+            look: dict[str, Any] = {"marker": "os^v"[i % 4], "ms": 10 - 2 * (i % 4), "color": COLOURS[i % 4]}
             label = f"α = {alpha / rows['n'].iloc[0]:.2f}n"
-            ax.errorbar(rows["beta"], rows["utility"], yerr=bars(rows), label=label, **look)
+            ax.errorbar(rows["beta"], rows["utility"], yerr=bars(rows), label=label, mfc="none", **look)
         floor = games.groupby("beta")["floor"].min()
         ax.plot(floor.index, floor, "--", color=GREY, label="floor (proved)")
         ax.set(title=f"k = {k}", xlabel="β, in nodes", xticks=floor.index)

@@ -1,6 +1,7 @@
 """The paper's Figure 1: the defender's utility against β, for each α and k."""
 
 import math
+from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -26,7 +27,7 @@ def figure1(table: pd.DataFrame, *, title: str = "") -> Figure:
     groups, budgets = table.sort_values("beta").groupby("alpha"), sorted(set(table["k"]))
     rows = math.ceil(len(groups) / (2 if len(groups) <= 4 else 3))
     figure, axes = panels(len(groups), title, width=8, height=1.6 + 2.8 * rows, rows=rows, sharey=True)
-    looks = {
+    looks: dict[Any, dict[str, Any]] = {
         k: {"color": _COLOURS[i % len(_COLOURS)], "marker": _MARKERS[i % len(_MARKERS)], "ms": 4, "lw": 1.4}
         for i, k in enumerate(budgets)
     }

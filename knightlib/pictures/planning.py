@@ -1,5 +1,7 @@
 """The pictures of a plan: where its monitors stand, and what more of them would earn."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -52,7 +54,8 @@ def _map(ax: Axes, solution: Solution, chances: Array) -> None:
     typical = float(np.clip(7000 / len(shown), 1.5, 110))
     sizes = typical * np.clip(chances / chances[chances > 0].mean(), 0.12, max(260 / typical, 1) ** 0.8)
     dots = ax.scatter(
-        *spots[order].T,
+        spots[order, 0],
+        spots[order, 1],
         s=sizes[order],
         c=chances[order],
         cmap=_SHADES,
@@ -65,8 +68,8 @@ def _map(ax: Axes, solution: Solution, chances: Array) -> None:
     bar = ax.figure.colorbar(dots, ax=ax, shrink=0.7, format=PercentFormatter(1))
     bar.set_label("chance of holding a monitor")
     seeds = network._locate("seeds", solution.attack.seeds)
-    ring = {"facecolors": "none", "edgecolors": VERMILION, "linewidths": 1.6, "zorder": 3}
-    ax.scatter(*spots[seeds].T, s=(sizes[seeds] ** 0.5 + 6) ** 2, **ring)  # type: ignore[arg-type]
+    ring: dict[str, Any] = {"facecolors": "none", "edgecolors": VERMILION, "linewidths": 1.6, "zorder": 3}
+    ax.scatter(spots[seeds, 0], spots[seeds, 1], s=(sizes[seeds] ** 0.5 + 6) ** 2, **ring)
     if not is_even(solution):
         ranked = np.argsort(-chances, kind="stable")[:NUMBERED]
         _number(ax, spots[ranked[chances[ranked] > 0]], np.ptp(placed, axis=0).max())

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import inline, routine
+from ..compiled import inline, int64, routine
 from ..model.attacks import Moves
 from ..model.checks import Array
 from .lanes import ALWAYS, LANES, add_where, at_least, coins, first_lane
@@ -65,7 +65,7 @@ def scramble(key: int, index: int) -> int:
     x = np.uint64(key) + np.uint64(index + 1) * np.uint64(0x9E3779B97F4A7C15)
     x = (x ^ (x >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     x = (x ^ (x >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return np.int64(x ^ (x >> np.uint64(31)))  # type: ignore[return-value]
+    return int64(x ^ (x >> np.uint64(31)))
 
 
 @inline
@@ -253,7 +253,7 @@ def _schedule_retries(
     for i in range(first, last):
         u = w.log_nodes[i]
         for e in range(g.starts[u], g.starts[u + 1]):
-            v = np.int64(g.targets[e])
+            v = int64(g.targets[e])
             lanes = w.log_masks[i] & active & ~w.state[2 * v]
             while lanes != 0:
                 lane, p = first_lane(lanes), g.p[e]
@@ -262,7 +262,7 @@ def _schedule_retries(
                     if moves.arcs[w.rows[lane], j] == e:
                         p = moves.values[w.rows[lane], j]
                 if p > 0:
-                    wait = np.log1p(-uniform(scramble(w.tally[KEY], lane), np.int64(e))) / np.log1p(-p)
+                    wait = np.log1p(-uniform(scramble(w.tally[KEY], lane), int64(e))) / np.log1p(-p)
                     event = int(min(now + 1 + np.floor(wait), _LAST_TIME)) << 32 | v << 6 | lane
                     slot = w.tally[EVENTS]
                     w.tally[EVENTS] += 1

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..compiled import kernel
+from ..compiled import int64, kernel
 from ..model.attacks import Moves
 from ..model.checks import Array
 from ..model.game import Game
@@ -61,12 +61,12 @@ def _follow(g: Wiring, rules: Rules, moves: Moves, limit: int) -> tuple[Array, A
         seeds = 0
         for e in range(len(g.p)):
             p[g.sources[e], g.targets[e]] = g.p[e]
-            targets[g.sources[e]] |= 1 << np.int64(g.targets[e])
+            targets[g.sources[e]] |= 1 << int64(g.targets[e])
         for i in range(moves.arcs.shape[1]):
             if moves.arcs[row, i] >= 0:
                 p[g.sources[moves.arcs[row, i]], g.targets[moves.arcs[row, i]]] = moves.values[row, i]
         for i in range(moves.seeds.shape[1]):
-            seeds |= 1 << np.int64(moves.seeds[row, i]) if moves.seeds[row, i] >= 0 else 0
+            seeds |= 1 << int64(moves.seeds[row, i]) if moves.seeds[row, i] >= 0 else 0
         # Depth first, one exposed node at a time: the infected, those of them who try, this round's
         # successes, the nodes yet to be decided, the window once it is known, the chance so far, and that of
         # a blank round.

@@ -10,7 +10,8 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
+
+from ..compiled import intrinsic
 
 LANES = 64
 ROW = 16  # the length of the short vectors of `dot` and `add_scaled`

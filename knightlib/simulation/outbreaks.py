@@ -4,7 +4,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from ..compiled import kernel
+from ..compiled import boolean, int64, kernel
 from ..model import checks
 from ..model.attacks import Moves, encode
 from ..model.checks import Array, Rng
@@ -85,8 +85,8 @@ def _sizes(
     sizes = np.empty((last - first) * LANES, np.int64)
     for block in range(first, last):
         begin(w, scramble(key, block), repeated)
-        plant(g, w, moves, np.int64(0), np.int64(ALL))
-        flood(g, w, len(w.opened) + 1, np.int64(ALL))
+        plant(g, w, moves, int64(0), int64(ALL))
+        flood(g, w, len(w.opened) + 1, int64(ALL))
         for lane in range(LANES):
             sizes[(block - first) * LANES + lane] = w.counts[lane]
         for i in range(w.tally[TOUCHED] if len(infected) else 0):
@@ -96,6 +96,6 @@ def _sizes(
 
 @kernel
 def _log_one(g: Wiring, w: Worlds, moves: Moves, rules: Rules, key: int) -> None:
-    begin(w, scramble(key, 0), np.bool_(False))
-    plant(g, w, moves, np.int64(0), np.int64(1))
+    begin(w, scramble(key, 0), boolean(False))
+    plant(g, w, moves, int64(0), int64(1))
     run_window(g, w, moves, rules)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import inline, routine
+from ..compiled import boolean, inline, int64, routine
 from ..model.attacks import Moves
 from ..model.checks import Array
 from ..model.monitors import DefenderStrategy
@@ -78,8 +78,8 @@ def _set_shares(guard: Guard, closing: int) -> None:
 @routine
 def success(g: Wiring, w: Worlds, rules: Rules, guard: Guard, moves: Moves, row: int, key: int) -> float:
     """The attacker's mean chance of winning in the block of worlds named by `key`."""
-    begin(w, key, np.bool_(False))
-    plant(g, w, moves, row, np.int64(ALL))
+    begin(w, key, boolean(False))
+    plant(g, w, moves, row, int64(ALL))
     run_window(g, w, moves, rules)
     mixed, shortcut, scale = len(guard.weights) > 1, len(guard.pull) > 0, np.float32(guard.scale[0])
     for i in range(len(guard.miss)):
@@ -131,7 +131,7 @@ def success(g: Wiring, w: Worlds, rules: Rules, guard: Guard, moves: Moves, row:
             w,
             moves,
             Rules(rules.alpha + guard.blur, rules.beta, rules.ties, rules.repeated),
-            np.int64(ALL),
+            int64(ALL),
         )
     for lane in range(LANES):
         if w.counts[lane] < rules.alpha + guard.blur and guard.last_pull[lane] < 12:

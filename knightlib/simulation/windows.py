@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import kernel
+from ..compiled import boolean, int64, kernel
 from ..model.attacks import Moves
 from ..model.checks import Array
 from ..model.game import Game
@@ -111,7 +111,7 @@ def _sample(
     cursor, wanted, left = np.empty(LANES, np.int64), np.empty(LANES, np.int64), np.empty(LANES, np.int64)
     for block in range(first, last):
         at, run = (block - first) * LANES, 0
-        begin(w, scramble(key, block), np.bool_(False))
+        begin(w, scramble(key, block), boolean(False))
         for lane in range(LANES):
             row = rows[block * LANES + lane]
             if lane == LANES - 1 or rows[block * LANES + lane + 1] != row:
@@ -138,7 +138,7 @@ def _sample(
                     lane = first_lane(lottery)
                     lottery &= lottery - 1
                     taken = uniform(~w.tally[KEY], draws) * left[lane] < wanted[lane]
-                    lanes ^= np.int64(not taken) << lane
+                    lanes ^= int64(not taken) << lane
                     wanted[lane] -= taken
                     left[lane] -= 1
                     draws += 1

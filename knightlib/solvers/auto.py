@@ -72,7 +72,7 @@ def conclude(
         utility = exactly(best.proved)
     verdict = Audit(utility, decode(game.network, best.attack), best.proved is not None)
     if len(mixes) > 1:
-        mixes.sort(key=lambda mix: mixing.reply(game, *mix, effort / 4, random).greedy.value)
+        mixes.sort(key=lambda mix: mixing.reply(game, mix[0], mix[1], effort / 4, random).greedy.value)
     reply = mixing.reply(game, *mixes[0], effort, random)
     return from_parts(game, best.method, best.defender, verdict, *mixes[0], reply, training.history)
 

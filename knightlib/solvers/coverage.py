@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import kernel
+from ..compiled import int64, kernel
 from ..model.attacks import Moves, stack
 from ..model.checks import Array
 from ..model.game import Game
@@ -188,7 +188,7 @@ def _spar(
             for i in range(w.log_starts[w.tally[ROUNDS]] - 1, -1, -1):
                 s.table[ROW * w.log_nodes[i] + 1] = guard.q[w.log_nodes[i]]
                 if i < last:
-                    refresh(g, s, guard.q, np.int64(w.log_nodes[i]), rules.repeated)
+                    refresh(g, s, guard.q, int64(w.log_nodes[i]), rules.repeated)
             w.tally[WORK] += 4 * last
             slot = moved if moved < len(sample.seeds) else pick(s, moved + 1)
             if slot < len(sample.seeds):

@@ -152,7 +152,7 @@ def _read(document: dict[str, Any]) -> Solution:
     """Another program may have written the file, and kernels trust their positions: so check every part."""
     try:
         network = _read_network(document)
-        subsets = {
+        subsets: dict[str, Any] = {
             name: [network.nodes[v] for v in _positions(name, document[name], network.n)]
             for name in _SUBSETS
             if document[name] is not None

@@ -91,5 +91,5 @@ def _abandoned(dask_scheduler: Any) -> list[str]:
 
 
 def _call(plugin: str, version: str, function: Callable[..., Any], fingerprint: str, *arguments: Any) -> Any:
-    network = distributed.get_worker().plugins[plugin].networks[fingerprint]
-    return on_worker(version, function, network, *arguments)
+    holder: Any = distributed.get_worker().plugins[plugin]
+    return on_worker(version, function, holder.networks[fingerprint], *arguments)

@@ -115,7 +115,7 @@ def make_plan(
         standing = tuple(network.nodes[v] for v in network._locate("monitors", monitors))
         if not standing:
             raise ValueError("monitors is empty: list at least one node, or leave it out.")
-    parts = [
+    parts: list[tuple[Any, ...]] = [
         ("utility against k", sizing.curve, game, goal, SHORT * effort, effort, seed),
         ("the plan", _headline, game, effort, seed),
         ("the baselines", _baselines, game, effort, seed),
