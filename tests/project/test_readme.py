@@ -19,7 +19,7 @@ def hurried(function, *arguments, **options):
     return function(*arguments, **options | {"effort": 0.002})
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/running.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/game.md", "docs/running.md"])
 def test_python_blocks_run(page, tmp_path, monkeypatch):
     blocks = BLOCK.findall((Path(__file__).parents[2] / page).read_text(encoding="utf-8"))
     assert blocks
