@@ -55,6 +55,10 @@ def conclude(
     uniform = DefenderStrategy._uniform(game)
     if best.score.low <= score(uniform, best.attack).high:  # only then can uniform's worst case be better
         rival = audited("uniform", uniform, stack([best.attack, training.best]))
+        if best.score.low <= rival.score.value < best.score.high:  # too close to call on so few samples
+            best = best._replace(
+                score=estimate(game, best.defender, best.attack, np.ones(1), SAMPLES, random)
+            )
         best = rival if best.score.low <= rival.score.value else best
     show("Bounding the game's value")
     mixes = [(training.played, mixing.optimise(game, training.played, effort, random))]

@@ -53,7 +53,7 @@ def warm_up(
     uniform = DefenderStrategy._uniform(game)._coverage()
     search = Search(game, random, 0)
     start = Training(uniform, 0.0, uniform, search.ranked(), search.ranked(), [])
-    return _train(search, start, _work(game, effort), (0.12, 0.01), 3, 0.4, report)
+    return _train(search, start, _work(game, effort), (0.12, 0.004), 3, 0.5, report)
 
 
 def finish(
@@ -62,7 +62,7 @@ def finish(
     """Carry on from a neighbour's training in `game` itself; for longer, if reaching α is in doubt."""
     search = Search(game, random, 0)
     if len(search.reach.pull):
-        return _train(search, start, 0.2 * _work(game, effort), (0.01, 0.008), 1, 1.0, report)
+        return _train(search, start, 0.2 * _work(game, effort), (0.005, 0.004), 1, 1.0, report)
     start = start._replace(weight=0.0, latest=start.average, played=start.played.take([]))
     return _train(search, start, 0.8 * _work(game, effort), (0.15, 0.03), 4, 0.5, report)
 
