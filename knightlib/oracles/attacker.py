@@ -10,7 +10,7 @@ from ..model.checks import Array
 from ..model.game import Game
 from ..model.monitors import DefenderStrategy
 from ..simulation.exact import mask
-from ..simulation.payoff import estimate
+from ..simulation.payoff import affordable, estimate
 from .enumeration import CHEAP, Enumeration, is_exhaustive, is_within
 from .search import Search, budget
 
@@ -39,7 +39,7 @@ def best_attack(
     search.aim(strategy)
     search.recruit(int(_STAGES[0][0] * max(effort, 0.1) ** 0.5), known)
     least = game.floor if strategy._is_uniform(game) else 0.0
-    early = search.ranked().take([])
+    early, samples = search.ranked().take([]), affordable(game, 4096)
     for size, blocks in _STAGES:
         if search.pack.fitness.min() >= 0:
             search.keep(int(size * max(effort, 1) ** 0.5))
@@ -48,13 +48,14 @@ def best_attack(
             early = _distinct(search.ranked(), 12)
         if 1 - search.pack.fitness.max() < least + 0.01:  # perhaps nothing can be stronger
             best = search.ranked().take([0])
-            if estimate(game, strategy, best, np.ones(1), 4096, random, groups=4).value < least + 1e-4:
+            if estimate(game, strategy, best, np.ones(1), samples, random, groups=4).value < least + 1e-4:
                 return best, None
     # The search's score is approximate, so the finalists meet the real strategy, all in the same worlds.
     finalists, seed = stack([_distinct(search.ranked(), 4), early]), random.integers(2**63)
 
     def left_by(attack: Moves) -> float:
-        return estimate(game, strategy, attack, np.ones(1), 4096, np.random.default_rng(seed), groups=4).value
+        worlds = np.random.default_rng(seed)
+        return estimate(game, strategy, attack, np.ones(1), samples, worlds, groups=4).value
 
     return min((finalists.take([row]) for row in range(finalists.size)), key=left_by), None
 

@@ -53,5 +53,6 @@ def reverse_arcs(network: Network) -> Array:
     """For each arc u -> v, the position of v -> u, or -1."""
     sources, targets = network.sources.astype(np.int64), network.targets.astype(np.int64)
     keys, wanted = np.append(sources * network.n + targets, network.n**2), targets * network.n + sources
-    found = np.searchsorted(keys, wanted)
+    order, found = np.argsort(wanted), np.empty(network.m, np.int64)
+    found[order] = np.searchsorted(keys, wanted[order])  # far quicker when asked in order
     return np.where(keys[found] == wanted, found, -1)

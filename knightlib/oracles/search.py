@@ -43,9 +43,9 @@ _PACES = (np.inf, 0.45, np.inf, 0.25)
 
 
 def budget(game: Game) -> float:
-    """The work of training at an effort of 1: some seconds on the paper's network."""
+    """The unit of work at an effort of 1: some seconds on the paper's network, and minutes at most."""
     size = (game.network.n + game.network.m) / 34_000
-    return 1e9 * max(size, 0.05) ** 0.7 * max(game.beta / 300, 1) ** 0.5
+    return 1e9 * min(max(size, 0.05) ** 0.7 * max(game.beta / 300, 1) ** 0.5, 8)
 
 
 class Pack(NamedTuple):

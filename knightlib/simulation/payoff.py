@@ -57,6 +57,11 @@ def utility(
     return run(martingale_samples(epsilon, math.log(2 / delta), max(guess, _SMALLEST)), True)
 
 
+def affordable(game: Game, samples: int) -> int:
+    """Down to an eighth of `samples`, where α is so large that a block of worlds takes most of a second."""
+    return round(samples * min(max(12_500 / game.alpha, 1 / 8), 1))
+
+
 def estimate(
     game: Game,
     strategy: DefenderStrategy,

@@ -12,7 +12,7 @@ from ..oracles.attacker import best_attack
 from ..oracles.corelp import Equilibrium
 from ..progress import Progress
 from ..simulation.estimate import Estimate, exactly
-from ..simulation.payoff import estimate
+from ..simulation.payoff import affordable, estimate
 from . import coverage, mixing
 from .audit import SAMPLES, Audit
 from .loop import double_oracle, mix_of
@@ -36,9 +36,10 @@ def conclude(
     game: Game, training: coverage.Training, effort: float, random: np.random.Generator, show: Progress
 ) -> Solution:
     """Choose among the trained, the refined and the uniform strategy, and score the choice afresh."""
+    samples = affordable(game, SAMPLES)
 
     def score(strategy: DefenderStrategy, attack: Moves) -> Estimate:
-        return estimate(game, strategy, attack, np.ones(1), SAMPLES // 2, random, groups=8)
+        return estimate(game, strategy, attack, np.ones(1), samples // 2, random, groups=8)
 
     def audited(method: str, strategy: DefenderStrategy, known: Moves) -> _Choice:
         show(f"Auditing the {method} strategy")
@@ -57,7 +58,7 @@ def conclude(
         rival = audited("uniform", uniform, stack([best.attack, training.best]))
         if best.score.low <= rival.score.value < best.score.high:  # too close to call on so few samples
             best = best._replace(
-                score=estimate(game, best.defender, best.attack, np.ones(1), SAMPLES, random)
+                score=estimate(game, best.defender, best.attack, np.ones(1), samples, random)
             )
         best = rival if best.score.low <= rival.score.value else best
     show("Bounding the game's value")
@@ -71,7 +72,7 @@ def conclude(
             best = rival if rival.score.low > best.score.high else best
 
     if best.proved is None:
-        utility = estimate(game, best.defender, best.attack, np.ones(1), SAMPLES, random)
+        utility = estimate(game, best.defender, best.attack, np.ones(1), samples, random)
     else:
         utility = exactly(best.proved)
     verdict = Audit(utility, decode(game.network, best.attack), best.proved is not None)

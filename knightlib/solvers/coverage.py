@@ -22,6 +22,7 @@ from ..simulation.lanes import ROW
 from ..simulation.scoring import Guard, punish, success
 
 _PACK = 4  # attacks in play
+_MOST_WORK = 3e9  # on a huge network it is training that is cut short first, not the audit
 _LEAST = 0.01  # the lowest chance, as a share of the uniform one, so that a neglected node can recover
 
 
@@ -53,7 +54,8 @@ def warm_up(
     uniform = DefenderStrategy._uniform(game)._coverage()
     search = Search(game, random, 0)
     start = Training(uniform, 0.0, uniform, search.ranked(), search.ranked(), [])
-    return _train(search, start, _work(game, effort), (0.12, 0.004), 3, 0.5, report)
+    rounds = max(round(10 * min(effort, 1) ** 0.5), 3)
+    return _train(search, start, 1.5 * _work(game, effort), (0.12, 0.004), rounds, 0.5, report, thorough=True)
 
 
 def finish(
@@ -62,7 +64,7 @@ def finish(
     """Carry on from a neighbour's training in `game` itself; for longer, if reaching α is in doubt."""
     search = Search(game, random, 0)
     if len(search.reach.pull):
-        return _train(search, start, 0.2 * _work(game, effort), (0.005, 0.004), 1, 1.0, report)
+        return _train(search, start, 0.1 * _work(game, effort), (0.005, 0.004), 1, 1.0, report)
     start = start._replace(weight=0.0, latest=start.average, played=start.played.take([]))
     return _train(search, start, 0.8 * _work(game, effort), (0.15, 0.03), 4, 0.5, report)
 
@@ -79,7 +81,7 @@ def mend(
 
 def _work(game: Game, effort: float) -> float:
     """Less, where the floor leaves little to gain."""
-    return budget(game) * effort * float(np.clip(4 * (1 - game.floor), 0.1, 1)) ** 0.5
+    return min(budget(game), _MOST_WORK) * effort * float(np.clip(4 * (1 - game.floor), 0.1, 1)) ** 0.5
 
 
 def _strategy(game: Game, chances: Array) -> DefenderStrategy:
@@ -103,10 +105,11 @@ def _train(
     Each round opens with an audit in small, of the recent average, whose best attacks join the pack.
     """
     game, sites = search.game, search.game._sites
-    calls = rounds * int(np.ceil(max(work / CALL, min(work / 5e6, 90), 8) / rounds))
+    bouts = 1 + game.network.n // 200_000  # to a call, so that its passes over all nodes stay a small share
+    calls = rounds * int(np.ceil(max(work / CALL / bouts, min(work / 5e6, 90) / bouts, 8) / rounds))
     total, weight, recent, q = start.average * start.weight, start.weight, start.average, start.latest
     played, found, history = [start.played], [], list(start.history)
-    kept = max(int(min(3 * len(sites), 24_000) * work / budget(game) / calls), 4)
+    kept = max(int(min(3 * len(sites), 24_000) * work / budget(game) / calls / bouts), 4)
     for call in range(calls):
         if call % (calls // rounds) == 0:
             search.aim(_strategy(game, recent))
@@ -117,10 +120,11 @@ def _train(
             search.keep(_PACK)
             search.aim(_strategy(game, q))
         step = steps[0] * (steps[1] / steps[0]) ** (call / (calls - 1))
-        sample = Moves.blank(kept, *(part.shape[1] for part in search.pack.moves[:2]))
-        archive = stack([played[search.random.integers(len(played) // 3, len(played))], *found])
-        moved, chance = _spar(*search.arrays(), int(work / calls), step, sample, archive)
-        played.append(sample.take(range(min(moved, kept))))
+        for _ in range(bouts):
+            sample = Moves.blank(kept, *(part.shape[1] for part in search.pack.moves[:2]))
+            archive = stack([played[search.random.integers(len(played) // 3, len(played))], *found])
+            moved, chance = _spar(*search.arrays(), int(work / calls / bouts), step, sample, archive)
+            played.append(sample.take(range(min(moved, kept))))
         q = _rescale(search)
         recent = 0.85 * recent + 0.15 * q
         if call >= (1 - averaged) * calls:
