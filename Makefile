@@ -39,7 +39,7 @@ ifeq ($(PYTHON),)
 endif
 # This checkout's code runs, whichever copy of the library the environment holds.
 export PYTHONPATH := $(CURDIR)$(if $(PYTHONPATH),:$(PYTHONPATH))
-INSTALL = { "$(PYTHON)" -m uv pip install -q --python "$(PYTHON)" -c constraints.txt -e '.[$(1)]' \
+INSTALL = { "$(PYTHON)" -m uv pip install -q --compile-bytecode --python "$(PYTHON)" -c constraints.txt -e '.[$(1)]' \
 	|| "$(PYTHON)" -m pip install -q -c constraints.txt -e '.[$(1)]'; }
 
 .PHONY: help figures figure1 plan lab test lint bench
@@ -61,7 +61,7 @@ lab: $(READY)
 	"$(PYTHON)" -m jupyterlab $(ARGS)
 
 test: $(READY)
-	"$(PYTHON)" -m pytest $(ARGS)
+	"$(PYTHON)" -m pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 lint: $(READY)
 	"$(PYTHON)" -m ruff check .

@@ -19,6 +19,7 @@ dependencies:
   - papermill>=2.6
   - platformdirs>=4
   - pytest>=8
+  - pytest-xdist>=3.2
   - pyyaml
   - ruff
   - scipy>=1.13
