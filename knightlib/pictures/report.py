@@ -201,7 +201,8 @@ def sizing(plan: Plan) -> Html:
     method = p(
         "Each utility is an estimate from above, and each floor is proved. The other numbers of monitors "
         f"were solved at {SHORT:.0%} of the plan's effort, and any that seemed to reach the goal then met "
-        "the full search for an attack. Make a plan for the number that you choose before relying on it."
+        "the full search for an attack. A full solve may need fewer, so make a plan for the number that you "
+        "choose before relying on it."
     )
     table = html.table(["monitors", "floor", "utility", "ceiling"], rows)
     return join(p(b(_need(plan))), table, "" if plan.solution.exhaustive else method)

@@ -53,9 +53,7 @@ def curve(game: Game, goal: float, short: float, full: float, seed: int) -> list
                 return point
             again = audit(played, defender, effort=full, rng=seed).utility
             return min(point, point._replace(utility=again.value, low=again.low, high=again.high))
-        found = audit(game, [], effort=short, rng=seed)
-        if found.utility.value >= goal and not found.exhaustive:
-            found = min(found, audit(game, [], effort=full, rng=seed), key=lambda a: a.utility.value)
+        found = audit(game, [], effort=full, rng=seed)  # a short search misses what reaches α best
         bare = found.utility
         return Point(0, bare.value, bare.low, bare.high, bare.value * found.exhaustive, bare.high)
 
