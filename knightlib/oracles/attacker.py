@@ -11,6 +11,7 @@ from ..model.game import Game
 from ..model.monitors import DefenderStrategy
 from ..simulation.exact import mask
 from ..simulation.payoff import affordable, estimate
+from .contained import contained_attacks
 from .enumeration import CHEAP, Enumeration, is_exhaustive, is_within
 from .search import Search, budget
 
@@ -37,7 +38,8 @@ def best_attack(
 
     search = Search(game, random, 0)
     search.aim(strategy)
-    search.recruit(int(_STAGES[0][0] * max(effort, 0.1) ** 0.5), known)
+    starts = stack([contained_attacks(game, strategy._coverage()), *([] if known is None else [known])])
+    search.recruit(int(_STAGES[0][0] * max(effort, 0.1) ** 0.5), starts)
     least = game.floor if strategy._is_uniform(game) else 0.0
     early, samples = search.ranked().take([]), affordable(game, 4096)
     for size, blocks in _STAGES:

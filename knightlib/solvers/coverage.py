@@ -15,6 +15,7 @@ from ..model.attacks import Moves, stack
 from ..model.checks import Array
 from ..model.game import Game
 from ..model.monitors import DefenderStrategy, Placement
+from ..oracles.contained import contained_attacks
 from ..oracles.forecast import DEPTH, DRAWS, KEY, Scout, pick, rand, refresh, refresh_slice
 from ..oracles.search import CALL, UNSTARTED, Pack, Search, budget, copy_move, copy_row, propose
 from ..simulation.cascade import ROUNDS, WORK, Rules, Wiring, Worlds, scramble
@@ -120,9 +121,13 @@ def _train(
             search.keep(_PACK)
             search.aim(_strategy(game, q))
         step = steps[0] * (steps[1] / steps[0]) ** (call / (calls - 1))
+        if call % (1 + game.network.m // 100_000) == 0:
+            contained = contained_attacks(game, q)
         for _ in range(bouts):
             sample = Moves.blank(kept, *(part.shape[1] for part in search.pack.moves[:2]))
-            archive = stack([played[search.random.integers(len(played) // 3, len(played))], *found])
+            archive = stack(
+                [played[search.random.integers(len(played) // 3, len(played))], contained, *found]
+            )
             moved, chance = _spar(*search.arrays(), int(work / calls / bouts), step, sample, archive)
             played.append(sample.take(range(min(moved, kept))))
         q = _rescale(search)

@@ -1,5 +1,7 @@
 """Enumeration against brute force, and the search against enumeration, both through `audit`."""
 
+import math
+
 import brute
 import pytest
 import reference as ref
@@ -87,6 +89,19 @@ def test_the_search_jumps_past_beta_where_ties_go_to_the_attacker():
     game = kl.Game(ref.network_of(range(10), arcs), alpha=4, beta=4, k=6, c1=1, c2=0, ties="attacker")
     found = searched(game, {1, 2, 3, 4, 5, 6})
     assert found.attack.seeds == (0,) and found.utility.value == 0
+
+
+def test_the_search_finds_an_outbreak_that_dies_just_past_alpha():
+    """Ten stars of four nodes, among many that take off, make a window of α = 40 and not of β = 100."""
+    crowd = kl.datasets.generated(600, 3000).to_networkx()
+    arcs = [(u, v, 0.9) for u, v in crowd.edges] + [(v, (v + 1) % 600, 1.0) for v in range(600)]
+    arcs = list({arc[:2]: arc for arc in arcs}.values())
+    stars = [(hub, hub + leaf, 1.0) for hub in range(600, 640, 4) for leaf in (1, 2, 3)]
+    game = kl.Game(ref.network_of(range(640), arcs + stars), alpha=40, beta=100, k=8, c1=10, c2=0)
+    uniform = kl.DefenderStrategy.from_coverage(game.network, dict.fromkeys(range(640), 8 / 640))
+    found = kl.audit(game, uniform, effort=EFFORT, samples=256)
+    assert set(found.attack.seeds) == set(range(600, 640, 4))
+    assert found.utility.value == pytest.approx(1 - math.comb(600, 8) / math.comb(640, 8))
 
 
 def test_the_search_finds_nodes_that_share_their_sets():
