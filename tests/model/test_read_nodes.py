@@ -16,6 +16,7 @@ NUMBERED = kl.Network.from_networkx(nx.path_graph(20), p=0.5)
         (NET, "Smith, J", ["Smith, J"]),
         (NET, '"Smith, J",7', ["Smith, J", "7"]),
         (NET, "Smith, J;db", ["Smith, J", "db"]),
+        (NET, "Zoe\u0308,db", ["Zoë", "db"]),
         (NET, [7, "db"], ["7", "db"]),
         (NUMBERED, "3,11", [3, 11]),
         (NUMBERED, "3", [3]),

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Hashable, Iterable
 from itertools import islice
 from pathlib import Path
+from unicodedata import normalize
 
 from .. import checks
 from ..files import PathLike
@@ -100,7 +101,9 @@ def _has_node(names: Names, line: str) -> bool:
 
 def _find(names: Names, name: str) -> str | None:
     """The name as the network has it. The CSV files of a plan put an apostrophe before some."""
-    return next((form for form in (name, name.removeprefix("'")) if form in names), None)
+    forms = [name, name.removeprefix("'")]
+    forms += [normalize(kind, form) for form in forms for kind in ("NFC", "NFD")]  # é as one character or two
+    return next((form for form in forms if form in names), None)
 
 
 def _node(names: Names, name: str, where: str) -> Hashable:
