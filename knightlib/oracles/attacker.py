@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import warnings
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from .search import Search, budget
 
 _STAGES = ((32, 2), (12, 4), (6, 16), (3, 32))  # attacks kept, and blocks of 64 worlds to judge a change on
 _MOST_SETS = 2000
+_HUGE = 660_000  # the nodes and arcs past which `budget` stops growing
 _SMALL = 100  # up to this many nodes the score is rough and judging is cheap, so early attacks are judged too
 
 
@@ -36,6 +38,12 @@ def best_attack(
         attack, left = Enumeration(game).respond(sets, weights)
         return attack, left if complete and is_exhaustive(game) else None
 
+    if game.network.n + game.network.m > _HUGE:
+        warnings.warn(
+            f"Past {_HUGE:,} nodes and arcs the search for attacks is short for the network, and the utility "
+            "may be far too high. Rely on the floor, or raise effort.",
+            stacklevel=2,
+        )
     search = Search(game, random, 0)
     search.aim(strategy)
     starts = stack([contained_attacks(game, strategy._coverage()), *([] if known is None else [known])])

@@ -104,6 +104,13 @@ def test_the_search_finds_an_outbreak_that_dies_just_past_alpha():
     assert found.utility.value == pytest.approx(1 - math.comb(600, 8) / math.comb(640, 8))
 
 
+def test_an_audit_of_a_huge_network_warns(monkeypatch):
+    monkeypatch.setattr("knightlib.oracles.attacker._HUGE", 400)
+    game = kl.Game(kl.datasets.generated(100, 320), alpha=10, beta=5, k=1)
+    with pytest.warns(UserWarning, match="Rely on the floor"):
+        kl.audit(game, {0}, effort=0.001, samples=64)
+
+
 def test_the_search_finds_nodes_that_share_their_sets():
     """Every node is watched half the time, but two seeds from one set are caught no more often than one."""
     game = kl.Game(ref.network_of(range(20), []), alpha=5, beta=5, k=10, c1=5, c2=0)
