@@ -11,7 +11,7 @@ import numpy as np
 from ..model.attacks import Moves, stack
 from ..model.checks import Array
 from ..model.game import Game
-from .reach import reverse_arcs
+from .reach import onward, reverse_arcs
 
 _DEPTH = 8  # an outbreak that lasts more rounds counts as having taken off
 _MARGINS = (1.0, 1.06, 1.12, 1.25, 1.5)  # the sizes aimed at, as multiples of α: the forecast ignores overlap
@@ -30,15 +30,11 @@ def contained_attacks(game: Game, q: Array) -> Moves:
     choices = np.array([network.p, network.low, network.high])
     fires = np.minimum(np.ceil(choices) if game.model == "repeated" else choices, 0.999999)
 
-    def beyond(values: Array) -> Array:
-        """For each arc, the sum of `values` over its target's arcs, but for the way back."""
-        return np.bincount(sources, values, network.n)[targets] - np.where(back >= 0, values[back], 0)
-
     quiet, size = np.zeros(network.m), np.zeros(network.m)
     for _ in range(_DEPTH):
         chance = 1 - fires[0] * (1 - quiet)
-        size = 1 + beyond(fires[0] * quiet * size / chance)
-        quiet = np.exp(unseen[targets] + beyond(np.log(chance)))
+        size = 1 + onward(network, back, fires[0] * quiet * size / chance)[1]
+        quiet = np.exp(unseen[targets] + onward(network, back, np.log(chance))[1])
     chances = 1 - fires * (1 - quiet)
     safety, sizes = np.log(chances), fires * quiet * size / chances
 

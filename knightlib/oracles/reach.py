@@ -30,23 +30,25 @@ def reach_of(game: Game, random: np.random.Generator) -> Reach:
     large = sizes[sizes >= sizes.max() / 3]
 
     back = reverse_arcs(network)
-
-    def onward(messages: Array) -> tuple[Array, Array]:
-        """Sum the messages of each node's arcs; and per arc, those of its target but for the way back."""
-        totals = np.bincount(network.sources, messages, network.n)
-        return totals, totals[network.targets] - np.where(back >= 0, messages[back], 0)
-
     healthy, beyond = 1 - infected, np.zeros(network.m)
     for _ in range(12):
-        totals, beyond = onward(p * np.minimum(healthy[network.targets] * (1 + beyond), game.alpha))
+        totals, beyond = onward(
+            network, back, p * np.minimum(healthy[network.targets] * (1 + beyond), game.alpha)
+        )
     growth = np.minimum(healthy * (1 + totals), game.alpha)
 
     pull = np.zeros(0)
     if game.alpha > 1.5 * game.beta and np.quantile(large, 0.01) > 1.05 * game.alpha:
         beyond = np.ones(network.m)
         for _ in range(24):
-            pull, beyond = onward(-np.log1p(np.maximum(p * np.expm1(-beyond), -0.999999)))
+            pull, beyond = onward(network, back, -np.log1p(np.maximum(p * np.expm1(-beyond), -0.999999)))
     return Reach(growth, pull.astype(np.float32), infected, max(float(large.std()), 1.0))
+
+
+def onward(network: Network, back: Array, messages: Array) -> tuple[Array, Array]:
+    """Sum the messages of each node's arcs; and per arc, those of its target but for the way `back`."""
+    totals = np.bincount(network.sources, messages, network.n)
+    return totals, totals[network.targets] - np.where(back >= 0, messages[back], 0)
 
 
 def reverse_arcs(network: Network) -> Array:
