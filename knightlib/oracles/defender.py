@@ -116,6 +116,10 @@ def _greedy(windows: Windows, sites: Array, n: int, k: int) -> tuple[Array, int]
         best = sites[0]
         for v in sites:
             best = v if gains[v] > gains[best] else best
+        if gains[best] == 0:  # every window is won, but new ones will not be: take the node in most of these
+            for v in sites:
+                if gains[v] == 0 and ends[v + 1] - ends[v] > ends[best + 1] - ends[best]:
+                    best = v
         if turn % (1 + k // 16) == 0:
             for v in sites:
                 tally[max(gains[v], 0)] += 1

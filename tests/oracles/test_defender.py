@@ -47,6 +47,13 @@ def test_greedy_takes_the_bait():
     assert "m" in chosen and against(game, mix, [chosen, {"l", "r"}]) == pytest.approx([5 / 6, 1])
 
 
+def test_monitors_left_over_go_where_most_windows_are():
+    """The seed wins every window. Of the rest, z is in nine windows of ten, b in half, and a in none."""
+    game = kl.Game(ref.network_of("absz", [("s", "b", 0.5), ("s", "z", 0.9)]), alpha=1, beta=4, k=2)
+    mix = kl.AttackerStrategy.from_attacks(game.network, [kl.Attack(["s"])])
+    assert kl.best_monitors(game, mix) == {"s", "z"}
+
+
 @pytest.mark.parametrize("rng", range(8))
 def test_greedy_is_algorithm_2_and_its_bound_holds_on_the_sample(rng):
     game = ref.random_game(rng, nodes=10, arcs=18, k=3, alpha=3, beta=3, c1=1)
