@@ -14,11 +14,11 @@ from ..simulation.exact import mask
 from ..simulation.payoff import affordable, estimate
 from .contained import contained_attacks
 from .enumeration import CHEAP, Enumeration, is_exhaustive, is_within
-from .search import Search, budget
+from .search import Search, budget, needed_work
 
-_STAGES = ((32, 2), (12, 4), (6, 16), (3, 32))  # attacks kept, and blocks of 64 worlds to judge a change on
+_STAGES = [(32, 2), (12, 4), (6, 16), (3, 32)]  # attacks kept, and blocks of 64 worlds to judge a change on
+_RUGGED_STAGES = [(96, 2), (48, 2), (20, 4), (6, 16), (3, 32)]
 _MOST_SETS = 2000
-_HUGE = 660_000  # the nodes and arcs past which `budget` stops growing
 _SMALL = 100  # up to this many nodes the score is rough and judging is cheap, so early attacks are judged too
 
 
@@ -38,22 +38,28 @@ def best_attack(
         attack, left = Enumeration(game).respond(sets, weights)
         return attack, left if complete and is_exhaustive(game) else None
 
-    if game.network.n + game.network.m > _HUGE:
+    if budget(game) * max(effort, 1) < needed_work(game):
         warnings.warn(
-            f"Past {_HUGE:,} nodes and arcs the search for attacks is short for the network, and the utility "
-            "may be far too high. Rely on the floor, or raise effort.",
+            "The search for attacks is cut short on a game this large, so the utility may be too high. "
+            f"Rely on the floor, or raise effort to {math.ceil(needed_work(game) / budget(game))}.",
             stacklevel=2,
         )
     search = Search(game, random, 0)
     search.aim(strategy)
+    stages, late = _STAGES, None
+    if search.is_rugged:  # polished attacks would draw the pack to themselves, so they join it late
+        stages, late, known = _RUGGED_STAGES, known, None
     starts = stack([contained_attacks(game, strategy._coverage()), *([] if known is None else [known])])
-    search.recruit(int(_STAGES[0][0] * max(effort, 0.1) ** 0.5), starts)
+    search.recruit(int(stages[0][0] * max(effort, 0.1) ** 0.5), starts)
     least = game.floor if strategy._is_uniform(game) else 0.0
     early, samples = search.ranked().take([]), affordable(game, 4096)
-    for size, blocks in _STAGES:
+    for size, blocks in stages:
         if search.pack.fitness.min() >= 0:
             search.keep(int(size * max(effort, 1) ** 0.5))
-        search.hunt(max(0.06 * budget(game), 2e7) * effort * (2.5 if search.is_hard else 1), blocks)
+        if late is not None and (size, blocks) == stages[-2]:
+            search.recruit(0, late)
+        longer = 5 if search.is_rugged else 2.5 if search.is_hard else 1
+        search.hunt(max(0.06 * budget(game), 2e7) * effort * longer, blocks)
         if game.network.n <= _SMALL and not early.size:
             early = _distinct(search.ranked(), 12)
         if 1 - search.pack.fitness.max() < least + 0.01:  # perhaps nothing can be stronger

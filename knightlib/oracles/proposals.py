@@ -345,6 +345,24 @@ def mutate(g: Wiring, w: Worlds, s: Scout, guard: Guard, rules: Rules, moves: Mo
 
 
 @routine
+def borrow(g: Wiring, s: Scout, moves: Moves, donor: int, row: int) -> bool:
+    """Swap a seed, and the bent arcs that leave it, for one of the attack in `donor`. False if none fits."""
+    c1, c2 = moves.seeds.shape[1], moves.arcs.shape[1]
+    u, slot = moves.seeds[donor, pick(s, c1)], pick(s, c1)
+    if u < 0 or _holds(moves.seeds, row, u):
+        return False
+    old, moves.seeds[row, slot], j = moves.seeds[row, slot], u, 0
+    for i in range(c2):
+        if moves.arcs[row, i] < 0 or g.sources[moves.arcs[row, i]] == old:
+            while j < c2 and (moves.arcs[donor, j] < 0 or g.sources[moves.arcs[donor, j]] != u):
+                j += 1
+            if j < c2 and not _holds(moves.arcs, row, moves.arcs[donor, j]):
+                moves.arcs[row, i], moves.values[row, i] = moves.arcs[donor, j], moves.values[donor, j]
+            j += 1
+    return True
+
+
+@routine
 def restart(s: Scout, moves: Moves, row: int, genes: Array, greed: float) -> None:
     """A random number of random spreaders, or of nodes around one, with random genes."""
     c1 = moves.seeds.shape[1]

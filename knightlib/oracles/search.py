@@ -15,7 +15,8 @@ from ..model.monitors import DefenderStrategy
 from ..simulation.cascade import WORK, Rules, Wiring, Worlds, scramble
 from ..simulation.engine import draw_key, new_worlds, rules_of, wiring
 from ..simulation.lanes import ROW
-from ..simulation.scoring import Guard, guard_of, success, tilt
+from ..simulation.scoring import Guard, guard_of, nth_key, success, tilt
+from ..simulation.sketch import BITS, Sketches, draw_block, new_sketches
 from .forecast import (
     DEPTH,
     DRAWS,
@@ -31,21 +32,29 @@ from .forecast import (
     rand,
     refresh_slice,
 )
-from .proposals import mutate, restart, revise
+from .proposals import borrow, mutate, restart, revise
 from .reach import reach_of
 
 CALL = 30_000_000  # the work of one call to compiled code, which an interrupt waits for
 UNSTARTED = -1.0  # the fitness of a row without an attack
+_MOST_WORK = 8e9  # some minutes
+_SAMENESS = 0.3  # what an attack loses, where variety matters, for having all the seeds of a better one
+_SKETCH_BYTES = 2**27
 _TILTED = 2000  # up to this many nodes, the forecast follows which sets of a mix an attack meets
 # Slow, deep outbreaks take longer to perfect than quick ones, and would be bred out. So some attacks keep
 # a cap on the share of the window that round 1 may fill.
 _PACES = (np.inf, 0.45, np.inf, 0.25)
 
 
-def budget(game: Game) -> float:
-    """The unit of work at an effort of 1: some seconds on the paper's network, and minutes at most."""
+def needed_work(game: Game) -> float:
+    """The unit of work that a game calls for at an effort of 1: some seconds on the paper's network."""
     size = (game.network.n + game.network.m) / 34_000
-    return 1e9 * min(max(size, 0.05) ** 0.7 * max(game.beta / 300, 1) ** 0.5, 8)
+    return 1e9 * max(size, 0.05) ** 0.7 * max(game.beta / 300, 1) ** 0.5
+
+
+def budget(game: Game) -> float:
+    """The unit of work that it gets."""
+    return min(needed_work(game), _MOST_WORK)
 
 
 class Pack(NamedTuple):
@@ -60,6 +69,8 @@ class Pack(NamedTuple):
 class Search:
     """A search for attacks in one game: `aim` it at a strategy, then let it `hunt`."""
 
+    guard: Guard
+
     def __init__(self, game: Game, random: np.random.Generator, size: int = 4) -> None:
         network, self.game, self.random = game.network, game, random
         self.g, self.rules = wiring(network), rules_of(game)
@@ -70,11 +81,39 @@ class Search:
         self.pack = Pack(
             Moves.blank(1, c1, c2), np.zeros((1, GENES), np.float32), np.zeros(0), 3 / self.reach.spread
         )
+        self.sketches, self.drawn, self.due = self._first_sketches(), 0, 0
         self.recruit(size)
+
+    def _first_sketches(self) -> Sketches:
+        """None unless they save time, fit in memory, and err by less than outbreaks differ anyway."""
+        n, alpha = self.game.network.n, self.game.alpha
+        blocks = min(_SKETCH_BYTES // (8 * BITS * n), 32)
+        wanted = not len(self.reach.pull) and not self.rules.repeated and blocks >= 4
+        if wanted and max(2 * self.game.beta, BITS) <= alpha <= 7 * self.reach.spread:
+            sketches = new_sketches(n, alpha, blocks)
+            if all(draw_block(self.g, self.w, sketches, block, self.random) for block in range(blocks)):
+                return sketches
+        return new_sketches(n, alpha, 0)
+
+    def renew_sketches(self) -> None:
+        """Spend a fifth of all work on replacing sketched worlds, lest the attacks fit them."""
+        blocks = len(self.sketches.keys)
+        for _ in range(blocks):
+            if (start := self.w.tally[WORK]) < self.due:
+                break
+            if not draw_block(self.g, self.w, self.sketches, self.drawn % blocks, self.random):
+                self.drop_sketches()
+                break
+            self.drawn, self.due = self.drawn + 1, (self.due or start) + 5 * (self.w.tally[WORK] - start)
+
+    def drop_sketches(self) -> None:
+        """Run outbreaks to α from now on."""
+        self.sketches = new_sketches(self.game.network.n, self.game.alpha, 0)
+        self.guard = self.guard._replace(sketches=self.sketches)
 
     def aim(self, strategy: DefenderStrategy) -> None:
         blur = 0 if len(self.reach.pull) else int(min(0.8 * self.reach.spread, self.game.alpha / 7))
-        self.guard = guard_of(strategy, self.reach.pull, blur)
+        self.guard = guard_of(strategy, self.reach.pull, self.sketches, blur)
         self.random.shuffle(self.scout.entries)
         _refresh_all(self.g, self.w, self.scout, self.guard.q, self.rules.repeated)
 
@@ -82,6 +121,11 @@ class Search:
     def is_hard(self) -> bool:
         """Whether the forecast is a poor guide, so that good attacks take longer to find."""
         return not len(self.reach.pull) or self.rules.repeated or len(self.guard.weights) > 1
+
+    @property
+    def is_rugged(self) -> bool:
+        """Whether outbreaks barely reach α. Attacks that share no seed are then about as good as another."""
+        return len(self.sketches.keys) > 0
 
     def recruit(self, size: int, known: Moves | None = None) -> None:
         """Add `size` rows to be started at random, and the `known` attacks."""
@@ -96,12 +140,12 @@ class Search:
         )
 
     def keep(self, size: int) -> None:
-        """Drop all but the `size` fittest attacks, with a small bonus for the best of each pace."""
+        """Drop all but the `size` fittest attacks, with a bonus for the best of each pace and for variety."""
         moves, genes, fitness, greed = self.pack
         order = np.argsort(-fitness, kind="stable")
         merit = fitness.copy()
         merit[order[np.unique(genes[order, PACE], return_index=True)[1]]] *= 1.04
-        rows = np.argsort(-merit, kind="stable")[:size]
+        rows = _varied(moves.seeds[:-1], merit, size, _SAMENESS if self.is_rugged else 0)
         self.pack = Pack(moves.take([*rows, -1]), genes[[*rows, -1]], fitness[rows], greed)
 
     def ranked(self) -> Moves:
@@ -116,6 +160,7 @@ class Search:
             left = work / len(rows)
             while left > 0:
                 left -= _hunt(*self.arrays(), row, int(min(left, CALL)) + 1, blocks)
+                self.renew_sketches()
         start, rated, attacks = self.w.tally[WORK], 0, self.pack.moves.take(rows)
         self.pack.fitness[:] = 0
         while rated < 8 * blocks and (rated == 0 or self.w.tally[WORK] - start < work / 4):
@@ -136,9 +181,23 @@ class Search:
                 self.reach, self.guard = self.reach._replace(pull=exact.pull), exact
                 self.scout = self.scout._replace(saturates=False)
                 self.scout.table[WORTH::ROW] = self.reach.growth
+                self.sketches = self._first_sketches()
+                self.guard = self.guard._replace(sketches=self.sketches)
 
     def arrays(self) -> tuple[Wiring, Worlds, Scout, Guard, Rules, Pack]:
         return self.g, self.w, self.scout, self.guard, self.rules, self.pack
+
+
+def _varied(seeds: Array, merit: Array, size: int, penalty: float) -> list[int]:
+    """The best rows in turn, each marked down by the share of its seeds that an earlier one has."""
+    rows: list[int] = []
+    shared = np.zeros(len(merit))
+    for _ in range(min(size, len(merit))):
+        left = merit * (1 - penalty * shared)
+        left[rows] = -np.inf
+        rows.append(int(left.argmax()))
+        shared = np.maximum(shared, (np.isin(seeds, seeds[rows[-1]]) & (seeds >= 0)).mean(axis=1))
+    return rows
 
 
 @kernel
@@ -150,7 +209,7 @@ def _refresh_all(g: Wiring, w: Worlds, s: Scout, q: Array, repeated: bool) -> No
 def _rate(g: Wiring, w: Worlds, rules: Rules, guard: Guard, moves: Moves, key: int) -> Array:
     scores = np.empty(len(moves.seeds))
     for row in range(len(scores)):
-        scores[row] = success(g, w, rules, guard, moves, row, scramble(key, 0))
+        scores[row] = success(g, w, rules, guard, moves, row, nth_key(guard, key, int64(0)))
     return scores
 
 
@@ -181,7 +240,9 @@ def propose(
     if pack.fitness[row] == UNSTARTED:
         restart(s, moves, trial, genes, pack.greed)
         passes = 2 + moves.seeds.shape[1] // 5
-    elif rand(s) < blind:
+    elif not s.saturates and rand(s) < 0.15 and borrow(g, s, moves, pick(s, trial), trial):
+        passes, look = int64(rand(s) < 0.4), 0
+    elif rand(s) < (blind if s.saturates else max(blind, min(4 / moves.seeds.shape[1], 0.75))):
         passes, look = int64(mutate(g, w, s, guard, rules, moves, trial) and rand(s) < 0.5), 0
     else:
         genes[GREED] = min(max(genes[GREED] * 2 ** (2 * rand(s) - 1), 1e-4 * pack.greed), pack.greed)
@@ -218,13 +279,13 @@ def _hunt(
             tilt(guard, np.sqrt(rand(s)))
             refresh_slice(g, w, s, guard.q, 3 * len(guard.q), rules.repeated)
         for block in range(blocks):
-            marks[block] = success(g, w, rules, guard, moves, row, scramble(key, block))
+            marks[block] = success(g, w, rules, guard, moves, row, nth_key(guard, key, block))
         for turn in range(16 * blocks):
             propose(g, w, s, guard, rules, pack, row, np.float64(s.blind))
             lead, seen, first = 0.0, 0, turn // 4 % blocks
             while seen < blocks and (seen == 0 or seen & (seen - 1) != 0 or lead > 0):
                 block = (first + seen) % blocks
-                scores[block] = success(g, w, rules, guard, moves, trial, scramble(key, block))
+                scores[block] = success(g, w, rules, guard, moves, trial, nth_key(guard, key, block))
                 lead += scores[block] - marks[block]
                 seen += 1
             if lead > 0:

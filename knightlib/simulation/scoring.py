@@ -1,7 +1,8 @@
 """The quick score by which the attacker's search compares attacks. No reported utility comes from here.
 
 It makes three approximations that `payoff` does not: monitors within a placement stand independently, the
-last round enters the window by each node's share, and the test for α may be replaced by `Guard.pull`.
+last round enters the window by each node's share, and the test for α may be replaced by `Guard.pull`
+or by `Guard.sketches`.
 """
 
 from typing import NamedTuple
@@ -12,9 +13,23 @@ from ..compiled import boolean, inline, int64, routine
 from ..model.attacks import Moves
 from ..model.checks import Array
 from ..model.monitors import DefenderStrategy
-from .cascade import ALL, ROUNDS, WORK, Rules, Wiring, Worlds, begin, places, plant, run_on, run_window
+from .cascade import (
+    ALL,
+    ROUNDS,
+    WORK,
+    Rules,
+    Wiring,
+    Worlds,
+    begin,
+    places,
+    plant,
+    run_on,
+    run_window,
+    scramble,
+)
 from .engine import aligned
 from .lanes import LANES, add_where, sum_where, thin_where
+from .sketch import Sketches, finish_by_sketch
 
 _NEAR_MISS = 1e-3  # the credit for coming close to α, which gives a search a slope where no outbreak does
 _FEW = 12  # with so few monitors it matters that their number is fixed
@@ -33,6 +48,7 @@ class Guard(NamedTuple):
     weights: Array
     diffuse: Array  # per placement: the monitors to expect for each unit of -log(miss), or 0 for a fixed set
     pull: Array  # per node: -log P(it alone fails to reach α). Empty where outbreaks must be run to α.
+    sketches: Sketches  # where there is no pull, these may stand in for running outbreaks to α
     blur: int  # an outbreak within this many nodes of α gets partial credit, which steadies comparisons
     miss: Array  # per placement and lane
     wins: Array  # per lane: the attacker's chance
@@ -43,7 +59,7 @@ class Guard(NamedTuple):
     last_pull: Array
 
 
-def guard_of(strategy: DefenderStrategy, pull: Array, blur: int) -> Guard:
+def guard_of(strategy: DefenderStrategy, pull: Array, sketches: Sketches, blur: int) -> Guard:
     placements, n = strategy._placements, len(strategy._labels)
     nodes = np.concatenate([placement.nodes for placement in placements])
     order = np.argsort(nodes, kind="stable")
@@ -58,6 +74,7 @@ def guard_of(strategy: DefenderStrategy, pull: Array, blur: int) -> Guard:
         strategy.weights.astype(np.float32),
         np.array([_diffuseness(placement.chances) for placement in placements], np.float32),
         pull,
+        sketches,
         blur,
         aligned(LANES * len(placements), np.float32),
         *(aligned(LANES, np.float32) for _ in range(6)),
@@ -70,6 +87,12 @@ def _diffuseness(chances: Array) -> float:
 
 
 @inline
+def nth_key(guard: Guard, key: int, index: int) -> int:
+    """The keys of several blocks, which take the sketched ones in turn."""
+    return key + index if len(guard.sketches.keys) else scramble(key, index)
+
+
+@inline
 def _set_shares(guard: Guard, closing: int) -> None:
     for lane in range(LANES):
         guard.shares[lane] = guard.last_shares[lane] if closing >> lane & 1 else 1
@@ -78,7 +101,9 @@ def _set_shares(guard: Guard, closing: int) -> None:
 @routine
 def success(g: Wiring, w: Worlds, rules: Rules, guard: Guard, moves: Moves, row: int, key: int) -> float:
     """The attacker's mean chance of winning in the block of worlds named by `key`."""
-    begin(w, key, boolean(False))
+    sketched = len(guard.sketches.keys)
+    block = key % max(sketched, 1)
+    begin(w, guard.sketches.keys[block] if sketched else key, boolean(False))
     plant(g, w, moves, row, int64(ALL))
     run_window(g, w, moves, rules)
     mixed, shortcut, scale = len(guard.weights) > 1, len(guard.pull) > 0, np.float32(guard.scale[0])
@@ -125,7 +150,9 @@ def success(g: Wiring, w: Worlds, rules: Rules, guard: Guard, moves: Moves, row:
         for lane in range(LANES):
             guard.wins[lane] += guard.weights[group] * guard.miss[LANES * group + lane] * guard.shares[lane]
 
-    if not shortcut:
+    if sketched:
+        finish_by_sketch(g, w, guard.sketches, block, moves, row)
+    elif not shortcut:
         run_on(
             g,
             w,

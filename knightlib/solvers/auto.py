@@ -21,6 +21,7 @@ from .sampled import SampledArena
 from .solution import Solution
 
 _SMALL = 400  # up to this many candidates, a mix of some hundred sets can cover them all
+_MORE_LOOKS = 2
 _OVERLOOKED = 0.035  # an audit that beats the attacks of training by this much sends its attack back there
 
 
@@ -47,7 +48,10 @@ def conclude(
         return _Choice(method, strategy, attack, proved, score(strategy, attack))
 
     best = audited("coverage", training.strategy(game), training.best)
-    if best.score.high < training.level - _OVERLOOKED:
+    if training.rugged:  # more training would only move the weak spots, and one search can miss them
+        for _ in range(_MORE_LOOKS):
+            best = audited("coverage", best.defender, stack([best.attack, training.best]))
+    elif best.score.high < training.level - _OVERLOOKED:
         training = coverage.mend(
             game, training, best.attack, effort, random, lambda done: show(f"Training again: {done:.0%}")
         )

@@ -24,6 +24,7 @@ from ..simulation.scoring import Guard, punish, success
 
 _PACK = 4  # attacks in play
 _MOST_WORK = 3e9  # on a huge network it is training that is cut short first, not the audit
+_HOPELESS = 2e-4  # training ends once no attack has this chance
 _LEAST = 0.01  # the lowest chance, as a share of the uniform one, so that a neglected node can recover
 
 
@@ -34,6 +35,7 @@ class Training(NamedTuple):
     played: Moves  # a sample of the attacks that moved monitors
     best: Moves  # the attacks in play at the end
     history: list[dict[str, float]]
+    rugged: bool = False  # as `Search.is_rugged`
 
     def strategy(self, game: Game) -> DefenderStrategy:
         return _strategy(game, self.average)
@@ -42,6 +44,16 @@ class Training(NamedTuple):
     def level(self) -> float:
         """What the attacks in play left of the utility, toward the end."""
         return float(np.mean([row["attacked"] for row in self.history[-4:]]))
+
+
+class _Course(NamedTuple):
+    """How to train. Each round opens with a short audit of the recent average, whose best join the pack."""
+
+    work: float  # of sparring
+    steps: tuple[float, float]  # the first and the last
+    rounds: int
+    averaged: float  # the last share of the time that is averaged
+    auditing: float | None  # the work of the audits, as a share of `work`; None for as little as will do
 
 
 def warm_up_game(game: Game) -> Game:
@@ -55,8 +67,8 @@ def warm_up(
     uniform = DefenderStrategy._uniform(game)._coverage()
     search = Search(game, random, 0)
     start = Training(uniform, 0.0, uniform, search.ranked(), search.ranked(), [])
-    rounds = max(round(10 * min(effort, 1) ** 0.5), 3)
-    return _train(search, start, 1.5 * _work(game, effort), (0.12, 0.004), rounds, 0.5, report, thorough=True)
+    course = _Course(1.5 * _work(game, effort), (0.12, 0.004), _rounds(10, effort), 0.5, 0.3)
+    return _train(search, start, course, report)
 
 
 def finish(
@@ -65,9 +77,13 @@ def finish(
     """Carry on from a neighbour's training in `game` itself; for longer, if reaching α is in doubt."""
     search = Search(game, random, 0)
     if len(search.reach.pull):
-        return _train(search, start, 0.1 * _work(game, effort), (0.005, 0.004), 1, 1.0, report)
+        return _train(search, start, _Course(0.1 * _work(game, effort), (0.005, 0.004), 1, 1.0, None), report)
     start = start._replace(weight=0.0, latest=start.average, played=start.played.take([]))
-    return _train(search, start, 0.8 * _work(game, effort), (0.15, 0.03), 4, 0.5, report)
+    if search.is_rugged:  # audits then find more than sparring does
+        course = _Course(0.8 * _work(game, effort), (0.05, 0.015), _rounds(20, effort), 0.65, 1.5)
+    else:
+        course = _Course(0.8 * _work(game, effort), (0.15, 0.03), 4, 0.5, 0.3)
+    return _train(search, start, course, report)
 
 
 def mend(
@@ -77,7 +93,11 @@ def mend(
     """Train again, after an audit has found an `attack` of a kind that training overlooked."""
     start = start._replace(weight=0.3 * start.weight, latest=start.average, best=stack([attack, start.best]))
     search = Search(game, random, 0)
-    return _train(search, start, 0.6 * _work(game, effort), (0.06, 0.02), 4, 0.7, report, thorough=True)
+    return _train(search, start, _Course(0.6 * _work(game, effort), (0.06, 0.02), 4, 0.7, 0.3), report)
+
+
+def _rounds(most: int, effort: float) -> int:
+    return max(round(most * min(effort, 1) ** 0.5), 3)
 
 
 def _work(game: Game, effort: float) -> float:
@@ -91,20 +111,8 @@ def _strategy(game: Game, chances: Array) -> DefenderStrategy:
     )
 
 
-def _train(
-    search: Search,
-    start: Training,
-    work: float,
-    steps: tuple[float, float],
-    rounds: int,
-    averaged: float,
-    report: Callable[[float], None],
-    thorough: bool = False,
-) -> Training:
-    """Spar with steps that fall between the two given, and average the last share `averaged` of the time.
-
-    Each round opens with an audit in small, of the recent average, whose best attacks join the pack.
-    """
+def _train(search: Search, start: Training, course: _Course, report: Callable[[float], None]) -> Training:
+    work, steps, rounds, averaged, auditing = course
     game, sites = search.game, search.game._sites
     bouts = 1 + game.network.n // 200_000  # to a call, so that its passes over all nodes stay a small share
     calls = rounds * int(np.ceil(max(work / CALL / bouts, min(work / 5e6, 90) / bouts, 8) / rounds))
@@ -115,10 +123,13 @@ def _train(
         if call % (calls // rounds) == 0:
             search.aim(_strategy(game, recent))
             search.recruit(8, start.best if call == 0 else None)
-            hard = thorough or search.is_hard
-            search.hunt((0.3 if hard else 0.06) * work / rounds, 2)
+            hard = auditing is not None or search.is_hard
+            search.hunt((auditing or (0.3 if hard else 0.06)) * work / rounds, 2)
             found += [search.ranked()] if hard else []
             search.keep(_PACK)
+            if call and max(search.pack.fitness.max(), 1 - history[-1]["attacked"]) < _HOPELESS:
+                report(1.0)
+                return Training(recent, call * work / calls, q, stack(played), search.ranked(), history)
             search.aim(_strategy(game, q))
         step = steps[0] * (steps[1] / steps[0]) ** (call / (calls - 1))
         if call % (1 + game.network.m // 100_000) == 0:
@@ -129,6 +140,7 @@ def _train(
                 [played[search.random.integers(len(played) // 3, len(played))], contained, *found]
             )
             moved, chance = _spar(*search.arrays(), int(work / calls / bouts), step, sample, archive)
+            search.renew_sketches()
             played.append(sample.take(range(min(moved, kept))))
         q = _rescale(search)
         recent = 0.85 * recent + 0.15 * q
@@ -140,7 +152,7 @@ def _train(
             {"iteration": len(history) + 1, "updates": moved, "step": step, "attacked": 1 - chance}
         )
         report((call + 1) / calls)
-    return Training(total / weight, weight, q, stack(played), search.ranked(), history)
+    return Training(total / weight, weight, q, stack(played), search.ranked(), history, search.is_rugged)
 
 
 def _rescale(search: Search) -> Array:

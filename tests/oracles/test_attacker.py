@@ -3,11 +3,13 @@
 import math
 
 import brute
+import numpy as np
 import pytest
 import reference as ref
 
 import knightlib as kl
 from knightlib.oracles.enumeration import all_attacks, count_attacks
+from knightlib.oracles.search import Search
 
 EFFORT = 0.1
 
@@ -104,8 +106,23 @@ def test_the_search_finds_an_outbreak_that_dies_just_past_alpha():
     assert found.utility.value == pytest.approx(1 - math.comb(600, 8) / math.comb(640, 8))
 
 
+def test_where_outbreaks_barely_reach_alpha_the_search_picks_the_likeliest_parts():
+    """Of 30 stars of 100 nodes, α takes two. Each lies behind one arc, and two of those are the best."""
+    gates = {hub: 0.8 if hub in (700, 2100) else 0.5 for hub in range(0, 3000, 100)}
+    arcs = [(hub + 1, hub, p, p, p + 0.1) for hub, p in gates.items()]
+    arcs += [(hub, hub + leaf, 1.0) for hub in gates for leaf in range(2, 100)]
+    entries = [hub + 1 for hub in gates]
+    game = kl.Game(
+        ref.network_of(range(3000), arcs), alpha=150, beta=2, k=1, c1=2, c2=2, entry_points=entries
+    )
+    assert Search(game, np.random.default_rng(0)).is_rugged
+    found = kl.audit(game, {5}, effort=0.02)
+    assert found.attack.seeds == (701, 2101)
+    assert found.utility.value == pytest.approx(1 - 0.9 * 0.9, abs=0.015)
+
+
 def test_an_audit_of_a_huge_network_warns(monkeypatch):
-    monkeypatch.setattr("knightlib.oracles.attacker._HUGE", 400)
+    monkeypatch.setattr("knightlib.oracles.search._MOST_WORK", 1e7)
     game = kl.Game(kl.datasets.generated(100, 320), alpha=10, beta=5, k=1)
     with pytest.warns(UserWarning, match="Rely on the floor"):
         kl.audit(game, {0}, effort=0.001, samples=64)

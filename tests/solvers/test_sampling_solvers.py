@@ -6,6 +6,7 @@ import pytest
 import reference as ref
 
 import knightlib as kl
+from knightlib.solvers.coverage import warm_up
 
 EFFORT = 0.03
 CASES = {
@@ -52,6 +53,17 @@ def test_sampled_knight_nears_the_value(name):
     value = kl.solve(game, method="exact").utility.value
     assert check_honest(game, found, value) >= value - 0.04
     assert found.stopped == ("gap" if found.history.gap.iloc[-1] <= 0.01 else "budget")
+
+
+def test_training_ends_early_once_no_attack_has_a_chance():
+    """Every outbreak must cross nodes 0, 1 and 2 before it can spread."""
+    leaves = range(3, 500)
+    arcs = [(0, 1, 1.0), (1, 2, 1.0)] + [arc for v in leaves for arc in ((v, 0, 1.0), (2, v, 1.0))]
+    game = kl.Game(ref.network_of(range(500), arcs), alpha=10, beta=10, k=5, c1=2, c2=0, entry_points=leaves)
+    done = []
+    training = warm_up(game, 1, np.random.default_rng(0), done.append)
+    assert done[-2] < 0.8 and done[-1] == 1
+    assert np.prod(1 - training.average[:3]) < 3e-4
 
 
 def test_where_nothing_beats_uniform_monitors_they_are_returned():
