@@ -21,7 +21,7 @@ from .sampled import SampledArena
 from .solution import Solution
 
 _SMALL = 400  # up to this many candidates, a mix of some hundred sets can cover them all
-_MORE_LOOKS = 2
+_MORE_LOOKS = 2  # further audits, at full effort, where outbreaks barely reach α
 _OVERLOOKED = 0.035  # an audit that beats the attacks of training by this much sends its attack back there
 
 
@@ -49,7 +49,7 @@ def conclude(
 
     best = audited("coverage", training.strategy(game), training.best)
     if training.rugged:  # more training would only move the weak spots, and one search can miss them
-        for _ in range(_MORE_LOOKS):
+        for _ in range(round(_MORE_LOOKS * min(effort, 1))):
             best = audited("coverage", best.defender, stack([best.attack, training.best]))
     elif best.score.high < training.level - _OVERLOOKED:
         training = coverage.mend(
