@@ -64,9 +64,13 @@ def test_greedy_is_algorithm_2_and_its_bound_holds_on_the_sample(rng):
     def share(monitors):
         return 1 - sum(window.isdisjoint(monitors) for window in threats) / 200
 
+    def merit(v):
+        spare = share(slow) == 1
+        return sum(v in window for window in threats) if spare else share([*slow, v])
+
     slow = []
     for _ in range(game.k):
-        slow.append(max((v for v in range(10) if v not in slow), key=lambda v: share([*slow, v])))
+        slow.append(max((v for v in range(10) if v not in slow), key=merit))
     chosen, bound = greedy(game, windows)
     assert sorted(slow) == chosen.tolist()
     assert max(map(share, brute.monitor_sets(game))) - 1e-12 <= bound <= 1
