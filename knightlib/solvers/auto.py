@@ -47,6 +47,11 @@ def conclude(
         attack, proved = best_attack(game, strategy, effort, random, known)
         return _Choice(method, strategy, attack, proved, score(strategy, attack))
 
+    def sharpened(choice: _Choice) -> _Choice:
+        """For a choice that is too close to call on so few samples."""
+        sharper = estimate(game, choice.defender, choice.attack, np.ones(1), samples, random)
+        return choice._replace(score=sharper)
+
     best = audited("coverage", training.strategy(game), training.best)
     if training.rugged:  # more training would only move the weak spots, and one search can miss them
         for _ in range(round(_MORE_LOOKS * min(effort, 1))):
@@ -60,10 +65,8 @@ def conclude(
     uniform = DefenderStrategy._uniform(game)
     if best.score.low <= score(uniform, best.attack).high:  # only then can uniform's worst case be better
         rival = audited("uniform", uniform, stack([best.attack, training.best]))
-        if best.score.low <= rival.score.value < best.score.high:  # too close to call on so few samples
-            best = best._replace(
-                score=estimate(game, best.defender, best.attack, np.ones(1), samples, random)
-            )
+        if best.score.low <= rival.score.value < best.score.high:
+            best = sharpened(best)
         best = rival if best.score.low <= rival.score.value else best
     show("Bounding the game's value")
     mixes = [(training.played, mixing.optimise(game, training.played, effort, random))]
@@ -71,6 +74,8 @@ def conclude(
         refined, attacks, weights = _refine(game, training, effort, random, show)
         mixes.append((attacks, weights))
         rival = audited("coverage+knight", refined, attacks.take(np.argsort(-weights)[:8]))
+        if best.score.low < rival.score.low <= best.score.high:
+            best = sharpened(best)
         if rival.score.low > best.score.high:  # a mix of sets has more weaknesses to overlook, so look twice
             rival = audited(rival.method, refined, rival.attack)
             best = rival if rival.score.low > best.score.high else best
