@@ -20,6 +20,7 @@ from ..oracles.forecast import DEPTH, DRAWS, KEY, Scout, pick, rand, refresh, re
 from ..oracles.search import CALL, UNSTARTED, Pack, Search, budget, copy_move, copy_row, propose
 from ..simulation.cascade import ROUNDS, WORK, Rules, Wiring, Worlds, scramble
 from ..simulation.lanes import ROW
+from ..simulation.outbreaks import infection_chances
 from ..simulation.scoring import Guard, punish, success
 
 _PACK = 4  # attacks in play
@@ -76,7 +77,7 @@ def finish(
 ) -> Training:
     """Carry on from a neighbour's training in `game` itself; for longer, if reaching α is in doubt."""
     search = Search(game, random, 0)
-    if len(search.reach.pull):
+    if len(search.reach.pull) or _reach_anyway(game, start.best, random):
         return _train(search, start, _Course(0.1 * _work(game, effort), (0.005, 0.004), 1, 1.0, None), report)
     start = start._replace(weight=0.0, latest=start.average, played=start.played.take([]))
     if search.is_rugged:  # audits then find more than sparring does
@@ -94,6 +95,14 @@ def mend(
     start = start._replace(weight=0.3 * start.weight, latest=start.average, best=stack([attack, start.best]))
     search = Search(game, random, 0)
     return _train(search, start, _Course(0.6 * _work(game, effort), (0.06, 0.02), 4, 0.7, 0.3), report)
+
+
+def _reach_anyway(game: Game, attacks: Moves, random: np.random.Generator) -> bool:
+    """Whether α is far off, yet stops hardly any of these attacks. Training anew would only add noise."""
+    if game.alpha <= 4 * game.beta:
+        return False
+    sizes = infection_chances(game.network, attacks, 4, game.model == "repeated", random)[1]
+    return bool(np.mean(sizes >= game.alpha) >= 0.95)
 
 
 def _rounds(most: int, effort: float) -> int:

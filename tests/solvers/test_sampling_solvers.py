@@ -6,7 +6,8 @@ import pytest
 import reference as ref
 
 import knightlib as kl
-from knightlib.solvers.coverage import warm_up
+from knightlib.model.attacks import legal_moves
+from knightlib.solvers.coverage import _reach_anyway, warm_up
 
 EFFORT = 0.03
 CASES = {
@@ -64,6 +65,15 @@ def test_training_ends_early_once_no_attack_has_a_chance():
     training = warm_up(game, 1, np.random.default_rng(0), done.append)
     assert done[-2] < 0.8 and done[-1] == 1
     assert np.prod(1 - training.average[:3]) < 3e-4
+
+
+@pytest.mark.parametrize(("p", "beta", "anyway"), [(1.0, 2, True), (0.7, 2, False), (1.0, 10, False)])
+def test_training_starts_over_unless_a_distant_alpha_stops_no_attack(p, beta, anyway):
+    """On this path an outbreak from node 0 reaches α with the chance p of its one doubtful arc."""
+    arcs = [(v, v + 1, p if v == 12 else 1.0) for v in range(29)]
+    game = kl.Game(ref.network_of(range(30), arcs), alpha=20, beta=beta, k=1, c1=1, c2=0)
+    attacks, _ = legal_moves(game, kl.Attack([0]))
+    assert _reach_anyway(game, attacks, np.random.default_rng(0)) is anyway
 
 
 def test_where_nothing_beats_uniform_monitors_they_are_returned():
