@@ -19,6 +19,7 @@ GAMES = [
     ("Cogentco", "Cogentco.graphml", 1, {"alpha": 0.2, "beta": 15, "k": 10} | FEW),
     ("power grid", "out.opsahl-powergrid", 1, {"alpha": 0.2, "beta": 100, "k": 30} | FEW),
     ("power grid", "out.opsahl-powergrid", 1, {"alpha": 0.2, "beta": 100, "k": 30}),
+    ("Gnutella09", "p2p-Gnutella09.txt", 1, {"alpha": 0.1, "beta": 100, "k": 60} | FEW),
     ("Gnutella09", "p2p-Gnutella09.txt", 1, {"alpha": 70, "beta": 100, "k": 60}),
     ("Gnutella09 × 0.65", "p2p-Gnutella09.txt", 0.65, {"alpha": 0.15, "beta": 100, "k": 60}),
 ]

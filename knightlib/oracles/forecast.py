@@ -26,6 +26,7 @@ _LAGS = 4  # the retries of the repeated model that the forecast follows
 
 
 KINDS, SHORTLIST = 3, 6  # candidates are shortlisted apart by yield: dead ends, weak and strong spreaders
+_FEW_SEEDS = 16  # with so few, no fixed price on dying out suits every attack
 
 
 class Scout(NamedTuple):
@@ -41,7 +42,7 @@ class Scout(NamedTuple):
     far_arcs: Array  # the arcs anywhere whose raising adds most to an outbreak
     entries: Array  # the entry points, shuffled
     is_entry: Array
-    saturates: bool  # whether WORTH is a pull, of which a little is enough, or nodes added to the outbreak
+    saturates: bool  # whether a little WORTH is enough, or each attack finds its own price for it
     blind: float  # the share of proposals that ignore the forecast, which is poorest on small networks
     table: Array  # per node: its profile
     lenses: Array  # per depth d: the slopes as they apply to a node infected in round d
@@ -82,7 +83,7 @@ def new_scout(game: Game, reach: Reach, c1: int, c2: int, key: int) -> Scout:
         far_arcs=np.argsort(-raised, kind="stable")[: 2 * c2].copy(),
         entries=game._entries.astype(np.uint32),
         is_entry=np.isin(np.arange(n), game._entries),
-        saturates=len(reach.pull) > 0,
+        saturates=len(reach.pull) > 0 and c1 > _FEW_SEEDS,
         blind=float(np.clip(1 - 0.2 * np.log(n / 100), 0.25, 0.75)),
         table=table,
         lenses=aligned(ROW * (DEPTH + 1), np.float32),

@@ -120,12 +120,12 @@ class Search:
     @property
     def is_hard(self) -> bool:
         """Whether the forecast is a poor guide, so that good attacks take longer to find."""
-        return not len(self.reach.pull) or self.rules.repeated or len(self.guard.weights) > 1
+        return not self.scout.saturates or self.rules.repeated or len(self.guard.weights) > 1
 
     @property
     def is_rugged(self) -> bool:
-        """Whether outbreaks barely reach α. Attacks that share no seed are then about as good as another."""
-        return len(self.sketches.keys) > 0
+        """Whether unrelated attacks are about equally good: outbreaks barely reach α, or seeds are few."""
+        return len(self.sketches.keys) > 0 or (len(self.reach.pull) > 0 and not self.scout.saturates)
 
     def recruit(self, size: int, known: Moves | None = None) -> None:
         """Add `size` rows to be started at random, and the `known` attacks."""

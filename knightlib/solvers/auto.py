@@ -21,7 +21,7 @@ from .sampled import SampledArena
 from .solution import Solution
 
 _SMALL = 400  # up to this many candidates, a mix of some hundred sets can cover them all
-_MORE_LOOKS = 2  # further audits, at full effort, where outbreaks barely reach α
+_MORE_LOOKS = 2  # further audits, at full effort, where the search is rugged
 _OVERLOOKED = 0.035  # an audit that beats the attacks of training by this much sends its attack back there
 
 
