@@ -48,7 +48,7 @@ def conclude(
         return _Choice(method, strategy, attack, proved, score(strategy, attack))
 
     def sharpened(choice: _Choice) -> _Choice:
-        """For a choice that is too close to call on so few samples."""
+        """Scored afresh on all the samples: for a close call, and for the final word."""
         sharper = estimate(game, choice.defender, choice.attack, np.ones(1), samples, random)
         return choice._replace(score=sharper)
 
@@ -80,10 +80,7 @@ def conclude(
             rival = audited(rival.method, refined, rival.attack)
             best = rival if rival.score.low > best.score.high else best
 
-    if best.proved is None:
-        utility = estimate(game, best.defender, best.attack, np.ones(1), samples, random)
-    else:
-        utility = exactly(best.proved)
+    utility = sharpened(best).score if best.proved is None else exactly(best.proved)
     verdict = Audit(utility, decode(game.network, best.attack), best.proved is not None)
     if len(mixes) > 1:
         mixes.sort(key=lambda mix: mixing.reply(game, mix[0], mix[1], effort / 4, random).greedy.value)
