@@ -6,20 +6,22 @@ from .model.attacks import AttackerStrategy
 from .model.game import Attack, Game
 from .model.monitors import DefenderStrategy
 from .model.network import Network
-from .model.readers import read_network
-from .oracles.corelp import core_lp
-from .oracles.defender import best_monitors
-from .oracles.influence import most_influential
+from .paper.cascade import outbreak_rounds, outbreak_sizes
+from .paper.corelp import core_lp
+from .paper.defender_oracle import best_monitors
+from .paper.estimate import Estimate
+from .paper.utility import utility
 from .pictures.explore import explore
-from .simulation.estimate import Estimate
-from .simulation.outbreaks import outbreak_rounds, outbreak_sizes
-from .simulation.payoff import utility
-from .solvers.audit import Audit, audit
-from .solvers.saving import load_solution
-from .solvers.solution import Solution
-from .solvers.solve import solve
-from .studies.baselines import baselines, compare
-from .studies.sweep import sweep
+from .readers import read_network
+from .released import forward_imports
+from .solving.audit import Audit, audit
+from .solving.solution import Solution, load_solution
+from .solving.solve import solve
+from .studies.imm import most_influential
+from .sweeps.baselines import baselines, compare
+from .sweeps.sweep import sweep
+
+forward_imports()
 
 __all__ = [
     "Attack",

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from . import checks
 from .checks import Array, Rng
 from .game import Attack, Game
-from .network import Network
+from .network import Network, find_arc, locate
 
 
 class Moves(NamedTuple):
@@ -52,9 +52,9 @@ def encode(network: Network, attack: Attack) -> Moves:
     if not isinstance(attack, Attack):
         raise ValueError(f"Expected an Attack, got {attack!r}: use Attack(seeds=[...]).")
     moves = Moves.blank(1, len(attack.seeds), len(attack.edges))
-    moves.seeds[0] = network._locate("seeds", attack.seeds)
+    moves.seeds[0] = locate(network, "seeds", attack.seeds)
     for i, ((u, v), p) in enumerate(attack.edges.items()):
-        arc = network._arc(u, v)
+        arc = find_arc(network, u, v)
         low, high = network.low[arc], network.high[arc]
         if not low - 1e-9 <= p <= high + 1e-9:
             raise ValueError(f"edges[{u!r}, {v!r}]={p} lies outside that arc's interval [{low:g}, {high:g}].")
@@ -76,7 +76,7 @@ def legal_moves(game: Game, attacker: Attack | AttackerStrategy) -> tuple[Moves,
     if not isinstance(attacker, AttackerStrategy):
         moves, weights = encode(game.network, attacker), np.ones(1)
     elif attacker._fingerprint == game.network.fingerprint:
-        moves, weights = attacker._moves, attacker.weights
+        moves, weights = attacker.moves, attacker.weights
     else:
         moves, weights = stack([encode(game.network, attack) for attack, _ in attacker]), attacker.weights
     for what, rows, name in (("seeds", moves.seeds, "c1"), ("bent arcs", moves.arcs, "c2")):
@@ -84,7 +84,7 @@ def legal_moves(game: Game, attacker: Attack | AttackerStrategy) -> tuple[Moves,
         if used > budget:
             raise ValueError(f"The attack has {used} {what}, over its budget {name}={budget}.")
     if game.entry_points is not None:
-        for seed in np.setdiff1d(moves.seeds[moves.seeds >= 0], game._entries):
+        for seed in np.setdiff1d(moves.seeds[moves.seeds >= 0], game.entries):
             raise ValueError(f"The seed {game.network.nodes[seed]!r} is not among the game's entry_points.")
     return moves, weights
 
@@ -94,9 +94,9 @@ class AttackerStrategy:
     """A mix of attacks. Iterating gives (attack, weight) pairs."""
 
     weights: Array
-    _moves: Moves
+    moves: Moves
     _labels: tuple[Hashable, ...]
-    _ends: Array  # the source and target of each entry of _moves.arcs, so that a mix outlives its network
+    _ends: Array  # the source and target of each entry of moves.arcs, so that a mix outlives its network
     _fingerprint: str
 
     @classmethod
@@ -106,15 +106,7 @@ class AttackerStrategy:
         """Mix `attacks`, evenly unless `weights` are given."""
         rows = [encode(network, attack) for attack in attacks]
         mix = checks.weights(weights, len(rows))
-        return cls._from_moves(network, stack(rows), mix)
-
-    @classmethod
-    def _from_moves(cls, network: Network, moves: Moves, weights: Array) -> AttackerStrategy:
-        used = np.flatnonzero(weights > 0)
-        moves = moves.take(used)
-        ends, bent = np.full((*moves.arcs.shape, 2), -1, np.int32), moves.arcs >= 0
-        ends[bent, 0], ends[bent, 1] = network.sources[moves.arcs[bent]], network.targets[moves.arcs[bent]]
-        return cls(weights[used] / weights[used].sum(), moves, network.nodes, ends, network.fingerprint)
+        return mix_moves(network, stack(rows), mix)
 
     def draw(self, rng: Rng | None = None) -> Attack:
         """One attack; from fresh entropy unless `rng` is given."""
@@ -123,9 +115,9 @@ class AttackerStrategy:
 
     def _attack(self, row: int) -> Attack:
         label = self._labels
-        bent = sorted(zip(self._ends[row].tolist(), self._moves.values[row].tolist(), strict=True))
+        bent = sorted(zip(self._ends[row].tolist(), self.moves.values[row].tolist(), strict=True))
         return Attack(
-            [label[v] for v in sorted(self._moves.seeds[row]) if v >= 0],
+            [label[v] for v in sorted(self.moves.seeds[row]) if v >= 0],
             {(label[u], label[v]): p for (u, v), p in bent if u >= 0},
         )
 
@@ -137,3 +129,13 @@ class AttackerStrategy:
 
     def __repr__(self) -> str:
         return f"AttackerStrategy(a mix of {len(self):,} attack{'s' * (len(self) > 1)})"
+
+
+def mix_moves(network: Network, moves: Moves, weights: Array) -> AttackerStrategy:
+    """The strategy that plays the rows of `moves` with these `weights`. Those of weight 0 are left out."""
+    used = np.flatnonzero(weights > 0)
+    moves = moves.take(used)
+    ends, bent = np.full((*moves.arcs.shape, 2), -1, np.int32), moves.arcs >= 0
+    ends[bent, 0], ends[bent, 1] = network.sources[moves.arcs[bent]], network.targets[moves.arcs[bent]]
+    mix = weights[used] / weights[used].sum()
+    return AttackerStrategy(mix, moves, network.nodes, ends, network.fingerprint)

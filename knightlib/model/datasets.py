@@ -12,6 +12,7 @@ import zlib
 from dataclasses import replace
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 import platformdirs
 
@@ -161,3 +162,20 @@ def _verified(content: bytes) -> Array:
     if hashlib.sha256("".join(f"{u} {v}\n" for u, v in pairs).encode()).hexdigest() != _SHA256:
         raise ValueError(f"its {len(pairs):,} arcs do not have the SHA-256 of {_NAME}")
     return np.array(pairs)
+
+
+def two_offices() -> Network:
+    """Nine machines in two groups with a bridge between them: small enough to solve exactly."""
+    links = {
+        "AB": 0.8,
+        "AC": 0.6,
+        "BD": 0.7,
+        "CD": 0.5,
+        "DE": 0.6,
+        "EF": 0.7,
+        "FG": 0.8,
+        "FH": 0.5,
+        "HI": 0.7,
+    }
+    graph = nx.Graph([(*ends, {"p": p}) for ends, p in links.items()], name="two offices")
+    return Network.from_networkx(graph, adjust=0.2)

@@ -1,10 +1,24 @@
-"""Writing files so that a reader sees the old content or the new, never a part."""
+"""Checking paths, and writing a file so that a reader sees the old content or the new, never a part."""
 
 import os
 import uuid
 from pathlib import Path
 
 PathLike = str | os.PathLike[str]
+MOST_BYTES = 4_000_000_000  # the largest file that is read
+
+
+class MissingFile(FileNotFoundError, ValueError):
+    """There is no file at the path."""
+
+
+def checked_path(path: PathLike) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise ValueError(f"path={path!r}: give the name of a file.")
+    file = Path(os.path.expanduser(path))
+    if file.is_dir():
+        raise ValueError(f"{str(path)!r} is a folder: give the name of a file, such as 'plan.json'.")
+    return file
 
 
 def write_atomically(path: PathLike, content: str | bytes) -> Path:

@@ -10,7 +10,7 @@ import numpy as np
 from . import checks
 from .checks import Array
 from .display import html_table
-from .network import Network
+from .network import Network, locate
 
 TIES = ("random", "attacker", "defender")
 MODELS = ("independent", "repeated")
@@ -77,10 +77,10 @@ class Game:
         self.c2 = checks.count("c2", c2, least=0)
         self.ties = checks.one_of("ties", ties, TIES)
         self.model = checks.one_of("model", model, MODELS)
-        self._sites, self.candidates = _subset(network, "candidates", candidates)
-        self._entries, self.entry_points = _subset(network, "entry_points", entry_points)
-        if self.k > len(self._sites):
-            raise ValueError(f"k={k}, but only {len(self._sites)} nodes can hold a monitor: lower k.")
+        self.sites, self.candidates = _subset(network, "candidates", candidates)
+        self.entries, self.entry_points = _subset(network, "entry_points", entry_points)
+        if self.k > len(self.sites):
+            raise ValueError(f"k={k}, but only {len(self.sites)} nodes can hold a monitor: lower k.")
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -99,17 +99,17 @@ class Game:
         An outbreak that reaches α has at least min(α, β) nodes in its window. If w of those must be among
         the c candidates, the monitors miss them all with probability at most C(c - w, k) / C(c, k).
         """
-        n, sites = self.network.n, len(self._sites)
+        n, sites = self.network.n, len(self.sites)
         window = min(self.alpha, self.beta)
         if self.ties == "attacker" and self.beta < n:
-            window = int(self._most_seeds <= self.beta)  # only the seeds are sure to count, if they fit
-        seeds_are_sites = int(np.isin(self._entries, self._sites).all())
+            window = int(self.most_seeds <= self.beta)  # only the seeds are sure to count, if they fit
+        seeds_are_sites = int(np.isin(self.entries, self.sites).all())
         watched = max(window - (n - sites), min(window, seeds_are_sites))
         return float(1 - uniform_miss(sites, self.k, watched)[watched])
 
     @property
-    def _most_seeds(self) -> int:
-        return min(self.c1, len(self._entries))
+    def most_seeds(self) -> int:
+        return min(self.c1, len(self.entries))
 
     def __repr__(self) -> str:
         shown = {name: value for name, value in self.parameters.items() if isinstance(value, int | str)}
@@ -120,8 +120,8 @@ class Game:
             "network": self.network,
             "outbreak that counts, α": f"{self.alpha:,} nodes",
             "window, β": f"the first {self.beta:,} infected (ties: {self.ties})",
-            "monitors, k": f"{self.k:,} on any of {len(self._sites):,} nodes",
-            "seeds, c1": f"up to {self.c1:,} on any of {len(self._entries):,} nodes",
+            "monitors, k": f"{self.k:,} on any of {len(self.sites):,} nodes",
+            "seeds, c1": f"up to {self.c1:,} on any of {len(self.entries):,} nodes",
             "bent arcs, c2": f"up to {self.c2:,}",
             "cascade": self.model,
         }
@@ -153,7 +153,7 @@ def _subset(
 ) -> tuple[Array, tuple[Hashable, ...] | None]:
     if nodes is None:
         return np.arange(network.n, dtype=np.int32), None
-    positions = network._locate(name, nodes)
+    positions = locate(network, name, nodes)
     if not len(positions):
         raise ValueError(f"{name} is empty: list at least one node, or pass None to allow all.")
     return positions, tuple(network.nodes[i] for i in positions)

@@ -9,11 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..compiled import kernel
 from . import checks
 from .checks import Array, Rng
 from .game import Game
-from .network import Network
+from .network import Network, locate
 
 
 class Placement(NamedTuple):
@@ -67,82 +66,85 @@ class DefenderStrategy:
     """
 
     weights: Array
-    _placements: tuple[Placement, ...]
-    _labels: tuple[Hashable, ...]
+    placements: tuple[Placement, ...]
+    labels: tuple[Hashable, ...]
 
     @classmethod
     def from_sets(
         cls, network: Network, sets: Iterable[Iterable[Hashable]], *, weights: ArrayLike | None = None
     ) -> DefenderStrategy:
         """Mix fixed monitor sets, evenly unless `weights` are given."""
-        placements = [Placement.fixed(network._locate("monitors", monitors)) for monitors in sets]
-        return cls._mix(network, placements, checks.weights(weights, len(placements)))
+        placements = [Placement.fixed(locate(network, "monitors", monitors)) for monitors in sets]
+        return mix_placements(network, placements, checks.weights(weights, len(placements)))
 
     @classmethod
     def from_coverage(cls, network: Network, coverage: Mapping[Hashable, float]) -> DefenderStrategy:
         """Give each node its chance of holding a monitor. The chances sum to the number of monitors."""
-        nodes = network._locate("coverage", coverage)
+        nodes = locate(network, "coverage", coverage)
         labels = (network.nodes[v] for v in nodes)
         chances = np.array([checks.probability(f"coverage[{v!r}]", coverage[v]) for v in labels])
         if abs(chances.sum() - round(chances.sum())) > 1e-6:
             raise ValueError(
                 f"coverage sums to {chances.sum():g}: it must sum to a whole number of monitors."
             )
-        return cls._mix(network, [Placement(nodes[chances > 0], chances[chances > 0])])
-
-    @classmethod
-    def _mix(
-        cls, network: Network, placements: Iterable[Placement], weights: ArrayLike = (1.0,)
-    ) -> DefenderStrategy:
-        mix = np.asarray(weights, dtype=float)
-        used = tuple(placement for placement, weight in zip(placements, mix, strict=True) if weight > 0)
-        return cls(mix[mix > 0] / mix.sum(), used, network.nodes)
-
-    @classmethod
-    def _uniform(cls, game: Game) -> DefenderStrategy:
-        sites = game._sites
-        return cls._mix(game.network, [Placement(sites, np.full(len(sites), game.k / len(sites)))])
-
-    def _is_uniform(self, game: Game) -> bool:
-        (nodes, chances), *others = self._placements
-        return not others and len(nodes) == len(game._sites) and np.allclose(chances, game.k / len(nodes))
+        return mix_placements(network, [Placement(nodes[chances > 0], chances[chances > 0])])
 
     def draw(self, rng: Rng | None = None) -> set[Hashable]:
         """One monitor set to deploy; from fresh entropy unless `rng` is given."""
         random = np.random.default_rng() if rng is None else checks.generator(rng)
         chosen = random.choice(len(self.weights), p=self.weights / self.weights.sum())
-        return {self._labels[v] for v in self._placements[chosen].draw(1, random)[0]}
+        return {self.labels[v] for v in self.placements[chosen].draw(1, random)[0]}
 
     def coverage(self) -> dict[Hashable, float]:
         """Every node's chance of holding a monitor."""
-        return dict(zip(self._labels, self._coverage().tolist(), strict=True))
+        return dict(zip(self.labels, node_chances(self).tolist(), strict=True))
 
     def sets(self) -> list[tuple[set[Hashable], float]]:
         """The monitor sets and their weights, for a strategy that is a mix of fixed sets."""
-        if not all(placement.is_fixed for placement in self._placements):
+        if not all(placement.is_fixed for placement in self.placements):
             raise ValueError(
                 "This strategy gives chances to nodes, not a list of sets: use draw or coverage."
             )
-        pairs = zip(self._placements, self.weights.tolist(), strict=True)
-        return [({self._labels[v] for v in placement.nodes}, weight) for placement, weight in pairs]
-
-    def _coverage(self, weights: Array | None = None) -> Array:
-        total = np.zeros(len(self._labels))
-        for placement, weight in zip(
-            self._placements, self.weights if weights is None else weights, strict=True
-        ):
-            total[placement.nodes] += weight * placement.chances
-        return np.minimum(total, 1)
+        pairs = zip(self.placements, self.weights.tolist(), strict=True)
+        return [({self.labels[v] for v in placement.nodes}, weight) for placement, weight in pairs]
 
     def __repr__(self) -> str:
-        used = f"over {np.count_nonzero(self._coverage()):,} nodes"
-        if all(placement.is_fixed for placement in self._placements):
+        used = f"over {np.count_nonzero(node_chances(self)):,} nodes"
+        if all(placement.is_fixed for placement in self.placements):
             size = len(self.weights)
             return f"DefenderStrategy({f'a mix of {size:,} sets' if size > 1 else 'one fixed set'} {used})"
-        return f"DefenderStrategy({self._coverage().sum():.0f} monitors drawn at random {used})"
+        return f"DefenderStrategy({node_chances(self).sum():.0f} monitors drawn at random {used})"
 
 
 Defender = DefenderStrategy | Iterable[Hashable]
+
+
+def mix_placements(
+    network: Network, placements: Iterable[Placement], weights: ArrayLike = (1.0,)
+) -> DefenderStrategy:
+    """The strategy that plays `placements` with these `weights`. Those of weight 0 are left out."""
+    mix = np.asarray(weights, dtype=float)
+    used = tuple(placement for placement, weight in zip(placements, mix, strict=True) if weight > 0)
+    return DefenderStrategy(mix[mix > 0] / mix.sum(), used, network.nodes)
+
+
+def uniform_monitors(game: Game) -> DefenderStrategy:
+    """The strategy that draws k of the candidates, all alike."""
+    sites = game.sites
+    return mix_placements(game.network, [Placement(sites, np.full(len(sites), game.k / len(sites)))])
+
+
+def is_uniform(game: Game, strategy: DefenderStrategy) -> bool:
+    (nodes, chances), *others = strategy.placements
+    return not others and len(nodes) == len(game.sites) and np.allclose(chances, game.k / len(nodes))
+
+
+def node_chances(strategy: DefenderStrategy) -> Array:
+    """Each node's chance of holding a monitor, by position."""
+    total = np.zeros(len(strategy.labels))
+    for placement, weight in zip(strategy.placements, strategy.weights, strict=True):
+        total[placement.nodes] += weight * placement.chances
+    return np.minimum(total, 1)
 
 
 def legal_strategy(game: Game, defender: Defender) -> DefenderStrategy:
@@ -152,49 +154,48 @@ def legal_strategy(game: Game, defender: Defender) -> DefenderStrategy:
         raise ValueError("A dict is no monitor set: use DefenderStrategy.from_coverage for chances.")
     if not isinstance(defender, DefenderStrategy):
         defender = DefenderStrategy.from_sets(network, [defender])
-    elif defender._labels is not network.nodes and defender._labels != network.nodes:
+    elif defender.labels is not network.nodes and defender.labels != network.nodes:
         moved = []
-        for nodes, chances in defender._placements:
-            labels = [defender._labels[v] for v in nodes]
-            positions = network._locate("monitors", labels)
+        for nodes, chances in defender.placements:
+            labels = [defender.labels[v] for v in nodes]
+            positions = locate(network, "monitors", labels)
             moved.append(Placement(positions, chances[np.argsort([network._position[v] for v in labels])]))
-        defender = DefenderStrategy._mix(network, moved, defender.weights)
-    for nodes, chances in defender._placements:
+        defender = mix_placements(network, moved, defender.weights)
+    for nodes, chances in defender.placements:
         if round(chances.sum()) > game.k:
             raise ValueError(f"There are {chances.sum():.0f} monitors, over the budget k={game.k}.")
         if game.candidates is not None:
-            for node in np.setdiff1d(nodes, game._sites):
+            for node in np.setdiff1d(nodes, game.sites):
                 raise ValueError(f"The monitor {network.nodes[node]!r} is not among the game's candidates.")
     return defender
 
 
-@kernel
 def _pivotal(total: Array, coins: Array) -> Array:
     """Pivotal sampling in the given order, from the running `total` of chances below 1.
 
     Laid end to end, the chances fill one unit per monitor. Within a unit one contender survives, picked in
-    proportion to its chance. It then duels the node that straddles the unit's end: one of the two gets the
-    monitor, and the other carries the overhang into the next unit.
+    proportion to its chance. It then duels the node that straddles the unit's end, its border: one of the
+    two gets the monitor, and the other carries the overhang into the next unit.
+
+    `coins` has the shape (sets, k, 2), and the places drawn have the shape (sets, k).
     """
     sets, k, _ = coins.shape
-    drawn = np.empty((sets, k), np.int64)
-    last = len(total) - 1
-    carried = np.zeros(sets, np.int64)
-    first, overhang = 0, 0.0
-    for unit in range(k):
-        border = max(first, min(np.searchsorted(total, unit + 1.0), last - (k - 1 - unit)))
-        if unit == k - 1:
-            border = last
-        inside = (total[border - 1] if border > 0 else 0.0) - unit
-        beyond = total[border] - (unit + 1) if unit < k - 1 else 0.0
-        for s in range(sets):
-            spot = coins[s, unit, 0] * inside
-            contender = carried[s]
-            if spot >= overhang and border > first:
-                contender = first + np.searchsorted(total[first : border - 1], unit + spot, side="right")
-            if border == 0 or coins[s, unit, 1] * (1 - beyond) < 1 - inside:
-                drawn[s, unit], carried[s] = border, contender
-            else:
-                drawn[s, unit], carried[s] = contender, border
-        first, overhang = int(border) + 1, beyond
-    return drawn
+    if k == 0:
+        return np.empty((sets, 0), np.int64)
+    # A row for each unit. Whatever the rounding, each must get a border of its own.
+    unit = np.arange(k)[:, None]
+    border = unit + np.maximum.accumulate(np.clip(np.searchsorted(total, unit + 1) - unit, 0, len(total) - k))
+    border[-1] = len(total) - 1
+    inside = np.where(border > 0, total[border - 1], 0) - unit
+    beyond = np.where(unit < k - 1, total[border] - (unit + 1), 0)
+    first, overhang = np.vstack([0, border[:-1] + 1]), np.vstack([0, beyond[:-1]])
+
+    # And a column for each set. A place of 0 stands for the node that was carried in.
+    pick, duel = np.ascontiguousarray(coins.T)
+    spot = pick * inside
+    newcomer = np.clip(np.searchsorted(total, unit + spot, side="right"), first, border - 1)
+    newcomer *= (spot >= overhang) & (border > first)
+    border_wins = (border == 0) | (duel * (1 - beyond) < 1 - inside)
+    carried_out = np.maximum.accumulate(np.where(border_wins, newcomer, border))
+    carried_in = np.vstack([np.zeros(sets, np.int64), carried_out[:-1]])
+    return np.where(border_wins, border, np.maximum(newcomer, carried_in)).T

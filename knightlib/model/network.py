@@ -176,32 +176,13 @@ class Network:
         return digest.hexdigest()
 
     @cached_property
-    def _starts(self) -> Array:
-        """The out-arcs of node i are those from _starts[i] up to _starts[i + 1]."""
+    def starts(self) -> Array:
+        """The out-arcs of node i are those from starts[i] up to starts[i + 1]."""
         return np.searchsorted(self.sources, np.arange(self.n + 1))
 
     @cached_property
     def _position(self) -> dict[Hashable, int]:
         return {label: i for i, label in enumerate(self.nodes)}
-
-    def _locate(self, name: str, nodes: Iterable[Hashable]) -> Array:
-        """The sorted positions of the labels that a user gave as `name`."""
-        labels = checks.node_list(name, nodes)
-        for label in labels:
-            if label not in self._position:
-                raise ValueError(
-                    f"{name}: {label!r} is not a node of the network, whose labels look like "
-                    f"{', '.join(map(repr, self.nodes[:3]))}."
-                )
-        return np.array(sorted(self._position[label] for label in labels), dtype=np.int32)
-
-    def _arc(self, source: Hashable, target: Hashable) -> int:
-        u, v = (self._locate("edges", [end])[0] for end in (source, target))
-        first, last = self._starts[u : u + 2]
-        arc = int(first + np.searchsorted(self.targets[first:last], v))
-        if arc == last or self.targets[arc] != v:
-            raise ValueError(f"edges: the network has no arc {source!r} -> {target!r}.")
-        return arc
 
     def __repr__(self) -> str:
         return f"Network({self.name + ': ' if self.name else ''}{self.n:,} nodes, {self.m:,} arcs)"
@@ -214,6 +195,28 @@ class Network:
         if self.notes:
             rows["notes"] = " ".join(self.notes)
         return html_table(f"Network {self.name}".strip(), rows)
+
+
+def locate(network: Network, name: str, nodes: Iterable[Hashable]) -> Array:
+    """The sorted positions of the labels that a user gave as the argument `name`."""
+    labels = checks.node_list(name, nodes)
+    for label in labels:
+        if label not in network._position:
+            raise ValueError(
+                f"{name}: {label!r} is not a node of the network, whose labels look like "
+                f"{', '.join(map(repr, network.nodes[:3]))}."
+            )
+    return np.array(sorted(network._position[label] for label in labels), dtype=np.int32)
+
+
+def find_arc(network: Network, source: Hashable, target: Hashable) -> int:
+    """The position of the arc between two labels."""
+    u, v = (locate(network, "edges", [end])[0] for end in (source, target))
+    first, last = network.starts[u : u + 2]
+    arc = int(first + np.searchsorted(network.targets[first:last], v))
+    if arc == last or network.targets[arc] != v:
+        raise ValueError(f"edges: the network has no arc {source!r} -> {target!r}.")
+    return arc
 
 
 def _sorted_labels(nodes: Sequence[Hashable]) -> tuple[tuple[Hashable, ...], Array]:

@@ -8,13 +8,13 @@ from matplotlib.figure import Figure
 
 from ..model import checks
 from ..model.checks import Rng
+from ..model.datasets import two_offices
 from ..model.game import Game, require_network
 from ..model.network import Network
-from ..simulation.outbreaks import outbreak_rounds
-from ..solvers.solution import Solution
-from ..solvers.solve import seed_of, solve
-from ..studies.constructions import two_offices
-from .network import Drawing, solution_figure, verdict, window_of
+from ..paper.cascade import outbreak_rounds
+from ..solving.solution import Solution
+from ..solving.solve import seed_of, solve
+from .drawing import Drawing, solution_figure, verdict, window_of
 from .style import rendered
 
 _OUTBREAKS = 20
@@ -103,7 +103,7 @@ class Explorer:
 
         alpha, beta = slider("α", game.alpha, 1, game.network.n), slider("β", game.beta, 1, game.network.n)
         k, outbreak = (
-            slider("k", game.k, 1, len(game._sites)),
+            slider("k", game.k, 1, len(game.sites)),
             slider("outbreak", self._outbreak, 1, _OUTBREAKS),
         )
         last = len(self._rounds()) - 1

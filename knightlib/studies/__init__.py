@@ -1,1 +1,1 @@
-"""Experiments that solve or audit many games."""
+"""The replication's experiments, their verdicts and their charts."""

@@ -11,13 +11,13 @@ from joblib import Parallel, delayed
 from ..model.attacks import encode
 from ..model.datasets import DataUnavailable, generated, gnutella, gnutella_like
 from ..model.game import Attack, Game
-from ..model.monitors import DefenderStrategy
+from ..model.monitors import uniform_monitors
 from ..model.network import Network
-from ..simulation.outbreaks import outbreak_sizes
-from ..solvers.audit import audit, run_audit
-from ..solvers.solve import solve
-from .baselines import baselines, compare
-from .sweep import solve_games
+from ..paper.cascade import outbreak_sizes
+from ..solving.audit import audit, run_audit
+from ..solving.solve import solve
+from ..sweeps.baselines import baselines, compare
+from ..sweeps.sweep import solve_games
 
 SOLVER = "default solver"
 STAND_IN = "-stand-in"
@@ -48,15 +48,13 @@ def outbreaks(game: Game, *, samples: int = 4096, effort: float = 1.0, rng: int 
     network, random = game.network, np.random.default_rng(rng)
 
     def drawn(seeds: int) -> list[Attack]:
-        picks = (random.choice(game._entries, seeds, replace=False) for _ in range(math.ceil(samples / 16)))
+        picks = (random.choice(game.entries, seeds, replace=False) for _ in range(math.ceil(samples / 16)))
         return [Attack([network.nodes[v] for v in pick]) for pick in picks]
 
     kinds = {
         "1 random seed": drawn(1),
-        f"{game._most_seeds} random seeds": drawn(game._most_seeds),
-        "chosen seeds and arcs": [
-            audit(game, DefenderStrategy._uniform(game), effort=effort, rng=rng).attack
-        ],
+        f"{game.most_seeds} random seeds": drawn(game.most_seeds),
+        "chosen seeds and arcs": [audit(game, uniform_monitors(game), effort=effort, rng=rng).attack],
     }
     rows = []
     for kind, attacks in kinds.items():

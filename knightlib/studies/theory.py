@@ -10,17 +10,17 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
+from ..engine.outcomes import exact_payoffs, mask, outcomes
 from ..model import checks
-from ..model.attacks import AttackerStrategy, Moves, encode, stack
+from ..model.attacks import AttackerStrategy, Moves, encode, mix_moves, stack
 from ..model.checks import Array, Rng
 from ..model.game import MODELS, TIES, Attack, Game
-from ..model.network import Network
-from ..oracles.corelp import core_lp
-from ..oracles.defender import best_monitors
-from ..oracles.enumeration import all_attacks
-from ..oracles.influence import reduction
-from ..simulation.exact import exact_payoffs, mask, outcomes
-from ..solvers.solve import solve
+from ..model.network import Network, locate
+from ..paper.attacker_oracle import all_attacks
+from ..paper.corelp import core_lp
+from ..paper.defender_oracle import best_monitors
+from ..solving.solve import solve
+from .imm import reduction
 
 GUARANTEE = 1 - 1 / math.e
 ROUNDING = 1e-7
@@ -37,7 +37,7 @@ def random_game(random: np.random.Generator, model: str = "independent") -> Game
 def payoff_matrix(game: Game, moves: Moves, sets: Array | None = None) -> Array:
     """The exact ρ of each monitor mask, by default every set of k, against each attack."""
     if sets is None:
-        sets = np.array([mask(np.array(chosen)) for chosen in itertools.combinations(game._sites, game.k)])
+        sets = np.array([mask(np.array(chosen)) for chosen in itertools.combinations(game.sites, game.k)])
     return exact_payoffs(game, outcomes(game, moves), sets)
 
 
@@ -79,9 +79,9 @@ def nonlinearity(game: Game, random: np.random.Generator) -> float:
 
 def greedy_ratio(game: Game, attacker: AttackerStrategy, rng: Rng = 0) -> float:
     """Theorem 1: what Algorithm 2's set earns against a mix, as a share of what the best set does."""
-    chosen = mask(game.network._locate("monitors", best_monitors(game, attacker, rng=rng)))
-    earned = payoff_matrix(game, attacker._moves, np.array([chosen])) @ attacker.weights
-    return _ratio(earned.item(), (payoff_matrix(game, attacker._moves) @ attacker.weights).max())
+    chosen = mask(locate(game.network, "monitors", best_monitors(game, attacker, rng=rng)))
+    earned = payoff_matrix(game, attacker.moves, np.array([chosen])) @ attacker.weights
+    return _ratio(earned.item(), (payoff_matrix(game, attacker.moves) @ attacker.weights).max())
 
 
 def knight_ratio(game: Game, rng: Rng = 0) -> float:
@@ -107,9 +107,7 @@ def run_checks(games: int, *, rng: Rng = 0) -> pd.DataFrame:
     games, random, rows = checks.count("games", games), checks.generator(rng), []
     for number, model in itertools.product(range(games), MODELS):
         game = random_game(random, model)
-        mix = AttackerStrategy._from_moves(
-            game.network, _some_attacks(game, 12, random), random.dirichlet(np.ones(12))
-        )
+        mix = mix_moves(game.network, _some_attacks(game, 12, random), random.dirichlet(np.ones(12)))
         results = {
             "Lemma 3": submodularity_excess(game, random),
             "Lemma 5's linearity": nonlinearity(game, random),

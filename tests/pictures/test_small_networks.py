@@ -10,7 +10,7 @@ from matplotlib.colors import to_hex
 from scipy.spatial.distance import pdist
 
 import knightlib as kl
-from knightlib.pictures import network as drawings
+from knightlib.pictures import drawing as drawings
 
 
 def texts(ax):

@@ -9,7 +9,20 @@ import yaml
 import knightlib as kl
 
 ROOT = Path(__file__).parents[2]
-FLOORS = ["compiled", "progress", "model", "simulation", "oracles", "solvers", "studies", "pictures"]
+FLOORS = [
+    "released",
+    "progress",
+    "model",
+    "readers",
+    "engine",
+    "paper",
+    "scalable",
+    "solving",
+    "sweeps",
+    "pictures",
+    "studies",
+    "planner",
+]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 EXTRAS = PROJECT["optional-dependencies"]
 NEEDED = {*PROJECT["dependencies"], *EXTRAS["notebooks"], *EXTRAS["cluster"], *EXTRAS["dev"]}
@@ -32,7 +45,7 @@ def test_imports_point_down():
         for name in imported(path)
         if name.split(".")[0] == "knightlib" and path != ROOT / "knightlib" / "__init__.py"
     }
-    assert ("studies", "solvers", "sweep.py") in links
+    assert ("sweeps", "solving", "sweep.py") in links
     assert not [link for link in links if FLOORS.index(link[0]) < FLOORS.index(link[1])]
 
 

@@ -8,7 +8,7 @@ import pytest
 import reference as ref
 
 import knightlib as kl
-from knightlib.studies import constructions, influence, theory
+from knightlib.studies import examples, influence, theory
 
 
 def test_the_verdicts_on_random_games():
@@ -47,7 +47,7 @@ def test_lemma_2_the_reduction_needs_the_arcs_reversed(monkeypatch):
 
 
 def test_theorem_1_is_nearly_tight_on_the_trap():
-    for k, ratio in constructions.trap_ratios().greedy.items():
+    for k, ratio in examples.trap_ratios().greedy.items():
         assert ratio == pytest.approx(1 - (1 - 1.01 / k) ** k) and 0 < ratio - (1 - 1 / math.e) < 0.25 / k
 
 
@@ -60,35 +60,35 @@ def test_lemma_6_the_attacker_oracle_solves_set_cover(rng):
     def covers(names):
         return set().union(*(sets[name] for name in names)) == universe
 
-    found = constructions.smallest_cover(sets)
+    found = examples.smallest_cover(sets)
     assert covers(found) and not any(map(covers, combinations(sets, len(found) - 1)))
 
 
 def test_beta_1_hides_several_seeds_only_where_ties_go_to_the_attacker():
-    table = constructions.cover_table({"A": [1, 2], "B": [3], "C": [2, 3]})
+    table = examples.cover_table({"A": [1, 2], "B": [3], "C": [2, 3]})
     assert table["no monitors"].tolist() == table["all watched, ties=attacker"].tolist() == [0, 1, 1]
     assert table["all watched, ties=random"].max() == table["all watched, ties=defender"].max() == 0
 
 
 def test_the_alpha_1_counterexamples():
-    table = constructions.alpha_1_table()
+    table = examples.alpha_1_table()
     assert table.to_numpy() == pytest.approx(np.array([[4 / 7, 1 / 2], [1 - 0.2 / 2, 1 - 0.8 / 2]]))
-    for name, game in constructions.alpha_1_games().items():
+    for name, game in examples.alpha_1_games().items():
         assert table["true value"][name] == pytest.approx(brute.value(brute.matrix(game)))
 
 
 def test_lemma_5_fails_in_the_repeated_model():
-    curves = constructions.timing_curves()
+    curves = examples.timing_curves()
     p = curves.index.to_numpy()
     assert curves.independent.to_numpy() == pytest.approx(1 - p / 2)
     assert curves.repeated.to_numpy() == pytest.approx(1 - p / 2 - (1 - p) * p - (1 - p) ** 2 * p / 2)
-    game = constructions.timing_game()
+    game = examples.timing_game()
     inside = ref.exact_utility(game, {"c", "m"}, kl.Attack(["s"], {("s", "x"): 2 / 3}))
     assert inside == pytest.approx(11 / 27) and brute.matrix(game).min() == pytest.approx(1 / 2)
 
 
 def test_enumeration_finds_the_interior_value_and_claims_no_proof():
-    found = kl.solve(constructions.timing_game(), method="exact")
+    found = kl.solve(examples.timing_game(), method="exact")
     assert found.attack.edges["s", "x"] == pytest.approx(2 / 3, abs=1e-3)
     assert found.utility.value == pytest.approx(11 / 27, abs=1e-6)
     assert not found.exhaustive and found.floor <= 11 / 27 <= found.ceiling
@@ -96,7 +96,7 @@ def test_enumeration_finds_the_interior_value_and_claims_no_proof():
 
 @pytest.mark.parametrize("rng", range(3))
 def test_the_search_finds_the_interior_value(rng):
-    game = constructions.timing_game()
+    game = examples.timing_game()
     with brute.as_if_large():
         found = kl.audit(game, {"c", "m"}, effort=0.1, rng=rng)
     assert ref.exact_utility(game, {"c", "m"}, found.attack) < 11 / 27 + 0.015
@@ -105,7 +105,7 @@ def test_the_search_finds_the_interior_value(rng):
 def test_fixed_placements_are_ranked_by_their_worst_case():
     game = ref.random_game(3, nodes=5, arcs=5, alpha=3, k=2, c2=1)
     worst = sorted(brute.matrix(game).min(axis=1), reverse=True)
-    assert constructions.fixed_placements(game).tolist() == pytest.approx(worst) and worst[0] > worst[-1]
+    assert examples.fixed_placements(game).tolist() == pytest.approx(worst) and worst[0] > worst[-1]
 
 
 def test_the_influence_study_says_when_the_peer_is_missing(monkeypatch):

@@ -1,0 +1,109 @@
+"""Turning a network into the kernels' arrays, and sharing blocks of worlds among threads."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ..model.checks import Array
+from ..model.game import TIES, Game
+from ..model.network import Network
+from .lanes import ALWAYS, LANES
+from .spread import Rules, Wiring, Worlds
+
+T = TypeVar("T")
+_WIRINGS: WeakKeyDictionary[Network, tuple[Wiring, Array]] = WeakKeyDictionary()
+
+
+def _prepared(network: Network) -> tuple[Wiring, Array]:
+    if network not in _WIRINGS:
+        # Unsigned positions spare numba its check for negative indices.
+        whole = (network.starts, network.sources, network.targets, np.floor(network.p * ALWAYS + 0.5))
+        starts, sources, targets, thresholds = (part.astype(np.uint32) for part in whole)
+        most_arcs = np.cumsum(np.sort(np.diff(network.starts))[::-1])
+        _WIRINGS[network] = Wiring(starts, sources, targets, thresholds, network.p.copy()), most_arcs
+    return _WIRINGS[network]
+
+
+def wiring(network: Network) -> Wiring:
+    return _prepared(network)[0]
+
+
+def rules_of(game: Game) -> Rules:
+    return Rules(game.alpha, game.beta, TIES.index(game.ties), game.model == "repeated")
+
+
+def draw_key(random: np.random.Generator) -> int:
+    """The name of a fresh, endless sequence of worlds."""
+    return int(random.integers(2**63))
+
+
+def aligned(size: int, dtype: type) -> Array:
+    """Zeros that start on a cache line, for arrays that vector instructions read and write."""
+    width = np.dtype(dtype).itemsize
+    spare: Array = np.zeros(size + 64 // width, dtype)
+    skip = -spare.ctypes.data % 64 // width
+    return spare[skip : skip + size]
+
+
+def new_worlds(network: Network, rules: Rules, seeds: int) -> Worlds:
+    """Working memory for attacks of at most `seeds` seeds."""
+    n = network.n
+    if rules.repeated and n > 2**26:
+        raise ValueError(f"The network has {n:,} nodes: the repeated model takes at most {2**26:,}.")
+    arcs = int(_prepared(network)[1][rules.beta - 1])  # the most that leave the nodes of one window
+    log = LANES * min(n, seeds + rules.beta + arcs)
+    rounds = (LANES if rules.repeated else 1) * rules.beta + 2
+    return Worlds(
+        keys=aligned(2 * LANES, np.uint32),
+        rows=np.zeros(LANES, np.int64),
+        counts=aligned(LANES, np.int32),
+        tally=np.zeros(9, np.int64),
+        live=np.empty(network.m, np.int64),
+        opened=np.zeros(n, np.int64),
+        state=aligned(2 * n, np.int64),
+        queue=np.empty(1 << n.bit_length(), np.uint32),
+        touched=np.empty(n + 1, np.uint32),
+        log_nodes=np.empty(log, np.uint32),
+        log_masks=np.empty(log, np.int64),
+        log_starts=np.empty(rounds, np.int64),
+        closing=np.empty(rounds, np.int64),
+        times=np.empty(rounds, np.int64),
+        before=np.zeros(LANES, np.int32),
+        events=np.empty(LANES * arcs + 1 if rules.repeated else 1, np.int64),
+    )
+
+
+def run_blocks(
+    network: Network,
+    rules: Rules,
+    seeds: int,
+    samples: int,
+    threads: int,
+    job: Callable[[Worlds, int, int], T],
+) -> list[T]:
+    """Call job(worlds, first block, end block) until `samples` worlds are covered; the results in order.
+
+    Calls are kept short, since an interrupt waits for compiled code to return.
+    """
+    blocks = -(-samples // LANES)
+    step = max(
+        1, min(2_000_000 // (network.n + network.m), 256, blocks // (8 * threads) if threads > 1 else 256)
+    )
+    local = threading.local()
+
+    def run(first: int) -> T:
+        if not hasattr(local, "worlds"):
+            local.worlds = new_worlds(network, rules, seeds)
+        return job(local.worlds, first, min(first + step, blocks))
+
+    if threads == 1:
+        return [run(first) for first in range(0, blocks, step)]
+    pool = ThreadPoolExecutor(threads)
+    try:
+        return list(pool.map(run, range(0, blocks, step)))
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,57 @@
+"""How kernels are compiled: lazily, without the GIL, and cached on disk where that can be written."""
+
+import contextlib
+import hashlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+from numba import extending
+
+F = TypeVar("F", bound=Callable[..., Any])
+_INNER = {"_nrt": False, "no_cpython_wrapper": True}
+# Casts for compiled code, where they give plain numbers. They spare a routine one more specialisation.
+int64: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+boolean: Callable[[Any], bool] = np.bool_  # type: ignore[assignment]
+# numba supplies an intrinsic's first argument, which its own annotations do not say.
+intrinsic: Callable[[Any], Callable[..., Any]] = extending.intrinsic
+
+
+@cache
+def _kernel_version() -> str:
+    """A hash of every source file that holds compiled code."""
+    digest = hashlib.sha256()
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
+        source = path.read_bytes()
+        if any(mark in source for mark in (b"@kernel", b"@routine", b"@inline", b"@intrinsic")):
+            digest.update(source)
+    return digest.hexdigest()[:10]
+
+
+def _compile(function: Any, **options: Any) -> Any:
+    # numba names a cache entry after the function and notices edits to that function's file only. With the
+    # version in the name, a kernel never keeps a stale copy of one that it calls in another file.
+    function.__qualname__ += f"_{_kernel_version()}"
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    compiled = numba.njit(**options)(function)
+    with contextlib.suppress(RuntimeError, AttributeError):  # no writable folder, or compilation is off
+        compiled.enable_caching()
+    return compiled
+
+
+def kernel(function: F) -> F:
+    """Compiled code that Python calls."""
+    return _compile(function)
+
+
+def routine(function: F) -> F:
+    """Compiled code that only kernels call. It allocates nothing, and so pays for no reference counting."""
+    return _compile(function, **_INNER)
+
+
+def inline(function: F) -> F:
+    """A routine that is merged into its callers."""
+    return _compile(function, forceinline=True, **_INNER)

@@ -1,0 +1,134 @@
+"""The defender's utility without sampling, by following every way in which a tiny outbreak can go.
+
+A set of nodes is a bit mask. The work grows exponentially, as Lemma 1 leads one to expect.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..model.attacks import Moves
+from ..model.checks import Array
+from ..model.game import Game
+from .blocks import rules_of, wiring
+from .compiled import int64, kernel
+from .lanes import count_lanes, first_lane
+from .spread import Rules, Wiring, places
+
+MOST_NODES = 62
+
+
+class Outcomes(NamedTuple):
+    """The ways in which attack a reaches α are the entries from starts[a] up to starts[a + 1]."""
+
+    starts: Array
+    before: Array  # the nodes infected before the window's last round
+    last: Array  # the nodes of that round
+    chances: Array
+    steps: int  # the work that it took; the lists are incomplete if this is over the limit given
+
+
+def mask(nodes: Array) -> int:
+    return sum(1 << int(v) for v in nodes if v >= 0)
+
+
+def outcomes(game: Game, moves: Moves, limit: int = 2**62) -> Outcomes:
+    parts, steps = [], 0
+    for first in range(0, moves.size, 256):
+        chunk = Moves(*(part[first : first + 256] for part in moves))
+        *part, used = _follow(wiring(game.network), rules_of(game), chunk, limit - steps)
+        parts.append(part)
+        steps += used
+    sizes, before, last, chances = (np.concatenate(column) for column in zip(*parts, strict=True))
+    return Outcomes(np.concatenate(([0], np.cumsum(sizes))), before, last, chances, steps)
+
+
+def exact_payoffs(game: Game, ways: Outcomes, sets: ArrayLike, attacks: Array | None = None) -> Array:
+    """ρ for each monitor mask in `sets` (rows) against each attack, or those listed (columns)."""
+    columns = np.arange(len(ways.starts) - 1) if attacks is None else attacks
+    return _payoffs(
+        rules_of(game), ways, np.asarray(sets, dtype=np.int64), np.asarray(columns, dtype=np.int64)
+    )
+
+
+@kernel
+def _follow(g: Wiring, rules: Rules, moves: Moves, limit: int) -> tuple[Array, Array, Array, Array, int]:
+    n, steps, sizes = len(g.starts) - 1, 0, np.zeros(len(moves.seeds), np.int64)
+    befores, lasts, chances = [0][:0], [0][:0], [0.0][:0]
+    p, targets = np.zeros((n, n)), np.zeros(n, np.int64)
+    for row in range(len(moves.seeds)):
+        seeds = 0
+        for e in range(len(g.p)):
+            p[g.sources[e], g.targets[e]] = g.p[e]
+            targets[g.sources[e]] |= 1 << int64(g.targets[e])
+        for i in range(moves.arcs.shape[1]):
+            if moves.arcs[row, i] >= 0:
+                p[g.sources[moves.arcs[row, i]], g.targets[moves.arcs[row, i]]] = moves.values[row, i]
+        for i in range(moves.seeds.shape[1]):
+            seeds |= 1 << int64(moves.seeds[row, i]) if moves.seeds[row, i] >= 0 else 0
+        # Depth first, one exposed node at a time: the infected, those of them who try, this round's
+        # successes, the nodes yet to be decided, the window once it is known, the chance so far, and that of
+        # a blank round.
+        stack = [(0, 0, seeds, 0, 0, 0, 1.0, 0.0)]
+        while len(stack) and steps <= limit:
+            infected, trying, fresh, exposed, before, last, chance, blank = stack.pop()
+            steps += 1
+            total = count_lanes(infected | fresh)
+            if exposed != 0 and not (last != 0 and total >= rules.alpha):
+                v, escape, others = first_lane(exposed), 1.0, trying
+                while others != 0:
+                    escape *= 1 - p[first_lane(others), v]
+                    others &= others - 1
+                if rules.repeated and last != 0 and escape < 1:
+                    escape = 0.0  # past the window, only the final size matters
+                exposed &= exposed - 1
+                if escape > 0:
+                    stack.append(
+                        (infected, trying, fresh, exposed, before, last, chance * escape, blank * escape)
+                    )
+                if escape < 1:
+                    hit = chance * (1 - escape)
+                    stack.append(
+                        (infected, trying, fresh | 1 << v, exposed, before, last, hit, blank * escape)
+                    )
+                continue
+            if rules.repeated and blank < 1:  # a blank round changes nothing, so condition on another kind
+                if fresh == 0:
+                    continue
+                chance /= 1 - blank if exposed == 0 else 1
+            if last == 0 and total >= rules.beta:
+                before, last = infected, fresh
+            if total >= rules.alpha and (last != 0 or fresh == 0):
+                before = before if last != 0 else infected
+                if sizes[row] > 0 and befores[-1] == before and lasts[-1] == last:
+                    chances[-1] += chance
+                else:
+                    befores.append(before)
+                    lasts.append(last)
+                    chances.append(chance)
+                    sizes[row] += 1
+            elif fresh != 0:
+                infected |= fresh
+                others = trying = infected if rules.repeated else fresh
+                while others != 0:
+                    exposed |= targets[first_lane(others)]
+                    others &= others - 1
+                stack.append((infected, trying, 0, exposed & ~infected, before, last, chance, 1.0))
+    return sizes, np.array(befores), np.array(lasts), np.array(chances), steps
+
+
+@kernel
+def _payoffs(rules: Rules, ways: Outcomes, sets: Array, attacks: Array) -> Array:
+    payoffs = np.ones((len(sets), len(attacks)))
+    for column in range(len(attacks)):
+        for i in range(ways.starts[attacks[column]], ways.starts[attacks[column] + 1]):
+            size = count_lanes(ways.last[i])
+            room = places(rules, count_lanes(ways.before[i]), size)
+            for row in range(len(sets)):
+                if sets[row] & ways.before[i] == 0:
+                    miss = ways.chances[i]
+                    for j in range(count_lanes(sets[row] & ways.last[i])):
+                        miss *= max(size - room - j, 0) / (size - j)
+                    payoffs[row, column] -= miss
+    return payoffs

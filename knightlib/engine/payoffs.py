@@ -1,0 +1,67 @@
+"""The defender's payoff in sampled worlds: the chance that its monitors meet each window."""
+
+import numpy as np
+
+from ..model.checks import Array
+from ..model.game import uniform_miss
+from ..model.monitors import DefenderStrategy
+from .compiled import kernel
+from .windows import Windows, window_sums
+
+DRAWS = 1024  # monitor sets drawn for each group of worlds, from a strategy given by chances
+
+
+def payoffs_of(
+    windows: Windows,
+    strategy: DefenderStrategy,
+    random: np.random.Generator,
+    edges: Array | None = None,
+    draws: int = DRAWS,
+) -> Array:
+    """The defender's chance of winning in each world.
+
+    Fixed sets and uniform monitors are scored exactly. Any other placement is scored on the sets that it
+    really draws, `draws` new ones for each group of worlds between two `edges`.
+    """
+    n, caught = len(strategy.labels), np.zeros(windows.size)
+    pairs = list(zip(strategy.placements, strategy.weights, strict=True))
+    if fixed := [(placement.nodes, weight) for placement, weight in pairs if placement.is_fixed]:
+        sets = np.full((len(fixed), max(len(nodes) for nodes, _ in fixed)), -1, np.int32)
+        for row, (nodes, _) in zip(sets, fixed, strict=True):
+            row[: len(nodes)] = nodes
+        _add_caught(windows, 0, windows.size, n, sets, np.array([weight for _, weight in fixed]), caught)
+    edges = np.array([0, windows.size]) if edges is None else edges
+    for placement, weight in pairs:
+        if not placement.is_even:
+            for first, last in zip(edges[:-1], edges[1:], strict=True):
+                sets = placement.draw(draws, random).astype(np.int32)
+                _add_caught(windows, first, last, n, sets, np.full(draws, weight / draws), caught)
+        elif not placement.is_fixed:
+            marks = np.zeros(n)
+            marks[placement.nodes] = 1
+            inside = window_sums(windows, marks).astype(np.int64)
+            miss = uniform_miss(len(placement.nodes), round(placement.chances.sum()), inside.max())
+            caught += weight * (1 - miss[inside])
+    return np.where(windows.threat, caught, 1.0)
+
+
+@kernel
+def _add_caught(
+    windows: Windows, first: int, last: int, n: int, sets: Array, weights: Array, caught: Array
+) -> None:
+    """Add to caught[i] the weight of the `sets` that meet window i."""
+    head, link = np.full(n, -1, np.int32), np.empty(sets.size, np.int32)
+    owner, seen = np.empty(sets.size, np.int32), np.full(len(sets), -1)
+    for s in range(len(sets)):
+        for j in range(sets.shape[1]):
+            if sets[s, j] >= 0:
+                entry = s * sets.shape[1] + j
+                link[entry], owner[entry], head[sets[s, j]] = head[sets[s, j]], s, entry
+    for i in range(first, last):
+        total = 0.0
+        for j in range(windows.starts[i], windows.starts[i + 1] if windows.threat[i] else 0):
+            entry = head[windows.nodes[j]]
+            while entry >= 0:
+                total += weights[owner[entry]] * (seen[owner[entry]] != i)
+                seen[owner[entry]], entry = i, link[entry]
+        caught[i] += total

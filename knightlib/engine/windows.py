@@ -1,0 +1,168 @@
+"""Sampled windows: for each world, the first β nodes infected and whether the outbreak reached α."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.attacks import Moves
+from ..model.checks import Array
+from ..model.game import Game
+from .blocks import draw_key, rules_of, run_blocks, wiring
+from .compiled import boolean, int64, kernel
+from .lanes import LANES, first_lane
+from .spread import (
+    KEY,
+    ROUNDS,
+    Rules,
+    Wiring,
+    Worlds,
+    begin,
+    lane_range,
+    places,
+    plant,
+    run_on,
+    run_window,
+    scramble,
+    uniform,
+)
+
+
+class Windows(NamedTuple):
+    """Sample i has the window nodes[starts[i] : starts[i + 1]]; only a `threat` can beat the defender."""
+
+    starts: Array
+    nodes: Array
+    threat: Array
+
+    @property
+    def size(self) -> int:
+        return len(self.threat)
+
+
+def join(parts: Sequence[Windows]) -> Windows:
+    lengths = np.concatenate([np.diff(part.starts) for part in parts])
+    return Windows(
+        np.concatenate(([0], np.cumsum(lengths))),
+        np.concatenate([part.nodes for part in parts]),
+        np.concatenate([part.threat for part in parts]),
+    )
+
+
+def sample_windows(
+    game: Game,
+    moves: Moves,
+    rows: Array,
+    random: np.random.Generator,
+    *,
+    threads: int = 1,
+    watched: Array | None = None,
+) -> Windows:
+    """One fresh world for each entry of `rows`, running the attack in that row of `moves`.
+
+    A window that holds a node marked in `watched` is settled there and then: no threat, and no test for α.
+    """
+    g, rules, key = wiring(game.network), rules_of(game), draw_key(random)
+    padded = np.pad(rows.astype(np.int64), (0, -len(rows) % LANES), mode="edge")
+    marks = np.zeros(0, dtype=bool) if watched is None else watched
+
+    def job(w: Worlds, first: int, last: int) -> Windows:
+        return Windows(*_sample(g, w, moves, rules, padded, marks, key, first, last))
+
+    starts, nodes, threat = join(
+        run_blocks(game.network, rules, moves.seeds.shape[1], len(rows), threads, job)
+    )
+    return Windows(starts[: len(rows) + 1], nodes[: starts[len(rows)]], threat[: len(rows)])
+
+
+def allot(weights: Array, samples: int, random: np.random.Generator) -> Array:
+    """Rows for `samples` worlds, each row as near to its expected number of times as whole numbers allow."""
+    spots = (np.arange(samples) + random.random()) / samples * weights.sum()
+    return np.minimum(np.searchsorted(np.cumsum(weights), spots, side="right"), len(weights) - 1)
+
+
+@kernel
+def node_sums(windows: Windows, values: Array, n: int) -> Array:
+    """For each node, the sum of `values` over the windows that hold it."""
+    sums = np.zeros(n)
+    for i in range(len(values)):
+        for j in range(windows.starts[i], windows.starts[i + 1]):
+            sums[windows.nodes[j]] += values[i]
+    return sums
+
+
+@kernel
+def _sample(
+    g: Wiring,
+    w: Worlds,
+    moves: Moves,
+    rules: Rules,
+    rows: Array,
+    watched: Array,
+    key: int,
+    first: int,
+    last: int,
+) -> tuple[Array, Array, Array]:
+    samples = (last - first) * LANES
+    starts, threat = np.zeros(samples + 1, np.int64), np.empty(samples, np.bool_)
+    nodes = np.empty(LANES * rules.beta + 1, np.uint32)
+    cursor, wanted, left = np.empty(LANES, np.int64), np.empty(LANES, np.int64), np.empty(LANES, np.int64)
+    for block in range(first, last):
+        at, run = (block - first) * LANES, 0
+        begin(w, scramble(key, block), boolean(False))
+        for lane in range(LANES):
+            row = rows[block * LANES + lane]
+            if lane == LANES - 1 or rows[block * LANES + lane + 1] != row:
+                plant(g, w, moves, row, lane_range(run, lane + 1))
+                run = lane + 1
+        run_window(g, w, moves, rules)
+
+        for lane in range(LANES):
+            left[lane] = w.counts[lane] - w.before[lane]
+            wanted[lane] = places(rules, w.before[lane], left[lane])
+            cursor[lane] = starts[at + lane]
+            starts[at + lane + 1] = cursor[lane] + w.before[lane] + wanted[lane]
+        if starts[at + LANES] > len(nodes):
+            larger = np.empty(2 * starts[at + LANES], np.uint32)
+            for i in range(starts[at]):
+                larger[i] = nodes[i]
+            nodes = larger
+        safe, draws = 0, 0
+        for r in range(w.tally[ROUNDS]):
+            for i in range(w.log_starts[r], w.log_starts[r + 1]):
+                v, lanes = w.log_nodes[i], w.log_masks[i]
+                lottery = lanes & w.closing[r]
+                while lottery != 0:  # selection sampling: every subset of the last round is as likely
+                    lane = first_lane(lottery)
+                    lottery &= lottery - 1
+                    taken = uniform(~w.tally[KEY], draws) * left[lane] < wanted[lane]
+                    lanes ^= int64(not taken) << lane
+                    wanted[lane] -= taken
+                    left[lane] -= 1
+                    draws += 1
+                if len(watched) and watched[v]:
+                    safe |= lanes
+                while lanes != 0:
+                    lane = first_lane(lanes)
+                    lanes &= lanes - 1
+                    nodes[cursor[lane]] = v
+                    cursor[lane] += 1
+
+        reached = run_on(g, w, moves, rules, ~safe)
+        for lane in range(LANES):
+            threat[at + lane] = reached >> lane & 1
+    return starts, nodes[: starts[-1]], threat
+
+
+@kernel
+def window_sums(windows: Windows, values: Array) -> Array:
+    """The sum of `values` over the nodes of each window."""
+    sums = np.zeros(len(windows.threat))
+    for i in range(len(sums)):
+        total = 0.0
+        for j in range(windows.starts[i], windows.starts[i + 1]):
+            total += values[windows.nodes[j]]
+        sums[i] = total
+    return sums

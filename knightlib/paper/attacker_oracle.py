@@ -1,0 +1,101 @@
+"""The attacker oracle of section 4.3 for tiny games: every seed set, with arcs at their intervals' ends."""
+
+import itertools
+import math
+
+import numpy as np
+
+from ..engine.outcomes import MOST_NODES, exact_payoffs, outcomes
+from ..model.attacks import Moves
+from ..model.checks import Array
+from ..model.game import Game
+
+CHEAP, FEASIBLE = 10**7, 3 * 10**8  # steps of exact simulation: a tenth of a second, and some seconds
+_GRID = 5  # the values tried on an interval in the repeated model
+
+
+def _choices(game: Game) -> tuple[int, Array, int, Array]:
+    """The most seeds worth trying; the adjustable arcs; how many to bend; and where in their intervals."""
+    network = game.network
+    arcs = np.flatnonzero(network.low < network.high)
+    # Bending as many as allowed loses nothing: by Lemma 5, one end of an interval is as good as p.
+    bent = min(game.c2, len(arcs))
+    if game.alpha == 1 and game.beta == network.n:
+        # The paper's shortcut for α = 1. It needs β = n too, or else more infections can crowd out a monitor.
+        return 1, arcs, bent, np.zeros(1)
+    if game.model == "repeated":  # Lemma 5 fails; NaN leaves an arc as it is
+        return game.most_seeds, arcs, bent, np.append(np.linspace(0, 1, _GRID), np.nan)
+    return game.most_seeds, arcs, bent, np.array([0.0, 1.0])
+
+
+def is_exhaustive(game: Game) -> bool:
+    """Whether enumeration is proved to hold a best attack."""
+    _, _, bent, positions = _choices(game)
+    return bent == 0 or len(positions) <= 2
+
+
+def count_attacks(game: Game) -> int:
+    most, arcs, bent, positions = _choices(game)
+    seed_sets = sum(math.comb(len(game.entries), size) for size in range(1, most + 1))
+    return seed_sets * math.comb(len(arcs), bent) * len(positions) ** bent
+
+
+def is_within(game: Game, steps: int) -> bool:
+    """Whether scoring every attack exactly takes at most about `steps` steps, judging by a few of them."""
+    if game.network.n > MOST_NODES or count_attacks(game) * 200 > steps:
+        return False
+    most, random = _choices(game)[0], np.random.default_rng(0)
+    probes = Moves.blank(24, most, 0)
+    for row, size in zip(probes.seeds, itertools.cycle(range(most, 0, -1))):
+        row[:size] = random.choice(game.entries, size, replace=False)
+    limit = min(steps // count_attacks(game) * probes.size, CHEAP)
+    return outcomes(game, probes, limit).steps <= limit
+
+
+def all_attacks(game: Game) -> Moves:
+    network, (most, arcs, bent, positions) = game.network, _choices(game)
+    sets = (itertools.combinations(game.entries, size) for size in range(1, most + 1))
+    seeds = np.array([(*chosen, *[-1] * (most - len(chosen))) for chosen in itertools.chain(*sets)], np.int32)
+    chosen = np.array(list(itertools.combinations(arcs, bent)), np.int32)
+    where = np.array(list(itertools.product(positions, repeat=bent)))
+    edges, where = np.repeat(chosen, len(where), axis=0), np.tile(where, (len(chosen), 1))
+    values = where * network.high[edges] + (1 - where) * network.low[edges]
+    values = np.where(np.isnan(where), network.p[edges], values)
+    copies = (len(seeds), 1)
+    return Moves(np.repeat(seeds, len(edges), axis=0), np.tile(edges, copies), np.tile(values, copies))
+
+
+class Enumeration:
+    """The outcomes of every attack, kept for one best response after another."""
+
+    def __init__(self, game: Game) -> None:
+        self.game, self.moves = game, all_attacks(game)
+        self.ways = outcomes(game, self.moves)
+        self._rows: dict[int, Array] = {}
+
+    def respond(self, sets: Array, weights: Array) -> tuple[Moves, float]:
+        """The best attack on a mix of monitor masks, and the utility that it leaves."""
+        sets, weights = sets[weights > 0], weights[weights > 0]
+        known = self._rows
+        self._rows = {
+            m: known[m] if m in known else exact_payoffs(self.game, self.ways, [m])[0] for m in sets
+        }
+        left = sum(weight * self._rows[m] for m, weight in zip(sets, weights, strict=True))
+        if is_exhaustive(self.game):
+            return self.moves.take([np.argmin(left)]), float(np.min(left))
+        starts = np.argsort(left, kind="stable")[:4]
+        return min(
+            (self._refine(self.moves.take([row]), sets, weights) for row in starts), key=lambda x: x[1]
+        )
+
+    def _refine(self, attack: Moves, sets: Array, weights: Array) -> tuple[Moves, float]:
+        """Move each bent arc to the best value inside its interval, on ever finer grids."""
+        game, network = self.game, self.game.network
+        for width in (1 / (_GRID - 1), 0.03, 0.004, 0.0005):
+            for i, e in enumerate(attack.arcs[0]):
+                trials = attack.take([0] * 17)
+                shifts = np.linspace(-width, width, 17) * (network.high[e] - network.low[e])
+                trials.values[:, i] = np.clip(attack.values[0, i] + shifts, network.low[e], network.high[e])
+                left = weights @ exact_payoffs(game, outcomes(game, trials), sets)
+                attack = trials.take([np.argmin(left)])
+        return attack, float(left.min())

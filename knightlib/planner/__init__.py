@@ -1,0 +1,1 @@
+"""A monitoring plan for one's own network, with its report."""

@@ -1,0 +1,158 @@
+"""The pictures of a plan: where its monitors stand, and what more of them would earn."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
+
+from ..model.checks import Array
+from ..model.monitors import is_uniform, node_chances
+from ..model.network import locate
+from ..pictures.style import BLUE, GREEN, GREY, ORANGE, VERMILION, Chart
+from ..solving.solution import Solution
+from .atlas import layout
+from .planning import Plan
+
+MOST_MAPPED, NUMBERED = 100_000, 10
+_MOST_LINES = 20_000
+_SHADES = LinearSegmentedColormap.from_list("coverage", ["#D6E6F2", BLUE, "#00263D"])
+
+
+def coverage_figure(solution: Solution) -> Chart:
+    """A map of each node's chance of holding a monitor, above those chances in order.
+
+    The map gives ranks, not names, which may be of any length and script. It is left out past MOST_MAPPED
+    nodes.
+    """
+    network, chances = solution.game.network, node_chances(solution.defender)
+    mapped = network.m > 0 and network.n <= MOST_MAPPED
+    figure = Chart(figsize=(8.5, 7.8 if mapped else 3), layout="constrained")
+    axes = figure.subplots(1 + mapped, height_ratios=[2.6, 1] if mapped else [1], squeeze=False)[:, 0]
+    if mapped:
+        _map(axes[0], solution, chances)
+    _profile(axes[-1], solution, chances)
+    return figure
+
+
+def is_even(solution: Solution) -> bool:
+    """Whether every candidate has the same chance, so that no ranking means anything."""
+    return is_uniform(solution.game, solution.defender)
+
+
+def _map(ax: Axes, solution: Solution, chances: Array) -> None:
+    network = solution.game.network
+    shown, placed = layout(network)
+    spots = np.full((network.n, 2), np.nan)
+    spots[shown] = placed
+    links = np.unique(np.sort(np.c_[network.sources, network.targets]), axis=0)
+    links = np.random.default_rng(0).permutation(links[np.isin(links[:, 0], shown)])
+    alpha = float(np.clip(14 / len(links[:_MOST_LINES]) ** 0.5, 0.08, 0.7))
+    ax.add_collection(LineCollection(list(spots[links[:_MOST_LINES]]), colors=GREY, lw=0.5, alpha=alpha))
+    order = shown[np.argsort(chances[shown], kind="stable")]
+    typical = float(np.clip(7000 / len(shown), 1.5, 110))
+    sizes = typical * np.clip(chances / chances[chances > 0].mean(), 0.12, max(260 / typical, 1) ** 0.8)
+    dots = ax.scatter(
+        spots[order, 0],
+        spots[order, 1],
+        s=sizes[order],
+        c=chances[order],
+        cmap=_SHADES,
+        vmin=0,
+        vmax=chances.max(),
+        edgecolors="#4D6F87",
+        linewidths=0.3 if len(shown) < 2000 else 0,
+        zorder=2,
+    )
+    bar = ax.figure.colorbar(dots, ax=ax, shrink=0.7, format=PercentFormatter(1))
+    bar.set_label("chance of holding a monitor")
+    seeds = locate(network, "seeds", solution.attack.seeds)
+    ring: dict[str, Any] = {"facecolors": "none", "edgecolors": VERMILION, "linewidths": 1.6, "zorder": 3}
+    ax.scatter(spots[seeds, 0], spots[seeds, 1], s=(sizes[seeds] ** 0.5 + 6) ** 2, **ring)
+    if not is_even(solution):
+        ranked = np.argsort(-chances, kind="stable")[:NUMBERED]
+        _number(ax, spots[ranked[chances[ranked] > 0]], np.ptp(placed, axis=0).max())
+    key = Line2D([], [], ls="", marker="o", ms=9, mfc="none", mec=VERMILION, mew=1.6)
+    ax.legend(
+        [key], ["seed of the worst attack found"], loc="upper center", bbox_to_anchor=(0.5, 0), frameon=False
+    )
+    omitted = [f"{network.n - len(shown):,} unconnected nodes"] * (len(shown) < network.n)
+    omitted += [f"{len(links) - _MOST_LINES:,} links"] * (len(links) > _MOST_LINES)
+    note = f" (not drawn: {' and '.join(omitted)})" if omitted else ""
+    ax.set_title(f"Where the monitors stand{note}", size=11)
+    ax.set_aspect("equal", adjustable="datalim")
+    ax.set_axis_off()
+
+
+def _number(ax: Axes, spots: Array, width: float) -> None:
+    """Write each rank beside its spot, as far as may be from the other spots and ranks."""
+    taken = list(spots[np.isfinite(spots[:, 0])])
+    angles = np.arange(12) * np.pi / 6
+    for rank, spot in enumerate(spots, 1):
+        if np.isfinite(spot[0]):
+            places = spot + 0.05 * width * np.c_[np.cos(angles), np.sin(angles)]
+            taken.append(
+                places[np.linalg.norm(places[:, None] - taken, axis=2).min(axis=1).round(9).argmax()]
+            )
+            box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none", "alpha": 0.9}
+            line = {"arrowstyle": "-", "lw": 0.7, "shrinkA": 0, "shrinkB": 0}
+            ax.annotate(
+                str(rank),
+                spot,
+                taken[-1],
+                size=9,
+                weight="bold",
+                ha="center",
+                va="center",
+                bbox=box,
+                arrowprops=line,
+            )
+
+
+def _profile(ax: Axes, solution: Solution, chances: Array) -> None:
+    game = solution.game
+    ranked = np.sort(chances[game.sites])[::-1]
+    edges = np.arange(len(ranked) + 1) + 0.5
+    kept = np.unique(np.r_[0, np.geomspace(1, len(ranked), 3000).round()].astype(int))  # steps one can see
+    ax.stairs(ranked[kept[:-1]], edges[kept], fill=True, color=BLUE, alpha=0.85, label="this plan")
+    ax.axhline(game.k / len(ranked), color=ORANGE, ls="--", label="an even spread")
+    wide = len(ranked) > 300
+    ax.set(xscale="log" if wide else "linear", xlim=(edges[0], edges[-1]), ylim=(0, 1.4 * ranked[0]))
+    if not wide:
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    ax.set_yticks([tick for tick in ax.get_yticks() if tick <= min(1.001, 1.4 * ranked[0])])
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.set_xlabel(f"nodes that may hold a monitor, by rank{' (logarithmic)' * wide}")
+    ax.set_ylabel("chance of a monitor")
+    ax.legend(frameon=False, ncols=2, loc="upper right")
+    ax.spines[["top", "right"]].set_visible(False)
+
+
+def curve_figure(plan: Plan) -> Chart:
+    """Utility against the number of monitors, between its floor and its ceiling."""
+    curve, solution = plan.curve, plan.solution
+    figure = Chart(figsize=(8.5, 4.6), layout="constrained")
+    ax = figure.subplots()
+    ax.fill_between(curve.k, curve.floor, curve.ceiling, color=BLUE, alpha=0.08, lw=0)
+    ax.plot(curve.k, curve.ceiling, color=GREY, ls=":", label="ceiling: no plan does better")
+    label = "utility" if solution.exhaustive else "utility: an estimate from above"
+    ax.plot(curve.k, curve.utility, "o-", color=BLUE, ms=4, label=label)
+    ax.plot(curve.k, curve.floor, color=GREEN, ls="--", label="floor: proved")
+    ax.plot(solution.game.k, solution.utility.value, "*", color=ORANGE, mec="black", ms=15, label="this plan")
+    if plan.today:
+        count, utility = len(plan.today.monitors), plan.today.audit.utility.value
+        ax.plot(count, utility, "X", color=VERMILION, ms=9, label="today's monitors")
+    reached = "not reached" if plan.needed is None else f"reached with k = {plan.needed:,}"
+    ax.axhline(plan.goal, color="black", lw=0.8, label=f"goal of {100 * plan.goal:g}%: {reached}")
+    if plan.needed:
+        ax.vlines(plan.needed, -0.03, plan.goal, color="black", lw=0.8)
+    ax.set(xlabel="number of monitors, k", ylabel="chance that the defender wins", ylim=(-0.03, 1.04))
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.spines[["top", "right"]].set_visible(False)
+    figure.legend(frameon=False, ncols=3, loc="outside lower center")
+    return figure

@@ -1,0 +1,103 @@
+"""Utility against the number of monitors, and the search for the least number that reaches a goal."""
+
+import bisect
+import itertools
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ..model.game import Game
+from ..solving.audit import audit
+from ..solving.solution import Solution
+from ..solving.solve import solve
+
+_SEARCHES, _FILLERS = 6, 2
+_PRECISION = 0.04  # the search ends once it knows the least k to within this share
+
+
+class Point(NamedTuple):
+    """What `k` monitors earn, with its 95% interval, and the bounds on that game's value."""
+
+    k: int
+    utility: float
+    low: float
+    high: float
+    floor: float
+    ceiling: float
+
+    @staticmethod
+    def of(solution: Solution) -> "Point":
+        utility = solution.utility
+        bounds = solution.floor, solution.ceiling
+        return Point(solution.game.k, utility.value, utility.low, utility.high, *bounds)
+
+    def reaches(self, goal: float) -> bool:
+        return max(self.utility, self.floor) >= goal - 1e-9
+
+
+def proved_enough(game: Game, goal: float) -> int | None:
+    """The least k whose floor reaches `goal`, if there is one."""
+    counts = range(1, len(game.sites) + 1)
+    place = bisect.bisect_left(counts, goal - 1e-9, key=lambda k: game.replace(k=k).floor)
+    return counts[place] if place < len(counts) else None
+
+
+def curve(game: Game, goal: float, short: float, full: float, seed: int) -> list[Point]:
+    """Solve for some k at the effort `short`. What seems to reach `goal` is audited at the effort `full`."""
+
+    def measure(k: int) -> Point:
+        if k:
+            solution = solve(game.replace(k=k), effort=short, rng=seed, progress=False)
+            point, played, defender = Point.of(solution), solution.game, solution.defender
+            if point.floor >= goal or not point.reaches(goal) or solution.exhaustive:
+                return point
+            again = audit(played, defender, effort=full, rng=seed).utility
+            return min(point, point._replace(utility=again.value, low=again.low, high=again.high))
+        found = audit(game, [], effort=full, rng=seed)  # a short search misses what reaches α best
+        bare = found.utility
+        return Point(0, bare.value, bare.low, bare.high, bare.value * found.exhaustive, bare.high)
+
+    return search(measure, goal, game.k, proved_enough(game, goal), len(game.sites))
+
+
+def search(
+    measure: Callable[[int], Point], goal: float, k: int, proved: int | None, sites: int
+) -> list[Point]:
+    """Close in on the least count that reaches `goal`, then fill the widest gaps of the curve.
+
+    The plan's own `k` is left out where the search can do without it, since that game is solved anyway.
+    """
+    points, most = {0: measure(0)}, proved or sites
+    for _ in range(_SEARCHES):
+        enough = min((point for point in points.values() if point.reaches(goal)), default=None)
+        short = max((point for point in points.values() if not point.reaches(goal)), default=None)
+        upper = enough.k if enough else most + 1
+        if short is None or upper - short.k <= (_step(upper) if enough else 1):
+            break
+        if enough:
+            guess = min(_crossing(short, enough, goal), upper - _step(upper))
+            if all(point.reaches(goal) for point in list(points.values())[-2:]):  # creeping in from above
+                guess = min(guess, (short.k + upper) / 2)
+        elif short.k:  # overshoot, since returns diminish and the goal must be bracketed
+            guess = 1.5 * _crossing(sorted(points.values())[-2], short, goal)
+        else:
+            guess = 2 * k
+        count = math.ceil(min(max(guess, short.k + _step(short.k)), upper - 1))
+        points[count] = measure(count)
+    for end in {min(2 * k, sites)} - {k} if max(points) <= k else ():
+        points[end] = measure(end)
+    for _ in range(_FILLERS):
+        left, right = max(itertools.pairwise(sorted({*points, k})), key=lambda gap: gap[1] - gap[0])
+        if right - left > 1:
+            points[(left + right) // 2] = measure((left + right) // 2)
+    return sorted(points.values())
+
+
+def _step(k: int) -> int:
+    return max(1, int(_PRECISION * k))
+
+
+def _crossing(first: Point, second: Point, goal: float) -> float:
+    """Where the goal is met if each further monitor cuts the attacker's chance by the same share."""
+    start, end, wanted = (-math.log(max(1 - u, 1e-4)) for u in (first.utility, second.utility, goal))
+    return first.k + (second.k - first.k) * (wanted - start) / max(end - start, 1e-9)

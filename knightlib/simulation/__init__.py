@@ -1,1 +1,0 @@
-"""Cascades and payoff estimates, over compiled kernels that see only arrays."""

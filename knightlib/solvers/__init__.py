@@ -1,1 +1,0 @@
-"""Solvers for one game, and the audit that scores what they return."""

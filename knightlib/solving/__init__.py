@@ -1,0 +1,1 @@
+"""`solve` and `audit`, and the `Solution` with its file."""

@@ -1,0 +1,85 @@
+"""Pictures of Algorithm 1's convergence, and of the baselines."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..pictures.panels import AUDITED, COLOURS, GREY, bars, legend_below, panels
+
+_LINES = {
+    "lp_value": ("CoreLP value: what Algorithm 1 reports", COLOURS[1], "s-"),
+    "utility": ("its strategy under audit (from above)", COLOURS[2], "o-"),
+    "default_utility": ("default solver under audit (from above)", COLOURS[0], "^-."),
+    "floor": ("floor (proved)", GREY, "--"),
+}
+
+
+def _draw(ax: Axes, table: pd.DataFrame, x: str, dense: bool = False) -> None:
+    for column, (label, colour, line) in _LINES.items():
+        rows = table.dropna(subset=column)
+        ax.plot(
+            rows[x],
+            rows[column],
+            line[1:] if dense and column in ("lp_value", "default_utility") else line,
+            color=colour,
+            label=label,
+        )
+    ax.set_ylim(-0.03, 1.03)
+
+
+def knight_iterations(history: pd.DataFrame, default: float, *, title: str = "") -> Figure:
+    """A table from `knight_trace`, beside the `default` solver's utility."""
+    figure, (ax,) = panels(1, title, width=8)
+    _draw(ax, history.assign(utility=history["audited"], default_utility=default), "iteration", dense=True)
+    ax.set(xlabel="iteration", ylabel="defender's utility")
+    return legend_below(figure, columns=2)
+
+
+def knight_panel(table: pd.DataFrame, *, title: str = "") -> Figure:
+    """For each k, what Algorithm 1 reports against β and what its strategies earn."""
+    groups = table.sort_values("beta").groupby("k")
+    figure, axes = panels(len(groups), title, sharey=True)
+    for ax, (k, rows) in zip(axes, groups, strict=True):
+        _draw(ax, rows, "beta")
+        ax.set(title=f"k = {k}", xlabel="β, in nodes")
+    axes[0].set_ylabel("defender's utility")
+    return legend_below(figure, columns=2)
+
+
+def knight_sizes(table: pd.DataFrame, *, title: str = "") -> Figure:
+    """A table from `knight_by_size`."""
+    figure, (ax,) = panels(1, title, width=8)
+    _draw(ax, table, "n")
+    ax.set(xscale="log", xlabel="nodes, and whether Algorithm 1 converged", ylabel="defender's utility")
+    ax.set_xticks(table["n"], [f"{r.n:,}\n{'yes' if r.converged else 'no'}" for r in table.itertuples()])
+    ax.minorticks_off()
+    return legend_below(figure, columns=2)
+
+
+def baseline_chart(table: pd.DataFrame, *, title: str = "") -> Figure:
+    """Each strategy's worst case and its utility against the random attacker, from `contest`."""
+    groups = table.groupby(["beta", "k"])
+    figure, axes = panels(len(groups), title, sharey=True)
+    for ax, ((beta, k), rows) in zip(axes, groups, strict=True):
+        y = np.arange(len(rows))
+        ax.hlines(y, rows["utility"], rows["random_utility"], GREY, lw=1, alpha=0.6)
+        ax.errorbar(
+            rows["utility"], y, xerr=bars(rows), fmt="o", color=COLOURS[0], label=f"worst case: {AUDITED}"
+        )
+        usual = bars(rows, "random_utility", "random_low", "random_high")
+        ax.errorbar(
+            rows["random_utility"],
+            y,
+            xerr=usual,
+            fmt="s",
+            mfc="none",
+            ms=8,
+            color=COLOURS[1],
+            label="random attacker",
+        )
+        ax.axvline(rows["floor"].iloc[0], ls="--", color=GREY, label="floor (proved for uniform monitors)")
+        ax.set_yticks(y, rows["strategy"])
+        ax.set(title=f"β = {beta}, k = {k}", xlabel="defender's utility", xlim=(-0.03, 1.03))
+    axes[0].invert_yaxis()
+    return legend_below(figure)

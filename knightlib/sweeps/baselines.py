@@ -1,0 +1,151 @@
+"""Simpler ways to place monitors, and a comparison that puts every strategy through the same audit."""
+
+import itertools
+import math
+from collections.abc import Mapping
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from ..engine.cover import greedy_cover
+from ..engine.outcomes import exact_payoffs, mask, outcomes
+from ..engine.windows import allot, sample_windows
+from ..model import checks
+from ..model.attacks import Moves
+from ..model.checks import Array, Rng
+from ..model.game import Game, require_game
+from ..model.monitors import (
+    Defender,
+    DefenderStrategy,
+    Placement,
+    legal_strategy,
+    mix_placements,
+    uniform_monitors,
+)
+from ..paper.attacker_oracle import Enumeration
+from ..paper.exact import is_cheap
+from ..paper.restricted import SampledArena
+from ..paper.utility import estimate
+from ..scalable.attacker import SAMPLES, SearchOracle
+from ..solving.audit import audit, run_audit
+from ..solving.solve import seed_of
+
+_ROUNDS, _FINALISTS = 24, 2
+
+
+def baselines(game: Game, *, effort: float = 1.0, rng: Rng = 0) -> dict[str, DefenderStrategy]:
+    """Six strategies to measure a solution against. All keep to the game's candidates.
+
+    - "uniform random": k candidates drawn uniformly.
+    - "top in-degree", "top PageRank": the k highest, ignoring probabilities; the first label wins a tie.
+    - "random by degree": chances in proportion to in-degree plus out-degree, capped at 1.
+    - "greedy vs random attacker": Algorithm 2 against the random attacker of `compare`, which is the
+      outbreak detection of Leskovec et al. (2007) with this game's payoff.
+    - "best fixed found": the set with the best worst case, by enumeration in a tiny game and by search
+      elsewhere. `effort` multiplies the length of that search.
+    """
+    network, sites = require_game(game).network, game.sites
+    effort, random = checks.positive("effort", effort), checks.generator(rng)
+    incoming = np.bincount(network.targets, minlength=network.n)
+    degree = incoming + np.bincount(network.sources, minlength=network.n)
+    ranks = nx.pagerank(network.to_networkx(), tol=1e-12, max_iter=1000)
+
+    def top(scores: Array) -> Placement:
+        return Placement.fixed(sites[np.argsort(-scores[sites], kind="stable")[: game.k]])
+
+    size = _samples(game)
+    moves = _random_attacks(game, size, random)
+    detectors, _ = greedy_cover(
+        game, sample_windows(game, moves, allot(np.ones(moves.size), size, random), random)
+    )
+    placements = {
+        "top in-degree": top(incoming),
+        "top PageRank": top(np.array([ranks[v] for v in network.nodes]).round(12)),
+        "random by degree": Placement.proportional(sites, degree[sites].astype(float), game.k),
+        "greedy vs random attacker": Placement.fixed(detectors),
+    }
+    simple = [placement for placement in placements.values() if placement.is_fixed]
+    placements["best fixed found"] = (
+        _enumerate_fixed(game) if is_cheap(game) else _search_fixed(game, simple, effort, random)
+    )
+    strategies = {name: mix_placements(network, [placement]) for name, placement in placements.items()}
+    return {"uniform random": uniform_monitors(game)} | strategies
+
+
+def compare(
+    game: Game, strategies: Mapping[str, Defender], *, effort: float = 1.0, rng: Rng = 0
+) -> pd.DataFrame:
+    """A row for each named strategy or plain set of monitors, with 95% intervals.
+
+    `utility`, `low` and `high` come from `audit`, so in a large game they are estimates from above.
+    `random_utility`, `random_low` and `random_high` are earned against the random attacker, who draws c1
+    seeds uniformly from the entry points, bends no arc, and knows nothing of the monitors.
+    No row depends on which other strategies are compared.
+    """
+    require_game(game)
+    if not isinstance(strategies, Mapping) or not strategies:
+        raise ValueError(f"strategies={strategies!r}: give a dict such as {{'mine': solution.defender}}.")
+    legal = {name: legal_strategy(game, defender) for name, defender in strategies.items()}
+    effort, seed = checks.positive("effort", effort), seed_of(rng)
+    moves = _random_attacks(game, _samples(game), np.random.default_rng([seed, 1]))
+    rows = []
+    for name, strategy in legal.items():
+        worst = audit(game, strategy, effort=effort, rng=seed).utility
+        # A quarter as many outbreaks as seed sets, so that the sampling of those adds little error.
+        random = np.random.default_rng([seed, 2])
+        usual = estimate(game, strategy, moves, np.ones(moves.size), _samples(game) // 4, random)
+        rows.append((name, worst.value, worst.low, worst.high, usual.value, usual.low, usual.high))
+    columns = ["strategy", "utility", "low", "high", "random_utility", "random_low", "random_high"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def _samples(game: Game) -> int:
+    """Fewer where windows are so long that they would fill the memory."""
+    return int(np.clip(2**23 // game.beta, 2048, SAMPLES))
+
+
+def _random_attacks(game: Game, most: int, random: np.random.Generator) -> Moves:
+    """Every seed set of the random attacker, or a sample of `most` if there are more."""
+    size, entries = game.most_seeds, game.entries
+    if math.comb(len(entries), size) <= most:
+        seeds = np.array(list(itertools.combinations(entries, size)))
+    else:
+        seeds = np.array([random.choice(entries, size, replace=False) for _ in range(most)])
+    moves = Moves.blank(len(seeds), size, 0)
+    moves.seeds[:] = np.sort(seeds)
+    return moves
+
+
+def _enumerate_fixed(game: Game) -> Placement:
+    """Attack the most hopeful set. Each attack lowers the hopes of all, until a set lives up to its own."""
+    sets = [np.array(nodes) for nodes in itertools.combinations(game.sites, game.k)]
+    masks, hopes, oracle = np.array([mask(nodes) for nodes in sets]), np.ones(len(sets)), Enumeration(game)
+    attacked = set()
+    while (best := int(hopes.argmax())) not in attacked:
+        attacked.add(best)
+        attack, _ = oracle.respond(masks[[best]], np.ones(1))
+        hopes = np.minimum(hopes, exact_payoffs(game, outcomes(game, attack), masks)[:, 0])
+    return Placement.fixed(sets[best])
+
+
+def _search_fixed(
+    game: Game, simple: list[Placement], effort: float, random: np.random.Generator
+) -> Placement:
+    """Rounds of greedy against the attacks found so far, weighted toward those that hurt the latest sets.
+
+    The sets with the best worst case then meet a short audit, beside the `simple` ones.
+    """
+    arena = SampledArena(game, SearchOracle(game, effort, random), 2048, random)
+    for _ in range(max(round(_ROUNDS * effort**0.5), 4)):
+        weights = np.exp(-4 * arena.payoffs[-3:].mean(axis=0))
+        arena.defend(weights / weights.sum())
+        arena.attack(np.eye(len(arena.placements))[-1])
+    order = np.lexsort((arena.payoffs.mean(axis=1), arena.payoffs.min(axis=1)))
+    finalists, seed = [arena.placements[row] for row in order[::-1][:_FINALISTS]], seed_of(random)
+
+    def worst_case(placement: Placement) -> float:
+        strategy = mix_placements(game.network, [placement])
+        return run_audit(game, strategy, effort / 5, np.random.default_rng(seed), samples=4096).utility.value
+
+    return max(finalists + simple, key=worst_case)

@@ -1,0 +1,92 @@
+"""Finished games on disk, one JSON file each, named by everything that decides the result."""
+
+import ast
+import hashlib
+import json
+import os
+import warnings
+from collections.abc import Iterable, Mapping
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from ..model.datasets import cache_folder
+from ..model.files import PathLike, write_atomically
+from ..model.game import Game
+
+Row = dict[str, Any]
+_ROOT = Path(__file__).parents[1]
+# Every package that a solve can run, and the module that turns a solution into a row.
+_DECIDING = (
+    *(f"{x}/**/*.py" for x in ("model", "engine", "paper", "scalable", "solving")),
+    "sweeps/sweep.py",
+)
+_LIBRARIES = ("highspy", "numba", "numpy", "pulp", "scipy")
+# Read at import: a file that is edited later is not the code that this process runs.
+_SOURCES = [path.read_bytes() for pattern in _DECIDING for path in sorted(_ROOT.glob(pattern))]
+
+
+def source_hash(sources: Iterable[str | bytes]) -> str:
+    """A hash of what the code does. Comments, docstrings and layout do not count."""
+    digest = hashlib.sha256()
+    for source in sources:
+        tree = ast.parse(source)
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node):
+                node.body = node.body[1:]
+        digest.update(ast.dump(tree).encode())
+    return digest.hexdigest()[:16]
+
+
+@cache
+def code_version() -> str:
+    return ", ".join([f"knightlib {source_hash(_SOURCES)}", *(f"{x} {version(x)}" for x in _LIBRARIES)])
+
+
+def key_of(game: Game, settings: Mapping[str, Any]) -> str:
+    parameters = game.parameters | {
+        "candidates": game.candidates and game.sites.tolist(),
+        "entry_points": game.entry_points and game.entries.tolist(),
+    }
+    text = json.dumps([code_version(), game.network.fingerprint, parameters, settings], sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+class Cache:
+    """`where` is a folder, True for the user's cache, or False to keep nothing."""
+
+    def __init__(self, where: bool | PathLike) -> None:
+        if isinstance(where, bool):
+            self.folder = cache_folder() / "games" if where else None
+        elif isinstance(where, str | os.PathLike) and where != "":
+            self.folder = Path(where).expanduser()
+        else:
+            raise ValueError(f"cache={where!r}: give True, False or a folder.")
+
+    def read(self, key: str) -> Row | None:
+        """The row, unless its file is missing or damaged."""
+        if self.folder is None:
+            return None
+        try:
+            entry = json.loads((self.folder / f"{key}.json").read_bytes())
+            return entry["row"] if entry["seal"] == _seal(key, entry["row"]) else None
+        except (OSError, ValueError, KeyError, TypeError):
+            return None
+
+    def write(self, key: str, row: Row) -> None:
+        if self.folder is None:
+            return
+        try:
+            write_atomically(self.folder / f"{key}.json", json.dumps({"row": row, "seal": _seal(key, row)}))
+        except OSError as error:
+            self.folder = None
+            warnings.warn(
+                f"Finished games cannot be cached ({error}), so a killed run will not resume: set "
+                "KNIGHTLIB_CACHE or cache= to a folder that can be written.",
+                stacklevel=2,
+            )
+
+
+def _seal(key: str, row: Row) -> str:
+    return hashlib.sha256(json.dumps([key, row]).encode()).hexdigest()

@@ -1,0 +1,143 @@
+import csv
+import errno
+from html.parser import HTMLParser
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pytest
+from scipy.spatial.distance import pdist
+
+import knightlib as kl
+from knightlib.planner import folder, report
+from knightlib.planner.atlas import layout
+from knightlib.planner.folder import FILES, check_output, write_plan
+from knightlib.planner.planning import make_plan
+
+NAMES = ["<script>alert(1)</script>", "=SUM(A1)", "$x_1$ \\frac{", "'quoted\", too", "-1+1", "東京"]
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.links, self.text = set(), [], ""
+        self.feed(path.read_text("utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.links += [value for key, value in attributes if key in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def rows(path):
+    with path.open(encoding="utf-8-sig", newline="") as stream:
+        return list(csv.reader(stream))[1:]
+
+
+def contents(path):
+    return {str(file.relative_to(path)): file.read_bytes() for file in path.rglob("*") if file.is_file()}
+
+
+@pytest.fixture(scope="module")
+def plan(tmp_path_factory):
+    file = tmp_path_factory.mktemp("network") / "<i>&$a$.csv"
+    with file.open("w", encoding="utf-8", newline="") as stream:
+        csv.writer(stream).writerows([("source", "target"), *nx.utils.pairwise([NAMES[0], *NAMES])])
+    with pytest.warns(UserWarning):
+        net = kl.read_network(file, p=0.5)
+    game = kl.Game(net, alpha=2, beta=2, k=2, c1=1, c2=1, candidates=NAMES)
+    return make_plan(game, monitors=NAMES[:2], jobs=1)
+
+
+@pytest.fixture
+def quick_page(monkeypatch):
+    monkeypatch.setattr(folder, "report", lambda *_, seeded: "page")
+
+
+@pytest.mark.filterwarnings("error")
+def test_names_stay_text_and_the_page_stands_alone(plan, tmp_path):
+    page = Page(write_plan(plan, tmp_path, periods=40))
+    assert "script" not in page.tags and all(name in page.text for name in [*NAMES, "<i>&$a$.csv"])
+    assert len(page.links) == 2 and all(link.startswith("data:image/png") for link in page.links)
+    for words in ("Self-loops were dropped", "cannot predict it", "fresh entropy", "today's monitors are"):
+        assert words in page.text
+    coverage, drawn = rows(tmp_path / "coverage.csv"), rows(tmp_path / "schedule.csv")
+    assert {name.removeprefix("'") for name, _ in coverage} == set(NAMES)
+    assert sum(float(chance) for _, chance in coverage) == pytest.approx(2)
+    assert not any(cell.startswith(tuple("=+-@")) for row in coverage + drawn for cell in row)
+    assert [int(period) for period, _ in drawn] == sorted([*range(1, 41)] * 2)
+
+
+def test_a_given_rng_is_called_predictable_and_draws_as_the_saved_plan_does(plan, tmp_path):
+    assert "can draw it again: for real use" in Page(write_plan(plan, tmp_path, periods=1, rng=3)).text
+    drawn = {name.removeprefix("'") for _, name in rows(tmp_path / "schedule.csv")}
+    assert drawn == kl.load_solution(tmp_path / "plan.json").defender.draw(3)
+
+
+def test_a_second_run_keeps_the_first(plan, tmp_path, quick_page):
+    (tmp_path / "mine.txt").write_text("mine")
+    write_plan(plan, tmp_path)
+    first = contents(tmp_path)
+    write_plan(plan, tmp_path)
+    second = contents(tmp_path)
+    assert second.keys() == {"mine.txt", *FILES, *(f"earlier/1/{name}" for name in FILES)}
+    assert all(second[f"earlier/1/{name}"] == first[name] for name in FILES)
+    assert second["schedule.csv"] != first["schedule.csv"]
+
+
+@pytest.mark.parametrize("fault", [OSError(errno.ENOSPC, "No space left"), KeyboardInterrupt()])
+@pytest.mark.parametrize("step", range(8))
+def test_a_failure_at_any_move_leaves_the_folder_as_it_was(
+    plan, step, fault, tmp_path, monkeypatch, quick_page
+):
+    write_plan(plan, tmp_path)
+    before, rename, calls = contents(tmp_path), Path.rename, iter(range(99))
+
+    def failing(source, target):
+        if next(calls) == step:
+            raise fault
+        return rename(source, target)
+
+    monkeypatch.setattr(Path, "rename", failing)
+    with pytest.raises(ValueError if isinstance(fault, OSError) else KeyboardInterrupt):
+        write_plan(plan, tmp_path)
+    assert contents(tmp_path) == before
+    assert {path.name for path in tmp_path.iterdir()} == set(FILES)
+
+
+def test_a_bad_output_is_refused_early(tmp_path):
+    (tmp_path / "file").write_text("")
+    (tmp_path / "plan.json").mkdir()
+    for out, message in ((tmp_path / "file" / "x", "is no folder"), (tmp_path, "plan.json"), ("", "name")):
+        with pytest.raises(ValueError, match=message):
+            check_output(out)
+    with pytest.raises(ValueError, match="periods=0"):
+        check_output(tmp_path / "new", periods=0)
+
+
+def test_rounding_never_overstates():
+    assert [report.percent(x) for x in (0, 0.0001, 0.25, 0.9999, 1)] == [
+        *("0%", "under 0.1%", "25.0%", "over 99.9%", "100%")
+    ]
+    assert [report.percent(0.94996, way) for way in ("down", "up")] == ["94.9%", "95.0%"]
+
+
+def test_a_sampled_utility_is_called_an_estimate_from_above():
+    game = kl.Game(kl.datasets.generated(80, 240), alpha=4, beta=4, k=3, c1=4, c2=1)
+    plan = make_plan(game, goal=0.3, effort=0.01, jobs=1)
+    for section in (report.summary, report.bounds, report.sizing, report.comparison):
+        assert "from above" in section(plan)
+    assert "seeds alone can make an outbreak count" in report.summary(plan)
+    assert "take it as a draft" in report.summary(plan)
+
+
+@pytest.mark.parametrize("side", [8, 45])
+def test_a_grid_is_laid_out_as_a_grid(side):
+    graph = nx.grid_2d_graph(side, side)
+    graph.add_node((99, 99))
+    net = kl.Network.from_networkx(graph, p=0.5)
+    shown, spots = layout(net)
+    assert len(shown) == side**2
+    assert np.corrcoef(pdist(spots), pdist([net.nodes[v] for v in shown]))[0, 1] > 0.95

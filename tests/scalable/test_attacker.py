@@ -1,0 +1,161 @@
+"""Enumeration against brute force, and the search against enumeration, both through `audit`."""
+
+import math
+
+import brute
+import numpy as np
+import pytest
+import reference as ref
+
+import knightlib as kl
+from knightlib.paper.attacker_oracle import all_attacks, count_attacks
+from knightlib.scalable.search import Search
+
+EFFORT = 0.1
+
+
+def searched(game, defender, rng=0):
+    with brute.as_if_large():
+        found = kl.audit(game, defender, effort=EFFORT, rng=rng)
+    assert not found.exhaustive and "estimate from above" in repr(found)
+    return found
+
+
+@pytest.mark.parametrize("rng", range(9))
+def test_enumeration_finds_the_best_of_all_attacks(rng):
+    entries = [0, 2, 3] if rng % 2 else None
+    game = ref.random_game(rng, nodes=5, arcs=4, ties=ref.TIES[rng % 3], entry_points=entries)
+    defender = brute.random_mix(rng, game)
+    found, least = kl.audit(game, defender), brute.earned(game, defender).min()
+    assert found.exhaustive and found.utility.low == found.utility.high == pytest.approx(least)
+    assert brute.earned(game, defender, [found.attack]) == pytest.approx([least])
+    assert count_attacks(game) == all_attacks(game).size
+
+
+@pytest.mark.parametrize("model", ref.MODELS)
+def test_the_alpha_1_shortcut_is_right_where_beta_is_n(model):
+    for rng in range(3):
+        game = ref.random_game(rng, nodes=4, arcs=5, alpha=1, beta=4, k=1, c1=2, c2=1, model=model)
+        assert count_attacks(game) == 4 * 5  # one seed, one lowered arc
+        defender = brute.random_mix(rng, game, 12)
+        assert kl.audit(game, defender).utility.value == pytest.approx(brute.earned(game, defender).min())
+
+
+def test_with_alpha_1_and_a_short_window_a_second_seed_and_a_raised_arc_pay():
+    network = ref.network_of("adm", [("a", "m", 1.0), ("a", "d", 0.5, 0.2, 0.8)])
+    game = kl.Game(network, alpha=1, beta=2, k=1, c1=1, c2=1, entry_points=["a"])
+    found = kl.audit(game, {"m"})
+    assert found.attack.edges == {("a", "d"): 0.8} and found.utility.value == pytest.approx(1 - 0.8 / 2)
+    ring = ref.exact_games()["alpha-1-two-seeds"][0]
+    assert kl.audit(ring.replace(c1=1), {0}).utility.value == pytest.approx(0.5)
+    assert kl.audit(ring, {0}).utility.value == 0
+
+
+KINDS = {
+    "plain": {"alpha": 3, "beta": 3},
+    "reach matters": {"alpha": 7, "beta": 3},
+    "attacker's ties": {"alpha": 4, "beta": 3, "ties": "attacker"},
+    "defender's ties": {"alpha": 4, "beta": 3, "ties": "defender"},
+    "repeated": {"alpha": 4, "beta": 3, "model": "repeated", "c2": 1},
+    "alpha under beta": {"alpha": 2, "beta": 6},
+    "restricted": {"alpha": 5, "beta": 4, "candidates": [0, 1, 2, 3, 4, 5], "entry_points": [3, 4, 5, 6, 7]},
+}
+
+
+@pytest.mark.parametrize("rng", range(3))
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_search_matches_enumeration_on_mixes_of_sets(kind, rng):
+    game = ref.random_game(rng, nodes=8, arcs=10, **{"k": 2, "c1": 2, "c2": 2} | KINDS[kind])
+    defender = (
+        kl.solve(game.replace(c1=1, c2=0), method="exact").defender if rng else brute.random_mix(0, game, 12)
+    )
+    best, found = kl.audit(game, defender).utility, searched(game, defender, rng)
+    assert best.low == best.high or game.model == "repeated"
+    true = brute.earned(game, defender, [found.attack]).item()
+    assert true <= best.value + 0.02
+    assert abs(found.utility.value - true) <= found.utility.high - found.utility.low
+    kl.utility(game, defender, found.attack, samples=1)  # refuses an attack that breaks the game's limits
+
+
+def test_the_search_raises_the_arcs_that_reach_needs():
+    """Only the whole chain reaches α, with chance 0.3^5 as it is and 0.9^5 once raised."""
+    chain = [(v, v + 1, 0.3, 0.1, 0.9) for v in range(5)]
+    decoys = [(v, v + 1, 0.9, 0.8, 1.0) for v in range(6, 40, 2)]
+    game = kl.Game(ref.network_of(range(41), chain + decoys), alpha=6, beta=2, k=1, c1=1, c2=5)
+    assert searched(game, {40}).attack == kl.Attack([0], {(v, v + 1): 0.9 for v in range(5)})
+
+
+def test_the_search_jumps_past_beta_where_ties_go_to_the_attacker():
+    """From the hub, round 1 overflows the window, so the monitors on its leaves do not count."""
+    arcs = [(0, v, 1.0) for v in range(1, 6)] + [(v, (v - 5) % 4 + 6, 1.0) for v in range(6, 10)]
+    game = kl.Game(ref.network_of(range(10), arcs), alpha=4, beta=4, k=6, c1=1, c2=0, ties="attacker")
+    found = searched(game, {1, 2, 3, 4, 5, 6})
+    assert found.attack.seeds == (0,) and found.utility.value == 0
+
+
+def test_the_search_finds_an_outbreak_that_dies_just_past_alpha():
+    """Ten stars of four nodes, among many that take off, make a window of α = 40 and not of β = 100."""
+    crowd = kl.datasets.generated(600, 3000).to_networkx()
+    arcs = [(u, v, 0.9) for u, v in crowd.edges] + [(v, (v + 1) % 600, 1.0) for v in range(600)]
+    arcs = list({arc[:2]: arc for arc in arcs}.values())
+    stars = [(hub, hub + leaf, 1.0) for hub in range(600, 640, 4) for leaf in (1, 2, 3)]
+    game = kl.Game(ref.network_of(range(640), arcs + stars), alpha=40, beta=100, k=8, c1=10, c2=0)
+    uniform = kl.DefenderStrategy.from_coverage(game.network, dict.fromkeys(range(640), 8 / 640))
+    found = kl.audit(game, uniform, effort=EFFORT, samples=256)
+    assert set(found.attack.seeds) == set(range(600, 640, 4))
+    assert found.utility.value == pytest.approx(1 - math.comb(600, 8) / math.comb(640, 8))
+
+
+def test_where_outbreaks_barely_reach_alpha_the_search_picks_the_likeliest_parts():
+    """Of 30 stars of 100 nodes, α takes two. Each lies behind one arc, and two of those are the best."""
+    gates = {hub: 0.8 if hub in (700, 2100) else 0.5 for hub in range(0, 3000, 100)}
+    arcs = [(hub + 1, hub, p, p, p + 0.1) for hub, p in gates.items()]
+    arcs += [(hub, hub + leaf, 1.0) for hub in gates for leaf in range(2, 100)]
+    entries = [hub + 1 for hub in gates]
+    game = kl.Game(
+        ref.network_of(range(3000), arcs), alpha=150, beta=2, k=1, c1=2, c2=2, entry_points=entries
+    )
+    assert Search(game, np.random.default_rng(0)).is_rugged
+    found = kl.audit(game, {5}, effort=0.02)
+    assert found.attack.seeds == (701, 2101)
+    assert found.utility.value == pytest.approx(1 - 0.9 * 0.9, abs=0.015)
+
+
+def test_an_audit_of_a_huge_network_warns(monkeypatch):
+    monkeypatch.setattr("knightlib.scalable.search._MOST_WORK", 1e7)
+    game = kl.Game(kl.datasets.generated(100, 320), alpha=10, beta=5, k=1)
+    with pytest.warns(UserWarning, match="Rely on the floor"):
+        kl.audit(game, {0}, effort=0.001, samples=64)
+
+
+def test_the_search_finds_nodes_that_share_their_sets():
+    """Every node is watched half the time, but two seeds from one set are caught no more often than one."""
+    game = kl.Game(ref.network_of(range(20), []), alpha=5, beta=5, k=10, c1=5, c2=0)
+    halves = kl.DefenderStrategy.from_sets(game.network, [range(0, 20, 2), range(1, 20, 2)])
+    assert searched(game, halves).utility.value == pytest.approx(0.5)
+
+
+def test_the_search_spends_the_papers_budgets_and_beats_random_attacks():
+    game = kl.Game(kl.datasets.generated(1000, 3200), alpha=0.1, beta=60, k=15)
+    scores = {v: 1 + degree for v, degree in game.network.to_networkx().in_degree}
+    total = sum(scores.values())
+    defender = kl.DefenderStrategy.from_coverage(game.network, {v: 15 * s / total for v, s in scores.items()})
+    found = kl.audit(game, defender, effort=EFFORT, samples=2000)
+    assert 10 < len(found.attack.seeds) <= 30 and 10 < len(found.attack.edges) <= 50
+    blind = [kl.utility(game, defender, ref.random_attack(i, game), samples=500).low for i in range(3)]
+    assert found.utility.high < min(blind) - 0.1
+
+
+@pytest.mark.parametrize(
+    ("monitors", "options", "message"),
+    [
+        ({0, 1, 2}, {}, "over the budget"),
+        ({99}, {}, "not a node"),
+        ({5}, {}, "candidates"),
+        ({0}, {"effort": 0}, "effort=0"),
+        ({0}, {"samples": 0}, "samples=0"),
+    ],
+)
+def test_bad_audits_are_refused(monitors, options, message):
+    with pytest.raises(ValueError, match=message):
+        kl.audit(ref.random_game(0, k=2, candidates=[0, 1, 2]), monitors, **options)

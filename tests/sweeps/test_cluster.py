@@ -1,0 +1,106 @@
+"""A real scheduler and two worker processes, all on loopback."""
+
+import json
+import socket
+import subprocess
+import sys
+import time
+
+import pandas as pd
+import pytest
+
+import knightlib as kl
+
+distributed = pytest.importorskip("distributed")
+NET = kl.datasets.generated(80, 240)
+OPTIONS = {"alpha": [16, 30], "beta": [4, 5, 6], "k": 5, "c1": 2, "c2": 2, "effort": 0.01}
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+def until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+@pytest.fixture(scope="module")
+def local():
+    return kl.sweep(NET, **OPTIONS, jobs=1, cache=False)
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    """A client to watch with, and the workers' processes by name."""
+    file, started = tmp_path_factory.mktemp("dask") / "scheduler.json", {}
+
+    def start(name, kind, *arguments):
+        command = [sys.executable, "-m", "dask", kind, *LOOPBACK, "--scheduler-file", str(file), *arguments]
+        started[name] = subprocess.Popen(command, stderr=subprocess.DEVNULL)
+
+    try:
+        start("scheduler", "scheduler", "--port", "0")
+        for name in "ab":
+            start(name, "worker", "--nthreads", "1", "--no-nanny", "--name", name)
+        until(lambda: file.exists() and file.read_text().endswith("}"))
+        with distributed.Client(json.loads(file.read_text())["address"], set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=120)
+            yield client, started
+    finally:
+        for process in started.values():
+            process.kill()
+            process.wait()
+
+
+def in_background(client, folder):
+    options = OPTIONS | {"scheduler": client.scheduler.address, "cache": str(folder)}
+    script = f"import knightlib as kl; kl.sweep(kl.datasets.generated(80, 240), **{options})"
+    return subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, text=True)
+
+
+def networks_held(client):
+    plugins = client.run_on_scheduler(lambda dask_scheduler: list(dask_scheduler.worker_plugins))
+    return sum(name.startswith("knightlib") for name in plugins)
+
+
+def test_the_table_equals_the_local_one(cluster, local):
+    client, _ = cluster
+    table = kl.sweep(NET, **OPTIONS, scheduler=client.scheduler.address, cache=False)
+    pd.testing.assert_frame_equal(table, local, check_exact=True)
+    done = client.run(lambda dask_worker: dask_worker.state.executed_count)
+    assert min(done.values()) >= 1 and sum(done.values()) >= 6
+    assert networks_held(client) == 0
+
+
+def test_a_killed_client_resumes(cluster, local, tmp_path, capsys):
+    client, _ = cluster
+    with in_background(client, tmp_path) as run:
+        assert run.stdout.readline().startswith("[1/6]")
+        run.kill()
+    kept = len(list(tmp_path.glob("*.json")))
+    assert 1 <= kept < 6 and networks_held(client) == 1
+    table = kl.sweep(NET, **OPTIONS, scheduler=client.scheduler.address, cache=tmp_path)
+    pd.testing.assert_frame_equal(table, local, check_exact=True)
+    assert capsys.readouterr().out.startswith(f"[{kept}/6] found in the cache")
+    assert networks_held(client) == 0
+
+
+def test_a_killed_worker_loses_no_game(cluster, local, tmp_path, capsys):
+    client, started = cluster
+    with in_background(client, tmp_path) as run:
+        assert run.stdout.readline().startswith("[1/6]")
+        until(lambda: all(client.processing().values()))
+        started["b"].kill()
+        assert run.communicate(timeout=120)[0].splitlines()[-1].startswith("[6/6]")
+    assert run.returncode == 0 and len(client.nthreads()) == 1
+    pd.testing.assert_frame_equal(kl.sweep(NET, **OPTIONS, cache=tmp_path), local, check_exact=True)
+    assert capsys.readouterr().out == "[6/6] found in the cache\n"
+
+
+def test_an_unreachable_scheduler_is_named(monkeypatch):
+    monkeypatch.setattr("knightlib.sweeps.cluster.CONNECT_SECONDS", 0.3)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        with pytest.raises(ConnectionError, match=f"No Dask scheduler answers at {address}"):
+            kl.sweep(NET, **OPTIONS, scheduler=address, cache=False)

@@ -1,0 +1,154 @@
+import json
+import math
+import os
+import subprocess
+import sys
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import pytest
+from reference import network_of
+
+import knightlib as kl
+from knightlib.scalable import coverage
+from knightlib.sweeps import cache, workers
+from knightlib.sweeps import sweep as module
+
+NET = kl.datasets.generated(80, 240)
+GRID = {"alpha": [0.2, 30], "beta": [4, 6], "k": [5], "c1": 2, "c2": 2}
+CHAIN = network_of(range(4), [(v, v + 1, 1.0) for v in range(3)])
+TINY = {"alpha": 3, "beta": [1, 2], "k": 1, "c1": 1, "c2": 0}
+
+
+@pytest.fixture
+def solved(monkeypatch):
+    """The games that were really solved in this process."""
+    games, real = [], module.solve_checked
+    monkeypatch.setattr(module, "solve_checked", lambda g, **options: games.append(g) or real(g, **options))
+    return games
+
+
+def test_rows_equal_solve_in_one_process_and_in_two(monkeypatch):
+    options = GRID | {"effort": 0.01, "rng": 3, "cache": False}
+    warmed, real = [], coverage.warm_up
+    monkeypatch.setattr(
+        coverage, "warm_up", lambda game, *rest: warmed.append(game.beta) or real(game, *rest)
+    )
+    table = kl.sweep(NET, **options, jobs=1)
+    assert warmed == [4, 6]
+    assert list(zip(table.alpha, table.beta, strict=True)) == list(product([16, 30], [4, 6]))
+    for row in table.itertuples():
+        found = kl.solve(kl.Game(NET, alpha=row.alpha, beta=row.beta, k=5, c1=2, c2=2), effort=0.01, rng=3)
+        utility = found.utility
+        assert (row.utility, row.low, row.high) == (utility.value, utility.low, utility.high)
+        assert (row.ceiling, row.gap, row.method) == (found.ceiling, found.gap, found.method)
+        assert row.floor >= 1 - math.comb(80 - row.beta, 5) / math.comb(80, 5) - 1e-12
+    pd.testing.assert_frame_equal(kl.sweep(NET, **options, jobs=2), table, check_exact=True)
+
+
+def test_a_second_run_comes_from_the_cache(tmp_path, solved, capsys):
+    table = kl.sweep(CHAIN, **TINY, cache=tmp_path)
+    assert table.utility.tolist() == pytest.approx([0.5, 1])
+    assert capsys.readouterr().out.splitlines()[0] == (
+        "[1/2] alpha=3 beta=1 k=1: utility 0.500 (exact), floor 0.500, exact"
+    )
+    pd.testing.assert_frame_equal(kl.sweep(CHAIN, **TINY, cache=tmp_path), table, check_exact=True)
+    assert len(solved) == 2
+    assert capsys.readouterr().out == "[2/2] found in the cache\n"
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"alpha": 2},
+        {"k": 2},
+        {"c1": 2},
+        {"c2": 1},
+        {"ties": "attacker"},
+        {"model": "repeated"},
+        {"candidates": [0, 2]},
+        {"entry_points": [0]},
+        {"method": "knight"},
+        {"effort": 0.5},
+        {"rng": 1},
+        {"network": CHAIN.scaled(0.5)},
+    ],
+    ids=lambda change: next(iter(change)),
+)
+def test_no_other_game_is_taken_from_the_cache(change, tmp_path, solved):
+    options = TINY | {"network": CHAIN, "beta": 2, "effort": 0.01, "cache": tmp_path}
+    kl.sweep(**options)
+    kl.sweep(**options | change)
+    assert len(solved) == 2
+
+
+def test_other_code_neither_reads_nor_feeds_the_cache(tmp_path, solved, monkeypatch):
+    kl.sweep(CHAIN, **TINY, cache=tmp_path)
+    monkeypatch.setattr(cache, "code_version", lambda: "later")
+    kl.sweep(CHAIN, **TINY, cache=tmp_path)
+    assert len(solved) == 4
+    with pytest.raises(RuntimeError, match="runs other code"):
+        workers.on_worker("later", print, CHAIN)
+
+
+def test_the_code_version_sees_code_and_not_prose():
+    plain = cache.source_hash(["def f():\n    return 1"])
+    assert cache.source_hash(['"""A."""\ndef f():\n    """B."""\n\n    return (1)  # C']) == plain
+    assert cache.source_hash(["def f():\n    return 2"]) != plain
+    for name in ("def greedy(", "def warm_up(", "class Game:", "def from_samples("):
+        assert any(name.encode() in source for source in cache._SOURCES)
+
+
+@pytest.mark.parametrize("spoil", [lambda s: s[:40], lambda s: "[]", lambda s: s.replace('"k": 1', '"k": 7')])
+def test_a_damaged_entry_is_solved_again(spoil, tmp_path, solved):
+    table = kl.sweep(CHAIN, **TINY, cache=tmp_path)
+    path = next(tmp_path.iterdir())
+    path.write_text(spoil(path.read_text()))
+    assert kl.sweep(CHAIN, **TINY, cache=tmp_path).equals(table)
+    assert len(solved) == 3 and json.loads(path.read_text())["row"]["k"] == 1
+
+
+def test_a_cache_that_cannot_be_written_loses_no_result(tmp_path):
+    (tmp_path / "file").touch()
+    with pytest.warns(UserWarning, match="cannot be cached"):
+        assert len(kl.sweep(CHAIN, **TINY, cache=tmp_path / "file")) == 2
+
+
+def test_numpy_values_iterators_and_repeats(solved):
+    options = TINY | {"beta": np.array([2, 1, 2]), "candidates": iter([0, 1])}
+    table = kl.sweep(CHAIN, **options, rng=np.random.default_rng(0), cache=False)
+    assert table.utility.tolist() == pytest.approx([1, 0.5, 1]) and len(solved) == 2
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"k": [5, 81]}, "k=81"),
+        ({"beta": [4, 0]}, "beta=0"),
+        ({"alpha": []}, "alpha is empty"),
+        ({"alpha": "0.1"}, "alpha='0.1'"),
+        ({"jobs": 0}, "jobs=0"),
+        ({"cache": None}, "cache=None"),
+        ({"scheduler": 8786}, "scheduler=8786"),
+        ({"iterations": 5}, "only applies"),
+        ({"method": "exact"}, "too large"),
+    ],
+)
+def test_bad_input_is_refused_before_any_work(change, message, solved):
+    with pytest.raises(ValueError, match=message):
+        kl.sweep(NET, **GRID | {"jobs": 1} | change)
+    assert not solved
+
+
+@pytest.mark.skipif(os.name != "posix", reason="only there do workers watch their parent")
+def test_a_killed_run_leaves_no_worker_and_resumes(tmp_path, solved):
+    options = GRID | {"beta": [4, 5, 6], "effort": 0.01, "cache": str(tmp_path)}
+    script = f"import knightlib as kl; kl.sweep(kl.datasets.generated(80, 240), jobs=2, **{options})"
+    run = subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+    assert run.stdout.readline().startswith(b"[1/6]")
+    run.kill()
+    run.communicate(timeout=60)  # the pipe closes only when the workers, which share it, are gone too
+    kept = len(list(tmp_path.glob("*.json")))
+    assert len(kl.sweep(NET, **options, jobs=1)) == 6
+    assert 1 <= kept < 6 and len(solved) == 6 - kept
