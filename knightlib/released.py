@@ -19,7 +19,7 @@ MOVED = {
     "pictures.methods": ["studies.method_charts"],
     "pictures.network": ["pictures.drawing"],
     "pictures.planning": ["planner.charts"],
-    "pictures.report": ["planner.report"],
+    "pictures.report": ["planner.report", "planner.wording"],
     "pictures.theory": ["studies.theory_charts"],
     "studies.constructions": ["studies.examples", "model.datasets"],
     "studies.planning": ["planner.planning"],
