@@ -7,13 +7,14 @@ dependencies:
   - distributed>=2024.8
   - highspy>=1.8
   - ipywidgets>=8.1
+  - jinja2>=3.1
   - joblib>=1.4
   - jupyterlab>=4.2
   - matplotlib>=3.9
   - mypy
   - nbformat>=5.10
   - networkx>=3.4
-  - numba>=0.61
+  - numba>=0.61,<0.69
   - numpy>=2.0
   - pandas>=2.2
   - papermill>=2.6
@@ -23,6 +24,7 @@ dependencies:
   - pyyaml
   - ruff
   - scipy>=1.13
+  - tqdm>=4.66
   - make
   - pip
   - pip:
