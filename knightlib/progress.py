@@ -1,40 +1,60 @@
-"""A line of progress for long work, in Jupyter or on a terminal. It leaves nothing behind."""
+"""A progress bar for long work, in Jupyter or on a terminal. It leaves nothing behind."""
 
 import os
 import sys
-import time
 from typing import Any
+
+from tqdm import tqdm
+
+_MEASURED, _OPEN_ENDED = "{desc} {percentage:3.0f}%|{bar:20}| {elapsed}", "{desc} | {elapsed}"
 
 
 class Progress:
-    """Call it with a text. Nothing shows in the first seconds, in a log, or if KNIGHTLIB_PROGRESS is 0."""
+    """Call it with what is going on and, where that is known, the share of it that is done.
+
+    Nothing shows in the first two seconds, in a log, or if KNIGHTLIB_PROGRESS is 0.
+    """
 
     def __init__(self, wanted: bool) -> None:
         shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-        self._notebook = hasattr(shell, "kernel")
-        self._wanted = wanted and os.environ.get("KNIGHTLIB_PROGRESS") != "0"
-        self._wanted &= self._notebook or (sys.stderr is not None and sys.stderr.isatty())
-        self._due, self._shown = time.monotonic() + 2, False
-        self._handle: Any = None
+        stream: Any = _Display() if hasattr(shell, "kernel") else sys.stderr
+        self._bar = None
+        if wanted and os.environ.get("KNIGHTLIB_PROGRESS") != "0" and stream is not None and stream.isatty():
+            self._bar = tqdm(total=1, file=stream, delay=2, mininterval=0.3, miniters=0, leave=False)
 
-    def __call__(self, text: str) -> None:
-        if self._wanted and time.monotonic() >= self._due:
-            self._due, self._shown = time.monotonic() + 0.3, True
-            self._show(text)
-
-    def _show(self, text: str) -> None:
-        if not self._notebook:
-            print(f"\r\033[K{text}", end="", file=sys.stderr, flush=True)
-            return
-        from IPython.display import DisplayHandle
-
-        show = self._handle.update if self._handle else None
-        self._handle = self._handle or DisplayHandle()
-        (show or self._handle.display)({"text/plain": text}, raw=True)
+    def __call__(self, stage: str, done: float | None = None) -> None:
+        if self._bar is not None:
+            self._bar.desc, self._bar.bar_format = stage, _OPEN_ENDED if done is None else _MEASURED
+            self._bar.update((done or 0) - self._bar.n)
 
     def __enter__(self) -> "Progress":
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._shown:
-            self._show("")
+        if self._bar is not None:
+            self._bar.close()
+
+
+class _Display:
+    """A stream into one output of a notebook, which each line replaces.
+
+    tqdm's own ways would leave a saved notebook with a widget stuck at 0%, or an output for every refresh.
+    """
+
+    encoding = "utf-8"
+
+    def __init__(self) -> None:
+        self._handle: Any = None
+
+    def isatty(self) -> bool:
+        return True
+
+    def write(self, line: str) -> None:
+        from IPython.display import DisplayHandle
+
+        data = {"text/plain": line.strip()}
+        if self._handle is not None:
+            self._handle.update(data, raw=True)
+        elif line.strip():
+            self._handle = DisplayHandle()
+            self._handle.display(data, raw=True)

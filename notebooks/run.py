@@ -30,6 +30,7 @@ NEUTRAL = {"scheduler", "jobs"}  # they say where games are solved, and change n
 # The quick profile of a notebook that has no `profile` parameter of its own.
 QUICK = {"02-figure-1": {"alpha": [0.1, 0.25], "beta": [50, 200], "k": [60, 100], "effort": 0.005}}
 _GAME_LINE = re.compile(r"^\[ *\d+/\d+\] .*\n?", re.MULTILINE)
+_LONGEST_FOLDER = 70  # bytes; the whole path of a socket must stay under about 100
 _WORDS = {"none": None, "true": True, "false": False}
 
 
@@ -43,7 +44,8 @@ class _ThisPython(AsyncKernelManager):
     def __init__(self, **options: Any) -> None:
         super().__init__(**options, kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
         if os.name == "posix":  # sockets in a private folder, where no other user can listen in
-            self._sockets = tempfile.TemporaryDirectory()
+            short = len(os.fsencode(tempfile.gettempdir())) <= _LONGEST_FOLDER
+            self._sockets = tempfile.TemporaryDirectory(dir=None if short else "/tmp")
             self.transport, self.ip = "ipc", os.path.join(self._sockets.name, "kernel")
 
 
@@ -107,7 +109,7 @@ def execute(
     logging.getLogger("papermill").setLevel(logging.ERROR)
     try:
         executed = papermill.execute_notebook(
-            str(notebook.resolve()),
+            nbformat.read(notebook, as_version=4),  # in a path, papermill takes {...} for a parameter
             None,
             dict(parameters),
             kernel_name="python3",
@@ -118,7 +120,7 @@ def execute(
             stderr_file=sys.stderr,
         )
     except papermill.PapermillExecutionError as error:
-        if error.ename not in ("ValueError", "ConnectionError", "FileNotFoundError"):
+        if error.ename not in ("ValueError", "ConnectionError", "FileNotFoundError", "TerminatedWorkerError"):
             print(*error.traceback, sep="\n", file=sys.stderr)
         raise NotebookFailed(f"{notebook.name}, cell {error.exec_count}: {error.evalue}") from None
     _tidy(executed, show_parameters)

@@ -11,6 +11,8 @@ import reference as ref
 from scipy.optimize import linprog
 
 import knightlib as kl
+from knightlib.engine.windows import sample_windows
+from knightlib.model.attacks import legal_moves
 
 
 def monitor_sets(game):
@@ -76,3 +78,18 @@ def as_if_large():
             if name.startswith("knightlib.") and hasattr(module, "is_within"):
                 patch.setattr(module, "is_within", lambda *_: False)
         yield
+
+
+def attacker_mix(rng, game):
+    attacks = [ref.random_attack([rng, i], game) for i in range(4)]
+    weights = np.random.default_rng(rng).dirichlet(np.ones(4))
+    return kl.AttackerStrategy.from_attacks(game.network, attacks, weights=weights)
+
+
+def against(game, mix, sets=None):
+    return matrix(game, sets, [attack for attack, _ in mix]) @ mix.weights
+
+
+def windows_of(game, mix, size, rng):
+    (moves, weights), random = legal_moves(game, mix), np.random.default_rng(rng)
+    return sample_windows(game, moves, random.choice(moves.size, size, p=weights), random)

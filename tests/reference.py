@@ -1,7 +1,8 @@
 """Slow, obvious versions of the rules, for the tests to hold the library against.
 
-Nothing here calls the library's simulators. An arc is a pair of node labels, and an outbreak a list of sets:
-the nodes newly infected in each round.
+Nothing here calls a kernel. Outbreaks come from `cascade`, the plain definition of the model, which
+paper/test_reference.py holds to recorded values. An arc is a pair of node labels, and an outbreak a list of
+sets: the nodes newly infected in each round.
 """
 
 import json
@@ -14,6 +15,7 @@ import networkx as nx
 import numpy as np
 
 import knightlib as kl
+from knightlib.paper.cascade import cascade
 
 TIES = ("random", "attacker", "defender")
 MODELS = ("independent", "repeated")
@@ -23,27 +25,6 @@ def probabilities(network, attack):
     """{arc: p} once the attack has bent its arcs, in the network's order of arcs."""
     arcs = zip(network.sources, network.targets, network.p.tolist(), strict=True)
     return {(network.nodes[u], network.nodes[v]): p for u, v, p in arcs} | attack.edges
-
-
-def cascade(chances, seeds, coin, model="independent"):
-    """The outbreak in which coin(arc, attempt) says whether a try succeeds. Attempts count from 0.
-
-    In the repeated model a round can be empty.
-    """
-    rounds, infected_in = [set(seeds)], dict.fromkeys(seeds, 0)
-    while True:
-        tries = [
-            ((u, v), len(rounds) - 1 - infected_in[u])
-            for (u, v), p in chances.items()
-            if p > 0 and u in infected_in and v not in infected_in
-        ]
-        if model == "independent":
-            tries = [(arc, attempt) for arc, attempt in tries if attempt == 0]
-        fresh = {arc[1] for arc, attempt in tries if coin(arc, attempt)}
-        if not tries or (model == "independent" and not fresh):
-            return rounds
-        infected_in.update(dict.fromkeys(fresh, len(rounds)))
-        rounds.append(fresh)
 
 
 def windows(rounds, beta, ties):

@@ -8,13 +8,11 @@ import reference as ref
 import knightlib as kl
 from knightlib import progress
 
-CLEAR = "\r\033[K"
-
 
 @pytest.fixture
 def clock(monkeypatch):
-    clock = SimpleNamespace(now=0.0, monotonic=lambda: clock.now)
-    monkeypatch.setattr(progress, "time", clock)
+    clock = SimpleNamespace(now=0.0, time=lambda: clock.now)
+    monkeypatch.setattr("tqdm.std.time", lambda: clock.time())
     monkeypatch.delenv("KNIGHTLIB_PROGRESS", raising=False)
     return clock
 
@@ -26,6 +24,11 @@ def screen(monkeypatch, terminal=True):
     return stream
 
 
+def lines(stream):
+    """What the one line of the screen shows, in turn."""
+    return [line.strip() for line in stream.getvalue().split("\r") if line]
+
+
 def report(clock, times, wanted=True):
     with progress.Progress(wanted) as show:
         for clock.now in times:
@@ -35,7 +38,15 @@ def report(clock, times, wanted=True):
 def test_a_terminal_gets_one_line_after_a_wait_and_it_is_wiped(clock, monkeypatch):
     stream = screen(monkeypatch)
     report(clock, [1, 3, 3.01, 4])
-    assert stream.getvalue() == f"{CLEAR}at 3{CLEAR}at 4{CLEAR}"
+    assert lines(stream) == ["at 3 | 00:03", "at 4 | 00:04", ""]
+
+
+def test_the_bar_starts_again_with_each_stage(clock, monkeypatch):
+    stream = screen(monkeypatch)
+    with progress.Progress(True) as show:
+        for clock.now, stage, done in [(3, "first", 0.9), (4, "second", 0.25)]:
+            show(stage, done)
+    assert [line.partition("|")[0] for line in lines(stream)] == ["first  90%", "second  25%", ""]
 
 
 @pytest.mark.parametrize("reason", ["short work", "a log", "not wanted", "switched off"])
@@ -53,7 +64,7 @@ def test_an_interrupt_passes_through_and_wipes_the_line(clock, monkeypatch):
         clock.now = 5
         show("busy")
         raise KeyboardInterrupt
-    assert stream.getvalue() == f"{CLEAR}busy{CLEAR}"
+    assert lines(stream) == ["busy | 00:05", ""]
 
 
 def test_a_notebook_gets_one_display_that_is_updated(clock, monkeypatch):
@@ -65,12 +76,13 @@ def test_a_notebook_gets_one_display_that_is_updated(clock, monkeypatch):
     )
     monkeypatch.setattr(display, "DisplayHandle", lambda: handle)
     report(clock, [3, 4])
-    assert calls == [("display", "at 3"), ("update", "at 4"), ("update", "")]
+    assert calls[:2] == [("display", "at 3 | 00:03"), ("update", "at 4 | 00:04")]
+    assert set(calls[2:]) == {("update", "")}
 
 
 @pytest.mark.parametrize("wanted", [True, False])
 def test_solve_reports_its_progress_unless_told_not_to(wanted, clock, monkeypatch):
     stream, ticks = screen(monkeypatch), iter(range(10**6))
-    clock.monotonic = lambda: next(ticks)
+    clock.time = lambda: next(ticks)
     kl.solve(ref.exact_games()["random-4"][0], method="knight", effort=0.01, progress=wanted)
     assert ("KNIGHT: iteration" in stream.getvalue()) == wanted

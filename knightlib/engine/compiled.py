@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import warnings
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 from numba import extending
+from numba.core.caching import FunctionCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 _INNER = {"_nrt": False, "no_cpython_wrapper": True}
@@ -31,14 +33,32 @@ def _kernel_version() -> str:
     return digest.hexdigest()[:10]
 
 
+class _Cache(FunctionCache):
+    """numba's cache, except that a kernel which cannot be written down still runs."""
+
+    warned = False
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        try:
+            super().save_overload(sig, data)
+        except OSError as error:
+            if not _Cache.warned:
+                _Cache.warned = True
+                warnings.warn(
+                    f"Compiled code cannot be kept in {self.cache_path} ({error.strerror}), so every run "
+                    "will compile it anew. Free some space, or set NUMBA_CACHE_DIR to another folder.",
+                    stacklevel=1,
+                )
+
+
 def _compile(function: Any, **options: Any) -> Any:
     # numba names a cache entry after the function and notices edits to that function's file only. With the
     # version in the name, a kernel never keeps a stale copy of one that it calls in another file.
     function.__qualname__ += f"_{_kernel_version()}"
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     compiled = numba.njit(**options)(function)
-    with contextlib.suppress(RuntimeError, AttributeError):  # no writable folder, or compilation is off
-        compiled.enable_caching()
+    with contextlib.suppress(RuntimeError):  # no folder can be written to
+        compiled._cache = _Cache(function)
     return compiled
 
 

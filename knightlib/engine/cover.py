@@ -13,7 +13,7 @@ def greedy_cover(game: Game, windows: Windows) -> tuple[Array, float]:
 
     By Lemma 3 no set beats the nodes picked so far plus the k largest marginal gains.
     """
-    chosen, bound = _greedy(windows, game.sites, game.network.n, game.k)
+    chosen, bound = _greedy(windows, game.sites.copy(), game.network.n, game.k)
     return np.sort(chosen), bound / windows.size
 
 

@@ -77,8 +77,19 @@ def sample_windows(
     return Windows(starts[: len(rows) + 1], nodes[: starts[len(rows)]], threat[: len(rows)])
 
 
+def sample_mix(
+    game: Game, moves: Moves, weights: Array, samples: int, random: np.random.Generator
+) -> Windows:
+    """Worlds that each draw an attack from a mix, independently. They run in order, which is faster."""
+    rows = np.sort(random.choice(moves.size, samples, p=weights / weights.sum()))
+    return sample_windows(game, moves, rows, random)
+
+
 def allot(weights: Array, samples: int, random: np.random.Generator) -> Array:
-    """Rows for `samples` worlds, each row as near to its expected number of times as whole numbers allow."""
+    """Rows for `samples` worlds, each row as near to its expected number of times as whole numbers allow.
+
+    This is systematic sampling. The rows depend on one another, so no bound for independent draws holds.
+    """
     spots = (np.arange(samples) + random.random()) / samples * weights.sum()
     return np.minimum(np.searchsorted(np.cumsum(weights), spots, side="right"), len(weights) - 1)
 

@@ -1,1 +1,8 @@
-"""Networks, games and strategies. Nothing here simulates or solves."""
+"""What the game is made of (sections 3.1 and 3.2). Nothing here simulates or solves.
+
+Read `network`, `game`, `attacks` and `monitors`, in that order. `datasets` has the network of section 5, and
+`checks`, `display` and `files` are helpers.
+
+Users name nodes by their own labels. Inside the library a node or an arc is a *position*: its index in the
+sorted lists of a `Network`.
+"""

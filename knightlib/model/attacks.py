@@ -1,4 +1,7 @@
-"""Attacks as arrays of positions, and the attacker's mixed strategy."""
+"""Section 3.2: the attacker's mixed strategy y, and attacks as arrays of positions.
+
+y[θ] ≥ 0 for each attack θ,   Σ_θ y[θ] = 1
+"""
 
 from __future__ import annotations
 
@@ -51,6 +54,7 @@ def encode(network: Network, attack: Attack) -> Moves:
     """One attack as arrays, checked against the network."""
     if not isinstance(attack, Attack):
         raise ValueError(f"Expected an Attack, got {attack!r}: use Attack(seeds=[...]).")
+    attack = Attack(attack.seeds, attack.edges)  # checked again, since it may have been edited
     moves = Moves.blank(1, len(attack.seeds), len(attack.edges))
     moves.seeds[0] = locate(network, "seeds", attack.seeds)
     for i, ((u, v), p) in enumerate(attack.edges.items()):
@@ -71,12 +75,22 @@ def decode(network: Network, moves: Moves, row: int = 0) -> Attack:
     )
 
 
+def legal_attack(game: Game, attack: Attack) -> Attack:
+    """A copy of one attack, checked against `game`, without the arcs that it leaves as they are."""
+    encode(game.network, attack)  # refuses a mix
+    (seeds, arcs, values), network = legal_moves(game, attack)[0], game.network
+    moved = (network.low[arcs] < network.high[arcs]) & (values != network.p[arcs])
+    return decode(network, Moves(seeds, np.where(moved, arcs, -1), values))
+
+
 def legal_moves(game: Game, attacker: Attack | AttackerStrategy) -> tuple[Moves, Array]:
     """The rows and weights of an attack or a mix, checked against the attacker's limits in `game`."""
     if not isinstance(attacker, AttackerStrategy):
         moves, weights = encode(game.network, attacker), np.ones(1)
     elif attacker._fingerprint == game.network.fingerprint:
         moves, weights = attacker.moves, attacker.weights
+        checks.positions("The seeds of a mix", moves.seeds[moves.seeds != -1], game.network.n)
+        checks.positions("The arcs of a mix", moves.arcs[moves.arcs != -1], game.network.m)
     else:
         moves, weights = stack([encode(game.network, attack) for attack, _ in attacker]), attacker.weights
     for what, rows, name in (("seeds", moves.seeds, "c1"), ("bent arcs", moves.arcs, "c2")):
@@ -91,7 +105,23 @@ def legal_moves(game: Game, attacker: Attack | AttackerStrategy) -> tuple[Moves,
 
 @dataclass(frozen=True, eq=False, repr=False)
 class AttackerStrategy:
-    """A mix of attacks. Iterating gives (attack, weight) pairs."""
+    """The attacker's mixed strategy. Build one with `from_attacks`; iterating gives (attack, weight) pairs.
+
+    Attributes
+    ----------
+    weights : numpy.ndarray
+        The chance of each attack.
+    moves : named tuple of `seeds`, `arcs` and `values`
+        The attacks as positions in the network, one to a row, padded with -1.
+
+    Examples
+    --------
+    >>> import knightlib as kl
+    >>> chain = kl.Network.from_arcs("abc", [0, 1], [1, 2], p=0.5)
+    >>> mix = kl.AttackerStrategy.from_attacks(chain, [kl.Attack(["a"]), kl.Attack(["b"])])
+    >>> [(attack.seeds, weight) for attack, weight in mix]
+    [(('a',), 0.5), (('b',), 0.5)]
+    """
 
     weights: Array
     moves: Moves
@@ -103,13 +133,50 @@ class AttackerStrategy:
     def from_attacks(
         cls, network: Network, attacks: Iterable[Attack], *, weights: ArrayLike | None = None
     ) -> AttackerStrategy:
-        """Mix `attacks`, evenly unless `weights` are given."""
+        """Mix some attacks.
+
+        Parameters
+        ----------
+        network : Network
+        attacks : iterable of Attack
+        weights : array_like, optional
+            The chance of each, summing to 1. By default all are alike.
+
+        Returns
+        -------
+        AttackerStrategy
+
+        Examples
+        --------
+        >>> import knightlib as kl
+        >>> chain = kl.Network.from_arcs("abc", [0, 1], [1, 2], p=0.5)
+        >>> kl.AttackerStrategy.from_attacks(chain, [kl.Attack(["a"]), kl.Attack(["b"])], weights=[0.9, 0.1])
+        AttackerStrategy(a mix of 2 attacks)
+        """
         rows = [encode(network, attack) for attack in attacks]
         mix = checks.weights(weights, len(rows))
         return mix_moves(network, stack(rows), mix)
 
     def draw(self, rng: Rng | None = None) -> Attack:
-        """One attack; from fresh entropy unless `rng` is given."""
+        """Draw one attack from the mix.
+
+        Parameters
+        ----------
+        rng : int or numpy.random.Generator, optional
+            Makes the draw repeatable, and so predictable. By default it comes from fresh entropy.
+
+        Returns
+        -------
+        Attack
+
+        Examples
+        --------
+        >>> import knightlib as kl
+        >>> chain = kl.Network.from_arcs("abc", [0, 1], [1, 2], p=0.5)
+        >>> mix = kl.AttackerStrategy.from_attacks(chain, [kl.Attack(["a"]), kl.Attack(["b"])])
+        >>> mix.draw().seeds in [("a",), ("b",)]
+        True
+        """
         random = np.random.default_rng() if rng is None else checks.generator(rng)
         return self._attack(random.choice(len(self), p=self.weights / self.weights.sum()))
 

@@ -7,10 +7,12 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
 Rng = int | np.integer | np.random.Generator
+MOST_SAMPLES = 10**9  # one number for each takes 8 GB
+MOST_EFFORT = 10**6  # months of work on the paper's network; budgets are counted in 64 bits
 
 
 def is_number(value: object) -> bool:
@@ -34,6 +36,34 @@ def positive(name: str, value: Any) -> float:
     if not is_number(value) or not 0 < value < math.inf:
         raise ValueError(f"{name}={value!r}: give a finite number above 0.")
     return float(value)
+
+
+def samples(value: Any) -> int:
+    if count("samples", value) > MOST_SAMPLES:
+        raise ValueError(f"samples={value!r} would not fit in memory: give at most {MOST_SAMPLES:,}.")
+    return int(value)
+
+
+def effort(value: Any) -> float:
+    if is_number(value) and MOST_EFFORT < value < math.inf:
+        raise ValueError(
+            f"effort={value!r} would never finish: give at most {MOST_EFFORT:,}, where 1 is usual."
+        )
+    return positive("effort", value)
+
+
+def positions(name: str, values: ArrayLike, size: int) -> Array:
+    """`values` as positions in a list of `size` things."""
+    array = np.asarray(values)
+    inside = not array.size or (array.dtype.kind in "iu" and array.min() >= 0 and array.max() < size)
+    if array.ndim != 1 or not inside:
+        raise ValueError(f"{name} must be a list of positions: whole numbers from 0 to {size - 1}.")
+    return array.astype(np.int64, copy=False)
+
+
+def read_only(array: Array) -> Array:
+    array.flags.writeable = False
+    return array
 
 
 def one_of(name: str, value: Any, choices: Sequence[str]) -> str:

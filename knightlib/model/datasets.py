@@ -1,4 +1,4 @@
-"""The paper's network, SNAP's p2p-Gnutella09, and generated networks that resemble it."""
+"""Networks to play on: SNAP's p2p-Gnutella09 of section 5, generated ones like it, and a tiny one."""
 
 import gzip
 import hashlib
@@ -21,6 +21,8 @@ from .checks import Array, Rng
 from .files import write_atomically
 from .network import Network
 
+__all__ = ["DataUnavailable", "cache_folder", "generated", "gnutella", "gnutella_like", "two_offices"]
+
 _NAME = "p2p-Gnutella09"
 _URL = f"https://snap.stanford.edu/data/{_NAME}.txt.gz"
 _SHA256 = "217c71b9990c1137dd33544964be53d8277e8caa78c7331ced269dba73887409"
@@ -30,19 +32,63 @@ _TIMEOUT = 10.0
 
 
 class DataUnavailable(OSError):
-    """A data set is not on this machine and cannot be downloaded."""
+    """A data set is not on this machine and cannot be downloaded. The message says how to supply it.
+
+    Examples
+    --------
+    >>> import knightlib as kl
+    >>> issubclass(kl.datasets.DataUnavailable, OSError)
+    True
+    """
 
 
 def cache_folder() -> Path:
-    """Where downloads and finished games are kept: KNIGHTLIB_CACHE, or else the user's cache."""
+    """Name the folder in which downloads and finished games are kept.
+
+    Returns
+    -------
+    pathlib.Path
+        The environment variable KNIGHTLIB_CACHE, or else the user's cache. It need not exist yet.
+
+    Examples
+    --------
+    >>> import knightlib as kl
+    >>> games = kl.datasets.cache_folder() / "games"  # where `sweep` keeps them
+    """
     return Path(os.environ.get("KNIGHTLIB_CACHE") or platformdirs.user_cache_dir("knightlib")).expanduser()
 
 
 def gnutella(*, adjust: float = 0.1, rng: Rng = 0) -> Network:
-    """The network of the paper's experiment, with probabilities drawn uniformly by `rng`.
+    """Load the network of the paper's experiment, with probabilities drawn uniformly from [0, 1).
 
-    Looks in the folder named by KNIGHTLIB_DATA, then in `cache_folder()`, then downloads from SNAP unless
-    KNIGHTLIB_OFFLINE=1. Every copy is checked against the content hash. Raises `DataUnavailable`.
+    It looks in the folder named by KNIGHTLIB_DATA, then in `cache_folder()`, and then downloads from SNAP
+    unless KNIGHTLIB_OFFLINE=1. Every copy is checked against a hash of its content.
+
+    Parameters
+    ----------
+    adjust : float, default 0.1
+        How far the attacker can move a probability p: by min(adjust, p, 1 - p) either way.
+    rng : int or numpy.random.Generator, default 0
+        Draws the probabilities.
+
+    Returns
+    -------
+    Network
+
+    Raises
+    ------
+    DataUnavailable
+        If no good copy can be had.
+
+    Examples
+    --------
+    >>> import knightlib as kl
+    >>> try:
+    ...     net = kl.datasets.gnutella()
+    ... except kl.datasets.DataUnavailable:
+    ...     net = kl.datasets.gnutella_like()
+    >>> net.n, net.m
+    (8114, 26013)
     """
     checks.probability("adjust", adjust)
     checks.generator(rng)
@@ -61,15 +107,52 @@ def gnutella(*, adjust: float = 0.1, rng: Rng = 0) -> Network:
 
 
 def gnutella_like(*, adjust: float = 0.1, rng: Rng = 0) -> Network:
-    """A generated network with the size of `gnutella()`, and like degrees and outbreaks."""
+    """Generate a stand-in for `gnutella()`: of the same size, and with like degrees and outbreaks.
+
+    Parameters
+    ----------
+    adjust : float, default 0.1
+        How far the attacker can move a probability p: by min(adjust, p, 1 - p) either way.
+    rng : int or numpy.random.Generator, default 0
+        Draws the arcs and their probabilities.
+
+    Returns
+    -------
+    Network
+
+    Examples
+    --------
+    >>> import knightlib as kl
+    >>> kl.datasets.gnutella_like()
+    Network(generated stand-in: 8,114 nodes, 26,013 arcs)
+    """
     return replace(generated(_NODES, _ARCS, adjust=adjust, rng=rng), name="generated stand-in")
 
 
 def generated(nodes: int, arcs: int, *, adjust: float = 0.1, rng: Rng = 0) -> Network:
-    """A random network shaped like Gnutella, with exactly these counts and uniform probabilities.
+    """Generate a random network shaped like Gnutella, with uniform probabilities.
 
     As there, three nodes in five send nothing, most others send equally many arcs, nearly every node
     receives one, and a few hubs receive twenty times the mean.
+
+    Parameters
+    ----------
+    nodes, arcs : int
+        How many it has of each, exactly.
+    adjust : float, default 0.1
+        How far the attacker can move a probability p: by min(adjust, p, 1 - p) either way.
+    rng : int or numpy.random.Generator, default 0
+        Draws the arcs and their probabilities.
+
+    Returns
+    -------
+    Network
+
+    Examples
+    --------
+    >>> import knightlib as kl
+    >>> kl.datasets.generated(200, 640)
+    Network(generated: 200 nodes, 640 arcs)
     """
     n, m = checks.count("nodes", nodes), checks.count("arcs", arcs, 0)
     if m > n * (n - 1):
@@ -165,7 +248,18 @@ def _verified(content: bytes) -> Array:
 
 
 def two_offices() -> Network:
-    """Nine machines in two groups with a bridge between them: small enough to solve exactly."""
+    """Build nine machines in two groups with a bridge between them: small enough to solve exactly.
+
+    Returns
+    -------
+    Network
+
+    Examples
+    --------
+    >>> import knightlib as kl
+    >>> kl.datasets.two_offices()
+    Network(two offices: 9 nodes, 18 arcs)
+    """
     links = {
         "AB": 0.8,
         "AC": 0.6,

@@ -1,4 +1,7 @@
-"""The (α, β)-monitoring game of Definition 2, and the attacker's pure strategy."""
+"""Section 3.2, Definition 2: the (α, β)-monitoring game, and the attacker's pure strategy.
+
+θ = (S, p')   with at most c1 seeds in S, and at most c2 arcs at which p' differs from p
+"""
 
 from __future__ import annotations
 
@@ -14,10 +17,25 @@ from .network import Network, locate
 
 TIES = ("random", "attacker", "defender")
 MODELS = ("independent", "repeated")
+_PARAMETERS = ("alpha", "beta", "k", "c1", "c2", "ties", "model", "candidates", "entry_points")
 
 
 class Attack:
-    """The seeds of an outbreak, and new probabilities for some arcs as `{(source, target): p}`."""
+    """The attacker's pure strategy: where the outbreak starts, and which arcs are bent.
+
+    Parameters
+    ----------
+    seeds : collection of nodes
+        The nodes that are infected at the start; at least one.
+    edges : dict, optional
+        New probabilities, as ``{(source, target): p}``. Each must lie in its arc's interval.
+
+    Examples
+    --------
+    >>> import knightlib as kl
+    >>> kl.Attack(["a"], {("a", "b"): 0.6})
+    Attack(seeds=['a'], edges={('a', 'b'): 0.6})
+    """
 
     def __init__(
         self, seeds: Iterable[Hashable], edges: Mapping[tuple[Hashable, Hashable], float] | None = None
@@ -46,14 +64,59 @@ class Attack:
 class Game:
     """The defender wins if the outbreak stays under `alpha` nodes, or a monitor is among its first `beta`.
 
-    `alpha` and `beta` are counts, or shares of the nodes strictly between 0 and 1. The defender has `k`
-    monitors, which may stand on `candidates`. The attacker has up to `c1` seeds, which may start on
-    `entry_points`, and moves up to `c2` arcs within their intervals. Both lists default to all nodes.
+    Each parameter is also an attribute. A value that is assigned to one is checked as it is here.
 
-    `ties` settles the round in which the count passes `beta`: its nodes come in "random" order, or none of
-    them counts ("attacker"), or all do ("defender"). Under `model="repeated"` an infected node tries its
-    arcs again in every round.
+    Parameters
+    ----------
+    network : Network
+    alpha : int or float
+        The size at which an outbreak counts, seeds included. An int is a number of nodes, and a float
+        strictly between 0 and 1 is a share of them, rounded up.
+    beta : int or float
+        The length of the *window*: the first nodes infected, among which a monitor is in time. Given as
+        `alpha` is.
+    k : int
+        The number of monitors.
+    c1 : int, default 30
+        The most seeds that the attacker can have.
+    c2 : int, default 50
+        The most arcs that the attacker can bend.
+    ties : {"random", "attacker", "defender"}, default "random"
+        Settles the round in which the count passes `beta`: its nodes come in random order, or none of them
+        counts, or all do.
+    model : {"independent", "repeated"}, default "independent"
+        Whether an infected node tries its arcs once, or again in every round.
+    candidates : collection of nodes, optional
+        Where monitors may stand; by default anywhere.
+    entry_points : collection of nodes, optional
+        Where seeds may start; by default anywhere.
+
+    Attributes
+    ----------
+    sites, entries : numpy.ndarray
+        The positions in `network.nodes` at which monitors may stand, and at which seeds may start.
+
+    Examples
+    --------
+    >>> import knightlib as kl
+    >>> ring = kl.Network.from_arcs("abcd", [0, 1, 2, 3], [1, 2, 3, 0], p=1.0)
+    >>> game = kl.Game(ring, alpha=0.75, beta=2, k=1)
+    >>> game.alpha, game.floor
+    (3, 0.5)
     """
+
+    network: Network
+    alpha: int
+    beta: int
+    k: int
+    c1: int
+    c2: int
+    ties: str
+    model: str
+    candidates: tuple[Hashable, ...] | None
+    entry_points: tuple[Hashable, ...] | None
+    sites: Array
+    entries: Array
 
     def __init__(
         self,
@@ -69,27 +132,62 @@ class Game:
         candidates: Iterable[Hashable] | None = None,
         entry_points: Iterable[Hashable] | None = None,
     ) -> None:
-        self.network = require_network(network)
-        self.alpha = checks.count_or_share("alpha", alpha, network.n)
-        self.beta = checks.count_or_share("beta", beta, network.n)
-        self.k = checks.count("k", k)
-        self.c1 = checks.count("c1", c1)
-        self.c2 = checks.count("c2", c2, least=0)
-        self.ties = checks.one_of("ties", ties, TIES)
-        self.model = checks.one_of("model", model, MODELS)
-        self.sites, self.candidates = _subset(network, "candidates", candidates)
-        self.entries, self.entry_points = _subset(network, "entry_points", entry_points)
-        if self.k > len(self.sites):
-            raise ValueError(f"k={k}, but only {len(self.sites)} nodes can hold a monitor: lower k.")
+        n = require_network(network).n
+        sites, candidates = _subset(network, "candidates", candidates)
+        entries, entry_points = _subset(network, "entry_points", entry_points)
+        vars(self).update(
+            network=network,
+            alpha=checks.count_or_share("alpha", alpha, n),
+            beta=checks.count_or_share("beta", beta, n),
+            k=checks.count("k", k),
+            c1=checks.count("c1", c1),
+            c2=checks.count("c2", c2, least=0),
+            ties=checks.one_of("ties", ties, TIES),
+            model=checks.one_of("model", model, MODELS),
+            candidates=candidates,
+            entry_points=entry_points,
+            sites=checks.read_only(sites),
+            entries=checks.read_only(entries),
+        )
+        if self.k > len(sites):
+            raise ValueError(f"k={k}, but only {len(sites)} nodes can hold a monitor: lower k.")
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        """A new value is checked with all the others, as in a new game. The kernels rely on that."""
+        if name == "network":
+            vars(self).update(vars(Game(value, **self.parameters)))
+        elif name in _PARAMETERS:
+            vars(self).update(vars(self.replace(**{name: value})))
+        elif name in ("sites", "entries"):
+            raise AttributeError(f"{name} follows from the game: set candidates or entry_points instead.")
+        else:
+            super().__setattr__(name, value)
 
     @property
     def parameters(self) -> dict[str, Any]:
         """The keyword arguments that make this game again, with `alpha` and `beta` as counts."""
-        names = ("alpha", "beta", "k", "c1", "c2", "ties", "model", "candidates", "entry_points")
-        return {name: getattr(self, name) for name in names}
+        return {name: getattr(self, name) for name in _PARAMETERS}
 
     def replace(self, **changes: Any) -> Game:
-        """A game on the same network with some parameters changed."""
+        """Make a game on the same network, with some parameters changed.
+
+        Parameters
+        ----------
+        **changes
+            Any keyword arguments of `Game`.
+
+        Returns
+        -------
+        Game
+
+        Examples
+        --------
+        >>> import knightlib as kl
+        >>> ring = kl.Network.from_arcs("abcd", [0, 1, 2, 3], [1, 2, 3, 0], p=1.0)
+        >>> game = kl.Game(ring, alpha=4, beta=2, k=1, c1=1, c2=0)
+        >>> game.replace(k=2).k, game.k
+        (2, 1)
+        """
         return Game(self.network, **(self.parameters | changes))
 
     @property
@@ -109,6 +207,7 @@ class Game:
 
     @property
     def most_seeds(self) -> int:
+        """The most seeds that an attack can have: c1, unless there are fewer entry points."""
         return min(self.c1, len(self.entries))
 
     def __repr__(self) -> str:

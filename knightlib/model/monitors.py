@@ -1,4 +1,9 @@
-"""The defender's mixed strategy, and how monitor sets are drawn from it."""
+"""Section 3.2: the defender's mixed strategy x, and how monitor sets are drawn from it.
+
+    x[M] ≥ 0 for each set M of at most k nodes,   Σ_M x[M] = 1
+
+The paper lists the sets. A strategy here may also give each node a chance, which stands for very many sets.
+"""
 
 from __future__ import annotations
 
@@ -23,6 +28,7 @@ class Placement(NamedTuple):
 
     @staticmethod
     def fixed(nodes: ArrayLike) -> Placement:
+        """A monitor on each of these positions, always."""
         positions = np.sort(np.asarray(nodes, dtype=np.int32))
         return Placement(positions, np.ones(len(positions)))
 
@@ -59,10 +65,28 @@ class Placement(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class DefenderStrategy:
-    """A mix of placements, each a fixed monitor set or a chance for every node.
+    """The defender's mixed strategy. Build one with `from_sets` or `from_coverage`, or get one from `solve`.
 
-    Sets are drawn from chances q by pivotal sampling in random order (Deville and Tillé, 1998). Node v then
-    holds a monitor with probability q[v], and a window W is missed with probability at most ∏(1 - q[v]).
+    It is a mix of *placements*, each a fixed monitor set or a chance for every node. Sets are drawn from
+    chances q by pivotal sampling in random order (Deville and Tillé, 1998). Node v then holds a monitor with
+    probability q[v], and a window W is missed with probability at most ∏(1 - q[v]).
+
+    Attributes
+    ----------
+    weights : numpy.ndarray
+        The chance of each placement.
+    placements : tuple
+        For each, its `nodes` as positions in `labels`, and their `chances`.
+    labels : tuple
+        The nodes of the network.
+
+    Examples
+    --------
+    >>> import knightlib as kl
+    >>> chain = kl.Network.from_arcs("abc", [0, 1], [1, 2], p=0.5)
+    >>> mix = kl.DefenderStrategy.from_sets(chain, [{"a"}, {"c"}], weights=[0.25, 0.75])
+    >>> mix
+    DefenderStrategy(a mix of 2 sets over 2 nodes)
     """
 
     weights: Array
@@ -73,13 +97,50 @@ class DefenderStrategy:
     def from_sets(
         cls, network: Network, sets: Iterable[Iterable[Hashable]], *, weights: ArrayLike | None = None
     ) -> DefenderStrategy:
-        """Mix fixed monitor sets, evenly unless `weights` are given."""
+        """Mix fixed sets of monitors.
+
+        Parameters
+        ----------
+        network : Network
+        sets : iterable of collections of nodes
+        weights : array_like, optional
+            The chance of each, summing to 1. By default all are alike.
+
+        Returns
+        -------
+        DefenderStrategy
+
+        Examples
+        --------
+        >>> import knightlib as kl
+        >>> chain = kl.Network.from_arcs("abc", [0, 1], [1, 2], p=0.5)
+        >>> kl.DefenderStrategy.from_sets(chain, [{"a", "b"}, {"b", "c"}]).coverage()
+        {'a': 0.5, 'b': 1.0, 'c': 0.5}
+        """
         placements = [Placement.fixed(locate(network, "monitors", monitors)) for monitors in sets]
         return mix_placements(network, placements, checks.weights(weights, len(placements)))
 
     @classmethod
     def from_coverage(cls, network: Network, coverage: Mapping[Hashable, float]) -> DefenderStrategy:
-        """Give each node its chance of holding a monitor. The chances sum to the number of monitors."""
+        """Give each node its chance of holding a monitor.
+
+        Parameters
+        ----------
+        network : Network
+        coverage : dict
+            The chance for each node, or 0 for one that is left out. They sum to the number of monitors.
+
+        Returns
+        -------
+        DefenderStrategy
+
+        Examples
+        --------
+        >>> import knightlib as kl
+        >>> chain = kl.Network.from_arcs("abc", [0, 1], [1, 2], p=0.5)
+        >>> kl.DefenderStrategy.from_coverage(chain, {"a": 0.5, "b": 0.75, "c": 0.75})
+        DefenderStrategy(2 monitors drawn at random over 3 nodes)
+        """
         nodes = locate(network, "coverage", coverage)
         labels = (network.nodes[v] for v in nodes)
         chances = np.array([checks.probability(f"coverage[{v!r}]", coverage[v]) for v in labels])
@@ -90,17 +151,69 @@ class DefenderStrategy:
         return mix_placements(network, [Placement(nodes[chances > 0], chances[chances > 0])])
 
     def draw(self, rng: Rng | None = None) -> set[Hashable]:
-        """One monitor set to deploy; from fresh entropy unless `rng` is given."""
+        """Draw one set of monitors to deploy.
+
+        Parameters
+        ----------
+        rng : int or numpy.random.Generator, optional
+            Makes the draw repeatable, and so predictable. By default it comes from fresh entropy.
+
+        Returns
+        -------
+        set
+            The nodes that hold a monitor.
+
+        Examples
+        --------
+        >>> import knightlib as kl
+        >>> chain = kl.Network.from_arcs("abc", [0, 1], [1, 2], p=0.5)
+        >>> mix = kl.DefenderStrategy.from_sets(chain, [{"a"}, {"c"}], weights=[0.25, 0.75])
+        >>> mix.draw() in [{"a"}, {"c"}]
+        True
+        """
         random = np.random.default_rng() if rng is None else checks.generator(rng)
         chosen = random.choice(len(self.weights), p=self.weights / self.weights.sum())
         return {self.labels[v] for v in self.placements[chosen].draw(1, random)[0]}
 
     def coverage(self) -> dict[Hashable, float]:
-        """Every node's chance of holding a monitor."""
+        """Give every node's chance of holding a monitor.
+
+        Returns
+        -------
+        dict
+            From each node of the network to its chance.
+
+        Examples
+        --------
+        >>> import knightlib as kl
+        >>> chain = kl.Network.from_arcs("abc", [0, 1], [1, 2], p=0.5)
+        >>> mix = kl.DefenderStrategy.from_sets(chain, [{"a"}, {"c"}], weights=[0.25, 0.75])
+        >>> mix.coverage()
+        {'a': 0.25, 'b': 0.0, 'c': 0.75}
+        """
         return dict(zip(self.labels, node_chances(self).tolist(), strict=True))
 
     def sets(self) -> list[tuple[set[Hashable], float]]:
-        """The monitor sets and their weights, for a strategy that is a mix of fixed sets."""
+        """List the monitor sets of a strategy that is a mix of fixed sets, as Algorithm 1's are.
+
+        Returns
+        -------
+        list of (set, float)
+            Each set with its weight.
+
+        Raises
+        ------
+        ValueError
+            If the strategy gives chances to nodes instead.
+
+        Examples
+        --------
+        >>> import knightlib as kl
+        >>> chain = kl.Network.from_arcs("abc", [0, 1], [1, 2], p=0.5)
+        >>> mix = kl.DefenderStrategy.from_sets(chain, [{"a"}, {"c"}], weights=[0.25, 0.75])
+        >>> mix.sets()
+        [({'a'}, 0.25), ({'c'}, 0.75)]
+        """
         if not all(placement.is_fixed for placement in self.placements):
             raise ValueError(
                 "This strategy gives chances to nodes, not a list of sets: use draw or coverage."
@@ -162,6 +275,7 @@ def legal_strategy(game: Game, defender: Defender) -> DefenderStrategy:
             moved.append(Placement(positions, chances[np.argsort([network._position[v] for v in labels])]))
         defender = mix_placements(network, moved, defender.weights)
     for nodes, chances in defender.placements:
+        checks.positions("The nodes of a placement", nodes, network.n)
         if round(chances.sum()) > game.k:
             raise ValueError(f"There are {chances.sum():.0f} monitors, over the budget k={game.k}.")
         if game.candidates is not None:

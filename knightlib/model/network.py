@@ -1,4 +1,7 @@
-"""A directed network whose arcs have a probability and an adjustable interval (sections 3.1 and 3.2)."""
+"""Sections 3.1 and 3.2: the network G = (V, E), and the adjustable interval of each arc.
+
+0 ≤ low[e] ≤ p[e] ≤ high[e] ≤ 1     for every arc e
+"""
 
 from __future__ import annotations
 
@@ -21,10 +24,34 @@ RULES = ("uniform", "weighted-cascade")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
-    """Build one with `from_networkx`, `from_arcs`, `read_network` or `datasets`.
+    """A directed network whose arcs each have a probability, and an interval that it can be bent within.
 
-    Nodes are sorted by label and arcs by (source, target), so that no result depends on the order of the
-    input. `sources` and `targets` hold positions in `nodes`. `notes` says what was read and assumed.
+    Build one with `from_networkx`, `from_arcs`, `read_network` or `datasets`. It cannot be changed. Nodes are
+    sorted by label and arcs by (source, target), so that no result depends on the order of the input.
+
+    Attributes
+    ----------
+    nodes : tuple
+        The labels. A node's *position* is its index here.
+    sources, targets : numpy.ndarray of shape (m,)
+        The positions of each arc's two ends.
+    p : numpy.ndarray of shape (m,)
+        The chance that an infection crosses each arc.
+    low, high : numpy.ndarray of shape (m,)
+        The ends of each arc's interval.
+    name : str
+        What pictures and reports call the network.
+    notes : tuple of str
+        What was read and assumed.
+
+    Examples
+    --------
+    >>> import knightlib as kl
+    >>> chain = kl.Network.from_arcs("abc", [0, 1], [1, 2], p=0.5)
+    >>> chain
+    Network(3 nodes, 2 arcs)
+    >>> chain.low.tolist(), chain.high.tolist()
+    ([0.4, 0.4], [0.6, 0.6])
     """
 
     nodes: tuple[Hashable, ...]
@@ -37,8 +64,18 @@ class Network:
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        # The kernels check no bounds, so no network may exist that would lead them astray.
+        u, v = (checks.positions(name, getattr(self, name), self.n) for name in ("sources", "targets"))
+        if len(u) != len(v) or (np.diff(u * self.n + v) <= 0).any():
+            raise ValueError(
+                "The arcs must be distinct and sorted by (source, target): use Network.from_arcs."
+            )
+        for name in ("p", "low", "high"):
+            values = getattr(self, name)
+            if np.shape(values) != u.shape or not ((values >= 0) & (values <= 1)).all():
+                raise ValueError(f"{name} must hold a probability for each of the {len(u):,} arcs.")
         for array in (self.sources, self.targets, self.p, self.low, self.high):
-            array.flags.writeable = False
+            checks.read_only(array)
 
     @classmethod
     def from_arcs(
@@ -55,15 +92,42 @@ class Network:
         name: str = "",
         notes: Iterable[str] = (),
     ) -> Network:
-        """From distinct arcs given as positions in `nodes`. Self-loops are dropped and their nodes kept.
+        """Build a network from lists of arcs. Self-loops are dropped, and their nodes kept.
 
-        `p` is a number, an array with one for each arc, "uniform" (drawn from [0, 1) by `rng`) or
-        "weighted-cascade" (1 / in-degree of the target). Where `low` or `high` is not given, or is NaN,
-        that end of the interval lies min(adjust, p, 1 - p) from p.
+        Parameters
+        ----------
+        nodes : sequence
+            Distinct labels.
+        sources, targets : array_like of int
+            The two ends of each arc, as positions in `nodes`. No arc may be given twice.
+        p : float, array_like, "uniform" or "weighted-cascade"
+            One probability for all arcs, or one for each. "uniform" draws them from [0, 1), and
+            "weighted-cascade" is 1 / the in-degree of the target.
+        low, high : array_like, optional
+            The ends of each arc's interval. One that is left out, or NaN, follows from `adjust`.
+        adjust : float, default 0.1
+            How far the attacker can move a probability p: by min(adjust, p, 1 - p) either way.
+        rng : int or numpy.random.Generator, default 0
+            Draws the probabilities for "uniform".
+        name : str, optional
+            What pictures and reports call the network.
+        notes : iterable of str, optional
+            Remarks to keep with it.
+
+        Returns
+        -------
+        Network
+
+        Examples
+        --------
+        >>> import knightlib as kl
+        >>> kl.Network.from_arcs(["a", "b", "c"], [0, 1], [2, 2], p="weighted-cascade").p.tolist()
+        [0.5, 0.5]
         """
         adjust, random = checks.probability("adjust", adjust), checks.generator(rng)
         labels, rank = _sorted_labels(nodes)
-        u, v = _positions("sources", sources, len(labels)), _positions("targets", targets, len(labels))
+        u = checks.positions("sources", sources, len(labels))
+        v = checks.positions("targets", targets, len(labels))
         if len(u) != len(v):
             raise ValueError(f"There are {len(u)} sources and {len(v)} targets: give one of each per arc.")
         given = len(u)
@@ -106,10 +170,30 @@ class Network:
     def from_networkx(
         cls, graph: nx.Graph, *, p: float | str = "p", adjust: float = 0.1, rng: Rng = 0
     ) -> Network:
-        """From a NetworkX graph; an undirected edge becomes two arcs.
+        """Build a network from a NetworkX graph. An undirected edge becomes two arcs.
 
-        `p` is a number, "uniform", "weighted-cascade" or the name of an edge attribute. The edge attributes
-        `low` and `high`, where present, win over `adjust`.
+        Parameters
+        ----------
+        graph : networkx.Graph or networkx.DiGraph
+            Its edge attributes `low` and `high`, where present, win over `adjust`.
+        p : float or str, default "p"
+            One probability for all arcs, the name of an edge attribute, "uniform" (drawn from [0, 1)) or
+            "weighted-cascade" (1 / the in-degree of the target).
+        adjust : float, default 0.1
+            How far the attacker can move a probability p: by min(adjust, p, 1 - p) either way.
+        rng : int or numpy.random.Generator, default 0
+            Draws the probabilities for "uniform".
+
+        Returns
+        -------
+        Network
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> import knightlib as kl
+        >>> kl.Network.from_networkx(nx.path_graph(5), p=0.3)
+        Network(5 nodes, 8 arcs)
         """
         if not isinstance(graph, nx.Graph):
             raise ValueError(f"Expected a NetworkX graph, got {type(graph).__name__}.")
@@ -142,7 +226,20 @@ class Network:
         )
 
     def to_networkx(self) -> nx.DiGraph:
-        """A DiGraph with `p`, `low` and `high` on every arc."""
+        """Copy the network into NetworkX.
+
+        Returns
+        -------
+        networkx.DiGraph
+            With `p`, `low` and `high` on every arc.
+
+        Examples
+        --------
+        >>> import knightlib as kl
+        >>> chain = kl.Network.from_arcs("abc", [0, 1], [1, 2], p=0.5)
+        >>> chain.to_networkx().edges["a", "b"]
+        {'p': 0.5, 'low': 0.4, 'high': 0.6}
+        """
         graph = nx.DiGraph(name=self.name)
         graph.add_nodes_from(self.nodes)
         columns = (a.tolist() for a in (self.sources, self.targets, self.p, self.low, self.high))
@@ -151,7 +248,27 @@ class Network:
         return graph
 
     def scaled(self, factor: float, *, adjust: float = 0.1) -> Network:
-        """The same arcs with every probability times `factor`, and new intervals from `adjust`."""
+        """Multiply every probability by one factor, and make the intervals anew.
+
+        Parameters
+        ----------
+        factor : float
+            Above 0, and such that no probability passes 1.
+        adjust : float, default 0.1
+            How far the attacker can move a probability p: by min(adjust, p, 1 - p) either way.
+
+        Returns
+        -------
+        Network
+            A new one, with the same arcs.
+
+        Examples
+        --------
+        >>> import knightlib as kl
+        >>> chain = kl.Network.from_arcs("abc", [0, 1], [1, 2], p=0.5)
+        >>> chain.scaled(0.5).p.tolist()
+        [0.25, 0.25]
+        """
         p = self.p * checks.positive("factor", factor)
         scaled = Network.from_arcs(self.nodes, self.sources, self.targets, p=p, adjust=adjust)
         note = f"Probabilities were multiplied by {factor:g}; the attacker may move one by up to {adjust:g}."
@@ -177,8 +294,8 @@ class Network:
 
     @cached_property
     def starts(self) -> Array:
-        """The out-arcs of node i are those from starts[i] up to starts[i + 1]."""
-        return np.searchsorted(self.sources, np.arange(self.n + 1))
+        """Shape (n + 1,). The arcs out of position i are those from starts[i] up to starts[i + 1]."""
+        return checks.read_only(np.searchsorted(self.sources, np.arange(self.n + 1)))
 
     @cached_property
     def _position(self) -> dict[Hashable, int]:
@@ -233,14 +350,3 @@ def _sorted_labels(nodes: Sequence[Hashable]) -> tuple[tuple[Hashable, ...], Arr
     rank = np.empty(len(labels), np.int64)
     rank[order] = np.arange(len(labels))
     return tuple(labels[i] for i in order), rank
-
-
-def _positions(name: str, values: ArrayLike, n: int) -> Array:
-    array = np.asarray(values)
-    if (
-        array.ndim != 1
-        or array.size
-        and (array.dtype.kind not in "iu" or array.min() < 0 or array.max() >= n)
-    ):
-        raise ValueError(f"{name} must be a list of positions in `nodes`: whole numbers from 0 to {n - 1}.")
-    return array.astype(np.int64, copy=False)

@@ -1,1 +1,17 @@
-"""The paper's model and algorithms, in its order."""
+"""S. Tang, "Towards Robust Monitoring of Stealthy Diffusion", as code. Read it in the paper's order.
+
+=================  =======  =========================================================
+`cascade`          3.1      How an outbreak spreads
+`utility`          3.2      Who wins an outbreak, and the defender's chance ρ of that
+`knight`           4.1      Algorithm 1
+`restricted`       4.1      The strategies found so far, and their payoffs
+`corelp`           4.1      CoreLP and its dual
+`estimate`         4.1      How many outbreaks an estimate of ρ needs
+`defender_oracle`  4.2      Algorithm 2
+`attacker_oracle`  4.3      Enumeration of the attacks
+`exact`            4.4      The oracle that makes Algorithm 1 optimal in a tiny game
+=================  =======  =========================================================
+
+The network, the game and the strategies are in `knightlib.model`. What is imported from `knightlib.engine`
+does fast what is defined here, and need not be read.
+"""

@@ -1,21 +1,32 @@
-"""The attacker oracle of section 4.3 for tiny games: every seed set, with arcs at their intervals' ends."""
+"""Section 4.3: the attacker oracle, a best response to the defender's mix x.
+
+    AO(x) = the attack θ with the lowest  Σ_M x[M] ρ_θ(M)
+
+ρ is linear in each arc's probability, so the ends of the intervals are enough (Lemma 5). The oracle then
+tries all O(n^c1 (2m)^c2) attacks, which only a tiny game allows: with many seeds the problem is NP-hard
+(Lemma 6). In a larger game, Algorithm 1 is handed a search instead.
+"""
 
 import itertools
 import math
 
 import numpy as np
 
-from ..engine.outcomes import MOST_NODES, exact_payoffs, outcomes
-from ..model.attacks import Moves
+from ..engine.outcomes import MOST_NODES, exact_payoffs, mask, outcomes
+from ..model.attacks import Moves, decode
 from ..model.checks import Array
-from ..model.game import Game
+from ..model.game import Attack, Game
+from ..model.monitors import DefenderStrategy
 
 CHEAP, FEASIBLE = 10**7, 3 * 10**8  # steps of exact simulation: a tenth of a second, and some seconds
 _GRID = 5  # the values tried on an interval in the repeated model
 
 
 def _choices(game: Game) -> tuple[int, Array, int, Array]:
-    """The most seeds worth trying; the adjustable arcs; how many to bend; and where in their intervals."""
+    """The most seeds worth trying; the adjustable arcs; how many to bend; and where in their intervals.
+
+    0 stands for the low end of an interval, and 1 for the high end.
+    """
     network = game.network
     arcs = np.flatnonzero(network.low < network.high)
     # Bending as many as allowed loses nothing: by Lemma 5, one end of an interval is as good as p.
@@ -53,6 +64,7 @@ def is_within(game: Game, steps: int) -> bool:
 
 
 def all_attacks(game: Game) -> Moves:
+    """Every seed set, with every choice of arcs to bend, at every choice of their ends."""
     network, (most, arcs, bent, positions) = game.network, _choices(game)
     sets = (itertools.combinations(game.entries, size) for size in range(1, most + 1))
     seeds = np.array([(*chosen, *[-1] * (most - len(chosen))) for chosen in itertools.chain(*sets)], np.int32)
@@ -66,15 +78,20 @@ def all_attacks(game: Game) -> Moves:
 
 
 class Enumeration:
-    """The outcomes of every attack, kept for one best response after another."""
+    """The oracle. It keeps the outcomes of every attack, for one best response after another."""
 
     def __init__(self, game: Game) -> None:
         self.game, self.moves = game, all_attacks(game)
         self.ways = outcomes(game, self.moves)
         self._rows: dict[int, Array] = {}
 
+    def __call__(self, game: Game, defender: DefenderStrategy, rng: np.random.Generator) -> Attack:
+        """The best attack on a mix of fixed sets."""
+        sets = np.array([mask(monitors.nodes) for monitors in defender.placements])
+        return decode(game.network, self.respond(sets, defender.weights)[0])
+
     def respond(self, sets: Array, weights: Array) -> tuple[Moves, float]:
-        """The best attack on a mix of monitor masks, and the utility that it leaves."""
+        """The best attack on a mix of monitor sets, given as bit masks, and the utility that it leaves."""
         sets, weights = sets[weights > 0], weights[weights > 0]
         known = self._rows
         self._rows = {
@@ -89,7 +106,7 @@ class Enumeration:
         )
 
     def _refine(self, attack: Moves, sets: Array, weights: Array) -> tuple[Moves, float]:
-        """Move each bent arc to the best value inside its interval, on ever finer grids."""
+        """For the repeated model: move each bent arc to its best inner value, on ever finer grids."""
         game, network = self.game, self.game.network
         for width in (1 / (_GRID - 1), 0.03, 0.004, 0.0005):
             for i, e in enumerate(attack.arcs[0]):

@@ -1,6 +1,13 @@
-"""Whole outbreaks that nobody hinders: their sizes, and their course round by round."""
+"""Section 3.1: the independent cascade model.
 
-from collections.abc import Hashable
+The seeds are infected in round 0. A node u that is infected in round t tries each of its arcs (u, v) once,
+and with probability p[u, v] it infects v in round t + 1. In the repeated model it tries in every later round.
+
+`cascade` is the definition. The functions below it run compiled kernels, which the tests hold to `cascade`
+on the same coins.
+"""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping
 
 from ..engine.outbreaks import sample_rounds, sample_sizes
 from ..model import checks
@@ -8,6 +15,69 @@ from ..model.attacks import encode
 from ..model.checks import Array, Rng
 from ..model.game import MODELS, Attack, require_network
 from ..model.network import Network
+
+Arc = tuple[Hashable, Hashable]
+
+
+def cascade(
+    p: Mapping[Arc, float],
+    seeds: Iterable[Hashable],
+    coin: Callable[[Arc, int], bool],
+    model: str = "independent",
+) -> list[set[Hashable]]:
+    """One outbreak, as the nodes newly infected in each round. A round of the repeated model can be empty.
+
+    `coin(arc, attempt)` says whether a try succeeds, which it must do with probability `p[arc]`. An arc's
+    attempts count from 0.
+
+    >>> from random import random
+    >>> p = {("a", "b"): 1.0, ("b", "c"): 1.0, ("c", "d"): 0.0}
+    >>> cascade(p, ["a"], lambda arc, attempt: random() < p[arc])
+    [{'a'}, {'b'}, {'c'}]
+    """
+    rounds = [set(seeds)]
+    while True:
+        age = {u: age for age, nodes in enumerate(reversed(rounds)) for u in nodes}  # of every infected node
+        active = age if model == "repeated" else rounds[-1]
+        tries = [(u, v) for u, v in p if u in active and v not in age and p[u, v] > 0]
+        fresh = {v for u, v in tries if coin((u, v), age[u])}
+        if not (tries if model == "repeated" else fresh):
+            return rounds
+        rounds.append(fresh)
+
+
+def outbreak_rounds(
+    network: Network, attack: Attack, *, rng: Rng = 0, model: str = "independent"
+) -> list[set[Hashable]]:
+    """Run one outbreak that nobody hinders, and list whom it infects round by round.
+
+    Parameters
+    ----------
+    network : Network
+    attack : Attack
+        The seeds, and the arcs that are bent.
+    rng : int or numpy.random.Generator, default 0
+        The outbreak is the first of those that `outbreak_sizes` and `utility` run for the same `rng`.
+    model : {"independent", "repeated"}, default "independent"
+        Whether an infected node tries its arcs once, or again in every round.
+
+    Returns
+    -------
+    list of set
+        The nodes newly infected in each round, from the seeds on. Rounds in which nothing happens, as the
+        repeated model has them, are left out.
+
+    Examples
+    --------
+    >>> import knightlib as kl
+    >>> chain = kl.Network.from_arcs("abc", [0, 1], [1, 2], p=1.0)
+    >>> kl.outbreak_rounds(chain, kl.Attack(["a"]))
+    [{'a'}, {'b'}, {'c'}]
+    """
+    moves = encode(require_network(network), attack)
+    repeated = checks.one_of("model", model, MODELS) == "repeated"
+    rounds = sample_rounds(network, moves, repeated, checks.generator(rng))
+    return [{network.nodes[v] for v in nodes} for nodes in rounds if len(nodes)]
 
 
 def outbreak_sizes(
@@ -19,22 +89,38 @@ def outbreak_sizes(
     threads: int = 1,
     model: str = "independent",
 ) -> Array:
-    """The final size, seeds included, of each of `samples` outbreaks. `threads` never changes the result."""
-    moves = encode(require_network(network), attack)
-    samples, threads = checks.count("samples", samples), checks.count("threads", threads)
-    repeated = checks.one_of("model", model, MODELS) == "repeated"
-    return sample_sizes(network, moves, samples, repeated, checks.generator(rng), threads)
+    """Run many outbreaks that nobody hinders, and count the nodes that each infects.
 
+    Parameters
+    ----------
+    network : Network
+    attack : Attack
+        The seeds, and the arcs that are bent.
+    samples : int, default 1000
+        The number of outbreaks.
+    rng : int or numpy.random.Generator, default 0
+        The source of randomness.
+    threads : int, default 1
+        How many threads share the work. It never changes the result.
+    model : {"independent", "repeated"}, default "independent"
+        Whether an infected node tries its arcs once, or again in every round.
 
-def outbreak_rounds(
-    network: Network, attack: Attack, *, rng: Rng = 0, model: str = "independent"
-) -> list[set[Hashable]]:
-    """One outbreak, as the nodes newly infected in each round. The seeds are round 0.
+    Returns
+    -------
+    numpy.ndarray of shape (samples,)
+        The final size of each outbreak, seeds included.
 
-    It is the first world that `outbreak_sizes` and `utility` run for the same `rng`. The repeated model can
-    pass rounds in which nothing happens; those are left out.
+    Examples
+    --------
+    The mean size here is 1 + 1/2 + 1/4.
+
+    >>> import knightlib as kl
+    >>> chain = kl.Network.from_arcs("abc", [0, 1], [1, 2], p=0.5)
+    >>> sizes = kl.outbreak_sizes(chain, kl.Attack(["a"]), samples=1_000_000)
+    >>> print(f"{sizes.mean():.2f}")
+    1.75
     """
     moves = encode(require_network(network), attack)
+    samples, threads = checks.samples(samples), checks.count("threads", threads)
     repeated = checks.one_of("model", model, MODELS) == "repeated"
-    rounds = sample_rounds(network, moves, repeated, checks.generator(rng))
-    return [{network.nodes[v] for v in nodes} for nodes in rounds if len(nodes)]
+    return sample_sizes(network, moves, samples, repeated, checks.generator(rng), threads)

@@ -1,7 +1,13 @@
-"""CoreLP (section 4.1): the equilibrium of a zero-sum matrix game, in PuLP on HiGHS."""
+"""Section 4.1: CoreLP, the equilibrium of the restricted game, in PuLP on HiGHS.
+
+    maximise U   subject to   Σ_M x[M] ρ_θ(M) ≥ U for every attack θ,   Σ_M x[M] = 1,   x ≥ 0
+
+The attacker's mix y is the solution of the dual: y[θ] is the price of θ's constraint.
+"""
 
 from typing import NamedTuple
 
+import highspy
 import numpy as np
 import pulp
 from numpy.typing import ArrayLike
@@ -18,10 +24,25 @@ class Equilibrium(NamedTuple):
 
 
 def core_lp(payoffs: ArrayLike) -> Equilibrium:
-    """Maximise U subject to Σ x[M] payoffs[M, θ] ≥ U for every attack θ, over mixes x of the rows.
+    """Solve a zero-sum matrix game with the paper's CoreLP.
 
-    The attacker's mix is the dual solution. Solvers have called wrong answers optimal, and the status and the
-    sign of the duals differ between versions of PuLP, so both mixes are checked against the matrix instead.
+    Parameters
+    ----------
+    payoffs : array_like of shape (defences, attacks)
+        What the defender earns with each row against each column.
+
+    Returns
+    -------
+    Equilibrium
+        A named tuple of the game's `value`, the `defender`'s weight for each row, and the `attacker`'s
+        weight for each column.
+
+    Examples
+    --------
+    >>> import knightlib as kl
+    >>> value, defender, attacker = kl.core_lp([[3, 0], [0, 1]])
+    >>> round(value, 6), defender.round(6).tolist(), attacker.round(6).tolist()
+    (0.75, [0.25, 0.75], [0.25, 0.75])
     """
     matrix = np.asarray(payoffs, dtype=float)
     if matrix.ndim != 2 or not matrix.size or not np.isfinite(matrix).all():
@@ -39,8 +60,13 @@ def core_lp(payoffs: ArrayLike) -> Equilibrium:
         terms = [(variable, payoff) for variable, payoff in zip(x, column, strict=True) if payoff < -1e-9]
         problem += expression([*terms, (least, -1.0)]) >= 0, f"attack{j}"
     problem += expression([(variable, 1.0) for variable in x]) == 1, "mix"
-    problem.solve(pulp.HiGHS(msg=False, threads=1))
+    # HiGHS keeps a pool of threads, and fails any solve that asks for another size than the pool has.
+    # So ask for no size, and leave no pool behind for the caller's own next solve.
+    problem.solve(pulp.HiGHS(msg=False))
+    highspy.Highs.resetGlobalScheduler(True)
 
+    # Solvers have called wrong answers optimal, and the status and the sign of the duals differ between
+    # versions of PuLP. So both mixes are checked against the matrix instead.
     defender = _mix([variable.varValue for variable in x])
     attacker = _mix([problem.get_constraint_by_name(f"attack{j}").pi for j in range(matrix.shape[1])])
     gap = (scaled @ attacker).max() - (defender @ scaled).min()

@@ -1,17 +1,51 @@
-"""The defender oracle (section 4.2): Algorithm 2 on sampled windows, and a bound on what any set earns."""
+"""Section 4.2, Algorithm 2: the defender oracle, a greedy response to the attacker's mix y.
+
+    M_i = M_(i-1) ∪ { the node v with the highest  Σ_θ y[θ] ρ_θ(M_(i-1) ∪ {v}) }     for i = 1, ..., k
+
+The best set is NP-hard to find (Lemma 2). But ρ is submodular (Lemmas 3 and 4), so the greedy set earns at
+least 1 - 1/e of what the best one does (Theorem 1).
+"""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Sequence
+
+import numpy as np
 
 from ..engine.cover import greedy_cover
-from ..engine.windows import allot, sample_windows
+from ..engine.windows import sample_mix
 from ..model import checks
 from ..model.attacks import AttackerStrategy, legal_moves
 from ..model.checks import Rng
 from ..model.game import Attack, Game, require_game
 from .estimate import accuracy, log_choose, martingale_samples
+from .utility import exact_utility
 
-_MOST_ENTRIES = 2**28
+_MOST_ENTRIES = 2**28  # nodes in all the sampled windows: 2 GB, with the index that greedy builds
+
+
+def greedy(candidates: Sequence[Hashable], k: int, worth: Callable[[set[Hashable]], float]) -> set[Hashable]:
+    """Algorithm 2, for any `worth` of a set. The first candidate wins a tie."""
+    monitors: set[Hashable] = set()
+    while len(monitors) < k:
+        others = [v for v in candidates if v not in monitors]
+        monitors.add(max(others, key=lambda v: worth(monitors | {v})))
+    return monitors
+
+
+def exact_greedy(game: Game, attacker: AttackerStrategy, rng: np.random.Generator) -> set[Hashable]:
+    """The oracle of a tiny game: Algorithm 2 on the exact utility."""
+    return greedy(game.candidates or game.network.nodes, game.k, exact_utility(game, attacker))
+
+
+def sampled_greedy(
+    game: Game, attacker: Attack | AttackerStrategy, rng: np.random.Generator, *, samples: int
+) -> set[Hashable]:
+    """The oracle of a large game: Algorithm 2, compiled, on the share of sampled outbreaks that a set wins.
+
+    Each outbreak draws its attack independently, as the bound of `oracle_samples` assumes.
+    """
+    windows = sample_mix(game, *legal_moves(game, attacker), samples, rng)
+    return {game.network.nodes[v] for v in greedy_cover(game, windows)[0]}
 
 
 def best_monitors(
@@ -23,15 +57,38 @@ def best_monitors(
     delta: float | None = None,
     rng: Rng = 0,
 ) -> set[Hashable]:
-    """Algorithm 2: the greedy monitor set against an attack or a mix.
+    """Choose k monitors greedily against a known attack or mix of attacks (Algorithm 2).
 
-    It runs `samples` outbreaks, 10,000 by default. Given `epsilon` and `delta` instead, it runs enough that
-    with probability 1 - delta the set earns at least 1 - 1/e - epsilon of what the best set does (Theorem 1).
+    Parameters
+    ----------
+    game : Game
+    attacker : Attack or AttackerStrategy
+        What the monitors must answer.
+    samples : int, optional
+        The number of outbreaks to choose on, 10,000 by default.
+    epsilon, delta : float, optional
+        Give both in place of `samples`. It then runs enough outbreaks that, with probability 1 - delta, the
+        set earns at least 1 - 1/e - epsilon of what the best set does (Theorem 1).
+    rng : int or numpy.random.Generator, default 0
+        The source of randomness.
+
+    Returns
+    -------
+    set
+        k of the game's candidates.
+
+    Examples
+    --------
+    Outbreaks from a and from b both pass through c.
+
+    >>> import knightlib as kl
+    >>> net = kl.Network.from_arcs("abc", [0, 1], [2, 2], p=0.9)
+    >>> either = kl.AttackerStrategy.from_attacks(net, [kl.Attack(["a"]), kl.Attack(["b"])])
+    >>> kl.best_monitors(kl.Game(net, alpha=2, beta=2, k=1), either)
+    {'c'}
     """
-    moves, weights = legal_moves(require_game(game), attacker)
-    size, random = oracle_samples(game, samples, epsilon, delta, 10_000), checks.generator(rng)
-    chosen, _ = greedy_cover(game, sample_windows(game, moves, allot(weights, size, random), random))
-    return {game.network.nodes[v] for v in chosen}
+    size = oracle_samples(require_game(game), samples, epsilon, delta, 10_000)
+    return sampled_greedy(game, attacker, checks.generator(rng), samples=size)
 
 
 def oracle_samples(
@@ -39,7 +96,7 @@ def oracle_samples(
 ) -> int:
     """The defender oracle's sample size. The martingale bound holds for all monitor sets at once."""
     if epsilon is None and delta is None:
-        return checks.count("samples", default if samples is None else samples)
+        return checks.samples(default if samples is None else samples)
     if samples is not None:
         raise ValueError("Give either samples, or epsilon and delta, but not both.")
     epsilon, delta = accuracy(epsilon, delta)

@@ -1,4 +1,9 @@
-"""Estimates with their 95% intervals, and the sample sizes that martingale bounds ask for."""
+"""Section 4.1, after Lemma 1: ρ is #P-hard to compute, so it is estimated from N sampled outbreaks.
+
+The paper takes N from the martingale bounds of Tang, Shi and Xiao (2015). For payoffs of mean μ,
+
+    P(the estimate is off by more than εμ)  ≤  2 exp(-ε² N μ / (2 + 2ε/3)).
+"""
 
 from __future__ import annotations
 
@@ -14,7 +19,26 @@ from ..model.checks import Array
 
 @dataclass(frozen=True)
 class Estimate:
-    """A probability and its 95% interval. An exact value has `low == high` and no `samples`."""
+    """A probability and its 95% interval. It formats and converts as its `value`.
+
+    Parameters
+    ----------
+    value : float
+        The estimate.
+    low, high : float
+        The ends of the interval. They are equal where the value is exact.
+    samples : int, default 0
+        The number of outbreaks behind it; 0 where it is exact.
+
+    Examples
+    --------
+    >>> import knightlib as kl
+    >>> found = kl.Estimate(0.61, 0.6, 0.62, 10_000)
+    >>> print(found)
+    0.610 (95%: 0.600 to 0.620)
+    >>> f"{found:.0%}", float(found)
+    ('61%', 0.61)
+    """
 
     value: float
     low: float
@@ -62,11 +86,11 @@ def accuracy(epsilon: float | None, delta: float | None) -> tuple[float, float]:
 
 
 def martingale_samples(epsilon: float, log_odds: float, mean: float) -> int:
-    """Samples after which a mean of at least `mean` is off by a share `epsilon` with chance exp(-log_odds).
-
-    The martingale bounds of Tang, Shi and Xiao (2015) put each tail below exp(-ε² N μ / (2 + 2ε/3)).
-    """
-    return math.ceil((2 + 2 * epsilon / 3) * (math.log(2) + log_odds) / (epsilon**2 * mean))
+    """The N at which a mean of at least `mean` is off by a share `epsilon` with chance exp(-log_odds)."""
+    work, gain = (2 + 2 * epsilon / 3) * (math.log(2) + log_odds), epsilon**2 * mean
+    if work > checks.MOST_SAMPLES * gain:
+        raise ValueError(f"That accuracy takes over {checks.MOST_SAMPLES:,} outbreaks: raise epsilon.")
+    return math.ceil(work / gain)
 
 
 def log_choose(n: int, k: int) -> float:

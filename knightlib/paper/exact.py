@@ -1,16 +1,20 @@
-"""The arena of a tiny game, in which every payoff is exact and the attacker oracle tries every attack."""
+"""Section 4.4: with a best response for both players, Algorithm 1 ends at the optimum of section 3.2's LP.
+
+    DO(y) = the set M with the highest  Σ_θ y[θ] ρ_θ(M),  of all C(n, k)
+
+That takes the place of the greedy oracle, which leaves Algorithm 1 only 1 - 1/e of the optimum (Theorem 2).
+"""
 
 import itertools
 import math
+from collections.abc import Hashable
 
 import numpy as np
 
-from ..engine.outcomes import MOST_NODES, exact_payoffs, mask, outcomes
-from ..model.attacks import Moves, stack
-from ..model.checks import Array
+from ..engine.outcomes import MOST_NODES, exact_payoffs, outcomes
+from ..model.attacks import AttackerStrategy
 from ..model.game import Game
-from ..model.monitors import Placement
-from .attacker_oracle import CHEAP, FEASIBLE, Enumeration, count_attacks, is_within
+from .attacker_oracle import CHEAP, FEASIBLE, count_attacks, is_within
 
 
 def count_sets(game: Game) -> int:
@@ -18,6 +22,7 @@ def count_sets(game: Game) -> int:
 
 
 def is_cheap(game: Game) -> bool:
+    """Whether solving exactly is as quick as any other way."""
     return game.network.n <= MOST_NODES and count_sets(game) <= 2000 and is_within(game, CHEAP)
 
 
@@ -34,47 +39,14 @@ def _about(number: int) -> str:
     return f"{number:,}" if number < 10**12 else f"about 10^{math.log10(number):.0f}"
 
 
-class ExactArena:
-    """The defender oracle tries every monitor set too, unless it is told to be `greedy` (Algorithm 2)."""
+class EverySet:
+    """The defender oracle that tries every set of k monitors."""
 
-    def __init__(self, game: Game, *, greedy: bool) -> None:
-        self.game, self.oracle = game, Enumeration(game)
-        self.all_sets = None
-        if not greedy:
-            self.all_sets = np.array([sum(bits) for bits in itertools.combinations(self._bits(), game.k)])
-        self.placements = [Placement.fixed(game.sites[: game.k])]
-        self.attacks: list[Moves] = []
-        self.attack(np.ones(1))
+    def __init__(self, game: Game) -> None:
+        bits = [1 << v for v in game.sites.tolist()]
+        self._masks = np.array([sum(chosen) for chosen in itertools.combinations(bits, game.k)])
 
-    def defend(self, attacker: Array) -> float:
-        used = np.flatnonzero(attacker)
-
-        def best_of(sets: Array) -> tuple[int, float]:
-            earned = exact_payoffs(self.game, self.ways, sets, used) @ attacker[used]
-            return int(sets[earned.argmax()]), float(earned.max())
-
-        if self.all_sets is not None:
-            chosen, earned = best_of(self.all_sets)
-        else:
-            chosen = 0
-            for _ in range(self.game.k):
-                chosen, earned = best_of(np.array([chosen | bit for bit in self._bits() if not chosen & bit]))
-        if chosen not in self._masks():
-            self.placements.append(Placement.fixed([v for v in self.game.sites.tolist() if chosen >> v & 1]))
-        return earned
-
-    def attack(self, defender: Array) -> float:
-        found, left = self.oracle.respond(self._masks()[: len(defender)], defender)
-        self.attacks.append(found)
-        self.ways = outcomes(self.game, stack(self.attacks))
-        self.payoffs = exact_payoffs(self.game, self.ways, self._masks())
-        return left
-
-    def confirm(self, defender: Array, left: float) -> float:
-        return left
-
-    def _bits(self) -> list[int]:
-        return [1 << v for v in self.game.sites.tolist()]
-
-    def _masks(self) -> Array:
-        return np.array([mask(placement.nodes) for placement in self.placements])
+    def __call__(self, game: Game, attacker: AttackerStrategy, rng: np.random.Generator) -> set[Hashable]:
+        earned = exact_payoffs(game, outcomes(game, attacker.moves), self._masks) @ attacker.weights
+        best = int(self._masks[earned.argmax()])
+        return {node for v, node in enumerate(game.network.nodes) if best >> v & 1}

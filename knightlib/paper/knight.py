@@ -1,61 +1,97 @@
-"""KNIGHT's loop (Algorithm 1). What a strategy is and how oracles find one is left to the arena."""
+"""Section 4.1, Algorithm 1: KNIGHT, the double oracle.
 
-from collections.abc import Callable
-from typing import NamedTuple, Protocol
+The game's value is
+
+    max over mixes x of monitor sets   min over attacks θ   Σ_M x[M] ρ_θ(M),
+
+but there are too many sets and attacks to write that matrix down. So KNIGHT solves the game that is
+restricted to a few of each, and lets two oracles add a good response for each player, until neither gains.
+"""
+
+from collections.abc import Callable, Collection, Hashable
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..model.attacks import Moves
-from ..model.checks import Array
-from ..model.game import Game
-from ..model.monitors import DefenderStrategy, Placement, mix_placements
+from ..model.attacks import AttackerStrategy
+from ..model.game import Attack, Game
+from ..model.monitors import DefenderStrategy
 from .corelp import Equilibrium, core_lp
+from .restricted import RestrictedGame
+
+Monitors = Collection[Hashable]
+DefenderOracle = Callable[[Game, AttackerStrategy, np.random.Generator], Monitors]
+AttackerOracle = Callable[[Game, DefenderStrategy, np.random.Generator], Attack]
 
 
-class Arena(Protocol):
-    """The strategies found so far, their payoffs, and the two oracles that add to them."""
+def knight(
+    restricted: RestrictedGame,
+    defender_oracle: DefenderOracle,
+    attacker_oracle: AttackerOracle,
+    convergence: "Convergence",
+    rng: np.random.Generator,
+) -> Equilibrium:
+    """Algorithm 1, with the paper's line numbers. x and y weigh the monitor sets and attacks found so far."""
+    game = restricted.game
+    any_monitors = (game.candidates or game.network.nodes)[: game.k]
+    first_alone = np.ones(1)
 
-    game: Game
-    placements: list[Placement]
-    attacks: list[Moves]
-    payoffs: Array
-
-    def defend(self, attacker: Array) -> float:
-        """Add a response to this mix of the first attacks, and return the utility that it earns."""
-
-    def attack(self, defender: Array) -> float:
-        """Add a response to this mix of the first placements, and return the utility that it leaves."""
-
-    def confirm(self, defender: Array, left: float) -> float:
-        """The same with more care, in case `attack`, which left the utility `left`, missed something."""
-
-
-class Run(NamedTuple):
-    equilibrium: Equilibrium
-    stopped: str  # "gap" or "budget"
-    history: list[dict[str, float]]
-
-
-def mix_of(arena: Arena, weights: Array) -> DefenderStrategy:
-    """The strategy that gives `weights` to the arena's first placements."""
-    return mix_placements(arena.game.network, arena.placements[: len(weights)], weights)
+    # fmt: off
+    restricted.add_monitors(any_monitors)                                                #  1  initialise M̄
+    restricted.add_attack(attacker_oracle(game, restricted.defender(first_alone), rng))  #  2  initialise Θ̄
+    while True:                                                                          #  3  repeat
+        _, x, y = equilibrium = core_lp(restricted.payoffs)                              #  4  (x, y) ← CoreLP
+        monitors = defender_oracle(game, restricted.attacker(y), rng)                    #  5  M ← DO(y)
+        restricted.add_monitors(monitors)                                                #  6  M̄ ← M̄ ∪ {M}
+        attack = attacker_oracle(game, restricted.defender(x), rng)                      #  7  θ ← AO(x)
+        restricted.add_attack(attack)                                                    #  8  Θ̄ ← Θ̄ ∪ {θ}
+        if convergence.reached(restricted, equilibrium, monitors, attack, rng):          #  9  until converged
+            return equilibrium                                                           # 10  return (x, y)
+    # fmt: on
 
 
-def double_oracle(
-    arena: Arena, iterations: int, tolerance: float, watch: Callable[[Equilibrium, dict[str, float]], None]
-) -> Run:
-    """Grow the restricted game until neither oracle gains on it. A flat CoreLP value is no reason to stop."""
-    history = []
-    for iteration in range(1, iterations + 1):
-        value, x, y = equilibrium = core_lp(arena.payoffs)
-        above = arena.defend(y)
-        below = arena.attack(x)
-        if below >= max(above, value) - tolerance:
-            below = arena.confirm(x, below)
-        gap = max(above, value) - min(below, value)
-        row = {"iteration": iteration, "lp_value": value, "defended": above, "attacked": below, "gap": gap}
-        history.append(row | {"sets": int(np.count_nonzero(x)), "attacks": int(np.count_nonzero(y))})
-        watch(equilibrium, history[-1])
-        if gap <= tolerance:
-            return Run(equilibrium, "gap", history)
-    return Run(equilibrium, "budget", history)
+@dataclass
+class Convergence:
+    """Line 9: stop when the oracles gain at most `tolerance` between them, or after `iterations`.
+
+    That CoreLP's value no longer moves is no reason to stop: it can lie flat while x is still easy to beat.
+    """
+
+    iterations: int
+    tolerance: float
+    watch: Callable[[Equilibrium, dict[str, float]], None]  # is shown each new row of `history`
+    second_opinion: AttackerOracle | None = None  # a slower oracle, asked when the usual one gains nothing
+    history: list[dict[str, float]] = field(default_factory=list)
+
+    def reached(
+        self,
+        restricted: RestrictedGame,
+        equilibrium: Equilibrium,
+        monitors: Monitors,
+        attack: Attack,
+        rng: np.random.Generator,
+    ) -> bool:
+        value, x, y = equilibrium
+        defended, attacked = restricted.earned_by(monitors, y), restricted.left_by(attack, x)
+        if self.second_opinion and attacked >= max(defended, value) - self.tolerance:
+            attack = self.second_opinion(restricted.game, restricted.defender(x), rng)
+            restricted.add_attack(attack)
+            attacked = min(attacked, restricted.left_by(attack, x))
+        self.history.append(
+            {
+                "iteration": len(self.history) + 1,
+                "lp_value": value,
+                "defended": defended,
+                "attacked": attacked,
+                "gap": max(defended, value) - min(attacked, value),
+                "sets": int(np.count_nonzero(x)),
+                "attacks": int(np.count_nonzero(y)),
+            }
+        )
+        self.watch(equilibrium, self.history[-1])
+        return self.stopped == "gap" or len(self.history) >= self.iterations
+
+    @property
+    def stopped(self) -> str:
+        """Why the loop ended: "gap" or "budget"."""
+        return "gap" if self.history[-1]["gap"] <= self.tolerance else "budget"

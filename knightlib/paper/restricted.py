@@ -1,85 +1,130 @@
-"""The arena of a large game: payoffs from sampled windows, the greedy defender, and the attacker's search."""
+"""Section 4.1: the restricted game, on the monitor sets M̄ and the attacks Θ̄ that have been found so far.
 
-from collections.abc import Sequence
-from typing import Protocol
+    payoffs[i, j] = ρ_θ(M)   for the i-th set M in M̄ and the j-th attack θ in Θ̄
+
+Computing ρ is #P-hard (Lemma 1), so the matrix is exact only in a tiny game, and sampled in any other.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
 from scipy import sparse
 
-from ..engine.cover import greedy_cover
+from ..engine.outcomes import exact_payoffs, mask, outcomes
 from ..engine.payoffs import payoffs_of
-from ..engine.windows import allot, sample_windows
-from ..model.attacks import Moves, stack
+from ..engine.windows import sample_windows
+from ..model.attacks import AttackerStrategy, Moves, encode, mix_moves, stack
 from ..model.checks import Array
-from ..model.game import Game
+from ..model.game import Attack, Game
 from ..model.monitors import DefenderStrategy, Placement, mix_placements
-from .knight import mix_of
+from ..model.network import locate
 
 
-class Attacker(Protocol):
-    def quick(self, strategy: DefenderStrategy) -> Moves: ...
+class RestrictedGame(ABC):
+    """The two lists and their matrix. A mix x or y weighs the first rows or columns, as many as it has."""
 
-    def careful(self, strategy: DefenderStrategy) -> Moves: ...
+    def __init__(self, game: Game) -> None:
+        self.game = game
+        self.placements: list[Placement] = []  # one for each row
+        self.moves: list[Moves] = []  # one attack for each column
+        self.payoffs = np.zeros((0, 0))
+        self._rows: dict[frozenset[Hashable], int] = {}
+        self._columns: dict[Attack, int] = {}
+
+    def add_monitors(self, monitors: Iterable[Hashable]) -> None:
+        """Give the set a row, unless it has one."""
+        monitors = frozenset(monitors)
+        if monitors not in self._rows:
+            self._rows[monitors] = len(self.placements)
+            self.placements.append(Placement.fixed(locate(self.game.network, "monitors", monitors)))
+            row = self._new_row(self.placements[-1]) if self.moves else np.zeros(0)
+            self.payoffs = np.vstack([self.payoffs, row])
+
+    def add_attack(self, attack: Attack) -> None:
+        """Give the attack a column, unless it has one."""
+        if attack not in self._columns:
+            self._columns[attack] = len(self.moves)
+            self.moves.append(encode(self.game.network, attack))
+            self.payoffs = np.column_stack([self.payoffs, self._new_column(self.moves[-1])])
+
+    def defender(self, x: Array) -> DefenderStrategy:
+        return mix_placements(self.game.network, self.placements[: len(x)], x)
+
+    def attacker(self, y: Array) -> AttackerStrategy:
+        return mix_moves(self.game.network, stack(self.moves[: len(y)]), y)
+
+    def row(self, monitors: Iterable[Hashable]) -> Array:
+        """ρ of a listed set against each listed attack."""
+        return self.payoffs[self._rows[frozenset(monitors)]]
+
+    def earned_by(self, monitors: Iterable[Hashable], y: Array) -> float:
+        """The utility of a listed set against the mix y."""
+        return float(self.row(monitors)[: len(y)] @ y)
+
+    def left_by(self, attack: Attack, x: Array) -> float:
+        """The utility of the mix x against a listed attack."""
+        return float(x @ self.payoffs[: len(x), self._columns[attack]])
+
+    def strongest_attack(self, x: Array) -> Attack:
+        """The listed attack that leaves the mix x least."""
+        return min(self._columns, key=lambda attack: self.left_by(attack, x))
+
+    @abstractmethod
+    def _new_row(self, monitors: Placement) -> Array:
+        """ρ of a new set against every listed attack."""
+
+    @abstractmethod
+    def _new_column(self, attack: Moves) -> Array:
+        """ρ of every row against a new attack."""
 
 
-class SampledArena:
-    """Each attack keeps its own windows, which played no part in choosing it or any monitor set.
+class ExactGame(RestrictedGame):
+    """Payoffs from following every way in which each outbreak can go."""
 
-    The defender begins with the placements in `start`, or else with one random set.
+    def _new_row(self, monitors: Placement) -> Array:
+        return exact_payoffs(self.game, outcomes(self.game, stack(self.moves)), [mask(monitors.nodes)])[0]
+
+    def _new_column(self, attack: Moves) -> Array:
+        sets = [mask(monitors.nodes) for monitors in self.placements]
+        return exact_payoffs(self.game, outcomes(self.game, attack), sets)[:, 0]
+
+
+class SampledGame(RestrictedGame):
+    """Payoffs from outbreaks that each attack keeps, and that played no part in choosing any strategy.
+
+    The first rows can be given as `start`. Unlike the paper's rows, those may give chances to nodes.
     """
 
-    def __init__(
-        self,
-        game: Game,
-        attacker: Attacker,
-        samples: int,
-        random: np.random.Generator,
-        start: Sequence[Placement] = (),
-    ) -> None:
-        self.game, self.attacker, self.samples, self.random = game, attacker, samples, random
-        self.per_attack = int(np.clip(100_000 // game.beta, 1000, 8192))
-        self.placements = [*start] or [Placement.fixed(random.choice(game.sites, game.k, replace=False))]
-        self.start = [mix_placements(game.network, [placement]) for placement in self.placements]
-        self.attacks: list[Moves] = []
-        self.threats: list[sparse.csc_array] = []  # per attack: its windows that reach α, by node
-        self.payoffs = np.zeros((len(self.start), 0))
-        self.attack(np.ones(1))
+    def __init__(self, game: Game, random: np.random.Generator, start: Sequence[Placement] = ()) -> None:
+        super().__init__(game)
+        self.placements, self.payoffs = list(start), np.zeros((len(start), 0))
+        self._random, self._start = random, [mix_placements(game.network, [row]) for row in start]
+        self._samples = int(np.clip(100_000 // game.beta, 1000, 8192))  # the paper takes 1,000
+        self._threats: list[sparse.csc_array] = []  # per attack: its windows that reach α, by node
 
-    def defend(self, attacker: Array) -> float:
-        rows = allot(attacker, self.samples, self.random)
-        chosen, _ = greedy_cover(self.game, sample_windows(self.game, stack(self.attacks), rows, self.random))
-        self.placements.append(Placement.fixed(chosen))
-        monitors = self._monitors(self.placements[-1:])
-        row = np.concatenate([self._utility(threats, monitors) for threats in self.threats])
-        self.payoffs = np.vstack([self.payoffs, row])
-        return float(row[: len(attacker)] @ attacker)
+    def _new_row(self, monitors: Placement) -> Array:
+        sets = self._by_node([monitors])
+        return np.concatenate([self._utility(threats, sets) for threats in self._threats])
 
-    def attack(self, defender: Array) -> float:
-        return self._add(self.attacker.quick(mix_of(self, defender)), defender)
+    def _new_column(self, attack: Moves) -> Array:
+        windows = sample_windows(self.game, attack, np.zeros(self._samples), self._random)
+        threats = self._matrix(windows.starts, windows.nodes)[np.flatnonzero(windows.threat)].tocsc()
+        self._threats.append(threats)
+        first = [payoffs_of(windows, strategy, self._random).mean() for strategy in self._start]
+        return np.append(first, self._utility(threats, self._by_node(self.placements[len(first) :])))
 
-    def confirm(self, defender: Array, left: float) -> float:
-        attack = self.attacker.careful(mix_of(self, defender))
-        return min(left, self._add(attack, defender))
+    def _utility(self, threats: sparse.csc_array, sets: sparse.csc_array) -> Array:
+        """For each set, 1 less the share of all outbreaks that reach α with none of it in the window."""
+        caught = np.diff((threats @ sets).indptr)
+        return 1 - (threats.shape[0] - caught) / self._samples
 
-    def _add(self, attack: Moves, defender: Array) -> float:
-        self.attacks.append(attack)
-        windows = sample_windows(self.game, attack, np.zeros(self.per_attack), self.random)
-        threats = self._matrix(windows.starts, windows.nodes)[np.flatnonzero(windows.threat)]
-        self.threats.append(threats.tocsc())
-        column = [payoffs_of(windows, strategy, self.random).mean() for strategy in self.start]
-        if sets := self.placements[len(self.start) :]:
-            column += self._utility(self.threats[-1], self._monitors(sets)).tolist()
-        self.payoffs = np.column_stack([self.payoffs, column])
-        return float(defender @ column[: len(defender)])
+    def _by_node(self, sets: list[Placement]) -> sparse.csc_array:
+        """Shape (nodes, sets): whether the node is in the set."""
+        starts = np.cumsum([0, *(len(monitors.nodes) for monitors in sets)])
+        return self._matrix(starts, np.concatenate([monitors.nodes for monitors in sets])).T
 
     def _matrix(self, starts: Array, nodes: Array) -> sparse.csr_array:
+        """Row i marks nodes[starts[i] : starts[i + 1]]."""
         parts = np.ones(len(nodes), dtype=bool), nodes.astype(np.int32), starts.astype(np.int32)
         return sparse.csr_array(parts, shape=(len(starts) - 1, self.game.network.n))
-
-    def _monitors(self, placements: list[Placement]) -> sparse.csc_array:
-        starts = np.arange(len(placements) + 1) * self.game.k
-        return self._matrix(starts, np.concatenate([placement.nodes for placement in placements])).T
-
-    def _utility(self, threats: sparse.csc_array, monitors: sparse.csc_array) -> Array:
-        caught = np.diff((threats @ monitors).indptr)
-        return 1 - (threats.shape[0] - caught) / self.per_attack

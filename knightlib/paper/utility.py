@@ -1,9 +1,17 @@
-"""The defender's utility ρ (Definition 2), estimated by simulation."""
+"""Section 3.2, Definitions 1 and 2: the defender's utility.
+
+    ρ_θ(M) = P(the outbreak of attack θ stays under α nodes,  or  a monitor of M is among its first β)
+
+The first β nodes are the *window*. Against mixes x and y the utility is Σ_M Σ_θ x[M] y[θ] ρ_θ(M), and the
+attacker's is 1 less that. `window_of` and `defender_wins` are the definition; the rest computes it fast.
+"""
 
 import math
+from collections.abc import Callable, Hashable, Iterable, Sequence
 
 import numpy as np
 
+from ..engine.outcomes import exact_payoffs, mask, outcomes
 from ..engine.payoffs import DRAWS, payoffs_of
 from ..engine.windows import sample_windows
 from ..model import checks
@@ -11,11 +19,43 @@ from ..model.attacks import AttackerStrategy, Moves, legal_moves
 from ..model.checks import Array, Rng
 from ..model.game import Attack, Game, require_game
 from ..model.monitors import Defender, DefenderStrategy, legal_strategy, node_chances
+from ..model.network import locate
 from .estimate import Estimate, accuracy, from_samples, martingale_samples
 
 _GROUPS = 32  # groups of worlds that meet their own monitor sets, for a strategy given by chances
 _ENTRIES = 2**24  # window entries held at once
 _SMALLEST = 0.01  # below this utility, epsilon bounds the error as a share of this value instead
+
+
+def window_of(game: Game, rounds: Sequence[set[Hashable]], random: np.random.Generator) -> set[Hashable]:
+    """The first β nodes of an outbreak. `game.ties` settles the round in which the count passes β."""
+    first: set[Hashable] = set()
+    for nodes in rounds:
+        room = game.beta - len(first)
+        if len(nodes) > room:
+            places = {"attacker": 0, "random": room, "defender": len(nodes) if room else 0}[game.ties]
+            lucky = random.permutation(locate(game.network, "rounds", nodes))[:places]
+            return first | {game.network.nodes[v] for v in lucky}
+        first |= nodes
+    return first
+
+
+def defender_wins(
+    game: Game, monitors: Iterable[Hashable], rounds: Sequence[set[Hashable]], random: np.random.Generator
+) -> bool:
+    """Definition 2, for one outbreak from `cascade`. ρ is the mean of this."""
+    return sum(map(len, rounds)) < game.alpha or not window_of(game, rounds, random).isdisjoint(monitors)
+
+
+def exact_utility(game: Game, attacker: AttackerStrategy) -> Callable[[Iterable[Hashable]], float]:
+    """Σ_θ y[θ] ρ_θ(M) as a function of the set M, without sampling. Only a tiny game allows that."""
+    ways = outcomes(game, attacker.moves)
+
+    def worth(monitors: Iterable[Hashable]) -> float:
+        chosen = mask(locate(game.network, "monitors", monitors))
+        return float(exact_payoffs(game, ways, [chosen])[0] @ attacker.weights)
+
+    return worth
 
 
 def utility(
@@ -29,10 +69,42 @@ def utility(
     rng: Rng = 0,
     threads: int = 1,
 ) -> Estimate:
-    """The chance that the outbreak stays under α or is seen among its first β nodes.
+    """Estimate the defender's chance of winning against a given attack.
 
-    Either side may be mixed. It runs `samples` outbreaks, 10,000 by default. Given `epsilon` and `delta`
-    instead, it runs enough that the error is at most epsilon * max(ρ, 0.01) with probability 1 - delta.
+    The defender wins if the outbreak stays under α nodes, or a monitor is among its first β. For the worth
+    of a strategy against an attacker who knows it, see `audit`.
+
+    Parameters
+    ----------
+    game : Game
+    defender : DefenderStrategy or collection of nodes
+        A strategy, or one fixed set of monitors.
+    attack : Attack or AttackerStrategy
+        One attack, or a mix.
+    samples : int, optional
+        The number of outbreaks, 10,000 by default.
+    epsilon, delta : float, optional
+        Give both in place of `samples`. It then runs enough outbreaks that, with probability 1 - delta, the
+        error is at most epsilon * max(ρ, 0.01), where ρ is the true utility.
+    rng : int or numpy.random.Generator, default 0
+        The source of randomness.
+    threads : int, default 1
+        How many threads share the work. It never changes the result.
+
+    Returns
+    -------
+    Estimate
+        The utility as `value`, and its 95% interval from `low` to `high`.
+
+    Examples
+    --------
+    The monitor on c is too late, so the defender wins only if the outbreak stops short: 1 - 0.5 * 0.5.
+
+    >>> import knightlib as kl
+    >>> chain = kl.Network.from_arcs("abc", [0, 1], [1, 2], p=0.5)
+    >>> game = kl.Game(chain, alpha=3, beta=2, k=1)
+    >>> print(f"{kl.utility(game, {'c'}, kl.Attack(['a']), samples=200_000):.2f}")
+    0.75
     """
     strategy = legal_strategy(require_game(game), defender)
     moves, weights = legal_moves(game, attack)
@@ -43,7 +115,7 @@ def utility(
         return estimate(game, strategy, moves, weights, size, random, threads=threads, groups=groups)
 
     if epsilon is None and delta is None:
-        return run(checks.count("samples", 10_000 if samples is None else samples))
+        return run(checks.samples(10_000 if samples is None else samples))
     if samples is not None:
         raise ValueError("Give either samples, or epsilon and delta, but not both.")
     epsilon, delta = accuracy(epsilon, delta)
@@ -68,7 +140,7 @@ def estimate(
     groups: int = _GROUPS,
 ) -> Estimate:
     """`utility` on checked input. The worlds fall into `groups`, which share no drawn monitor set."""
-    watched = node_chances(strategy) >= 1
+    watched = node_chances(strategy) >= 1  # a window with such a node is won, however the outbreak goes on
     drawn = any(not placement.is_even for placement in strategy.placements)
     width = game.network.n if game.ties == "defender" else game.beta
     step = max(64, _ENTRIES // width)

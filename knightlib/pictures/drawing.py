@@ -17,6 +17,7 @@ from ..model.checks import Array, Rng
 from ..model.game import Attack, Game
 from ..model.network import Network, find_arc, locate
 from ..paper.cascade import outbreak_rounds
+from ..paper.utility import window_of
 from ..solving.solution import Solution
 from .style import BLUE, GREY, VERMILION
 
@@ -148,18 +149,6 @@ def panels(count: int, columns: int = 3) -> tuple[Figure, list[Axes]]:
     figure = Figure(figsize=(4 * columns, 3.3 * rows + 0.3))
     figure.subplots_adjust(0.02, 0.02, 0.98, 1 - 0.8 / figure.get_figheight(), 0.08, 0.2)
     return figure, [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
-
-
-def window_of(game: Game, rounds: Sequence[set[Hashable]], random: np.random.Generator) -> set[Hashable]:
-    """The window of one outbreak. Where ties are random, `random` orders the round that passes β."""
-    window: set[Hashable] = set()
-    for nodes in rounds:
-        room = game.beta - len(window)
-        if len(nodes) > room and game.ties != "defender":
-            lucky = random.permutation(locate(game.network, "rounds", nodes))[:room]
-            return window | {game.network.nodes[v] for v in lucky if game.ties == "random"}
-        window |= nodes if room > 0 else set()
-    return window
 
 
 def verdict(game: Game, rounds: Sequence[set[Hashable]], window: set[Hashable], monitors: Any) -> str:

@@ -12,9 +12,10 @@ from ..model.datasets import two_offices
 from ..model.game import Game, require_network
 from ..model.network import Network
 from ..paper.cascade import outbreak_rounds
+from ..paper.utility import window_of
 from ..solving.solution import Solution
 from ..solving.solve import seed_of, solve
-from .drawing import Drawing, solution_figure, verdict, window_of
+from .drawing import Drawing, solution_figure, verdict
 from .style import rendered
 
 _OUTBREAKS = 20
@@ -23,13 +24,34 @@ _OUTBREAKS = 20
 def explore(
     network: Network | Game | None = None, *, effort: float = 0.05, rng: Rng = 0, **parameters: Any
 ) -> "Explorer":
-    """Sliders for α, β, k and the round: the coverage, the worst attack and an outbreak are drawn anew.
+    """Show sliders for α, β, k and the round, which redraw the coverage, the worst attack and an outbreak.
 
-    Give a network of at most 100 nodes, a game on one, or nothing for an example. `parameters` are those of
-    `Game`. On a bare network they start as α = n/2, β = n/3 (both rounded up), k = 2, c1 = 2 and c2 = 1.
+    Saved notebooks keep the last picture, and a notebook run without a browser gets only the picture.
 
-    Tiny games are solved exactly; others at the low `effort` given, to answer in about a second. Saved
-    notebooks keep the last picture, and a notebook run without a browser gets only the picture.
+    Parameters
+    ----------
+    network : Network or Game, optional
+        A network of at most 100 nodes, or a game on one. By default it is `datasets.two_offices()`.
+    effort : float, default 0.05
+        For a game that is too large to solve exactly: as in `solve`, but low, to answer in about a second.
+    rng : int or numpy.random.Generator, default 0
+        The source of randomness.
+    **parameters
+        Those of `Game`. On a bare network they start as α = n/2, β = n/3 (both rounded up), k = 2, c1 = 2 and
+        c2 = 1.
+
+    Returns
+    -------
+    Explorer
+        Display it in Jupyter to get the sliders. Its `game` and `solution` follow them, and `figure()` is the
+        picture.
+
+    Examples
+    --------
+    >>> import knightlib as kl
+    >>> sliders = kl.explore(k=3)
+    >>> sliders.game.k, sliders.solution.method
+    (3, 'exact')
     """
     if isinstance(network, Game):
         game = network.replace(**parameters)
@@ -37,7 +59,7 @@ def explore(
         network = two_offices() if network is None else require_network(network)
         start: dict[str, Any] = {"alpha": 1 / 2, "beta": 1 / 3, "k": min(2, network.n), "c1": 2, "c2": 1}
         game = Game(network, **(start | parameters))
-    explorer = Explorer(game, checks.positive("effort", effort), seed_of(rng))
+    explorer = Explorer(game, checks.effort(effort), seed_of(rng))
     if _in_browser():
         _ipywidgets()
     return explorer

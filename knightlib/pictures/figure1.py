@@ -19,7 +19,27 @@ _KEY = (
 
 
 def figure1(table: pd.DataFrame, *, title: str = "") -> Figure:
-    """Draw a table from `sweep`: a panel for each α, β across, and for each k its utility and its floor."""
+    """Draw the paper's Figure 1: a panel for each α, β across, and for each k its utility and its floor.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        From `sweep`.
+    title : str, optional
+        The heading of the figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import knightlib as kl
+    >>> ring = kl.Network.from_arcs("abcd", [0, 1, 2, 3], [1, 2, 3, 0], p=1.0)
+    >>> table = kl.sweep(ring, alpha=[3, 4], beta=[1, 2], k=1, c1=1, cache=False, verbose=False)
+    >>> [panel.get_title() for panel in kl.pictures.figure1(table).axes]
+    ['α = 0.75n = 3 nodes', 'α = 1n = 4 nodes']
+    """
     if not isinstance(table, pd.DataFrame) or table.empty or not set(_NEEDED) <= set(table):
         raise ValueError(f"Give a table from sweep, with rows and the columns {', '.join(_NEEDED)}.")
     if table.duplicated(["alpha", "beta", "k"]).any():

@@ -33,7 +33,24 @@ def rendered(figure: Figure, kind: str, *, dpi: int = 200) -> bytes:
 
 
 def save(figure: Figure, path: PathLike) -> None:
-    """Write a .png, .pdf or .svg file, without a date. A path without such an ending gets PNG and PDF."""
+    """Write a figure without a date in it, so that the same figure gives the same bytes.
+
+    Parameters
+    ----------
+    figure : matplotlib.figure.Figure
+    path : str or path
+        A .png, .pdf or .svg file. A path without such an ending gets both PNG and PDF.
+
+    Examples
+    --------
+    >>> import os, tempfile
+    >>> from matplotlib.figure import Figure
+    >>> import knightlib as kl
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     kl.pictures.save(Figure(), f"{folder}/blank")
+    ...     print(sorted(os.listdir(folder)))
+    ['blank.pdf', 'blank.png']
+    """
     ending = Path(path).suffix[1:].lower()
     files = (
         {ending: path} if ending in _UNDATED else {kind: f"{Path(path)}.{kind}" for kind in ("png", "pdf")}

@@ -106,7 +106,7 @@ def make_plan(
     a line when it is done.
     """
     network = require_game(game).network
-    effort, seed = checks.positive("effort", effort), seed_of(rng)
+    effort, seed = checks.effort(effort), seed_of(rng)
     if not checks.is_number(goal) or not 0 < goal < 1:
         raise ValueError(f"goal={goal!r}: give a utility strictly between 0 and 1, such as 0.95.")
     jobs = joblib.cpu_count() if jobs is None else checks.count("jobs", jobs)

@@ -33,16 +33,47 @@ def read_network(
 ) -> Network:
     """Read an edge list, an adjacency matrix, Matrix Market, GraphML, GML, GEXF, Pajek or node-link JSON.
 
-    The format, compression, encoding and separator are found from the content.
+    The format, compression, encoding and separator are found from the content. Self-loops are dropped, and a
+    repeated arc counts once, with its highest probability.
 
-    `p` is a float for all arcs, "uniform", "weighted-cascade", the name of a column or attribute, or the
-    position of a column as an int from 0. Without it the file needs a column named as a probability.
-    Columns `low` and `high` give the intervals; elsewhere they reach `adjust` from p.
-    `directed` overrides the file; if neither says, the network is directed and a warning is given.
-    `source` and `target` pick the columns of the nodes, by name or position.
+    Parameters
+    ----------
+    path : str or path
+        The file.
+    p : float, int or str, optional
+        A float for all arcs, "uniform", "weighted-cascade", the name of a column or attribute, or the
+        position of a column as an int from 0. Without it the file needs a column named as a probability.
+    directed : bool, optional
+        Overrides the file. If neither says, the network is directed and a warning is given.
+    source, target : str or int, optional
+        The columns of an arc's two ends, by name or by position from 0.
+    adjust : float, default 0.1
+        How far the attacker can move a probability p: by min(adjust, p, 1 - p) either way.
+        Columns `low` and `high` win over it.
+    rng : int or numpy.random.Generator, default 0
+        Draws the probabilities for "uniform".
 
-    Self-loops are dropped, and a repeated arc counts once, with its highest probability. The `notes` of
-    the network say what was read and assumed. A file that cannot be read raises ValueError.
+    Returns
+    -------
+    Network
+        Its `notes` say what was read and assumed.
+
+    Raises
+    ------
+    ValueError
+        If the file cannot be read. The message names the cause.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import knightlib as kl
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     file = pathlib.Path(folder, "edges.csv")
+    ...     with file.open("w") as stream:
+    ...         print("source,target", "ann,bob", "bob,cy", sep="\\n", file=stream)
+    ...     net = kl.read_network(file, p=0.1, directed=False)
+    >>> net
+    Network(edges.csv: 3 nodes, 4 arcs)
     """
     if not isinstance(path, str | os.PathLike):
         raise ValueError(f"path={path!r}: give the name of a file.")

@@ -1,4 +1,4 @@
-"""The attacker oracle (section 4.3): enumeration where the game is tiny, and a staged search elsewhere."""
+"""The strongest attack on a strategy: enumeration in a tiny game, and a staged search elsewhere."""
 
 import itertools
 import math
@@ -7,9 +7,9 @@ import warnings
 import numpy as np
 
 from ..engine.outcomes import mask
-from ..model.attacks import Moves, stack
+from ..model.attacks import Moves, decode, stack
 from ..model.checks import Array
-from ..model.game import Game
+from ..model.game import Attack, Game
 from ..model.monitors import DefenderStrategy, is_uniform, node_chances
 from ..paper.attacker_oracle import CHEAP, Enumeration, is_exhaustive, is_within
 from ..paper.utility import estimate
@@ -89,22 +89,21 @@ class SearchOracle:
     def __init__(self, game: Game, effort: float, random: np.random.Generator) -> None:
         self.search, self.effort = Search(game, random), effort
 
-    def quick(self, strategy: DefenderStrategy) -> Moves:
+    def __call__(self, game: Game, defender: DefenderStrategy, rng: np.random.Generator) -> Attack:
         """Carry on from the attacks found before, with one new start."""
         search = self.search
-        search.aim(strategy)
+        search.aim(defender)
         search.keep(5)
         search.recruit(1)
-        search.hunt(max(0.004 * budget(search.game), 2e6) * self.effort, 4)
-        return search.ranked().take([0])
+        search.hunt(max(0.004 * budget(game), 2e6) * self.effort, 4)
+        return decode(game.network, search.ranked())
 
-    def careful(self, strategy: DefenderStrategy) -> Moves:
-        """Search afresh, for half as long as an audit does."""
-        search = self.search
-        attack, _ = best_attack(search.game, strategy, self.effort / 2, search.random)
-        search.recruit(0, attack)
-        search.pack.fitness[-1] = 1  # so that it is kept
-        return attack
+    def afresh(self, game: Game, defender: DefenderStrategy, rng: np.random.Generator) -> Attack:
+        """A second opinion: a new search, half as long as an audit's."""
+        attack, _ = best_attack(game, defender, self.effort / 2, rng)
+        self.search.recruit(0, attack)
+        self.search.pack.fitness[-1] = 1  # so that it is kept
+        return decode(game.network, attack)
 
 
 def _as_sets(strategy: DefenderStrategy, random: np.random.Generator) -> tuple[Array, Array, bool]:

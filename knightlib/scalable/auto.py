@@ -1,17 +1,19 @@
 """The end of the default method: audit the trained strategy and its rivals, and keep the best."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ..model.attacks import Moves, stack
+from ..model.attacks import AttackerStrategy, Moves, stack
 from ..model.checks import Array
 from ..model.game import Game
 from ..model.monitors import DefenderStrategy, uniform_monitors
 from ..paper.corelp import Equilibrium
+from ..paper.defender_oracle import sampled_greedy
 from ..paper.estimate import Estimate, exactly
-from ..paper.knight import double_oracle, mix_of
-from ..paper.restricted import SampledArena
+from ..paper.knight import Convergence, knight
+from ..paper.restricted import SampledGame
 from ..paper.utility import estimate
 from ..progress import Progress
 from . import coverage, mixing
@@ -31,6 +33,13 @@ class _Choice(NamedTuple):
     score: Estimate  # for choosing only
 
 
+class _Refined(NamedTuple):
+    defender: DefenderStrategy
+    attacker: AttackerStrategy
+    lp_value: float
+    stopped: str
+
+
 class Outcome(NamedTuple):
     """What the default method found."""
 
@@ -41,7 +50,9 @@ class Outcome(NamedTuple):
     exhaustive: bool
     mix: tuple[Moves, Array]  # the attacker's attacks and their weights
     reply: Reply  # to that mix
-    history: list[dict[str, float]]
+    history: list[dict[str, float]]  # of the training
+    lp_value: float | None  # where Algorithm 1 ran
+    stopped: str  # of Algorithm 1 where it ran, or else of the training
 
 
 def conclude(
@@ -68,9 +79,7 @@ def conclude(
         for _ in range(round(_MORE_LOOKS * min(effort, 1))):
             best = audited("coverage", best.defender, stack([best.attack, training.best]))
     elif best.score.high < training.level - _OVERLOOKED:
-        training = coverage.mend(
-            game, training, best.attack, effort, random, lambda done: show(f"Training again: {done:.0%}")
-        )
+        training = coverage.mend(game, training, best.attack, effort, random, partial(show, "Training again"))
         # Keeping the better of the two would favour whichever audit had missed more.
         best = audited("coverage", training.strategy(game), stack([best.attack, training.best]))
     uniform = uniform_monitors(game)
@@ -81,8 +90,10 @@ def conclude(
         best = rival if best.score.low <= rival.score.value else best
     show("Bounding the game's value")
     mixes = [(training.played, mixing.optimise(game, training.played, effort, random))]
+    lp_value, stopped = None, training.stopped
     if len(game.sites) <= min(_SMALL, 50 * game.k) and best.score.value < 0.995:
-        refined, attacks, weights = _refine(game, training, effort, random, show)
+        refined, attacker, lp_value, stopped = _refine(game, training, effort, random, show)
+        attacks, weights = attacker.moves, attacker.weights
         mixes.append((attacks, weights))
         rival = audited("coverage+knight", refined, attacks.take(np.argsort(-weights)[:8]))
         if best.score.low < rival.score.low <= best.score.high:
@@ -96,37 +107,37 @@ def conclude(
         mixes.sort(key=lambda mix: reply_to(game, mix[0], mix[1], effort / 4, random).greedy.value)
     reply = reply_to(game, *mixes[0], effort, random)
     return Outcome(
-        best.method,
-        best.defender,
-        best.attack,
-        utility,
-        best.proved is not None,
-        mixes[0],
-        reply,
-        training.history,
+        method=best.method,
+        defender=best.defender,
+        attack=best.attack,
+        utility=utility,
+        exhaustive=best.proved is not None,
+        mix=mixes[0],
+        reply=reply,
+        history=training.history,
+        lp_value=lp_value,
+        stopped=stopped,
     )
 
 
 def _refine(
     game: Game, training: coverage.Training, effort: float, random: np.random.Generator, show: Progress
-) -> tuple[DefenderStrategy, Moves, Array]:
-    """Algorithm 1, started from the trained chances: the defender's mix, the attacks, and their weights.
+) -> _Refined:
+    """Algorithm 1, started from the trained chances.
 
     Chances cannot keep two monitors apart, and sets can. The last equilibria are averaged: each has holes.
     """
     start = [*training.strategy(game).placements, *uniform_monitors(game).placements]
-    arena, iterations = (
-        SampledArena(game, SearchOracle(game, effort, random), 2048, random, start),
-        max(round(150 * effort**0.5), 4),
-    )
+    restricted, search = SampledGame(game, random, start), SearchOracle(game, effort, random)
+    iterations = max(round(150 * effort**0.5), 4)
     mixes: list[Array] = []
 
     def watch(equilibrium: Equilibrium, row: dict[str, float]) -> None:
-        show(f"Adding monitor sets: iteration {row['iteration']} of at most {iterations}")
+        show("Adding monitor sets", row["iteration"] / iterations)
         mixes.append(equilibrium.defender)
 
-    run = double_oracle(arena, iterations, 0.005, watch)
-    late = mixes[-1:] if run.stopped == "gap" else mixes[3 * len(mixes) // 4 :]
+    convergence = Convergence(iterations, 0.005, watch, search.afresh)
+    value, _, y = knight(restricted, partial(sampled_greedy, samples=2048), search, convergence, random)
+    late = mixes[-1:] if convergence.stopped == "gap" else mixes[3 * len(mixes) // 4 :]
     average = np.mean([np.pad(mix, (0, len(late[-1]) - len(mix))) for mix in late], axis=0)
-    weights = run.equilibrium.attacker
-    return mix_of(arena, average), stack(arena.attacks[: len(weights)]), weights
+    return _Refined(restricted.defender(average), restricted.attacker(y), value, convergence.stopped)

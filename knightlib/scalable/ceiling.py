@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from scipy.special import rel_entr
 
 from ..engine.cover import greedy_cover
-from ..engine.windows import Windows, node_sums, sample_windows, window_sums
+from ..engine.windows import Windows, node_sums, sample_mix, window_sums
 from ..model.attacks import Moves
 from ..model.checks import Array
 from ..model.game import Game
@@ -31,9 +31,7 @@ def reply_samples(game: Game, effort: float) -> int:
 def reply_to(game: Game, moves: Moves, weights: Array, effort: float, random: np.random.Generator) -> Reply:
     """Answer a mix with Algorithm 2, on samples that played no part in choosing the mix."""
     samples = reply_samples(game, effort)
-    windows = sample_windows(
-        game, moves, np.sort(random.choice(moves.size, samples, p=weights / weights.sum())), random
-    )
+    windows = sample_mix(game, moves, weights, samples, random)
     chosen, bound = greedy_cover(game, windows)
     monitors = mix_placements(game.network, [Placement.fixed(chosen)])
     return Reply(

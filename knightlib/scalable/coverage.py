@@ -37,6 +37,7 @@ class Training(NamedTuple):
     best: Moves  # the attacks in play at the end
     history: list[dict[str, float]]
     rugged: bool = False  # as `Search.is_rugged`
+    stopped: str = "budget"  # or "gap", if it ended early because no attack had a chance
 
     def strategy(self, game: Game) -> DefenderStrategy:
         return _strategy(game, self.average)
@@ -136,7 +137,8 @@ def _train(search: Search, start: Training, course: _Course, report: Callable[[f
             search.keep(_PACK)
             if call and max(search.pack.fitness.max(), 1 - history[-1]["attacked"]) < _HOPELESS:
                 report(1.0)
-                return Training(recent, call * work / calls, q, stack(played), search.ranked(), history)
+                spent = call * work / calls
+                return Training(recent, spent, q, stack(played), search.ranked(), history, stopped="gap")
             search.aim(_strategy(game, q))
         step = steps[0] * (steps[1] / steps[0]) ** (call / (calls - 1))
         if call % (1 + game.network.m // 100_000) == 0:

@@ -1,25 +1,43 @@
 """The audit: what a strategy is worth once a fresh, strong attacker has studied it."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..model import checks
-from ..model.attacks import Moves, decode
+from ..model.attacks import AttackerStrategy, Moves, decode, encode, legal_attack, stack
 from ..model.checks import Rng
 from ..model.display import html_table
 from ..model.game import Attack, Game, require_game
 from ..model.monitors import Defender, DefenderStrategy, legal_strategy
 from ..paper.estimate import Estimate, exactly
 from ..paper.utility import estimate
-from ..scalable.attacker import SAMPLES, best_attack
+from ..scalable.attacker import SAMPLES, affordable, best_attack
+
+_STARTS = 8  # the known attacks that the search starts from; more would dilute its work
 
 
 @dataclass(frozen=True)
 class Audit:
-    """The strongest `attack` found, and the defender's `utility` against it.
+    """What `audit` returns: the strongest attack found on a strategy, and what it leaves.
 
-    Unless every attack was tried (`exhaustive`), a stronger may exist: `utility` is an estimate from above.
+    Attributes
+    ----------
+    utility : Estimate
+        The defender's chance of winning against `attack`.
+    attack : Attack
+        The strongest attack that was found.
+    exhaustive : bool
+        Whether every attack was tried. If not, a stronger may exist: `utility` is an estimate from above.
+
+    Examples
+    --------
+    >>> import knightlib as kl
+    >>> chain = kl.Network.from_arcs("abc", [0, 1], [1, 2], p=0.5)
+    >>> found = kl.audit(kl.Game(chain, alpha=2, beta=2, k=1, c1=1, c2=1), {"a"})
+    >>> found.attack, round(found.utility.value, 6), found.exhaustive
+    (Attack(seeds=['b'], edges={('b', 'c'): 0.6}), 0.4, True)
     """
 
     utility: Estimate
@@ -41,15 +59,68 @@ def describe(utility: Estimate, exhaustive: bool) -> str:
 
 
 def audit(
-    game: Game, defender: Defender, *, effort: float = 1.0, samples: int = SAMPLES, rng: Rng = 0
+    game: Game,
+    defender: Defender,
+    *,
+    effort: float = 1.0,
+    samples: int = SAMPLES,
+    rng: Rng = 0,
+    attacks: Iterable[Attack] | None = None,
 ) -> Audit:
-    """Search for the best attack on a strategy or a plain set of monitors, and score it on fresh samples.
+    """Find the strongest attack on a strategy, and measure what it leaves on fresh samples.
 
-    `effort` multiplies the length of the search.
+    A tiny game's attacks are all tried. In any other game the attacker is a search, so a stronger attack
+    may exist, and the utility is an estimate from above.
+
+    Parameters
+    ----------
+    game : Game
+    defender : DefenderStrategy or collection of nodes
+        A strategy, or one fixed set of monitors.
+    effort : float, default 1.0
+        Multiplies the length of the search.
+    samples : int, default 16384
+        The number of outbreaks on which the attack that was found is scored.
+    rng : int or numpy.random.Generator, default 0
+        The source of randomness.
+    attacks : iterable of Attack, optional
+        Attacks of your own. Each is tried as it is, and the search also starts from the best eight.
+
+    Returns
+    -------
+    Audit
+        The `attack`, the defender's `utility` against it, and whether the search was `exhaustive`.
+
+    Examples
+    --------
+    A monitor that never moves is avoided. One that is drawn at random is not.
+
+    >>> import knightlib as kl
+    >>> ring = kl.Network.from_arcs("abcd", [0, 1, 2, 3], [1, 2, 3, 0], p=1.0)
+    >>> game = kl.Game(ring, alpha=4, beta=2, k=1, c1=1, c2=0)
+    >>> kl.audit(game, {"a"})
+    Audit(utility 0.000 (exact) against the best of all attacks)
+    >>> either = kl.DefenderStrategy.from_sets(ring, [{"a"}, {"c"}])
+    >>> kl.audit(game, either, attacks=[kl.Attack(["b"])])
+    Audit(utility 0.500 (exact) against the best of all attacks)
     """
     strategy = legal_strategy(require_game(game), defender)
-    effort, samples = checks.positive("effort", effort), checks.count("samples", samples)
-    return run_audit(game, strategy, effort, checks.generator(rng), samples=samples)
+    effort, samples, known = checks.effort(effort), checks.samples(samples), _legal_attacks(game, attacks)
+    return run_audit(game, strategy, effort, checks.generator(rng), known, samples)
+
+
+def _legal_attacks(game: Game, attacks: Iterable[Attack] | None) -> list[Attack]:
+    if isinstance(attacks, AttackerStrategy):
+        raise ValueError("attacks is a mix: give its attacks, as [attack for attack, weight in mix].")
+    if attacks is not None and not isinstance(attacks, Iterable):
+        raise ValueError(f"attacks={attacks!r}: give a list of attacks, such as [Attack(seeds=[...])].")
+    legal = []
+    for i, attack in enumerate(() if attacks is None else attacks):
+        try:
+            legal.append(legal_attack(game, attack))
+        except ValueError as error:
+            raise ValueError(f"attacks[{i}]: {error}") from None
+    return legal
 
 
 def run_audit(
@@ -57,11 +128,33 @@ def run_audit(
     strategy: DefenderStrategy,
     effort: float,
     random: np.random.Generator,
-    known: Moves | None = None,
+    known: Sequence[Attack] = (),
     samples: int = SAMPLES,
 ) -> Audit:
-    attack, proved = best_attack(game, strategy, effort, random, known)
-    utility = (
-        estimate(game, strategy, attack, np.ones(1), samples, random) if proved is None else exactly(proved)
-    )
-    return Audit(utility, decode(game.network, attack), proved is not None)
+    """`audit` on checked input."""
+    starts = None
+    if known:
+        starts = _strongest(game, strategy, stack([encode(game.network, a) for a in known]), _STARTS, random)
+    attack, proved = best_attack(game, strategy, effort, random, starts)
+    if proved is not None:
+        return Audit(exactly(proved), decode(game.network, attack), True)
+    if starts is not None:  # the search goes by an approximate score, and can lose a good attack
+        attack = _strongest(game, strategy, stack([attack, starts]), 1, random)
+    utility = estimate(game, strategy, attack, np.ones(1), samples, random)
+    return Audit(utility, decode(game.network, attack), False)
+
+
+def _strongest(
+    game: Game, strategy: DefenderStrategy, attacks: Moves, keep: int, random: np.random.Generator
+) -> Moves:
+    """Successive halving: all meet the same worlds, and the better half goes on to twice as many."""
+    while attacks.size > keep:
+        samples, seed = max(2 * affordable(game, SAMPLES) // attacks.size, 256), random.integers(2**63)
+        left = []
+        for row in range(attacks.size):
+            worlds = np.random.default_rng(seed)
+            left.append(
+                estimate(game, strategy, attacks.take([row]), np.ones(1), samples, worlds, groups=4).value
+            )
+        attacks = attacks.take(np.argsort(left, kind="stable")[: max((attacks.size + 1) // 2, keep)])
+    return attacks

@@ -1,36 +1,54 @@
-"""The two methods that are CoreLP's loop alone: the exact solver, and Algorithm 1 as written."""
+"""The three methods of `solve`. Each picks its oracles, runs, and puts a `Solution` together."""
+
+import warnings
+from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from ..model import checks
-from ..model.attacks import decode, stack
+from ..model.attacks import AttackerStrategy, decode, mix_moves
+from ..model.checks import Array
 from ..model.game import Game
-from ..paper.attacker_oracle import CHEAP, is_exhaustive, is_within
+from ..model.monitors import DefenderStrategy
+from ..paper.attacker_oracle import CHEAP, Enumeration, is_exhaustive, is_within
 from ..paper.corelp import Equilibrium
-from ..paper.defender_oracle import oracle_samples
+from ..paper.defender_oracle import exact_greedy, oracle_samples, sampled_greedy
 from ..paper.estimate import exactly
-from ..paper.exact import ExactArena
-from ..paper.knight import Arena, Run, double_oracle, mix_of
-from ..paper.restricted import SampledArena
+from ..paper.exact import EverySet
+from ..paper.knight import AttackerOracle, Convergence, DefenderOracle, knight
+from ..paper.restricted import ExactGame, SampledGame
 from ..progress import Progress
+from ..scalable import coverage
 from ..scalable.attacker import SearchOracle
+from ..scalable.auto import conclude
 from ..scalable.ceiling import Reply, reply_to
 from .audit import Audit, run_audit
-from .outcome import from_parts
 from .solution import Solution
 
-
-def exact(game: Game, show: Progress) -> Solution:
-    arena = ExactArena(game, greedy=False)
-    run = double_oracle(arena, 10_000, 1e-9, lambda _, row: show(f"Exact solver: gap {row['gap']:.1g}"))
-    last = run.history[-1]
-    attack = decode(game.network, arena.attacks[-1])
-    verdict = Audit(exactly(last["attacked"]), attack, is_exhaustive(game))
-    reply = Reply(last["defended"], exactly(last["defended"]))
-    return _from_run("exact", arena, run, verdict, reply)
+_ROUNDING = 1e-9
 
 
-def knight(
+def solve_exactly(game: Game, show: Progress) -> Solution:
+    """Algorithm 1 with exact payoffs, and a best response for both players."""
+    restricted, unused = ExactGame(game), np.random.default_rng(0)
+    convergence = Convergence(10_000, _ROUNDING, lambda _, row: show(f"Exact solver: gap {row['gap']:.1g}"))
+    value, x, y = knight(restricted, EverySet(game), Enumeration(game), convergence, unused)
+    attack, defended = restricted.strongest_attack(x), convergence.history[-1]["defended"]
+    return _solution(
+        game,
+        restricted.defender(x),
+        restricted.attacker(y),
+        Audit(exactly(restricted.left_by(attack, x)), attack, is_exhaustive(game)),
+        Reply(defended, exactly(defended)),
+        convergence.history,
+        method="exact",
+        lp_value=value,
+        stopped=convergence.stopped,
+    )
+
+
+def solve_by_knight(
     game: Game,
     effort: float,
     random: np.random.Generator,
@@ -40,34 +58,108 @@ def knight(
     epsilon: float | None = None,
     delta: float | None = None,
     audit_every: int | None = None,
+    defender_oracle: DefenderOracle | None = None,
+    attacker_oracle: AttackerOracle | None = None,
 ) -> Solution:
+    """Algorithm 1 as written. Whichever oracles it runs on, the library's own attacker audits the result."""
     iterations, tiny = checks.count("iterations", iterations), is_within(game, CHEAP)
-    tolerance = (1e-9 if tiny else 0.01) if tolerance is None else checks.probability("tolerance", tolerance)
+    if tolerance is None:
+        tolerance = _ROUNDING if tiny else 0.01
+    tolerance = checks.probability("tolerance", tolerance)
     every = None if audit_every is None else checks.count("audit_every", audit_every)
     samples = oracle_samples(game, None, epsilon, delta, 4096)
     playing, watching = random.spawn(2)
-    arena: Arena = (
-        ExactArena(game, greedy=True)
-        if tiny
-        else SampledArena(game, SearchOracle(game, effort, playing), samples, playing)
-    )
 
-    def audited(equilibrium: Equilibrium, stream: np.random.Generator) -> Audit:
-        return run_audit(game, mix_of(arena, equilibrium.defender), effort, stream, arena.attacks[-1])
+    restricted, second_opinion = ExactGame(game) if tiny else SampledGame(game, playing), None
+    if defender_oracle is None:
+        defender_oracle = exact_greedy if tiny else partial(sampled_greedy, samples=samples)
+    if attacker_oracle is None and tiny:
+        attacker_oracle = Enumeration(game)
+    elif attacker_oracle is None:
+        search = SearchOracle(game, effort, playing)
+        attacker_oracle, second_opinion = search, search.afresh
+
+    def audited(x: Array, stream: np.random.Generator) -> Audit:
+        return run_audit(game, restricted.defender(x), effort, stream, [restricted.strongest_attack(x)])
 
     def watch(equilibrium: Equilibrium, row: dict[str, float]) -> None:
-        show(f"KNIGHT: iteration {row['iteration']} of at most {iterations}, gap {row['gap']:.3f}")
+        show(f"KNIGHT: iteration {row['iteration']}, gap {row['gap']:.3f}", row["iteration"] / iterations)
         if every and (row["iteration"] % every == 0 or row["iteration"] == 1):
-            row["audited"] = audited(equilibrium, watching).utility.value
+            row["audited"] = audited(equilibrium.defender, watching).utility.value
 
-    run = double_oracle(arena, iterations, tolerance, watch)
+    convergence = Convergence(iterations, tolerance, watch, second_opinion)
+    value, x, y = knight(restricted, defender_oracle, attacker_oracle, convergence, playing)
     show("Auditing")
-    verdict, weights = audited(run.equilibrium, random), run.equilibrium.attacker
-    reply = reply_to(game, stack(arena.attacks[: len(weights)]), weights, effort, random)
-    return _from_run("knight", arena, run, verdict, reply)
+    attacker = restricted.attacker(y)
+    return _solution(
+        game,
+        restricted.defender(x),
+        attacker,
+        audited(x, random),
+        reply_to(game, attacker.moves, attacker.weights, effort, random),
+        convergence.history,
+        method="knight",
+        lp_value=value,
+        stopped=convergence.stopped,
+    )
 
 
-def _from_run(method: str, arena: Arena, run: Run, verdict: Audit, reply: Reply) -> Solution:
-    value, x, y = run.equilibrium
-    defender, moves = mix_of(arena, x), stack(arena.attacks[: len(y)])
-    return from_parts(arena.game, method, defender, verdict, moves, y, reply, run.history, value, run.stopped)
+def solve_by_training(
+    game: Game, warm_up: coverage.Training, effort: float, random: np.random.Generator, show: Progress
+) -> Solution:
+    """The default method in a large game, from the training on a neighbouring one."""
+    training = coverage.finish(game, warm_up, effort, random, partial(show, "Training"))
+    found = conclude(game, training, effort, random, show)
+    return _solution(
+        game,
+        found.defender,
+        mix_moves(game.network, *found.mix),
+        Audit(found.utility, decode(game.network, found.attack), found.exhaustive),
+        found.reply,
+        found.history,
+        method=found.method,
+        lp_value=found.lp_value,
+        stopped=found.stopped,
+    )
+
+
+def _solution(
+    game: Game,
+    defender: DefenderStrategy,
+    attacker: AttackerStrategy,
+    verdict: Audit,
+    reply: Reply,
+    history: list[dict[str, float]],
+    *,
+    method: str,
+    lp_value: float | None,
+    stopped: str,
+) -> Solution:
+    floor = max(game.floor, verdict.utility.value) if verdict.exhaustive else game.floor
+    return Solution(
+        game=game,
+        method=method,
+        defender=defender,
+        attacker=attacker,
+        utility=verdict.utility,
+        attack=verdict.attack,
+        exhaustive=verdict.exhaustive,
+        floor=floor,
+        ceiling=checked_ceiling(reply.ceiling, floor),
+        greedy=reply.greedy,
+        lp_value=lp_value,
+        stopped=stopped,
+        history=pd.DataFrame(history),
+    )
+
+
+def checked_ceiling(ceiling: float, floor: float) -> float:
+    """Only rounding is evened out. To lift a wrong ceiling to the floor would claim to know the value."""
+    if ceiling < floor - _ROUNDING:
+        warnings.warn(
+            f"The ceiling came out as {ceiling:.6g}, under the proved floor of {floor:.6g}, so it is given "
+            "as 1. Sampling does that in at most one solve in 1,000: try another rng.",
+            stacklevel=2,
+        )
+        return 1.0
+    return min(max(ceiling, floor), 1.0)

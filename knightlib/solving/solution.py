@@ -20,18 +20,50 @@ from .audit import describe
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Solution:
-    """Both players' strategies, and what is known of their worth.
+    """What `solve` returns: both players' strategies, and what is known of their worth.
 
-    `utility` is what `defender` earns against `attack`, the strongest that a fresh search found, on fresh
-    samples. Unless the search was `exhaustive` it is an estimate from above. `floor` and `ceiling` bound the
-    game's value: the floor is proved, and so is the ceiling but for a chance of 0.001 where it rests on
-    samples.
+    Attributes
+    ----------
+    game : Game
+    method : str
+        What made the strategy: "exact", "knight", "coverage" (trained chances), "coverage+knight" (those,
+        refined by Algorithm 1) or "uniform".
+    defender : DefenderStrategy
+        The strategy. Its `draw()` gives a set to deploy.
+    attacker : AttackerStrategy
+        The attacker's mix, from which `ceiling` and `greedy` come.
+    utility : Estimate
+        What `defender` earns against `attack`, on fresh samples. Unless the search was `exhaustive`, it is an
+        estimate from above.
+    attack : Attack
+        The strongest attack on `defender` that a fresh search found.
+    exhaustive : bool
+        Whether every attack was tried.
+    floor : float
+        The game's value is proved to be at least this. Uniform monitors earn `game.floor`; only where the
+        search was `exhaustive` is anything proved of `defender` itself.
+    ceiling : float
+        The game's value is proved to be at most this, but for a chance of 0.001 where it rests on samples.
+    greedy : Estimate
+        What the greedy monitor set earns against `attacker`, on held-out samples.
+    lp_value : float or None
+        CoreLP's last value, if Algorithm 1 ran. It knows only the attacks found, and so is no utility.
+    stopped : {"gap", "budget"}
+        Whether Algorithm 1, or the training where that did not run, ended with nothing left to gain or at the
+        end of its budget.
+    history : pandas.DataFrame
+        A row for each iteration: of Algorithm 1 under "exact" and "knight", and else of the training.
 
-    `greedy` is what the greedy monitor set earns against the mix `attacker`, on held-out samples.
-
-    `method` made the strategy: "exact", "knight", "coverage", "coverage+knight" (the trained strategy refined
-    by CoreLP's loop) or "uniform". Where CoreLP's loop made it, `lp_value` is the value of the restricted
-    game, which is no utility, and `stopped` is "gap" or "budget".
+    Examples
+    --------
+    >>> import knightlib as kl
+    >>> ring = kl.Network.from_arcs("abcd", [0, 1, 2, 3], [1, 2, 3, 0], p=1.0)
+    >>> game = kl.Game(ring, alpha=4, beta=2, k=1, c1=1, c2=0)
+    >>> solution = kl.solve(game)
+    >>> solution
+    Solution(exact: utility 0.500 (exact) against the best of all attacks; floor 0.500, ceiling 0.500)
+    >>> len(solution.defender.draw())
+    1
     """
 
     game: Game
@@ -54,7 +86,28 @@ class Solution:
         return self.greedy.value - self.utility.value
 
     def save(self, path: PathLike) -> Path:
-        """Write the solution, with its game and network, as one JSON file that `load_solution` opens."""
+        """Write the solution, with its game and network, as one JSON file that `load_solution` opens.
+
+        Parameters
+        ----------
+        path : str or path
+            The file. It is written whole or not at all, and its folder is made if need be.
+
+        Returns
+        -------
+        pathlib.Path
+            The file that was written.
+
+        Examples
+        --------
+        >>> import tempfile
+        >>> import knightlib as kl
+        >>> ring = kl.Network.from_arcs("abcd", [0, 1, 2, 3], [1, 2, 3, 0], p=1.0)
+        >>> game = kl.Game(ring, alpha=4, beta=2, k=1, c1=1, c2=0)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     print(kl.solve(game).save(f"{folder}/plan.json").name)
+        plan.json
+        """
         return write_atomically(checked_path(path), plan_text(self))
 
     def __repr__(self) -> str:
@@ -66,11 +119,13 @@ class Solution:
             "utility": describe(self.utility, self.exhaustive),
             "bounds on the game's value": f"floor {self.floor:.3f}, ceiling {self.ceiling:.3f}",
             "gap to the greedy reply (an estimate)": f"{self.gap:z.3f}",
-            "method": f"{self.method}, stopped on the {self.stopped} after {len(self.history):,} iterations",
+            "method": f"{self.method}, stopped on the {self.stopped}",
             "defender": self.defender,
             "attacker": self.attacker,
         }
-        if self.method == "knight":
+        if self.method in ("knight", "exact"):
+            rows["method"] = f"{rows['method']} after {len(self.history):,} iterations"
+        if self.lp_value is not None and self.method != "exact":
             rows["CoreLP value (not a utility)"] = f"{self.lp_value:.3f}"
         return html_table("Solution", rows)
 
@@ -81,9 +136,34 @@ def plan_text(solution: Solution) -> str:
 
 
 def load_solution(path: PathLike, *, network: Network | None = None) -> Solution:
-    """Open a file written by `Solution.save`. It holds its network, and draws as the saved solution did.
+    """Open a file that `Solution.save` wrote.
 
-    With `network`, refuse a plan that was made for other nodes, arcs, probabilities or intervals.
-    A damaged file, or one in a newer format, raises ValueError.
+    Parameters
+    ----------
+    path : str or path
+        The file. It holds its own network.
+    network : Network, optional
+        Refuse a plan that was made for other nodes, arcs, probabilities or intervals than these.
+
+    Returns
+    -------
+    Solution
+        It makes the same draws as the one that was saved.
+
+    Raises
+    ------
+    ValueError
+        If the file is missing or damaged, or its format is newer than this library.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import knightlib as kl
+    >>> ring = kl.Network.from_arcs("abcd", [0, 1, 2, 3], [1, 2, 3, 0], p=1.0)
+    >>> game = kl.Game(ring, alpha=4, beta=2, k=1, c1=1, c2=0)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     file = kl.solve(game).save(f"{folder}/plan.json")
+    ...     print(kl.load_solution(file, network=ring).utility)
+    0.500 (exact)
     """
     return Solution(**saving.read_fields(path, network))

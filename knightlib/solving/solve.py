@@ -1,20 +1,19 @@
 """Solving a game: the three methods, each ending in the same audit."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..model import checks
-from ..model.attacks import decode
 from ..model.checks import Rng
 from ..model.game import Game, require_game
 from ..paper.exact import is_cheap, require_feasible
+from ..paper.knight import AttackerOracle, DefenderOracle
 from ..progress import Progress
 from ..scalable import coverage
-from ..scalable.auto import conclude
-from .audit import Audit
-from .methods import exact, knight
-from .outcome import from_parts
+from .methods import solve_by_knight, solve_by_training, solve_exactly
+from .oracles import checked_attacker_oracle, checked_defender_oracle
 from .solution import Solution
 
 METHODS = ("auto", "knight", "exact")
@@ -32,25 +31,91 @@ def solve(
     epsilon: float | None = None,
     delta: float | None = None,
     audit_every: int | None = None,
+    attacker_oracle: AttackerOracle | None = None,
+    defender_oracle: DefenderOracle | None = None,
     progress: bool = True,
 ) -> Solution:
-    """Find the defender's strategy, and audit it. `effort` multiplies the length of training and audit.
+    """Find the defender's mixed strategy, and audit it with a fresh attacker.
 
-    "auto" is exact where that is cheap. Elsewhere it trains each node's chance of holding a monitor, lets
-    CoreLP add monitor sets to that on a small network, and returns uniform monitors if those do as well.
-    "exact" solves the whole matrix, and refuses a large game.
+    Parameters
+    ----------
+    game : Game
+    method : {"auto", "knight", "exact"}, default "auto"
+        "knight" is the paper's Algorithm 1. "exact" finds the optimum, and refuses a large game. "auto" is
+        exact where that is cheap. Elsewhere it trains each node's chance of holding a monitor, lets
+        Algorithm 1 add monitor sets to that on a small network, and returns uniform monitors if those do
+        as well.
+    effort : float, default 1.0
+        Multiplies the length of training and audit. A weaker audit can flatter the defender.
+    rng : int or numpy.random.Generator, default 0
+        The source of randomness. The same `rng` gives the same solution.
+    iterations : int, optional
+        For "knight": the most iterations, 200 by default.
+    tolerance : float, optional
+        For "knight": stop once the two oracles together gain no more than this on CoreLP's value. By
+        default 0.01, or 1e-9 in a game so small that its payoffs are exact.
+    epsilon, delta : float, optional
+        For "knight": size the greedy defender oracle's sample, as in `best_monitors`. By default it takes
+        4,096 outbreaks.
+    audit_every : int, optional
+        For "knight": audit the strategy so often, and add the result to the history as `audited`.
+    attacker_oracle : callable, optional
+        For "knight": your own ``attack(game, defender, rng)``, which gets a `DefenderStrategy` and a NumPy
+        Generator, and returns an `Attack`. The result is still audited by the library's attacker.
+    defender_oracle : callable, optional
+        For "knight": your own ``defend(game, attacker, rng)``, which gets an `AttackerStrategy` and a NumPy
+        Generator, and returns a set of at most k monitors.
+    progress : bool, default True
+        Whether to show a progress bar, on a terminal or in Jupyter, once two seconds have passed.
 
-    "knight" is Algorithm 1 as written. It stops when the oracles' gap is at most `tolerance` (0.01, or 1e-9
-    where payoffs are exact) or after `iterations` (200). `epsilon` and `delta` size the defender oracle's
-    sample, as in `best_monitors`. With `audit_every`, the history gains an `audited` utility that often.
+    Returns
+    -------
+    Solution
+        Both strategies, the audited `utility`, and a `floor` and a `ceiling` on the game's value.
+
+    Raises
+    ------
+    ValueError
+        If an option is wrong, or an oracle of yours gives an answer that breaks the game's rules.
+
+    Examples
+    --------
+    On a ring of four, a window of two nodes holds the one monitor half of the time.
+
+    >>> import knightlib as kl
+    >>> ring = kl.Network.from_arcs("abcd", [0, 1, 2, 3], [1, 2, 3, 0], p=1.0)
+    >>> game = kl.Game(ring, alpha=4, beta=2, k=1, c1=1, c2=0)
+    >>> print(kl.solve(game).utility)
+    0.500 (exact)
+
+    Algorithm 1 gets there too, with an attacker oracle that seeds the least watched pair.
+
+    >>> def attack(game, defender, rng):
+    ...     watched = defender.coverage()
+    ...     pair = min(["ab", "bc", "cd", "da"], key=lambda pair: watched[pair[0]] + watched[pair[1]])
+    ...     return kl.Attack([pair[0]])
+    >>> print(kl.solve(game, method="knight", attacker_oracle=attack).utility)
+    0.500 (exact)
     """
     require_game(game)
     checks.one_of("method", method, METHODS)
-    effort, seed = checks.positive("effort", effort), seed_of(rng)
-    options = {"iterations": iterations, "tolerance": tolerance, "epsilon": epsilon, "delta": delta}
-    options = {name: x for name, x in (options | {"audit_every": audit_every}).items() if x is not None}
+    effort, seed = checks.effort(effort), seed_of(rng)
+    given: dict[str, Any] = {
+        "iterations": iterations,
+        "tolerance": tolerance,
+        "epsilon": epsilon,
+        "delta": delta,
+        "audit_every": audit_every,
+        "attacker_oracle": None if attacker_oracle is None else checked_attacker_oracle(attacker_oracle),
+        "defender_oracle": None if defender_oracle is None else checked_defender_oracle(defender_oracle),
+    }
+    options = {name: value for name, value in given.items() if value is not None}
     if options and method != "knight":
         raise ValueError(f"{', '.join(options)} only applies to method='knight', not to {method!r}.")
+    if "defender_oracle" in options and options.keys() & {"epsilon", "delta"}:
+        raise ValueError(
+            "epsilon and delta size the greedy oracle, which defender_oracle replaces: drop them."
+        )
     with Progress(progress) as show:
         return solve_checked(game, method, effort, seed, {}, show, **options)
 
@@ -65,22 +130,16 @@ def solve_checked(
     """`solve` on checked input. Games that differ only in α can share `warm_ups`, which changes no result."""
     random = _stream(seed, game, 0)
     if method == "knight":
-        return knight(game, effort, random, show, **options)
+        return solve_by_knight(game, effort, random, show, **options)
     if method == "exact" or is_cheap(game):
         require_feasible(game)
-        return exact(game, show)
+        return solve_exactly(game, show)
     neighbour = coverage.warm_up_game(game)
     key = (game.network.fingerprint, effort, seed, *neighbour.parameters.values())
     if key not in warm_ups:
-        warm_ups[key] = coverage.warm_up(
-            neighbour, effort, _stream(seed, neighbour, 1), lambda done: show(f"Warming up: {done:.0%}")
-        )
-    training = coverage.finish(
-        game, warm_ups[key], effort, random, lambda done: show(f"Training: {done:.0%}")
-    )
-    found = conclude(game, training, effort, random, show)
-    verdict = Audit(found.utility, decode(game.network, found.attack), found.exhaustive)
-    return from_parts(game, found.method, found.defender, verdict, *found.mix, found.reply, found.history)
+        stream = _stream(seed, neighbour, 1)
+        warm_ups[key] = coverage.warm_up(neighbour, effort, stream, partial(show, "Warming up"))
+    return solve_by_training(game, warm_ups[key], effort, random, show)
 
 
 def _stream(seed: int, game: Game, stage: int) -> np.random.Generator:

@@ -36,16 +36,37 @@ class Influence(NamedTuple):
 def most_influential(
     network: Network, *, k: int, epsilon: float = 0.1, delta: float = 0.001, rng: Rng = 0
 ) -> Influence:
-    """The k seeds of the largest expected outbreak (Definition 3), by Algorithm 2 on reverse-reachable sets.
+    """Find k seeds with a large expected outbreak (Definition 3), by Algorithm 2 on reverse-reachable sets.
 
-    With probability 1 - delta their spread is at least 1 - 1/e - epsilon of the best. The sample size is
-    IMM's (Tang, Shi and Xiao, 2015), with the best spread bounded from below on a separate pilot.
+    The sample size is IMM's (Tang, Shi and Xiao, 2015), with the best spread bounded from below on a
+    separate pilot.
+
+    Parameters
+    ----------
+    network : Network
+    k : int
+        The number of seeds.
+    epsilon, delta : float, default 0.1 and 0.001
+        With probability 1 - delta, the seeds' spread is at least 1 - 1/e - epsilon of the best.
+    rng : int or numpy.random.Generator, default 0
+        The source of randomness.
+
+    Returns
+    -------
+    Influence
+        A named tuple of the `nodes`; the `share` of the network that they infect, as an `Estimate` from sets
+        that did not choose them; and the number of `samples` that did.
+
+    Examples
+    --------
+    >>> import knightlib as kl
+    >>> chain = kl.Network.from_arcs("abc", [0, 1], [1, 2], p=0.5)
+    >>> kl.most_influential(chain, k=1).nodes
+    {'a'}
     """
     game = reduction(require_network(network), k)
     (epsilon, delta), random = accuracy(epsilon, delta), checks.generator(rng)
     size = imm_samples(network.n, k, epsilon, delta / 2, _least_share(game, delta / 2, random))
-    if size > _MOST_SETS:
-        raise ValueError(f"epsilon={epsilon} needs {size:,} sets, too many to hold: raise epsilon.")
     chosen = _choose(game, size, random)
     share = from_samples(_hits(game, chosen, max(size // 8, _PILOT), random))
     return Influence({network.nodes[v] for v in chosen}, share, size)
@@ -61,7 +82,12 @@ def imm_samples(n: int, k: int, epsilon: float, delta: float, share: float) -> i
     """IMM's bound θ = λ* / OPT, where the best k seeds infect at least a `share` of the n nodes."""
     factor, odds = 1 - 1 / math.e, math.log(2 / delta)
     root = factor * math.sqrt(odds) + math.sqrt(factor * (log_choose(n, k) + odds))
-    return math.ceil(2 * root**2 / (epsilon**2 * share))
+    work, gain = 2 * root**2, epsilon**2 * share
+    if work > _MOST_SETS * gain:
+        raise ValueError(
+            f"epsilon={epsilon} needs over {_MOST_SETS:,} sets, too many to hold: raise epsilon."
+        )
+    return math.ceil(work / gain)
 
 
 def _batches(game: Game, size: int, random: np.random.Generator) -> Iterator[Windows]:

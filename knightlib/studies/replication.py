@@ -8,13 +8,12 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 
-from ..model.attacks import encode
 from ..model.datasets import DataUnavailable, generated, gnutella, gnutella_like
 from ..model.game import Attack, Game
 from ..model.monitors import uniform_monitors
 from ..model.network import Network
 from ..paper.cascade import outbreak_sizes
-from ..solving.audit import audit, run_audit
+from ..solving.audit import audit
 from ..solving.solve import solve
 from ..sweeps.baselines import baselines, compare
 from ..sweeps.sweep import solve_games
@@ -126,12 +125,12 @@ def contest(games: Sequence[Game], *, effort: float, rng: int, jobs: int = -1) -
 def _contest(game: Game, effort: float, rng: int) -> pd.DataFrame:
     solution = solve(game, effort=effort, rng=rng, progress=False)
     solved, own = solution.defender, solution.utility
-    seeds = encode(game.network, Attack(seeds=solution.attack.seeds))
+    seeds = [Attack(seeds=solution.attack.seeds)]
     table = compare(game, {SOLVER: solved} | baselines(game, effort=effort, rng=rng), effort=effort, rng=rng)
     if own.value < table.loc[0, "utility"]:  # the solver's own audit also starts from the attacks of training
         table.loc[0, ["utility", "low", "high"]] = own.value, own.low, own.high
-    table.loc[0, "seeds_only"] = run_audit(
-        game.replace(c2=0), solved, effort, np.random.default_rng(rng), seeds
+    table.loc[0, "seeds_only"] = audit(
+        game.replace(c2=0), solved, effort=effort, rng=rng, attacks=seeds
     ).utility.value
     return table.assign(alpha=game.alpha, beta=game.beta, k=game.k, floor=game.floor)
 

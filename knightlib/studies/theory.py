@@ -1,6 +1,6 @@
 """The paper's lemmas and theorems, held against exact answers on small random games.
 
-Each check takes one game and returns a number. Nothing here is sampled but Algorithm 2's own choice.
+Each check takes one game and returns a number. Every payoff is exact.
 """
 
 import itertools
@@ -15,10 +15,11 @@ from ..model import checks
 from ..model.attacks import AttackerStrategy, Moves, encode, mix_moves, stack
 from ..model.checks import Array, Rng
 from ..model.game import MODELS, TIES, Attack, Game
-from ..model.network import Network, locate
+from ..model.network import Network
 from ..paper.attacker_oracle import all_attacks
 from ..paper.corelp import core_lp
-from ..paper.defender_oracle import best_monitors
+from ..paper.defender_oracle import greedy
+from ..paper.utility import exact_utility
 from ..solving.solve import solve
 from .imm import reduction
 
@@ -77,11 +78,11 @@ def nonlinearity(game: Game, random: np.random.Generator) -> float:
     return float(worst)
 
 
-def greedy_ratio(game: Game, attacker: AttackerStrategy, rng: Rng = 0) -> float:
+def greedy_ratio(game: Game, attacker: AttackerStrategy) -> float:
     """Theorem 1: what Algorithm 2's set earns against a mix, as a share of what the best set does."""
-    chosen = mask(locate(game.network, "monitors", best_monitors(game, attacker, rng=rng)))
-    earned = payoff_matrix(game, attacker.moves, np.array([chosen])) @ attacker.weights
-    return _ratio(earned.item(), (payoff_matrix(game, attacker.moves) @ attacker.weights).max())
+    worth = exact_utility(game, attacker)
+    earned = worth(greedy(game.candidates or game.network.nodes, game.k, worth))
+    return _ratio(earned, (payoff_matrix(game, attacker.moves) @ attacker.weights).max())
 
 
 def knight_ratio(game: Game, rng: Rng = 0) -> float:
@@ -111,7 +112,7 @@ def run_checks(games: int, *, rng: Rng = 0) -> pd.DataFrame:
         results = {
             "Lemma 3": submodularity_excess(game, random),
             "Lemma 5's linearity": nonlinearity(game, random),
-            "Theorem 1": greedy_ratio(game, mix, random),
+            "Theorem 1": greedy_ratio(game, mix),
             # Without Lemma 5 no list of attacks is complete, so repeated games bend no arcs here.
             "Theorem 2": knight_ratio(game.replace(c2=int(model == "independent")), random),
         }

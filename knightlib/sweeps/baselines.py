@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 
 import networkx as nx
 import numpy as np
@@ -24,8 +24,9 @@ from ..model.monitors import (
     uniform_monitors,
 )
 from ..paper.attacker_oracle import Enumeration
+from ..paper.defender_oracle import sampled_greedy
 from ..paper.exact import is_cheap
-from ..paper.restricted import SampledArena
+from ..paper.restricted import SampledGame
 from ..paper.utility import estimate
 from ..scalable.attacker import SAMPLES, SearchOracle
 from ..solving.audit import audit, run_audit
@@ -35,18 +36,37 @@ _ROUNDS, _FINALISTS = 24, 2
 
 
 def baselines(game: Game, *, effort: float = 1.0, rng: Rng = 0) -> dict[str, DefenderStrategy]:
-    """Six strategies to measure a solution against. All keep to the game's candidates.
+    """Build six simpler strategies to measure a solution against. All keep to the game's candidates.
 
-    - "uniform random": k candidates drawn uniformly.
-    - "top in-degree", "top PageRank": the k highest, ignoring probabilities; the first label wins a tie.
-    - "random by degree": chances in proportion to in-degree plus out-degree, capped at 1.
-    - "greedy vs random attacker": Algorithm 2 against the random attacker of `compare`, which is the
-      outbreak detection of Leskovec et al. (2007) with this game's payoff.
-    - "best fixed found": the set with the best worst case, by enumeration in a tiny game and by search
-      elsewhere. `effort` multiplies the length of that search.
+    Parameters
+    ----------
+    game : Game
+    effort : float, default 1.0
+        Multiplies the length of the search for "best fixed found".
+    rng : int or numpy.random.Generator, default 0
+        The source of randomness.
+
+    Returns
+    -------
+    dict of DefenderStrategy
+        - "uniform random": k candidates drawn uniformly.
+        - "top in-degree", "top PageRank": the k highest, ignoring probabilities; the first label wins a tie.
+        - "random by degree": chances in proportion to in-degree plus out-degree, capped at 1.
+        - "greedy vs random attacker": Algorithm 2 against the random attacker of `compare`, which is the
+          outbreak detection of Leskovec et al. (2007) with this game's payoff.
+        - "best fixed found": the set with the best worst case, by enumeration in a tiny game and by search
+          elsewhere.
+
+    Examples
+    --------
+    >>> import knightlib as kl
+    >>> ring = kl.Network.from_arcs("abcd", [0, 1, 2, 3], [1, 2, 3, 0], p=1.0)
+    >>> game = kl.Game(ring, alpha=4, beta=2, k=1, c1=1, c2=0)
+    >>> kl.baselines(game)["uniform random"].coverage()
+    {'a': 0.25, 'b': 0.25, 'c': 0.25, 'd': 0.25}
     """
     network, sites = require_game(game).network, game.sites
-    effort, random = checks.positive("effort", effort), checks.generator(rng)
+    effort, random = checks.effort(effort), checks.generator(rng)
     incoming = np.bincount(network.targets, minlength=network.n)
     degree = incoming + np.bincount(network.sources, minlength=network.n)
     ranks = nx.pagerank(network.to_networkx(), tol=1e-12, max_iter=1000)
@@ -76,18 +96,44 @@ def baselines(game: Game, *, effort: float = 1.0, rng: Rng = 0) -> dict[str, Def
 def compare(
     game: Game, strategies: Mapping[str, Defender], *, effort: float = 1.0, rng: Rng = 0
 ) -> pd.DataFrame:
-    """A row for each named strategy or plain set of monitors, with 95% intervals.
+    """Put several strategies through the same audit, and set each against a random attacker too.
 
-    `utility`, `low` and `high` come from `audit`, so in a large game they are estimates from above.
-    `random_utility`, `random_low` and `random_high` are earned against the random attacker, who draws c1
-    seeds uniformly from the entry points, bends no arc, and knows nothing of the monitors.
-    No row depends on which other strategies are compared.
+    The random attacker draws c1 seeds uniformly from the entry points, bends no arc, and knows nothing of the
+    monitors. No row depends on which other strategies are compared.
+
+    Parameters
+    ----------
+    game : Game
+    strategies : dict
+        From a name to a `DefenderStrategy`, or to one fixed set of monitors.
+    effort : float, default 1.0
+        Multiplies the length of each audit.
+    rng : int or numpy.random.Generator, default 0
+        The source of randomness.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each `strategy`. `utility`, with its 95% interval `low` to `high`, comes from `audit`, so in
+        a large game it is an estimate from above. `random_utility`, `random_low` and `random_high` are earned
+        against the random attacker.
+
+    Examples
+    --------
+    >>> import knightlib as kl
+    >>> ring = kl.Network.from_arcs("abcd", [0, 1, 2, 3], [1, 2, 3, 0], p=1.0)
+    >>> game = kl.Game(ring, alpha=4, beta=2, k=1, c1=1, c2=0)
+    >>> either = kl.DefenderStrategy.from_sets(ring, [{"a"}, {"c"}])
+    >>> kl.compare(game, {"fixed": {"a"}, "drawn": either})[["strategy", "utility"]]
+      strategy  utility
+    0    fixed      0.0
+    1    drawn      0.5
     """
     require_game(game)
     if not isinstance(strategies, Mapping) or not strategies:
         raise ValueError(f"strategies={strategies!r}: give a dict such as {{'mine': solution.defender}}.")
     legal = {name: legal_strategy(game, defender) for name, defender in strategies.items()}
-    effort, seed = checks.positive("effort", effort), seed_of(rng)
+    effort, seed = checks.effort(effort), seed_of(rng)
     moves = _random_attacks(game, _samples(game), np.random.default_rng([seed, 1]))
     rows = []
     for name, strategy in legal.items():
@@ -136,13 +182,20 @@ def _search_fixed(
 
     The sets with the best worst case then meet a short audit, beside the `simple` ones.
     """
-    arena = SampledArena(game, SearchOracle(game, effort, random), 2048, random)
+    restricted, search = SampledGame(game, random), SearchOracle(game, effort, random)
+    network, sets = game.network, []
+
+    def attack(monitors: set[Hashable]) -> None:
+        sets.append(monitors)
+        restricted.add_monitors(monitors)
+        restricted.add_attack(search(game, DefenderStrategy.from_sets(network, [monitors]), random))
+
+    attack({network.nodes[v] for v in random.choice(game.sites, game.k, replace=False)})
     for _ in range(max(round(_ROUNDS * effort**0.5), 4)):
-        weights = np.exp(-4 * arena.payoffs[-3:].mean(axis=0))
-        arena.defend(weights / weights.sum())
-        arena.attack(np.eye(len(arena.placements))[-1])
-    order = np.lexsort((arena.payoffs.mean(axis=1), arena.payoffs.min(axis=1)))
-    finalists, seed = [arena.placements[row] for row in order[::-1][:_FINALISTS]], seed_of(random)
+        weights = np.exp(-4 * np.mean([restricted.row(monitors) for monitors in sets[-3:]], axis=0))
+        attack(sampled_greedy(game, restricted.attacker(weights), random, samples=2048))
+    order = np.lexsort((restricted.payoffs.mean(axis=1), restricted.payoffs.min(axis=1)))
+    finalists, seed = [restricted.placements[row] for row in order[::-1][:_FINALISTS]], seed_of(random)
 
     def worst_case(placement: Placement) -> float:
         strategy = mix_placements(game.network, [placement])

@@ -10,6 +10,7 @@ from typing import Any
 
 import joblib
 import pandas as pd
+from joblib.externals.loky.process_executor import TerminatedWorkerError
 
 from ..model import checks
 from ..model.checks import Rng
@@ -48,15 +49,63 @@ def sweep(
     scheduler: str | None = None,
     verbose: bool = True,
 ) -> pd.DataFrame:
-    """A row for every mix of `alpha`, `beta` and `k`, holding what `solve` gives for that game and `rng`.
+    """Solve and audit a game for every combination of `alpha`, `beta` and `k`.
 
-    The columns are alpha and beta (as counts), k, utility with its 95% interval low to high, floor, ceiling,
-    greedy, gap, method, lp_value, stopped and n; see `Solution`. Where the attacker is a search, utility is
-    an estimate from above, and the floor is what is proved.
+    Each row holds what `solve` gives for that game and `rng`, whatever the rest of the grid is and wherever
+    it runs.
 
-    Games run in `jobs` processes (by default one for each core), or on the Dask cluster at `scheduler`;
-    neither changes the table. `cache` is a folder for finished games, True for the user's cache, or False.
-    `verbose` prints a line as each game finishes.
+    Parameters
+    ----------
+    network : Network
+    alpha : int, float or list of them
+        The sizes at which an outbreak counts: numbers of nodes, or shares of them.
+    beta : int, float or list of them
+        The lengths of the window, given in the same way.
+    k : int or list of int
+        The numbers of monitors.
+    c1, c2 : int, default 30 and 50
+        The most seeds, and the most bent arcs, that the attacker can have.
+    ties : {"random", "attacker", "defender"}, default "random"
+        Who gets the round in which the count passes β: see `Game`.
+    model : {"independent", "repeated"}, default "independent"
+        Whether an infected node tries its arcs once, or again in every round.
+    candidates, entry_points : collection of nodes, optional
+        Where monitors may stand, and where seeds may start; by default anywhere.
+    method : {"auto", "knight", "exact"}, default "auto"
+        The solver: see `solve`.
+    effort : float, default 1.0
+        Multiplies the length of training and audit. A weaker audit can flatter the defender.
+    iterations : int, optional
+        For "knight": the most iterations, 200 by default.
+    rng : int or numpy.random.Generator, default 0
+        The source of randomness.
+    jobs : int, optional
+        The number of processes; by default one for each core.
+    cache : bool, str or path, default True
+        A folder for finished games, True for the user's cache, or False for none. A sweep that was stopped
+        resumes from it.
+    scheduler : str, optional
+        The address of a Dask scheduler, whose workers then solve the games.
+    verbose : bool, default True
+        Whether to print a line as each game finishes.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each game: `alpha`, `beta` (as counts), `k` and the network's `n`; `utility` with its 95%
+        interval `low` to `high`; and `floor`, `ceiling`, `greedy`, `gap`, `method`, `lp_value` and `stopped`
+        as in `Solution`. Where the attacker is a search, `utility` is an estimate from above.
+
+    Examples
+    --------
+    >>> import knightlib as kl
+    >>> ring = kl.Network.from_arcs("abcd", [0, 1, 2, 3], [1, 2, 3, 0], p=1.0)
+    >>> table = kl.sweep(ring, alpha=4, beta=[1, 2, 3], k=1, c1=1, cache=False, verbose=False)
+    >>> table[["beta", "utility"]]
+       beta  utility
+    0     1     0.25
+    1     2     0.50
+    2     3     0.75
     """
     grid = list(itertools.product(_listed("alpha", alpha), _listed("beta", beta), _listed("k", k)))
     rules: dict[str, Any] = {"c1": c1, "c2": c2, "ties": ties, "model": model}
@@ -102,13 +151,23 @@ def solve_games(
     if verbose and rows:
         print(f"[{len(rows)}/{len(wanted)}] found in the cache", flush=True)
     if missing := {key: game for key, game in wanted.items() if key not in rows}:
-        with _workers(list(missing.values()), method, jobs, scheduler) as workers:
-            for key, row in _finished(missing, settings, workers):
-                store.write(key, row)
-                rows[key] = row
-                if verbose:
-                    print(f"[{len(rows)}/{len(wanted)}] {_line(row)}", flush=True)
-    return pd.DataFrame([rows[key] for key in keys]).astype({"lp_value": float})
+        try:
+            with _workers(list(missing.values()), method, jobs, scheduler) as workers:
+                for key, row in _finished(missing, settings, workers):
+                    store.write(key, row)
+                    rows[key] = row
+                    if verbose:
+                        print(f"[{len(rows)}/{len(wanted)}] {_line(row)}", flush=True)
+        except TerminatedWorkerError as error:
+            raise TerminatedWorkerError(_after_a_kill(len(rows), len(wanted), store)) from error
+    return pd.DataFrame([rows[key] for key in keys]).drop(columns="exhaustive").astype({"lp_value": float})
+
+
+def _after_a_kill(finished: int, wanted: int, store: Cache) -> str:
+    cause = "A worker process was killed. If memory ran out, lower jobs."
+    if store.folder is None:
+        return f"{cause} No game was cached: give cache= a folder, and a sweep that is cut short can resume."
+    return f"{cause} {finished} of {wanted} games are in the cache: run the same sweep again to resume."
 
 
 def _listed(name: str, values: Any) -> list[Any]:
@@ -122,7 +181,7 @@ def _settings(games: list[Game], method: str, effort: float, iterations: int | N
     """The arguments of `solve_checked`, checked for every game before any is started."""
     settings = {
         "method": checks.one_of("method", method, METHODS),
-        "effort": checks.positive("effort", effort),
+        "effort": checks.effort(effort),
         "seed": seed_of(rng),
     }
     if iterations is not None:
@@ -200,11 +259,12 @@ def _solve(
         "lp_value": None if solution.lp_value is None else float(solution.lp_value),
         "stopped": solution.stopped,
         "n": network.n,
+        "exhaustive": solution.exhaustive,
     }
     return row, warm_ups if share else {}
 
 
 def _line(row: Row) -> str:
-    kind = "exact" if row["low"] == row["high"] else "an estimate from above"
+    kind = "exact" if row["exhaustive"] else "an estimate from above"
     line = "alpha={alpha} beta={beta} k={k}: utility {utility:.3f} ({kind}), floor {floor:.3f}, {method}"
     return line.format(**row, kind=kind)

@@ -147,3 +147,41 @@ def test_attacks_are_equal_whatever_the_order_and_type_of_their_seeds():
 def test_impossible_attacks(seeds, edges, message):
     with pytest.raises(ValueError, match=message):
         kl.Attack(seeds, edges)
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "message"),
+    [
+        ("k", 10**6, "k=1000000, but only 10 nodes"),
+        ("beta", 10**6, "from 1 to 10"),
+        ("c1", -1, "c1=-1"),
+        ("ties", "coin", "is unknown"),
+        ("candidates", [0], "k=2, but only 1"),
+        ("network", reference.network_of("ab", []), "alpha=5"),
+        ("network", None, "Expected a Network"),
+    ],
+)
+def test_a_bad_value_cannot_be_assigned_and_changes_nothing(name, value, message):
+    game = game_on(10, alpha=5, k=2)
+    before = dict(vars(game))
+    with pytest.raises(ValueError, match=message):
+        setattr(game, name, value)
+    assert all(vars(game)[key] is old for key, old in before.items())
+
+
+def test_a_good_value_can_be_assigned_and_takes_effect():
+    game = game_on(10, c1=1)
+    game.k, game.beta, game.note = 2, 0.1, "mine"
+    assert kl.solve(game).utility.value == pytest.approx(2 / 10)
+    game.candidates = game.entry_points = [0, 1, 2]
+    assert kl.solve(game).utility.value == pytest.approx(2 / 3)
+    assert (game.beta, game.note) == (1, "mine")
+
+
+def test_the_positions_that_kernels_read_cannot_be_edited():
+    game = game_on(10)
+    with pytest.raises(AttributeError, match="set candidates"):
+        game.sites = np.array([10**6])
+    for positions in (game.sites, game.entries, game.network.starts):
+        with pytest.raises(ValueError, match="read-only"):
+            positions[0] = 10**6

@@ -1,3 +1,4 @@
+import dataclasses
 import math
 
 import networkx as nx
@@ -126,3 +127,18 @@ def test_bad_graphs(graph, options, message):
 def test_bad_arcs(change, message):
     with pytest.raises(ValueError, match=message):
         kl.Network.from_arcs(**{"nodes": "ab", "sources": [0], "targets": [1], "p": 0.5} | change)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"targets": np.array([1, 10**6])}, "targets must be .* from 0 to 2"),
+        ({"nodes": ("a",)}, "sources must be .* from 0 to 0"),
+        ({"sources": np.array([1, 0])}, "sorted"),
+        ({"p": np.array([0.5])}, "each of the 2 arcs"),
+        ({"high": np.array([0.5, np.nan])}, "high must hold a probability"),
+    ],
+)
+def test_a_network_that_is_put_together_by_hand_is_checked(change, message):
+    with pytest.raises(ValueError, match=message):
+        dataclasses.replace(kl.Network.from_arcs("abc", [0, 1], [1, 2], p=0.5), **change)

@@ -146,3 +146,19 @@ def test_every_member_of_a_mix_must_keep_to_the_budget():
     ):
         with pytest.raises(ValueError, match=message):
             legal_moves(GAME, kl.AttackerStrategy.from_attacks(NET, [kl.Attack(["a"]), attack]))
+
+
+def test_edited_strategies_do_not_reach_the_kernels():
+    attack = kl.Attack(["a"], {("a", "b"): 0.6})
+    for part in ("seeds", "arcs"):
+        mix = kl.AttackerStrategy.from_attacks(NET, [attack])
+        getattr(mix.moves, part)[0, 0] = 10**6
+        with pytest.raises(ValueError, match=f"{part} of a mix"):
+            kl.utility(GAME, {"a"}, mix)
+    defender = kl.DefenderStrategy.from_sets(NET, [{"a"}])
+    defender.placements[0].nodes[0] = 10**6
+    with pytest.raises(ValueError, match="from 0 to 3"):
+        kl.utility(GAME, defender, attack)
+    attack.seeds = ()
+    with pytest.raises(ValueError, match="at least one seed"):
+        kl.outbreak_sizes(NET, attack)

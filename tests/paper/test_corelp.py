@@ -1,4 +1,5 @@
 import brute
+import highspy
 import numpy as np
 import pulp
 import pytest
@@ -67,3 +68,18 @@ def test_a_solver_that_gives_no_answer_is_caught(monkeypatch):
     monkeypatch.setattr(pulp.LpProblem, "solve", lambda *_: 1)
     with pytest.raises(RuntimeError, match="no equilibrium"):
         kl.core_lp(np.eye(2))
+
+
+@pytest.mark.parametrize("threads", [1, 2, 3])
+def test_it_takes_turns_with_other_users_of_highs(threads):
+    def theirs():
+        highs = highspy.Highs()
+        highs.silent()
+        highs.setOptionValue("threads", threads)
+        highs.maximize(highs.addVariable(ub=0.75))
+        return highs.getObjectiveValue()
+
+    def ours():
+        return kl.core_lp([[3, 0], [0, 1]]).value
+
+    assert [ours(), theirs(), ours(), theirs(), ours()] == pytest.approx([0.75] * 5)

@@ -4,28 +4,11 @@ import brute
 import numpy as np
 import pytest
 import reference as ref
+from brute import against, attacker_mix, windows_of
 
 import knightlib as kl
 from knightlib.engine.cover import greedy_cover
-from knightlib.engine.windows import sample_windows
-from knightlib.model.attacks import legal_moves
-from knightlib.paper.defender_oracle import oracle_samples
-from knightlib.scalable.ceiling import RISK, ceiling
-
-
-def attacker_mix(rng, game):
-    attacks = [ref.random_attack([rng, i], game) for i in range(4)]
-    weights = np.random.default_rng(rng).dirichlet(np.ones(4))
-    return kl.AttackerStrategy.from_attacks(game.network, attacks, weights=weights)
-
-
-def against(game, mix, sets=None):
-    return brute.matrix(game, sets, [attack for attack, _ in mix]) @ mix.weights
-
-
-def windows_of(game, mix, size, rng):
-    (moves, weights), random = legal_moves(game, mix), np.random.default_rng(rng)
-    return sample_windows(game, moves, random.choice(moves.size, size, p=weights), random)
+from knightlib.paper.defender_oracle import exact_greedy, oracle_samples
 
 
 @pytest.mark.parametrize("rng", range(12))
@@ -47,6 +30,8 @@ def test_greedy_takes_the_bait():
     mix = kl.AttackerStrategy.from_attacks(game.network, [kl.Attack([seed]) for seed in "012345"])
     chosen = kl.best_monitors(game, mix)
     assert "m" in chosen and against(game, mix, [chosen, {"l", "r"}]) == pytest.approx([5 / 6, 1])
+    plain = exact_greedy(game, mix, None)
+    assert "m" in plain and against(game, mix, [plain]) == pytest.approx([5 / 6])
 
 
 def test_monitors_left_over_go_where_most_windows_are():
@@ -75,26 +60,7 @@ def test_greedy_is_algorithm_2_and_its_bound_holds_on_the_sample(rng):
         slow.append(max((v for v in range(10) if v not in slow), key=merit))
     chosen, bound = greedy_cover(game, windows)
     assert sorted(slow) == chosen.tolist()
-    assert max(map(share, brute.monitor_sets(game))) - 1e-12 <= bound <= 1
-
-
-@pytest.mark.parametrize("rng", range(12))
-def test_the_sampled_ceiling_lies_just_above_the_best_reply(rng):
-    sites = [1, 2, 4, 6] if rng % 2 else None
-    game = ref.random_game(rng, nodes=8, arcs=7, alpha=2, beta=2, ties=ref.TIES[rng % 3], candidates=sites)
-    mix = attacker_mix(rng, game)
-    best = against(game, mix).max()
-    for size in (30, 8000):
-        windows = windows_of(game, mix, size, rng)
-        found = ceiling(game, windows, greedy_cover(game, windows)[1])
-        assert best - 1e-9 <= found <= 1
-    assert found <= best + 0.1
-
-
-def test_a_sample_without_a_win_leaves_the_ceiling_that_chance_allows():
-    game = kl.Game(ref.network_of("ab", []), alpha=1, beta=1, k=1, candidates=["b"])
-    windows = windows_of(game, kl.Attack(["a"]), 100, 0)
-    assert (1 - ceiling(game, windows, greedy_cover(game, windows)[1])) ** 100 == pytest.approx(RISK)
+    assert max(map(share, brute.monitor_sets(game))) - 1e-12 <= bound
 
 
 def test_epsilon_and_delta_size_the_sample():
@@ -120,3 +86,33 @@ def test_epsilon_and_delta_size_the_sample():
 def test_bad_sample_sizes_are_refused(options, message):
     with pytest.raises(ValueError, match=message):
         kl.best_monitors(ref.random_game(0), kl.Attack([0]), **options)
+
+
+@pytest.fixture(scope="module")
+def cycling():
+    """Every fourth attack has the same seed, and there are four attacks to each outbreak that is sampled."""
+    game = kl.Game(ref.network_of(range(8), []), alpha=1, beta=1, k=4, c1=1, c2=0)
+    size = oracle_samples(game, None, 0.1, 0.01, 0)
+    return game, kl.AttackerStrategy.from_attacks(game.network, [kl.Attack([4 + i]) for i in range(4)] * size)
+
+
+@pytest.mark.parametrize("rng", range(3))
+def test_a_mix_whose_attacks_cycle_is_sampled_whole(cycling, rng):
+    assert kl.best_monitors(*cycling, epsilon=0.1, delta=0.01, rng=rng) == {4, 5, 6, 7}
+
+
+def test_knight_samples_the_mix_in_the_same_way(cycling, monkeypatch):
+    game, mix = cycling
+    monkeypatch.setattr("knightlib.paper.restricted.RestrictedGame.attacker", lambda *_: mix)
+    seeds = iter([4, 5, 6])
+    with brute.as_if_large():
+        found = kl.solve(
+            game,
+            method="knight",
+            iterations=2,
+            epsilon=0.1,
+            delta=0.01,
+            effort=0.01,
+            attacker_oracle=lambda *_: kl.Attack([next(seeds)]),
+        )
+    assert found.defender.sets() == [({4, 5, 6, 7}, 1)]

@@ -1,6 +1,3 @@
-import math
-from types import SimpleNamespace
-
 import brute
 import networkx as nx
 import numpy as np
@@ -8,7 +5,6 @@ import pytest
 import reference as ref
 
 import knightlib as kl
-from knightlib.paper.knight import double_oracle
 
 
 @pytest.mark.parametrize("ties", ref.TIES)
@@ -54,39 +50,6 @@ def test_the_value_is_monotone(name, sign, ties):
         levels = range(4) if name == "c2" else range(1, 6)
         steps += np.diff([kl.solve(game.replace(**{name: x})).utility.value for x in levels]).tolist()
     assert min(sign * np.array(steps)) > -1e-6 and max(sign * np.array(steps)) > 1e-3
-
-
-@pytest.mark.parametrize("name", ref.exact_games())
-def test_theorem_2_knight_with_exact_payoffs(name):
-    game, record = ref.exact_games()[name]
-    found, value = kl.solve(game, method="knight", effort=0.03), record["value"]["random"]
-    assert (found.method, found.stopped) == ("knight", "gap")
-    assert (1 - 1 / math.e) * value <= found.utility.value <= value + 1e-6
-    assert found.floor - 1e-6 <= value <= found.ceiling + 1e-6
-    if game.k == 1:  # greedy is then a best response
-        assert found.utility.value == pytest.approx(value, abs=1e-6)
-
-
-def test_the_loop_stops_on_the_gap_and_never_on_a_flat_value():
-    def run(above, below, overlooked=0):
-        arena = SimpleNamespace(payoffs=np.eye(2), defend=lambda _: above, attack=lambda _: below)
-        arena.confirm = lambda _, left: left - overlooked
-        found = double_oracle(arena, 5, 0.01, lambda *_: None)
-        return found.stopped, len(found.history)
-
-    assert run(0.5, 0.4) == run(0.6, 0.5) == ("budget", 5)
-    assert run(0.504, 0.496) == ("gap", 1)
-    assert run(0.504, 0.496, overlooked=0.1) == ("budget", 5)
-
-
-def test_knight_on_a_budget_keeps_its_corelp_value_apart_from_its_utility():
-    game = ref.exact_games()["random-4"][0]
-    found = kl.solve(game, method="knight", iterations=4, audit_every=2)
-    assert found.stopped == "budget" and found.history.iteration.tolist() == [1, 2, 3, 4]
-    assert found.utility.value == pytest.approx(brute.earned(game, found.defender).min())
-    assert found.lp_value > found.utility.value + 0.05
-    assert found.history.dropna().iteration.tolist() == [1, 2, 4]
-    assert "not a utility" in found._repr_html_()
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,8 @@ import pytest
 import reference
 
 import knightlib as kl
+from knightlib.paper.cascade import cascade
+from knightlib.paper.utility import defender_wins, exact_utility, window_of
 
 GAMES = reference.exact_games()
 PATH = kl.Game(
@@ -197,3 +199,33 @@ def test_no_monitors_win_only_when_the_outbreak_stays_small():
 def test_bad_input(change, message):
     with pytest.raises(ValueError, match=message):
         kl.utility(**{"game": PATH, "defender": {"c"}, "attack": kl.Attack(["a"])} | change)
+
+
+@pytest.mark.parametrize("ties", reference.TIES)
+def test_the_plain_window_is_one_of_those_that_the_rules_allow(ties):
+    rounds, random = [{0}, {1, 2, 3}, set(), {4}], np.random.default_rng(0)
+    for beta in range(1, 7):
+        game = kl.Game(reference.network_of(range(6), []), alpha=1, beta=beta, k=1, ties=ties)
+        drawn = {frozenset(window_of(game, rounds, random)) for _ in range(40)}
+        assert drawn == set(map(frozenset, reference.windows(rounds, beta, ties)))
+
+
+@pytest.mark.parametrize("model", reference.MODELS)
+@pytest.mark.parametrize("ties", reference.TIES)
+def test_the_kernels_estimate_the_mean_of_the_plain_definition(ties, model):
+    game = reference.random_game(5, nodes=12, arcs=26, alpha=7, beta=5, k=2, c1=2, ties=ties, model=model)
+    attack, monitors, random = kl.Attack([0, 1]), {8, 9}, np.random.default_rng(0)
+    p = reference.probabilities(game.network, attack)
+    outbreaks = (
+        cascade(p, attack.seeds, lambda arc, _: random.random() < p[arc], model) for _ in range(4000)
+    )
+    mean = np.mean([defender_wins(game, monitors, rounds, random) for rounds in outbreaks])
+    assert kl.utility(game, monitors, attack, samples=100_000).value == pytest.approx(mean, abs=0.03)
+
+
+@pytest.mark.parametrize("name", reference.exact_games())
+def test_the_exact_utility_is_the_recorded_one(name):
+    game, record = reference.exact_games()[name]
+    monitors, attack, expected = reference.recorded_payoff(record)
+    worth = exact_utility(game, kl.AttackerStrategy.from_attacks(game.network, [attack]))
+    assert worth(monitors) == pytest.approx(expected, abs=1e-6)

@@ -22,15 +22,6 @@ def filled(ax, network, colour):
     return {v for v, face in zip(network.nodes, faces, strict=True) if to_hex(face) == to_hex(colour)}
 
 
-@pytest.mark.parametrize("ties", ref.TIES)
-def test_the_drawn_window_is_one_that_the_rules_allow(ties):
-    rounds, random = [{0, 1}, {2, 3, 4}, {5}], np.random.default_rng(0)
-    for beta in range(1, 8):
-        game = ref.random_game(0, nodes=7, beta=beta, ties=ties)
-        drawn = {frozenset(drawings.window_of(game, rounds, random)) for _ in range(40)}
-        assert drawn == set(map(frozenset, ref.windows(rounds, beta, ties)))
-
-
 def test_an_outbreak_is_drawn_round_by_round_with_its_verdict():
     path = ref.network_of("abcd", [(u, v, 1.0) for u, v in ("ab", "bc")])
     game, attack = kl.Game(path, alpha=3, beta=2, k=1), kl.Attack(["a"])
@@ -89,7 +80,7 @@ def notebook(monkeypatch):
 
 def test_each_move_of_a_slider_draws_one_new_picture(notebook):
     pytest.importorskip("ipywidgets")
-    explorer = kl.explore()
+    explorer = kl.explore(rng=1)  # its last outbreak has a second round, so the round can be moved back
     start = explorer.game
     explorer._ipython_display_()
     sliders = {slider.description: slider for row in notebook.shown[0].children for slider in row.children}

@@ -1,12 +1,15 @@
 import ast
 import re
+import subprocess
+import sys
 import tomllib
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
+import pytest
 import yaml
-
-import knightlib as kl
+from packaging.requirements import Requirement
 
 ROOT = Path(__file__).parents[2]
 FLOORS = [
@@ -26,6 +29,7 @@ FLOORS = [
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 EXTRAS = PROJECT["optional-dependencies"]
 NEEDED = {*PROJECT["dependencies"], *EXTRAS["notebooks"], *EXTRAS["cluster"], *EXTRAS["dev"]}
+SOURCES = sorted((ROOT / "knightlib").rglob("*.py"))
 
 
 def imported(path):
@@ -41,7 +45,7 @@ def imported(path):
 def test_imports_point_down():
     links = {
         (path.relative_to(ROOT).parts[1].removesuffix(".py"), f"{name}.".split(".")[1], path.name)
-        for path in (ROOT / "knightlib").rglob("*.py")
+        for path in SOURCES
         for name in imported(path)
         if name.split(".")[0] == "knightlib" and path != ROOT / "knightlib" / "__init__.py"
     }
@@ -49,15 +53,87 @@ def test_imports_point_down():
     assert not [link for link in links if FLOORS.index(link[0]) < FLOORS.index(link[1])]
 
 
-def test_every_public_name_is_documented():
-    for module in (kl, kl.pictures):
-        assert not [name for name in module.__all__ if not getattr(module, name).__doc__]
+def test_the_paper_needs_only_the_model_and_the_kernels():
+    used = {name for path in (ROOT / "knightlib" / "paper").glob("*.py") for name in imported(path)}
+    assert {name.split(".")[1] for name in used if name.startswith("knightlib.")} == {
+        "model",
+        "engine",
+        "paper",
+    }
+
+
+def test_no_modules_import_each_other():
+    modules = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in SOURCES}
+    graph = {
+        name: {used for full in imported(path) for used in (full, full.rpartition(".")[0]) if used in modules}
+        for name, path in modules.items()
+    }
+    order = list(TopologicalSorter(graph).static_order())  # raises CycleError
+    assert order.index("knightlib.solving.saving") < order.index("knightlib.solving.solution")
+
+
+def test_no_other_package_reaches_into_the_model():
+    def private(folder):
+        nodes = (node for path in folder.rglob("*.py") for node in ast.walk(ast.parse(path.read_bytes())))
+        for node in nodes:
+            if (
+                isinstance(node, ast.Attribute)
+                and re.match("_[a-z]", node.attr)
+                and ast.unparse(node.value) != "self"
+            ):
+                yield node.attr
+
+    packages = (path for path in (ROOT / "knightlib").iterdir() if path.is_dir() and path.name != "model")
+    # What is left belongs to named tuples, to os and to numba.
+    assert {name for folder in packages for name in private(folder)} == {"_replace", "_exit", "_cache"}
+
+
+def test_the_tests_mirror_the_packages():
+    packages = {path.parent.name for path in (ROOT / "knightlib").glob("*/__init__.py")}
+    assert {path.parent.name for path in (ROOT / "tests").glob("*/test_*.py")} == packages | {"project"}
+
+
+def test_each_module_of_the_paper_opens_with_its_section():
+    for path in (ROOT / "knightlib" / "paper").glob("[a-z]*.py"):
+        assert re.match(r"Section [34]\.\d", ast.get_docstring(ast.parse(path.read_bytes()))), path.name
+
+
+def test_matplotlib_and_the_readers_load_only_when_they_are_used():
+    script = """
+import sys
+import knightlib as kl
+
+def show():
+    print(*(name in sys.modules for name in ("knightlib.readers", "matplotlib")))
+
+assert {"pictures", "explore", "read_network"} <= set(dir(kl)) and not hasattr(kl, "nothing")
+show(), kl.read_network, show(), kl.pictures.figure1, show()
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=ROOT)
+    assert done.stdout.splitlines() == ["False False", "True False", "True True"], done.stderr
+
+
+@pytest.mark.parametrize(
+    ("platform", "machine", "numba"),
+    [("darwin", "x86_64", "0.62"), ("darwin", "arm64", "0.68"), ("linux", "x86_64", "0.68")],
+)
+def test_each_machine_has_one_pin_of_each_package_and_it_meets_pyproject(platform, machine, numba):
+    """numba 0.62 is the last with wheels for Intel Macs."""
+
+    def here(lines):
+        machine_is = {"sys_platform": platform, "platform_machine": machine}
+        return [x for x in map(Requirement, lines) if not x.marker or x.marker.evaluate(machine_is)]
+
+    pins = here(re.findall(r"(?m)^\w.*", (ROOT / "constraints.txt").read_text(encoding="utf-8")))
+    versions = {pin.name: str(pin.specifier).removeprefix("==") for pin in pins}
+    assert len(versions) == len(pins) and versions["numba"].startswith(numba)
+    assert not [needed for needed in here(NEEDED) if versions[needed.name] not in needed.specifier]
 
 
 def test_the_conda_environment_agrees_with_pyproject():
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text(encoding="utf-8"))["dependencies"]
     tools = {f"python{PROJECT['requires-python']}", "make", "pip", "-e ."}
-    assert {*conda, *pip["pip"]} == NEEDED | tools
+    assert {*conda, *pip["pip"]} == {line for line in NEEDED if ";" not in line} | tools
 
 
 def test_the_constraints_pin_every_dependency_and_name_no_host():

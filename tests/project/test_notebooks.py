@@ -1,4 +1,5 @@
 import json
+import math
 import os
 import runpy
 import shutil
@@ -48,9 +49,9 @@ def test_the_quick_profile(tmp_path):
     }
     table = pd.read_csv(out / "figure1-stand-in.csv")
     assert len(table) == 8 and set(table.alpha) == {812, 2029}
-    assert (
-        (table.low <= table.utility) & (table.utility <= table.high) & (table.floor <= table.ceiling)
-    ).all()
+    floors = [1 - math.comb(8114 - row.beta, row.k) / math.comb(8114, row.k) for row in table.itertuples()]
+    assert table.floor.tolist() == pytest.approx(floors, abs=1e-6)
+    assert (table.high >= table.floor).all() and "The ceiling came out" not in done.stderr
     assert pd.read_csv(out / "claims-quick.csv").verdict.tolist()[:2] == ["holds", "holds"]
     notebooks = sorted(out.glob("*.ipynb"))
     assert [path.name[:2] for path in notebooks] == ["01", "02", "03", "05"]
@@ -71,6 +72,18 @@ def test_two_runs_write_the_same_bytes_whatever_kernel_is_installed(tmp_path):
         assert "[1/1] alpha=812 beta=20 k=5" in done.stdout, done.stderr
         written.append({path.name: path.read_bytes() for path in out.iterdir()})
     assert written[0] == written[1] and len(written[0]) == 4
+
+
+def test_braces_in_the_checkouts_path_and_a_long_tmpdir(tmp_path):
+    checkout, temporary = tmp_path / "knight {v2}", tmp_path / ("t" * 94)
+    shutil.copytree(ROOT / "notebooks", checkout / "notebooks")
+    shutil.copy(ROOT / "Makefile", checkout)
+    (checkout / "knightlib").symlink_to(ROOT / "knightlib")
+    temporary.mkdir()
+    variables = ["ALPHA=0.1", "BETA=20,30", "K=5", "C1=2", "EFFORT=1e-3", "JOBS=2"]
+    done = make("-C", checkout, "figure1", *variables, TMPDIR=str(temporary))
+    assert done.returncode == 0, done.stderr
+    assert pd.read_csv(checkout / "out" / "custom" / "figure1-stand-in.csv").beta.tolist() == [20, 30]
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)

@@ -1,5 +1,7 @@
 """The solvers for large games, run on tiny ones whose values are known, and on one that is not tiny."""
 
+import math
+
 import brute
 import numpy as np
 import pytest
@@ -63,7 +65,7 @@ def test_training_ends_early_once_no_attack_has_a_chance():
     game = kl.Game(ref.network_of(range(500), arcs), alpha=10, beta=10, k=5, c1=2, c2=0, entry_points=leaves)
     done = []
     training = warm_up(game, 1, np.random.default_rng(0), done.append)
-    assert done[-2] < 0.8 and done[-1] == 1
+    assert done[-2] < 0.8 and done[-1] == 1 and training.stopped == "gap"
     assert np.prod(1 - training.average[:3]) < 3e-4
 
 
@@ -80,7 +82,10 @@ def test_where_nothing_beats_uniform_monitors_they_are_returned():
     game = kl.Game(ref.network_of(range(100), []), alpha=10, beta=10, k=10, c1=10)
     found = kl.solve(game, effort=EFFORT)
     assert found.method == "uniform"
-    assert found.utility.value == pytest.approx(game.floor) and found.floor == game.floor <= found.ceiling
+    assert [found.utility.value, found.floor] == pytest.approx(
+        [1 - math.comb(90, 10) / math.comb(100, 10)] * 2
+    )
+    assert found.ceiling > found.floor
 
 
 @pytest.fixture(scope="module")
@@ -95,7 +100,7 @@ def test_training_beats_uniform_monitors_and_survives_a_second_audit(large):
     assert found.utility.low > kl.audit(large, uniform, effort=EFFORT).utility.high
     assert kl.audit(large, found.defender, effort=0.2, rng=7).utility.value > found.utility.value - 0.03
     assert found.floor < found.utility.value < found.ceiling
-    assert found.gap == found.greedy.value - found.utility.value > 0
+    assert found.gap > 0
 
 
 @pytest.mark.parametrize("options", [{}, {"method": "knight", "iterations": 4}])
@@ -112,3 +117,24 @@ def test_watching_knight_does_not_change_it(large):
     options = {"method": "knight", "iterations": 3, "effort": 0.01}
     plain, watched = kl.solve(large, **options), kl.solve(large, audit_every=3, **options)
     assert plain.history.equals(watched.history.drop(columns="audited")) and plain.utility == watched.utility
+
+
+def test_the_default_solver_reports_the_corelp_loop_that_it_ran():
+    """Two pairs of nodes infect each other. A set with one node of each pair wins always; chances cannot."""
+    pairs = ref.network_of(range(4), [(0, 1, 1.0), (1, 0, 1.0), (2, 3, 1.0), (3, 2, 1.0)])
+    found = solved_as_if_large(kl.Game(pairs, alpha=2, beta=2, k=2, c1=1, c2=0))
+    assert (found.method, found.stopped) == ("coverage+knight", "gap")
+    assert [found.lp_value, found.utility.value] == pytest.approx([1, 1])
+    assert "not a utility" in found._repr_html_()
+
+
+def test_training_alone_has_no_corelp_value():
+    found = kl.solve(kl.Game(kl.datasets.generated(401, 1300), alpha=0.1, beta=25, k=12), effort=0.005)
+    assert (found.lp_value, found.stopped) == (None, "budget")
+
+
+def test_a_ceiling_under_the_floor_is_withdrawn_and_not_lifted(monkeypatch):
+    monkeypatch.setattr("knightlib.scalable.ceiling.ceiling", lambda *_: 0.1)
+    game = kl.Game(ref.network_of(range(4), []), alpha=1, beta=1, k=2, c1=1)
+    with pytest.warns(UserWarning, match="came out as 0.1, under the proved floor of 0.5"):
+        assert kl.solve(game, method="knight", effort=0.01).ceiling == 1

@@ -7,6 +7,7 @@ import pytest
 import reference as ref
 
 import knightlib as kl
+from knightlib.engine.windows import join
 from knightlib.studies import imm
 
 
@@ -40,7 +41,7 @@ def test_algorithm_2_is_unchanged_by_packing_the_large_sets(monkeypatch):
     monkeypatch.setattr(imm, "_ENTRIES", 1)  # several batches
     game = imm.reduction(kl.datasets.generated(300, 900), 8)
     batches = list(imm._batches(game, 2500, np.random.default_rng(0)))
-    plain = imm.greedy(game, kl.simulation.windows.join(batches))[0]
+    plain = imm.greedy_cover(game, join(batches))[0]
     assert sorted(imm._choose(game, 2500, np.random.default_rng(0))) == plain.tolist()
 
 

@@ -1,9 +1,13 @@
 import json
 import math
 import os
+import runpy
+import shutil
+import signal
 import subprocess
 import sys
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -96,8 +100,31 @@ def test_the_code_version_sees_code_and_not_prose():
     plain = cache.source_hash(["def f():\n    return 1"])
     assert cache.source_hash(['"""A."""\ndef f():\n    """B."""\n\n    return (1)  # C']) == plain
     assert cache.source_hash(["def f():\n    return 2"]) != plain
-    for name in ("def greedy(", "def warm_up(", "class Game:", "def from_samples("):
-        assert any(name.encode() in source for source in cache._SOURCES)
+
+
+DECIDING = ["model/game", "engine/spread", "paper/knight", "scalable/search", "solving/solve", "sweeps/sweep"]
+
+
+@pytest.mark.parametrize("edited", [*DECIDING, "pictures/figure1", "planner/report", "studies/claims"])
+def test_an_edit_makes_the_cache_miss_only_in_a_package_that_decides_results(
+    edited, tmp_path, solved, monkeypatch
+):
+    kl.sweep(CHAIN, **TINY, cache=tmp_path / "games")
+    copy = tmp_path / "knightlib"
+    shutil.copytree(Path(kl.__file__).parent, copy, ignore=shutil.ignore_patterns("__pycache__"))
+    with (copy / f"{edited}.py").open("a") as stream:
+        stream.write("EDITED = True\n")
+    later = runpy.run_path(str(copy / "sweeps" / "cache.py"), run_name="knightlib.sweeps.later")
+    monkeypatch.setattr(cache, "code_version", later["code_version"])
+    kl.sweep(CHAIN, **TINY, cache=tmp_path / "games")
+    assert len(solved) == (4 if edited in DECIDING else 2)
+
+
+def test_only_an_exhaustive_audit_is_called_exact(capsys):
+    """In the repeated model no list of attacks is complete, although each payoff is exact."""
+    table = kl.sweep(CHAIN.scaled(0.5), **TINY | {"beta": 1, "c2": 1}, model="repeated", cache=False)
+    assert table.low[0] == table.high[0]
+    assert "utility 0.500 (an estimate from above)" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("spoil", [lambda s: s[:40], lambda s: "[]", lambda s: s.replace('"k": 1', '"k": 7')])
@@ -152,3 +179,21 @@ def test_a_killed_run_leaves_no_worker_and_resumes(tmp_path, solved):
     kept = len(list(tmp_path.glob("*.json")))
     assert len(kl.sweep(NET, **options, jobs=1)) == 6
     assert 1 <= kept < 6 and len(solved) == 6 - kept
+
+
+@pytest.mark.skipif(os.name != "posix", reason="SIGKILL")
+@pytest.mark.parametrize(
+    ("cached", "message"),
+    [(True, "1 of 2 games are in the cache: run the same sweep again"), (False, "No game was cached")],
+)
+def test_a_killed_worker_ends_the_sweep_with_the_way_to_resume(
+    cached, message, tmp_path, solved, monkeypatch
+):
+    options = GRID | {"alpha": 30, "effort": 0.01, "cache": cached and tmp_path}
+    kl.sweep(NET, **options | {"beta": 4}, jobs=1)
+    with monkeypatch.context() as patch:
+        patch.setattr(module, "_workers", lambda *_: workers.processes(1, lambda: None))
+        patch.setattr(module, "_solve", lambda *_: os.kill(os.getpid(), signal.SIGKILL))
+        with pytest.raises(RuntimeError, match=f"worker process was killed.*{message}"):
+            kl.sweep(NET, **options)
+    assert len(kl.sweep(NET, **options, jobs=1)) == 2 and len(solved) == (2 if cached else 3)

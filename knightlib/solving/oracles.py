@@ -1,0 +1,53 @@
+"""A user's own oracles, wrapped so that every answer is checked before Algorithm 1 relies on it."""
+
+import inspect
+import reprlib
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..model import checks
+from ..model.attacks import legal_attack
+from ..model.game import Game
+from ..model.monitors import DefenderStrategy, legal_strategy
+from ..paper.knight import AttackerOracle, DefenderOracle
+
+Answer = TypeVar("Answer")
+
+
+def checked_attacker_oracle(oracle: Any) -> AttackerOracle:
+    return _checked("attacker_oracle", oracle, "(game, defender, rng)", legal_attack)
+
+
+def checked_defender_oracle(oracle: Any) -> DefenderOracle:
+    return _checked("defender_oracle", oracle, "(game, attacker, rng)", _legal_monitors)
+
+
+def _legal_monitors(game: Game, answer: Any) -> set[Hashable]:
+    if isinstance(answer, DefenderStrategy | Mapping):
+        raise ValueError(f"Expected one set of monitors, got a {type(answer).__name__}: return the nodes.")
+    monitors = checks.node_list("monitors", answer)
+    legal_strategy(game, monitors)
+    return set(monitors)
+
+
+def _checked(
+    option: str, oracle: Any, arguments: str, legal: Callable[[Game, Any], Answer]
+) -> Callable[[Game, Any, np.random.Generator], Answer]:
+    name = f"{option}={getattr(oracle, '__name__', None) or reprlib.repr(oracle)}"
+    try:
+        inspect.signature(oracle).bind(None, None, None)
+    except TypeError as error:
+        raise ValueError(f"{name}: give a function that takes {arguments} ({error}).") from None
+    except ValueError:
+        pass  # compiled code need not tell its signature
+
+    def ask(game: Game, opponent: Any, rng: np.random.Generator) -> Answer:
+        answer = oracle(game, opponent, rng)
+        try:
+            return legal(game, answer)
+        except ValueError as error:
+            raise ValueError(f"{name} gave a wrong answer. {error}") from None
+
+    return ask
