@@ -1,7 +1,7 @@
 """What the game is made of (sections 3.1 and 3.2). Nothing here simulates or solves.
 
 Read `network`, `game`, `attacks` and `monitors`, in that order. `datasets` has the network of section 5, and
-`checks`, `display` and `files` are helpers.
+`checks`, `display`, `files` and `pivotal` are helpers that can be skipped.
 
 Users name nodes by their own labels. Inside the library a node or an arc is a *position*: its index in the
 sorted lists of a `Network`.

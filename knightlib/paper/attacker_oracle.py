@@ -9,6 +9,7 @@ tries all O(n^c1 (2m)^c2) attacks, which only a tiny game allows: with many seed
 
 import itertools
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,59 +23,60 @@ CHEAP, FEASIBLE = 10**7, 3 * 10**8  # steps of exact simulation: a tenth of a se
 _GRID = 5  # the values tried on an interval in the repeated model
 
 
-def _choices(game: Game) -> tuple[int, Array, int, Array]:
-    """The most seeds worth trying; the adjustable arcs; how many to bend; and where in their intervals.
+class _Choices(NamedTuple):
+    """What is worth trying in a game."""
 
-    0 stands for the low end of an interval, and 1 for the high end.
-    """
+    seeds: int  # the most seeds
+    arcs: Array  # the arcs that can be bent
+    bent: int  # how many of them are
+    settings: Array  # where in its interval: 0 is the low end, 1 the high end, and NaN leaves the arc at p
+
+
+def _choices(game: Game) -> _Choices:
     network = game.network
     arcs = np.flatnonzero(network.low < network.high)
     # Bending as many as allowed loses nothing: by Lemma 5, one end of an interval is as good as p.
     bent = min(game.c2, len(arcs))
     if game.alpha == 1 and game.beta == network.n:
         # The paper's shortcut for α = 1. It needs β = n too, or else more infections can crowd out a monitor.
-        return 1, arcs, bent, np.zeros(1)
-    if game.model == "repeated":  # Lemma 5 fails; NaN leaves an arc as it is
-        return game.most_seeds, arcs, bent, np.append(np.linspace(0, 1, _GRID), np.nan)
-    return game.most_seeds, arcs, bent, np.array([0.0, 1.0])
-
-
-def is_exhaustive(game: Game) -> bool:
-    """Whether enumeration is proved to hold a best attack."""
-    _, _, bent, positions = _choices(game)
-    return bent == 0 or len(positions) <= 2
-
-
-def count_attacks(game: Game) -> int:
-    most, arcs, bent, positions = _choices(game)
-    seed_sets = sum(math.comb(len(game.entries), size) for size in range(1, most + 1))
-    return seed_sets * math.comb(len(arcs), bent) * len(positions) ** bent
-
-
-def is_within(game: Game, steps: int) -> bool:
-    """Whether scoring every attack exactly takes at most about `steps` steps, judging by a few of them."""
-    if game.network.n > MOST_NODES or count_attacks(game) * 200 > steps:
-        return False
-    most, random = _choices(game)[0], np.random.default_rng(0)
-    probes = Moves.blank(24, most, 0)
-    for row, size in zip(probes.seeds, itertools.cycle(range(most, 0, -1))):
-        row[:size] = random.choice(game.entries, size, replace=False)
-    limit = min(steps // count_attacks(game) * probes.size, CHEAP)
-    return outcomes(game, probes, limit).steps <= limit
+        return _Choices(1, arcs, bent, np.zeros(1))
+    if game.model == "repeated":  # Lemma 5 fails
+        return _Choices(game.most_seeds, arcs, bent, np.append(np.linspace(0, 1, _GRID), np.nan))
+    return _Choices(game.most_seeds, arcs, bent, np.array([0.0, 1.0]))
 
 
 def all_attacks(game: Game) -> Moves:
-    """Every seed set, with every choice of arcs to bend, at every choice of their ends."""
-    network, (most, arcs, bent, positions) = game.network, _choices(game)
-    sets = (itertools.combinations(game.entries, size) for size in range(1, most + 1))
-    seeds = np.array([(*chosen, *[-1] * (most - len(chosen))) for chosen in itertools.chain(*sets)], np.int32)
-    chosen = np.array(list(itertools.combinations(arcs, bent)), np.int32)
-    where = np.array(list(itertools.product(positions, repeat=bent)))
-    edges, where = np.repeat(chosen, len(where), axis=0), np.tile(where, (len(chosen), 1))
+    """Every seed set, with every choice of arcs to bend, at every choice of their settings."""
+    network, (most, arcs, bent, settings) = game.network, _choices(game)
+    seed_sets = [
+        (*chosen, *[-1] * (most - size))
+        for size in range(1, most + 1)
+        for chosen in itertools.combinations(game.entries, size)
+    ]
+    bends = list(
+        itertools.product(itertools.combinations(arcs, bent), itertools.product(settings, repeat=bent))
+    )
+    edges = np.array([chosen for chosen, _ in bends], np.int32)
+    where = np.array([setting for _, setting in bends])
     values = where * network.high[edges] + (1 - where) * network.low[edges]
     values = np.where(np.isnan(where), network.p[edges], values)
-    copies = (len(seeds), 1)
-    return Moves(np.repeat(seeds, len(edges), axis=0), np.tile(edges, copies), np.tile(values, copies))
+    # Each seed set gets a row for each way to bend.
+    copies = (len(seed_sets), 1)
+    seeds = np.repeat(np.array(seed_sets, np.int32), len(bends), axis=0)
+    return Moves(seeds, np.tile(edges, copies), np.tile(values, copies))
+
+
+def count_attacks(game: Game) -> int:
+    """How many there are in `all_attacks`."""
+    most, arcs, bent, settings = _choices(game)
+    seed_sets = sum(math.comb(len(game.entries), size) for size in range(1, most + 1))
+    return seed_sets * math.comb(len(arcs), bent) * len(settings) ** bent
+
+
+def is_exhaustive(game: Game) -> bool:
+    """Whether `all_attacks` is proved to hold a best attack. A grid of inner values is not."""
+    choices = _choices(game)
+    return choices.bent == 0 or len(choices.settings) <= 2
 
 
 class Enumeration:
@@ -93,7 +95,7 @@ class Enumeration:
     def respond(self, sets: Array, weights: Array) -> tuple[Moves, float]:
         """The best attack on a mix of monitor sets, given as bit masks, and the utility that it leaves."""
         sets, weights = sets[weights > 0], weights[weights > 0]
-        known = self._rows
+        known = self._rows  # per set: its ρ against every attack. Most sets stay in the next mix.
         self._rows = {
             m: known[m] if m in known else exact_payoffs(self.game, self.ways, [m])[0] for m in sets
         }
@@ -116,3 +118,15 @@ class Enumeration:
                 left = weights @ exact_payoffs(game, outcomes(game, trials), sets)
                 attack = trials.take([np.argmin(left)])
         return attack, float(left.min())
+
+
+def is_within(game: Game, steps: int) -> bool:
+    """Whether scoring every attack exactly takes at most about `steps` steps, judging by a few of them."""
+    if game.network.n > MOST_NODES or count_attacks(game) * 200 > steps:
+        return False
+    most, random = _choices(game).seeds, np.random.default_rng(0)
+    probes = Moves.blank(24, most, 0)
+    for row, size in zip(probes.seeds, itertools.cycle(range(most, 0, -1))):
+        row[:size] = random.choice(game.entries, size, replace=False)
+    limit = min(steps // count_attacks(game) * probes.size, CHEAP)
+    return outcomes(game, probes, limit).steps <= limit

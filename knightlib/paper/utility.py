@@ -139,26 +139,29 @@ def estimate(
     threads: int = 1,
     groups: int = _GROUPS,
 ) -> Estimate:
-    """`utility` on checked input. The worlds fall into `groups`, which share no drawn monitor set."""
+    """`utility` on checked input: the mean payoff of `samples` outbreaks.
+
+    A strategy that gives chances to nodes is scored on sets that it draws. The outbreaks fall into `groups`
+    that share no drawn set, so that the interval covers the luck of those draws too.
+    """
+    attacks = np.zeros(samples)  # for each outbreak, its row of `moves`
+    if moves.size > 1:
+        attacks = random.choice(moves.size, samples, p=weights / weights.sum())
     watched = node_chances(strategy) >= 1  # a window with such a node is won, however the outbreak goes on
-    drawn = any(not placement.is_even for placement in strategy.placements)
-    width = game.network.n if game.ties == "defender" else game.beta
-    step = max(64, _ENTRIES // width)
-    rows = (
-        np.zeros(samples)
-        if moves.size == 1
-        else random.choice(moves.size, samples, p=weights / weights.sum())
-    )
-    payoffs, names = [], []
-    for first in range(0, samples, step):
-        chunk = rows[first : first + step]
-        windows = sample_windows(game, moves, chunk, random, threads=threads, watched=watched)
-        count = min(len(chunk), math.ceil(groups * len(chunk) / samples))
-        edges = np.linspace(0, len(chunk), count + 1).astype(np.int64)
-        payoffs.append(
-            payoffs_of(windows, strategy, random, edges, 1 if groups == samples > _GROUPS else DRAWS)
-        )
-        names.append(first + np.repeat(np.arange(count), np.diff(edges)))
-    return from_samples(
-        np.concatenate(payoffs), np.unique(np.concatenate(names), return_inverse=True)[1] if drawn else None
-    )
+    draws = (
+        1 if groups == samples > _GROUPS else DRAWS
+    )  # an outbreak that is a group of its own meets one set
+    longest_window = game.network.n if game.ties == "defender" else game.beta
+    batch = max(64, _ENTRIES // longest_window)
+
+    payoffs, group_of = [], []
+    for first in range(0, samples, batch):
+        rows = attacks[first : first + batch]
+        windows = sample_windows(game, moves, rows, random, threads=threads, watched=watched)
+        count = min(len(rows), math.ceil(groups * len(rows) / samples))
+        borders = np.linspace(0, len(rows), count + 1).astype(np.int64)
+        payoffs.append(payoffs_of(windows, strategy, random, borders, draws))
+        group_of.append(first + np.repeat(np.arange(count), np.diff(borders)))
+    if all(placement.is_even for placement in strategy.placements):  # scored exactly, with no set drawn
+        return from_samples(np.concatenate(payoffs))
+    return from_samples(np.concatenate(payoffs), np.unique(np.concatenate(group_of), return_inverse=True)[1])
