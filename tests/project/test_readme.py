@@ -1,4 +1,4 @@
-"""The README's Python blocks run, in order. One marked `<!-- slow -->` runs on one game, at low effort."""
+"""The Python blocks of the docs run. One marked `<!-- slow -->` runs on one game, at low effort."""
 
 import re
 from collections.abc import Iterable
@@ -19,9 +19,24 @@ def hurried(function, *arguments, **options):
     return function(*arguments, **options | {"effort": 0.002})
 
 
+def blocks_of(page):
+    return BLOCK.findall((Path(__file__).parents[2] / page).read_text(encoding="utf-8"))
+
+
+def test_the_worked_example_of_ones_own_oracles_shows_what_it_says():
+    names = {}
+    for _, code in blocks_of("docs/oracles.md"):
+        exec(compile(code, "docs/oracles.md", "exec"), names)
+    game, mine, found = names["game"], names["mine"], names["found"]
+    assert all(len(attack.seeds) == 1 and not attack.edges for attack, _ in mine.attacker)
+    assert mine.lp_value > mine.utility.high + 0.1 and len(mine.attack.seeds) == 2
+    for attack in (names["hunch"], mine.attack):
+        assert found.utility.low <= kl.utility(game, mine.defender, attack, rng=1).high
+
+
 @pytest.mark.parametrize("page", ["README.md", "docs/game.md", "docs/running.md"])
 def test_python_blocks_run(page, tmp_path, monkeypatch):
-    blocks = BLOCK.findall((Path(__file__).parents[2] / page).read_text(encoding="utf-8"))
+    blocks = blocks_of(page)
     assert blocks
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(kl.datasets, "gnutella", kl.datasets.gnutella_like)
