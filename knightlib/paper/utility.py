@@ -144,7 +144,7 @@ def estimate(
     A strategy that gives chances to nodes is scored on sets that it draws. The outbreaks fall into `groups`
     that share no drawn set, so that the interval covers the luck of those draws too.
     """
-    attacks = np.zeros(samples)  # for each outbreak, its row of `moves`
+    attacks: Array = np.zeros(samples)  # for each outbreak, its row of `moves`
     if moves.size > 1:
         attacks = random.choice(moves.size, samples, p=weights / weights.sum())
     watched = node_chances(strategy) >= 1  # a window with such a node is won, however the outbreak goes on
