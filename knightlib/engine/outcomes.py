@@ -44,12 +44,9 @@ def outcomes(game: Game, moves: Moves, limit: int = 2**62) -> Outcomes:
     return Outcomes(np.concatenate(([0], np.cumsum(sizes))), before, last, chances, steps)
 
 
-def exact_payoffs(game: Game, ways: Outcomes, sets: ArrayLike, attacks: Array | None = None) -> Array:
-    """ρ for each monitor mask in `sets` (rows) against each attack, or those listed (columns)."""
-    columns = np.arange(len(ways.starts) - 1) if attacks is None else attacks
-    return _payoffs(
-        rules_of(game), ways, np.asarray(sets, dtype=np.int64), np.asarray(columns, dtype=np.int64)
-    )
+def exact_payoffs(game: Game, ways: Outcomes, sets: ArrayLike) -> Array:
+    """ρ for each monitor mask in `sets` (rows) against each attack (columns)."""
+    return _payoffs(rules_of(game), ways, np.asarray(sets, dtype=np.int64))
 
 
 @kernel
@@ -119,10 +116,10 @@ def _follow(g: Wiring, rules: Rules, moves: Moves, limit: int) -> tuple[Array, A
 
 
 @kernel
-def _payoffs(rules: Rules, ways: Outcomes, sets: Array, attacks: Array) -> Array:
-    payoffs = np.ones((len(sets), len(attacks)))
-    for column in range(len(attacks)):
-        for i in range(ways.starts[attacks[column]], ways.starts[attacks[column] + 1]):
+def _payoffs(rules: Rules, ways: Outcomes, sets: Array) -> Array:
+    payoffs = np.ones((len(sets), len(ways.starts) - 1))
+    for column in range(payoffs.shape[1]):
+        for i in range(ways.starts[column], ways.starts[column + 1]):
             size = count_lanes(ways.last[i])
             room = places(rules, count_lanes(ways.before[i]), size)
             for row in range(len(sets)):

@@ -77,8 +77,9 @@ def decode(network: Network, moves: Moves, row: int = 0) -> Attack:
 
 def legal_attack(game: Game, attack: Attack) -> Attack:
     """A copy of one attack, checked against `game`, without the arcs that it leaves as they are."""
-    encode(game.network, attack)  # refuses a mix
-    (seeds, arcs, values), network = legal_moves(game, attack)[0], game.network
+    network = game.network
+    seeds, arcs, values = moves = encode(network, attack)
+    _check_limits(game, moves)
     moved = (network.low[arcs] < network.high[arcs]) & (values != network.p[arcs])
     return decode(network, Moves(seeds, np.where(moved, arcs, -1), values))
 
@@ -93,6 +94,11 @@ def legal_moves(game: Game, attacker: Attack | AttackerStrategy) -> tuple[Moves,
         checks.positions("The arcs of a mix", moves.arcs[moves.arcs != -1], game.network.m)
     else:
         moves, weights = stack([encode(game.network, attack) for attack, _ in attacker]), attacker.weights
+    _check_limits(game, moves)
+    return moves, weights
+
+
+def _check_limits(game: Game, moves: Moves) -> None:
     for what, rows, name in (("seeds", moves.seeds, "c1"), ("bent arcs", moves.arcs, "c2")):
         used, budget = (rows >= 0).sum(axis=1).max(), getattr(game, name)
         if used > budget:
@@ -100,7 +106,6 @@ def legal_moves(game: Game, attacker: Attack | AttackerStrategy) -> tuple[Moves,
     if game.entry_points is not None:
         for seed in np.setdiff1d(moves.seeds[moves.seeds >= 0], game.entries):
             raise ValueError(f"The seed {game.network.nodes[seed]!r} is not among the game's entry_points.")
-    return moves, weights
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -11,7 +11,7 @@ from collections.abc import Hashable, Iterable, Sequence
 import numpy as np
 from scipy import sparse
 
-from ..engine.outcomes import exact_payoffs, mask, outcomes
+from ..engine.outcomes import Outcomes, exact_payoffs, mask, outcomes
 from ..engine.payoffs import payoffs_of
 from ..engine.windows import sample_windows
 from ..model.attacks import AttackerStrategy, Moves, encode, mix_moves, stack
@@ -38,8 +38,7 @@ class RestrictedGame(ABC):
         if monitors not in self._rows:
             self._rows[monitors] = len(self.placements)
             self.placements.append(Placement.fixed(locate(self.game.network, "monitors", monitors)))
-            row = self._new_row(self.placements[-1]) if self.moves else np.zeros(0)
-            self.payoffs = np.vstack([self.payoffs, row])
+            self.payoffs = np.vstack([self.payoffs, self._new_row(self.placements[-1])])
 
     def add_attack(self, attack: Attack) -> None:
         """Give the attack a column, unless it has one."""
@@ -82,12 +81,18 @@ class RestrictedGame(ABC):
 class ExactGame(RestrictedGame):
     """Payoffs from following every way in which each outbreak can go."""
 
+    def __init__(self, game: Game) -> None:
+        super().__init__(game)
+        self._ways: list[Outcomes] = []  # per attack: the ways in which it reaches α
+
     def _new_row(self, monitors: Placement) -> Array:
-        return exact_payoffs(self.game, outcomes(self.game, stack(self.moves)), [mask(monitors.nodes)])[0]
+        sets = [mask(monitors.nodes)]
+        return np.array([exact_payoffs(self.game, ways, sets).item() for ways in self._ways])
 
     def _new_column(self, attack: Moves) -> Array:
+        self._ways.append(outcomes(self.game, attack))
         sets = [mask(monitors.nodes) for monitors in self.placements]
-        return exact_payoffs(self.game, outcomes(self.game, attack), sets)[:, 0]
+        return exact_payoffs(self.game, self._ways[-1], sets)[:, 0]
 
 
 class SampledGame(RestrictedGame):
@@ -105,7 +110,7 @@ class SampledGame(RestrictedGame):
 
     def _new_row(self, monitors: Placement) -> Array:
         sets = self._by_node([monitors])
-        return np.concatenate([self._utility(threats, sets) for threats in self._threats])
+        return np.array([self._utility(threats, sets).item() for threats in self._threats])
 
     def _new_column(self, attack: Moves) -> Array:
         windows = sample_windows(self.game, attack, np.zeros(self._samples), self._random)

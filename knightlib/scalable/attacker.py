@@ -68,13 +68,21 @@ def best_attack(
             if estimate(game, strategy, best, np.ones(1), samples, random, groups=4).value < least + 1e-4:
                 return best, None
     # The search's score is approximate, so the finalists meet the real strategy, all in the same worlds.
-    finalists, seed = stack([_distinct(search.ranked(), 4), early]), random.integers(2**63)
+    finalists = stack([_distinct(search.ranked(), 4), early])
+    return ranked_by_trial(game, strategy, finalists, samples, random).take([0]), None
 
-    def left_by(attack: Moves) -> float:
+
+def ranked_by_trial(
+    game: Game, strategy: DefenderStrategy, attacks: Moves, samples: int, random: np.random.Generator
+) -> Moves:
+    """The attacks from the strongest down, by what each leaves of `strategy` in the same `samples` worlds."""
+    seed = random.integers(2**63)
+
+    def left_by(row: int) -> float:
         worlds = np.random.default_rng(seed)
-        return estimate(game, strategy, attack, np.ones(1), samples, worlds, groups=4).value
+        return estimate(game, strategy, attacks.take([row]), np.ones(1), samples, worlds, groups=4).value
 
-    return min((finalists.take([row]) for row in range(finalists.size)), key=left_by), None
+    return attacks.take(sorted(range(attacks.size), key=left_by))
 
 
 def _distinct(moves: Moves, most: int) -> Moves:

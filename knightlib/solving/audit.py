@@ -13,7 +13,7 @@ from ..model.game import Attack, Game, require_game
 from ..model.monitors import Defender, DefenderStrategy, legal_strategy
 from ..paper.estimate import Estimate, exactly
 from ..paper.utility import estimate
-from ..scalable.attacker import SAMPLES, affordable, best_attack
+from ..scalable.attacker import SAMPLES, affordable, best_attack, ranked_by_trial
 
 _STARTS = 8  # the known attacks that the search starts from; more would dilute its work
 
@@ -149,12 +149,7 @@ def _strongest(
 ) -> Moves:
     """Successive halving: all meet the same worlds, and the better half goes on to twice as many."""
     while attacks.size > keep:
-        samples, seed = max(2 * affordable(game, SAMPLES) // attacks.size, 256), random.integers(2**63)
-        left = []
-        for row in range(attacks.size):
-            worlds = np.random.default_rng(seed)
-            left.append(
-                estimate(game, strategy, attacks.take([row]), np.ones(1), samples, worlds, groups=4).value
-            )
-        attacks = attacks.take(np.argsort(left, kind="stable")[: max((attacks.size + 1) // 2, keep)])
+        samples = max(2 * affordable(game, SAMPLES) // attacks.size, 256)
+        kept = max((attacks.size + 1) // 2, keep)
+        attacks = ranked_by_trial(game, strategy, attacks, samples, random).take(range(kept))
     return attacks

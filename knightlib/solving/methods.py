@@ -70,7 +70,8 @@ def solve_by_knight(
     samples = oracle_samples(game, None, epsilon, delta, 4096)
     playing, watching = random.spawn(2)
 
-    restricted, second_opinion = ExactGame(game) if tiny else SampledGame(game, playing), None
+    restricted = ExactGame(game) if tiny else SampledGame(game, playing)
+    second_opinion = None
     if defender_oracle is None:
         defender_oracle = exact_greedy if tiny else partial(sampled_greedy, samples=samples)
     if attacker_oracle is None and tiny:
@@ -145,7 +146,7 @@ def _solution(
         attack=verdict.attack,
         exhaustive=verdict.exhaustive,
         floor=floor,
-        ceiling=checked_ceiling(reply.ceiling, floor),
+        ceiling=_checked_ceiling(reply.ceiling, floor),
         greedy=reply.greedy,
         lp_value=lp_value,
         stopped=stopped,
@@ -153,7 +154,7 @@ def _solution(
     )
 
 
-def checked_ceiling(ceiling: float, floor: float) -> float:
+def _checked_ceiling(ceiling: float, floor: float) -> float:
     """Only rounding is evened out. To lift a wrong ceiling to the floor would claim to know the value."""
     if ceiling < floor - _ROUNDING:
         warnings.warn(
