@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ..compiled import kernel
 from ..model.checks import Array
 from ..model.game import Game
-from .compiled import kernel
 from .windows import Windows
 
 

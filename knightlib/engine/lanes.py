@@ -11,7 +11,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from .compiled import intrinsic
+from ..compiled import intrinsic
 
 LANES = 64
 ROW = 16  # the length of the short vectors of `dot` and `add_scaled`

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from ..compiled import boolean, int64, kernel
 from ..model.attacks import Moves
 from ..model.checks import Array
 from ..model.network import Network
 from .blocks import draw_key, new_worlds, run_blocks, wiring
-from .compiled import boolean, int64, kernel
 from .lanes import LANES, count_lanes
 from .spread import (
     ALL,

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..compiled import int64, kernel
 from ..model.attacks import Moves
 from ..model.checks import Array
 from ..model.game import Game
 from .blocks import rules_of, wiring
-from .compiled import int64, kernel
 from .lanes import count_lanes, first_lane
 from .spread import Rules, Wiring, places
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ..compiled import kernel
 from ..model.checks import Array
 from ..model.game import uniform_miss
 from ..model.monitors import DefenderStrategy
-from .compiled import kernel
 from .windows import Windows, window_sums
 
 DRAWS = 1024  # monitor sets drawn for each group of worlds, from a strategy given by chances

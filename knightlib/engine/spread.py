@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..compiled import inline, int64, routine
 from ..model.attacks import Moves
 from ..model.checks import Array
-from .compiled import inline, int64, routine
 from .lanes import ALWAYS, LANES, add_where, at_least, coins, first_lane
 
 ALL = -1  # the mask of every lane

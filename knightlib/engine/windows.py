@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..compiled import boolean, int64, kernel
 from ..model.attacks import Moves
 from ..model.checks import Array
 from ..model.game import Game
 from .blocks import draw_key, rules_of, run_blocks, wiring
-from .compiled import boolean, int64, kernel
 from .lanes import LANES, first_lane
 from .spread import (
     KEY,

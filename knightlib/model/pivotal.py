@@ -5,35 +5,39 @@ It is not in the paper, whose strategies list their monitor sets.
 
 import numpy as np
 
+from ..compiled import kernel
 from .checks import Array
 
 
+@kernel
 def pivotal(total: Array, coins: Array) -> Array:
     """Pivotal sampling in the given order, from the running `total` of chances below 1.
 
     Laid end to end, the chances fill one unit per monitor. Within a unit one contender survives, picked in
-    proportion to its chance. It then duels the node that straddles the unit's end, its border: one of the
-    two gets the monitor, and the other carries the overhang into the next unit.
+    proportion to its chance. It then duels the node that straddles the unit's end: one of the two gets the
+    monitor, and the other carries the overhang into the next unit.
 
     `coins` has the shape (sets, k, 2), and the places drawn have the shape (sets, k).
     """
     sets, k, _ = coins.shape
-    if k == 0:
-        return np.empty((sets, 0), np.int64)
-    # A row for each unit. Whatever the rounding, each must get a border of its own.
-    unit = np.arange(k)[:, None]
-    border = unit + np.maximum.accumulate(np.clip(np.searchsorted(total, unit + 1) - unit, 0, len(total) - k))
-    border[-1] = len(total) - 1
-    inside = np.where(border > 0, total[border - 1], 0) - unit
-    beyond = np.where(unit < k - 1, total[border] - (unit + 1), 0)
-    first, overhang = np.vstack([0, border[:-1] + 1]), np.vstack([0, beyond[:-1]])
-
-    # And a column for each set. A place of 0 stands for the node that was carried in.
-    pick, duel = np.ascontiguousarray(coins.T)
-    spot = pick * inside
-    newcomer = np.clip(np.searchsorted(total, unit + spot, side="right"), first, border - 1)
-    newcomer *= (spot >= overhang) & (border > first)
-    border_wins = (border == 0) | (duel * (1 - beyond) < 1 - inside)
-    carried_out = np.maximum.accumulate(np.where(border_wins, newcomer, border))
-    carried_in = np.vstack([np.zeros(sets, np.int64), carried_out[:-1]])
-    return np.where(border_wins, border, np.maximum(newcomer, carried_in)).T
+    drawn = np.empty((sets, k), np.int64)
+    last = len(total) - 1
+    carried = np.zeros(sets, np.int64)
+    first, overhang = 0, 0.0
+    for unit in range(k):
+        border = max(first, min(np.searchsorted(total, unit + 1.0), last - (k - 1 - unit)))
+        if unit == k - 1:
+            border = last
+        inside = (total[border - 1] if border > 0 else 0.0) - unit
+        beyond = total[border] - (unit + 1) if unit < k - 1 else 0.0
+        for s in range(sets):
+            spot = coins[s, unit, 0] * inside
+            contender = carried[s]
+            if spot >= overhang and border > first:
+                contender = first + np.searchsorted(total[first : border - 1], unit + spot, side="right")
+            if border == 0 or coins[s, unit, 1] * (1 - beyond) < 1 - inside:
+                drawn[s, unit], carried[s] = border, contender
+            else:
+                drawn[s, unit], carried[s] = contender, border
+        first, overhang = int(border) + 1, beyond
+    return drawn

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.compiled import int64, kernel
+from ..compiled import int64, kernel
 from ..engine.lanes import ROW
 from ..engine.outbreaks import infection_chances
 from ..engine.spread import ROUNDS, WORK, Rules, Wiring, Worlds, scramble

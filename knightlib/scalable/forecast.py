@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..compiled import inline, int64, routine
 from ..engine.blocks import aligned
-from ..engine.compiled import inline, int64, routine
 from ..engine.lanes import ROW, add_scaled, dot
 from ..engine.spread import ATTACKER, RANDOM, WORK, Rules, Wiring, Worlds, uniform
 from ..model.checks import Array

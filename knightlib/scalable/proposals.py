@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..engine.compiled import inline, int64, routine
+from ..compiled import inline, int64, routine
 from ..engine.lanes import LANES, ROW, add_scaled, count_lanes, dot
 from ..engine.spread import RANDOM, ROUNDS, WORK, Rules, Wiring, Worlds
 from ..model.attacks import Moves

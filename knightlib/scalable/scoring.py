@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..compiled import boolean, inline, int64, routine
 from ..engine.blocks import aligned
-from ..engine.compiled import boolean, inline, int64, routine
 from ..engine.lanes import LANES, add_where, sum_where, thin_where
 from ..engine.spread import (
     ALL,

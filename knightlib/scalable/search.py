@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..compiled import inline, int64, kernel, routine
 from ..engine.blocks import draw_key, new_worlds, rules_of, wiring
-from ..engine.compiled import inline, int64, kernel, routine
 from ..engine.lanes import ROW
 from ..engine.spread import WORK, Rules, Wiring, Worlds, scramble
 from ..model.attacks import Moves, stack

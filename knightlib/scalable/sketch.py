@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..compiled import boolean, inline, int64, kernel, routine
 from ..engine.blocks import aligned
-from ..engine.compiled import boolean, inline, int64, kernel, routine
 from ..engine.lanes import ALWAYS, LANES, add_where, coins
 from ..engine.spread import ROUNDS, WORK, Wiring, Worlds, begin
 from ..model.attacks import Moves

@@ -17,8 +17,9 @@ from ..model.game import Game
 
 Row = dict[str, Any]
 _ROOT = Path(__file__).parents[1]
-# Every package that a solve can run, and the module that turns a solution into a row.
+# Everything that a solve can run, and the module that turns a solution into a row.
 _DECIDING = (
+    "compiled.py",
     *(f"{x}/**/*.py" for x in ("model", "engine", "paper", "scalable", "solving")),
     "sweeps/sweep.py",
 )

@@ -15,6 +15,7 @@ ROOT = Path(__file__).parents[2]
 FLOORS = [
     "released",
     "progress",
+    "compiled",
     "model",
     "readers",
     "engine",
@@ -73,9 +74,8 @@ def test_no_modules_import_each_other():
 
 
 def test_no_other_package_reaches_into_the_model():
-    def private(folder):
-        nodes = (node for path in folder.rglob("*.py") for node in ast.walk(ast.parse(path.read_bytes())))
-        for node in nodes:
+    def private(path):
+        for node in ast.walk(ast.parse(path.read_bytes())):
             if (
                 isinstance(node, ast.Attribute)
                 and re.match("_[a-z]", node.attr)
@@ -83,9 +83,9 @@ def test_no_other_package_reaches_into_the_model():
             ):
                 yield node.attr
 
-    packages = (path for path in (ROOT / "knightlib").iterdir() if path.is_dir() and path.name != "model")
+    outside = (path for path in SOURCES if path.parent.name != "model")
     # What is left belongs to named tuples, to os and to numba.
-    assert {name for folder in packages for name in private(folder)} == {"_replace", "_exit", "_cache"}
+    assert {name for path in outside for name in private(path)} == {"_replace", "_exit", "_cache"}
 
 
 def test_the_tests_mirror_the_packages():

@@ -8,8 +8,8 @@ import pytest
 import reference as ref
 
 import knightlib as kl
+from knightlib.compiled import boolean, int64
 from knightlib.engine.blocks import new_worlds, rules_of, wiring
-from knightlib.engine.compiled import boolean, int64
 from knightlib.engine.spread import ALL, begin, flood, plant, run_window
 from knightlib.model.attacks import encode
 from knightlib.scalable.sketch import draw_block, finish_by_sketch, new_sketches

@@ -102,7 +102,15 @@ def test_the_code_version_sees_code_and_not_prose():
     assert cache.source_hash(["def f():\n    return 2"]) != plain
 
 
-DECIDING = ["model/game", "engine/spread", "paper/knight", "scalable/search", "solving/solve", "sweeps/sweep"]
+DECIDING = [
+    "compiled",
+    "model/game",
+    "engine/spread",
+    "paper/knight",
+    "scalable/search",
+    "solving/solve",
+    "sweeps/sweep",
+]
 
 
 @pytest.mark.parametrize("edited", [*DECIDING, "pictures/figure1", "planner/report", "studies/claims"])

@@ -26,7 +26,7 @@ intrinsic: Callable[[Any], Callable[..., Any]] = extending.intrinsic
 def _kernel_version() -> str:
     """A hash of every source file that holds compiled code."""
     digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
+    for path in sorted(Path(__file__).parent.rglob("*.py")):
         source = path.read_bytes()
         if any(mark in source for mark in (b"@kernel", b"@routine", b"@inline", b"@intrinsic")):
             digest.update(source)
