@@ -1,9 +1,7 @@
-"""A solution as plain JSON, with its game and its network. docs/planning.md describes the format."""
+"""A solution to and from the entries of a plan file. docs/planning.md describes the format."""
 
-import hashlib
-import json
 import math
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -11,16 +9,18 @@ import pandas as pd
 
 from ..model import checks
 from ..model.attacks import AttackerStrategy, Moves, decode, encode, legal_moves, mix_moves
+from ..model.checks import Array
 from ..model.files import MOST_BYTES, MissingFile, PathLike, checked_path
 from ..model.game import Attack, Game, require_network
 from ..model.monitors import DefenderStrategy, Placement, legal_strategy
 from ..model.network import Network
 from ..paper.estimate import Estimate
+from .document import RESTORE, from_text, to_text
+from .packing import BYTE, FLOAT, POSITION, pack, protect, unpack, unprotect
 
-FORMAT, VERSION = "knightlib-plan", 1
-_ARRAYS = ("sources", "targets", "p", "low", "high")
+_ARRAYS = {"sources": POSITION, "targets": POSITION, "p": FLOAT, "low": FLOAT, "high": FLOAT}
 _SUBSETS = ("candidates", "entry_points")
-_RESTORE = "restore it from a copy, or solve the game again."
+_LOW, _HIGH, _INSIDE = range(3)  # where in its interval an arc is bent to
 
 
 def to_json(
@@ -38,44 +38,38 @@ def to_json(
     lp_value: float | None,
     stopped: str,
     history: pd.DataFrame,
+    cut_short: bool | None,
+    bound: float | None,
 ) -> str:
-    """The text of a plan file, from the fields of a solution: ASCII, with a line for each top-level key."""
+    """The text of a plan file, from the fields of a solution."""
     network = game.network
-    attacks = _write_moves(attacker.moves)
-    document = {
-        "format": FORMAT,
-        "version": VERSION,
-        "parameters": {name: value for name, value in game.parameters.items() if name not in _SUBSETS},
+    content = {
+        "parameters": {name: protect(x) for name, x in game.parameters.items() if name not in _SUBSETS},
         "fingerprint": network.fingerprint,
         "method": method,
         "stopped": stopped,
         "exhaustive": bool(exhaustive),
+        "cut_short": None if cut_short is None else bool(cut_short),
         "utility": asdict(utility),
         "greedy": asdict(greedy),
         "floor": floor,
         "ceiling": ceiling,
+        "bound": None if bound is None else checks.probability("bound", bound),
         "lp_value": lp_value,
         "labels": [_write_label(label) for label in network.nodes],
         "candidates": None if game.candidates is None else game.sites.tolist(),
         "entry_points": None if game.entry_points is None else game.entries.tolist(),
         "defender": [
-            {"weight": weight, "nodes": nodes.tolist(), "chances": chances.tolist()}
-            for weight, (nodes, chances) in zip(defender.weights.tolist(), defender.placements, strict=True)
+            {"weight": weight} | _write_placement(placement)
+            for weight, placement in zip(defender.weights.tolist(), defender.placements, strict=True)
         ],
-        "attack": _write_moves(encode(network, attack))[0],
-        "attacker": [
-            {"weight": weight} | entry
-            for weight, entry in zip(attacker.weights.tolist(), attacks, strict=True)
-        ],
+        "attack": _write_attack(network, attack),
+        "attacker": _write_attacker(network, attacker),
         "network": {"name": network.name, "notes": list(network.notes)}
-        | {name: getattr(network, name).tolist() for name in _ARRAYS},
-        "history": [
-            {"name": name, "values": [None if pd.isna(x) else x for x in column.tolist()]}
-            for name, column in history.items()
-        ],
+        | {name: pack(name, getattr(network, name), kind) for name, kind in _ARRAYS.items()},
+        "history": [{"name": name} | _write_column(column) for name, column in history.items()],
     }
-    document["checksum"] = _checksum(document)
-    return "{\n" + ",\n".join(f'"{key}": {_compact(value)}' for key, value in document.items()) + "\n}\n"
+    return to_text(content)
 
 
 def read_fields(path: PathLike, network: Network | None) -> dict[str, Any]:
@@ -88,7 +82,7 @@ def read_fields(path: PathLike, network: Network | None) -> dict[str, Any]:
     try:
         if file.stat().st_size > MOST_BYTES:
             raise ValueError(f"This is past the limit of {MOST_BYTES:,} bytes: check that it is a plan.")
-        fields = _read(_document(file.read_bytes()))
+        fields = _read(from_text(file.read_bytes(), network))
     except (ValueError, OSError) as error:
         raise ValueError(f"{file.name}: {error}") from None
     except (MemoryError, RecursionError):
@@ -101,21 +95,11 @@ def read_fields(path: PathLike, network: Network | None) -> dict[str, Any]:
     return fields
 
 
-def _compact(value: Any) -> str:
-    return json.dumps(value, separators=(",", ":"), sort_keys=True, allow_nan=False)
-
-
-def _checksum(document: dict[str, Any]) -> str:
-    """Of the content, so that indenting the file or changing its encoding does no harm."""
-    content = {key: value for key, value in document.items() if key != "checksum"}
-    return hashlib.sha256(_compact(content).encode()).hexdigest()
-
-
 def _write_label(label: Any) -> Any:
     if type(label) is tuple:
         return [_write_label(part) for part in label]
     if label is None or type(label) in (str, int, bool) or (type(label) is float and math.isfinite(label)):
-        return label
+        return protect(label)
     raise ValueError(
         f"The node {label!r}, a {type(label).__name__}, cannot be saved: a plan holds labels that are text, "
         "finite numbers, None, or tuples of those. Rename the nodes, as with nx.relabel_nodes(graph, str)."
@@ -123,39 +107,39 @@ def _write_label(label: Any) -> Any:
 
 
 def _read_label(label: Any) -> Any:
-    return tuple(map(_read_label, label)) if isinstance(label, list) else label
+    return tuple(map(_read_label, label)) if isinstance(label, list) else unprotect(label)
 
 
-def _write_moves(moves: Moves) -> list[dict[str, Any]]:
-    return [
-        {"seeds": seeds[seeds >= 0].tolist(), "arcs": arcs[arcs >= 0].tolist(), "p": p[arcs >= 0].tolist()}
-        for seeds, arcs, p in zip(*moves, strict=True)
-    ]
+def _write_placement(placement: Placement) -> dict[str, Any]:
+    entry = {"nodes": placement.nodes.tolist()}
+    if not placement.is_fixed:
+        entry["chances"] = placement.chances.tolist()
+    return entry
 
 
-def _document(content: bytes) -> dict[str, Any]:
-    """The parsed file, if it is a whole and unchanged plan in a format that can be read."""
-    try:
-        document = json.loads(content)
-    except ValueError as error:
-        raise ValueError(f"This is cut short, damaged, or no JSON at all ({error}): {_RESTORE}") from None
-    if not isinstance(document, dict) or document.get("format") != FORMAT:
-        raise ValueError(f'This is no plan, since it lacks "format": "{FORMAT}": give a file from `save`.')
-    version = document.get("version")
-    if type(version) is not int or version < 1:
-        raise ValueError(f"The plan is damaged (its version is {version!r:.40}): {_RESTORE}")
-    if version > VERSION:
-        raise ValueError(
-            f"The plan has format version {version}, which is newer than the version {VERSION} "
-            "that this knightlib reads: upgrade knightlib."
-        )
-    try:
-        intact = document.get("checksum") == _checksum(document)
-    except ValueError:  # NaN or an infinity, which no plan holds
-        intact = False
-    if not intact:
-        raise ValueError(f"The plan is damaged or was edited (its checksum does not match): {_RESTORE}")
-    return document
+def _write_attack(network: Network, attack: Attack) -> dict[str, Any]:
+    seeds, arcs, p = (part[0].tolist() for part in encode(network, attack))
+    return {"seeds": seeds, "arcs": arcs, "p": p}
+
+
+def _write_attacker(network: Network, attacker: AttackerStrategy) -> dict[str, Any]:
+    """Nearly every arc is bent to an end of its interval, so only the other probabilities are stored."""
+    seeds, arcs, values = attacker.moves
+    bent, p = arcs[arcs >= 0], values[arcs >= 0]
+    ends = np.select([p == network.low[bent], p == network.high[bent]], [_LOW, _HIGH], _INSIDE)
+    return {
+        "weights": pack("weights", attacker.weights, FLOAT),
+        "seeds": pack("seeds", seeds, POSITION),
+        "arcs": pack("arcs", arcs, POSITION),
+        "ends": pack("ends", ends, BYTE),
+        "inside": pack("inside", p[ends == _INSIDE], FLOAT),
+    }
+
+
+def _write_column(column: pd.Series) -> dict[str, Any]:
+    values = [None if pd.isna(x) else x for x in column.tolist()]
+    floats = column.dtype.kind == "f"
+    return {"floats": floats, "values": values if floats else [protect(x) for x in values]}
 
 
 def _read(document: dict[str, Any]) -> dict[str, Any]:
@@ -167,60 +151,92 @@ def _read(document: dict[str, Any]) -> dict[str, Any]:
             for name in _SUBSETS
             if document[name] is not None
         }
-        game = Game(network, **document["parameters"], **subsets)
-        lp_value = document["lp_value"]
+        parameters = _typed("parameters", document["parameters"], dict)
+        game = Game(network, **{name: unprotect(x) for name, x in parameters.items()}, **subsets)
+        read_mix = _read_listed if document["version"] == 1 else _read_packed
+        lp_value, cut_short, bound = document["lp_value"], document.get("cut_short"), document.get("bound")
         return dict(
             game=game,
             method=_typed("method", document["method"], str),
             defender=_read_defender(game, document["defender"]),
-            attacker=_read_attacker(game, document["attacker"]),
+            attacker=read_mix(game, document["attacker"]),
             utility=_read_estimate(document["utility"]),
-            attack=decode(network, _read_attacker(game, [document["attack"] | {"weight": 1}]).moves),
+            attack=decode(network, _read_listed(game, [document["attack"] | {"weight": 1}]).moves),
             exhaustive=_typed("exhaustive", document["exhaustive"], bool),
             floor=checks.probability("floor", document["floor"]),
             ceiling=checks.probability("ceiling", document["ceiling"]),
             greedy=_read_estimate(document["greedy"]),
             lp_value=None if lp_value is None else float(lp_value),
             stopped=_typed("stopped", document["stopped"], str),
-            history=pd.DataFrame(
-                {c["name"]: [np.nan if x is None else x for x in c["values"]] for c in document["history"]}
-            ),
+            history=pd.DataFrame({column["name"]: _read_column(column) for column in document["history"]}),
+            cut_short=None if cut_short is None else _typed("cut_short", cut_short, bool),
+            bound=None if bound is None else checks.probability("bound", bound),
         )
     except (KeyError, TypeError, ValueError, OverflowError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
-        raise ValueError(f"The plan is damaged ({cause:.300}): {_RESTORE}") from None
+        raise ValueError(f"The plan is damaged ({cause:.300}): {RESTORE}") from None
 
 
 def _read_network(document: dict[str, Any]) -> Network:
     saved = document["network"]
+    labels = tuple(_read_label(label) for label in _typed("labels", document["labels"], list))
+    arrays: dict[str, Any] = {
+        name: _typed(name, saved[name], list)
+        if document["version"] == 1
+        else unpack(name, saved[name], kind, (None,))
+        for name, kind in _ARRAYS.items()
+    }
     network = Network.from_arcs(
-        [_read_label(label) for label in _typed("labels", document["labels"], list)],
-        **{name: _typed(name, saved[name], list) for name in _ARRAYS},
+        labels,
+        **arrays,
         name=_typed("name", saved["name"], str),
         notes=[_typed("notes", note, str) for note in saved["notes"]],
     )
-    in_order = [_write_label(label) for label in network.nodes] == document["labels"] and all(
-        np.array_equal(getattr(network, name), saved[name]) for name in ("sources", "targets")
+    in_order = network.nodes == labels and all(
+        np.array_equal(getattr(network, name), arrays[name]) for name in ("sources", "targets")
     )
     if not in_order or network.fingerprint != document["fingerprint"]:
         raise ValueError("its network does not match its fingerprint")
     return network
 
 
+def _read_placement(network: Network, entry: dict[str, Any]) -> Placement:
+    nodes = np.array(_positions("nodes", entry["nodes"], network.n), dtype=np.int32)
+    chances = np.array([checks.probability("chances", q) for q in entry.get("chances", [1] * len(nodes))])
+    if chances.shape != nodes.shape or abs(chances.sum() - round(chances.sum())) > 1e-4:
+        raise ValueError("each node needs a chance, and the chances must sum to a whole number")
+    return Placement(nodes, chances)
+
+
 def _read_defender(game: Game, saved: list[dict[str, Any]]) -> DefenderStrategy:
-    placements = []
-    for entry in saved:
-        nodes = np.array(_positions("nodes", entry["nodes"], game.network.n), dtype=np.int32)
-        chances = np.array([checks.probability("chances", q) for q in entry["chances"]])
-        if chances.shape != nodes.shape or abs(chances.sum() - round(chances.sum())) > 1e-4:
-            raise ValueError("each node needs a chance, and the chances must sum to a whole number")
-        placements.append(Placement(nodes, chances))
+    placements = tuple(_read_placement(game.network, entry) for entry in saved)
     weights = checks.weights([entry["weight"] for entry in saved], len(saved))
-    # Not through `_mix`, whose scaling could change a weight's last digit and with it a draw.
-    return legal_strategy(game, DefenderStrategy(weights, tuple(placements), game.network.nodes))
+    # Not through `mix_placements`, whose scaling could change a weight's last digit and with it a draw.
+    return legal_strategy(game, DefenderStrategy(weights, placements, game.network.nodes))
 
 
-def _read_attacker(game: Game, saved: list[dict[str, Any]]) -> AttackerStrategy:
+def _read_packed(game: Game, saved: dict[str, Any]) -> AttackerStrategy:
+    network, weights = game.network, unpack("weights", saved["weights"], FLOAT, (None,))
+    weights = checks.weights(weights, len(weights))
+    seeds, arcs = (unpack(name, saved[name], POSITION, (len(weights), None)) for name in ("seeds", "arcs"))
+    for name, rows, size in (("seeds", seeds, network.n), ("arcs", arcs, network.m)):
+        ordered = np.sort(rows, axis=1)
+        repeated = (np.diff(ordered, axis=1) == 0) & (ordered[:, 1:] >= 0)
+        if ((rows < -1) | (rows >= size)).any() or repeated.any():
+            raise ValueError(f"{name} must be distinct positions below {size}")
+    if not (seeds >= 0).any(axis=1).all():
+        raise ValueError("an attack needs a seed")
+    bent = arcs[arcs >= 0]
+    ends = unpack("ends", saved["ends"], BYTE, bent.shape)
+    if (ends > _INSIDE).any():
+        raise ValueError(f"ends must be {_LOW}, {_HIGH} or {_INSIDE}")
+    p, values = np.where(ends == _LOW, network.low[bent], network.high[bent]), np.zeros(arcs.shape)
+    p[ends == _INSIDE] = unpack("inside", saved["inside"], FLOAT, (int((ends == _INSIDE).sum()),))
+    values[arcs >= 0] = p
+    return _legal_mix(game, Moves(seeds, arcs, values), weights)
+
+
+def _read_listed(game: Game, saved: list[dict[str, Any]]) -> AttackerStrategy:
     network, weights = game.network, checks.weights([entry["weight"] for entry in saved], len(saved))
     moves = Moves.blank(len(saved), *(max(len(entry[key]) for entry in saved) for key in ("seeds", "arcs")))
     for row, entry in enumerate(saved):
@@ -230,12 +246,22 @@ def _read_attacker(game: Game, saved: list[dict[str, Any]]) -> AttackerStrategy:
         moves.seeds[row, : len(seeds)] = seeds
         moves.arcs[row, : len(arcs)] = _positions("arcs", arcs, network.m)
         moves.values[row, : len(arcs)] = entry["p"]
+    return _legal_mix(game, moves, weights)
+
+
+def _legal_mix(game: Game, moves: Moves, weights: Array) -> AttackerStrategy:
+    network = game.network
     bent, p = moves.arcs[moves.arcs >= 0], moves.values[moves.arcs >= 0]
     if not ((network.low[bent] - 1e-6 <= p) & (p <= network.high[bent] + 1e-6)).all():
         raise ValueError("an attack moves an arc outside its interval")
-    mix = mix_moves(network, moves, weights)
+    mix = replace(mix_moves(network, moves, weights), weights=weights[weights > 0])  # to the last digit
     legal_moves(game, mix)
     return mix
+
+
+def _read_column(saved: dict[str, Any]) -> Array | list[Any]:
+    values = [np.nan if x is None else unprotect(x) for x in saved["values"]]
+    return np.array(values, dtype=float) if saved.get("floats") else values
 
 
 def _read_estimate(saved: dict[str, Any]) -> Estimate:

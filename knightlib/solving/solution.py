@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -40,8 +41,8 @@ class Solution:
     exhaustive : bool
         Whether every attack was tried.
     floor : float
-        The game's value is proved to be at least this. Uniform monitors earn `game.floor`; only where the
-        search was `exhaustive` is anything proved of `defender` itself.
+        The game's value is proved to be at least this, and uniform monitors to earn `game.floor`. It is
+        proved of `defender` itself only where the search was `exhaustive`, or `defender` is uniform.
     ceiling : float
         The game's value is proved to be at most this, but for a chance of 0.001 where it rests on samples.
     greedy : Estimate
@@ -53,6 +54,12 @@ class Solution:
         end of its budget.
     history : pandas.DataFrame
         A row for each iteration: of Algorithm 1 under "exact" and "knight", and else of the training.
+    cut_short : bool or None, default None
+        True if the audit's search ran out of its budget, so that `utility` may be too high. None where that
+        is unknown, as for a plan file of version 1.
+    bound : float or None, default None
+        A lower confidence bound on what `defender` itself earns against every attack, wrong with a chance of
+        at most 0.001. It is given where every attack was tried on samples, as with one seed and no bent arcs.
 
     Examples
     --------
@@ -79,6 +86,8 @@ class Solution:
     lp_value: float | None
     stopped: str
     history: pd.DataFrame
+    cut_short: bool | None = None
+    bound: float | None = None
 
     @property
     def gap(self) -> float:
@@ -111,12 +120,25 @@ class Solution:
         return write_atomically(checked_path(path), plan_text(self))
 
     def __repr__(self) -> str:
-        bounds = f"floor {self.floor:.3f}, ceiling {self.ceiling:.3f}"
-        return f"Solution({self.method}: utility {describe(self.utility, self.exhaustive)}; {bounds})"
+        parts = [f"utility {describe(self.utility, self.exhaustive)}"]
+        if self.cut_short:
+            parts.append("the audit was cut short")
+        if self.bound is not None:
+            parts.append(f"bound {_rounded_down(self.bound)} against every attack")
+        parts.append(f"floor {self.floor:.3f}, ceiling {self.ceiling:.3f}")
+        return f"Solution({self.method}: {'; '.join(parts)})"
 
     def _repr_html_(self) -> str:
-        rows = {
-            "utility": describe(self.utility, self.exhaustive),
+        rows: dict[str, object] = {"utility": describe(self.utility, self.exhaustive)}
+        if self.cut_short is not None:
+            rows["audit"] = (
+                "cut short, so the utility may be too high" if self.cut_short else "ran to its end"
+            )
+        if self.bound is not None:
+            rows["bound for this strategy"] = (
+                f"at least {_rounded_down(self.bound)} against every attack, with 99.9% confidence"
+            )
+        rows |= {
             "bounds on the game's value": f"floor {self.floor:.3f}, ceiling {self.ceiling:.3f}",
             "gap to the greedy reply (an estimate)": f"{self.gap:z.3f}",
             "method": f"{self.method}, stopped on the {self.stopped}",
@@ -128,6 +150,10 @@ class Solution:
         if self.lp_value is not None and self.method != "exact":
             rows["CoreLP value (not a utility)"] = f"{self.lp_value:.3f}"
         return html_table("Solution", rows)
+
+
+def _rounded_down(bound: float) -> str:
+    return f"{math.floor(round(bound * 1000, 6)) / 1000:.3f}"
 
 
 def plan_text(solution: Solution) -> str:
@@ -143,12 +169,13 @@ def load_solution(path: PathLike, *, network: Network | None = None) -> Solution
     path : str or path
         The file. It holds its own network.
     network : Network, optional
-        Refuse a plan that was made for other nodes, arcs, probabilities or intervals than these.
+        Refuse a plan that was made for other nodes, arcs, probabilities or intervals than these. It also
+        restores labels that a JSON tool has rounded in a file of version 1.
 
     Returns
     -------
     Solution
-        It makes the same draws as the one that was saved.
+        It makes the same draws as the one that was saved, even if jq or JavaScript has rewritten the file.
 
     Raises
     ------

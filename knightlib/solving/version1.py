@@ -1,0 +1,144 @@
+"""Undoing what jq or JavaScript does to the numbers in a plan file of version 1.
+
+That version's checksum tells 1.0 from 1 and -0.0 from 0.0, and those tools do not. Mostly the key says which
+was written. Elsewhere we try the readings, the simplest first, until the file's own hashes agree. Every
+reading has the value that is in the file, so none can make an edit pass.
+"""
+
+import itertools
+import json
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..model.checks import is_number
+from ..model.network import Network
+from .packing import EXACT
+
+_FLOATS = {"value", "low", "high", "floor", "ceiling", "lp_value", "weight", "chances", "p", "values"}
+_COUNTS = ("iteration", "updates", "sets", "attacks")  # the columns of a history that hold ints
+_WORK = 10_000_000  # the bytes that one search may hash
+
+
+class _Reading(NamedTuple):
+    """`holder[key]` may have been `value`. Readings of one `group` are likely to be right together."""
+
+    group: Hashable
+    holder: Any
+    key: int | str
+    value: Any
+
+
+def as_written(
+    text: bytes, network: Network | None, is_intact: Callable[[dict[str, Any]], bool]
+) -> dict[str, Any] | None:
+    """The document that `is_intact`, if `text` is a rewriting of one."""
+    parsed = json.loads(text, parse_int=lambda digits: -0.0 if digits == "-0" else int(digits))
+    try:
+        document = _retyped(parsed)
+        labelled = _restore_labels(document, network)
+        readings = [*_restore_history(document["history"]), *_negative_zeros(document)]
+    except (KeyError, TypeError, ValueError, OverflowError):
+        return None
+    if not labelled:
+        raise ValueError(
+            "The plan's network does not match its checksum. Either it was edited, or a tool such as jq "
+            "rounded labels past 2^53 or wrote labels such as 2.0 as 2, which format version 1 cannot "
+            "always undo: pass the plan's network as `network=`, or restore the file from a copy."
+        )
+    return document if _search(readings, lambda: is_intact(document), len(text)) else None
+
+
+def _retyped(value: Any, key: str = "") -> Any:
+    """Floats under the keys that hold floats, and ints wherever else a number is whole."""
+    if isinstance(value, dict):
+        return {name: _retyped(part, name) for name, part in value.items()}
+    if isinstance(value, list):
+        return [_retyped(part, key) for part in value]
+    if key in _FLOATS:
+        return float(value) if type(value) is int else value
+    return int(Decimal(repr(value))) if type(value) is float and value.is_integer() else value
+
+
+def _restore_labels(document: dict[str, Any], given: Network | None) -> bool:
+    """The fingerprint tells which reading of the labels is right, whatever the rest of the file holds."""
+    labels, fingerprint = document["labels"], document["fingerprint"]
+    if given is not None and given.fingerprint == fingerprint:
+        known = json.dumps(given.nodes)
+        if json.loads(known, parse_int=float) == json.loads(json.dumps(labels), parse_int=float):
+            document["labels"] = json.loads(known)
+            return True
+    arrays: Any = (np.array(document["network"][name]) for name in ("sources", "targets", "p", "low", "high"))
+    network = Network(_tuples(labels), *arrays)
+    return _search(
+        list(_label_readings(labels)),
+        lambda: replace(network, nodes=_tuples(labels)).fingerprint == fingerprint,
+        200 * (network.n + network.m),
+    )
+
+
+def _tuples(value: Any) -> Any:
+    return tuple(map(_tuples, value)) if isinstance(value, list) else value
+
+
+def _label_readings(parts: list[Any], place: tuple[int, ...] | None = None) -> Iterator[_Reading]:
+    """Grouped by `place` within a label, since the same part of every tuple tends to be of one kind."""
+    for i, part in enumerate(parts):
+        here = () if place is None else (*place, i)
+        if isinstance(part, list):
+            yield from _label_readings(part, here)
+        elif type(part) is int and part.bit_length() < 1024:
+            yield _Reading((here, "float"), parts, i, float(part))
+            if part == 0:
+                yield _Reading((here, "negative"), parts, i, -0.0)
+            if abs(part) > EXACT:  # JavaScript writes 2^60 with zeros for its last digits
+                yield _Reading((here, "unrounded"), parts, i, int(float(part)))
+
+
+def _restore_history(columns: list[dict[str, Any]]) -> Iterator[_Reading]:
+    """Give the solvers' counts their ints back. Any other column of whole numbers may be of either kind."""
+    for column in columns:
+        floats = column["values"]
+        if all(is_number(x) and x % 1 == 0 for x in floats):
+            ints = [int(x) for x in floats]
+            if column["name"] in _COUNTS:
+                column["values"] = ints
+            else:
+                yield _Reading(("kind", column["name"]), column, "values", ints)
+
+
+def _negative_zeros(holder: Any, group: Any = None) -> Iterator[_Reading]:
+    """JavaScript drops the sign of -0.0. Grouped by key, and in the history by column."""
+    named = isinstance(holder, dict)
+    for key, part in holder.items() if named else enumerate(holder):
+        here = (key, str(holder.get("name"))) if named else group
+        if isinstance(part, dict | list) and key != "labels":
+            yield from _negative_zeros(part, here)
+        elif type(part) is float and part == 0:
+            yield _Reading(here, holder, key, -part)
+
+
+def _search(readings: list[_Reading], fits: Callable[[], bool], cost: int) -> bool:
+    """Apply whole groups of readings, and then single ones, until it `fits`. A try hashes `cost` bytes."""
+    groups = defaultdict(list)
+    for reading in readings:
+        groups[reading.group].append(reading)
+    for units in (list(groups.values()), [[reading] for reading in readings]):
+        subsets = (chosen for size in range(len(units) + 1) for chosen in itertools.combinations(units, size))
+        for chosen in itertools.islice(subsets, 2 + _WORK // cost):
+            changes = [reading for unit in chosen for reading in unit]
+            before = [reading._replace(value=reading.holder[reading.key]) for reading in changes]
+            _apply(changes)
+            if fits():
+                return True
+            _apply(before)
+    return False
+
+
+def _apply(readings: list[_Reading]) -> None:
+    for _, holder, key, value in readings:
+        holder[key] = value
