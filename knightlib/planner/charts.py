@@ -133,7 +133,7 @@ def _profile(ax: Axes, solution: Solution, chances: Array) -> None:
 
 
 def curve_figure(plan: Plan) -> Chart:
-    """Utility against the number of monitors, between its floor and its ceiling."""
+    """Utility against the number of monitors, with the floor and the ceiling of each game's value."""
     curve, solution = plan.curve, plan.solution
     figure = Chart(figsize=(8.5, 4.6), layout="constrained")
     ax = figure.subplots()
@@ -141,7 +141,8 @@ def curve_figure(plan: Plan) -> Chart:
     ax.plot(curve.k, curve.ceiling, color=GREY, ls=":", label="ceiling: no plan does better")
     label = "utility" if solution.exhaustive else "utility: an estimate from above"
     ax.plot(curve.k, curve.utility, "o-", color=BLUE, ms=4, label=label)
-    ax.plot(curve.k, curve.floor, color=GREEN, ls="--", label="floor: proved")
+    label = "floor: proved" if solution.exhaustive else "floor: proved for an even spread"
+    ax.plot(curve.k, curve.floor, color=GREEN, ls="--", label=label)
     ax.plot(solution.game.k, solution.utility.value, "*", color=ORANGE, mec="black", ms=15, label="this plan")
     if plan.today:
         count, utility = len(plan.today.monitors), plan.today.audit.utility.value

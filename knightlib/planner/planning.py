@@ -57,7 +57,10 @@ class Plan:
 
     @property
     def proved(self) -> int | None:
-        """The least number of monitors that is proved to reach the goal, if there is one."""
+        """The least number of monitors with which some strategy is proved to reach the goal, if any.
+
+        That strategy is uniform monitors, unless the game was solved exhaustively.
+        """
         counts = [point.k for point in self.points if point.floor >= self.goal - 1e-9]
         uniform = sizing.proved_enough(self.solution.game, self.goal)
         return min(counts + ([uniform] if uniform else []), default=None)

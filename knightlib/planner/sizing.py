@@ -32,11 +32,12 @@ class Point(NamedTuple):
         return Point(solution.game.k, utility.value, utility.low, utility.high, *bounds)
 
     def reaches(self, goal: float) -> bool:
+        """Whether the strategy found seems to earn `goal`, or else uniform monitors are proved to."""
         return max(self.utility, self.floor) >= goal - 1e-9
 
 
 def proved_enough(game: Game, goal: float) -> int | None:
-    """The least k whose floor reaches `goal`, if there is one."""
+    """The least k at which uniform monitors are proved to earn `goal`, if there is one."""
     counts = range(1, len(game.sites) + 1)
     place = bisect.bisect_left(counts, goal - 1e-9, key=lambda k: game.replace(k=k).floor)
     return counts[place] if place < len(counts) else None

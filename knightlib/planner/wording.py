@@ -2,8 +2,11 @@
 
 import math
 
+from ..model.monitors import is_uniform
 from ..paper.estimate import Estimate
+from ..solving.solution import Solution
 from .planning import Plan
+from .sizing import proved_enough
 
 
 def percent(value: float | Estimate, rounding: str = "nearest") -> str:
@@ -26,10 +29,22 @@ def verdict(plan: Plan) -> list[str]:
     wins = f"With {monitors} the defender wins {percent(solution.utility)} of the time"
     if solution.exhaustive:
         return [f"{wins}, against the best of all attacks.", _need(plan)]
-    caveat = (
-        f"That is an estimate from above; what is proved is a floor of {percent(solution.floor, 'down')}."
-    )
-    return [f"{wins}, against the strongest attack found. {caveat}", _need(plan)]
+    return [f"{wins}, against the strongest attack found. {_caveats(solution)}", _need(plan)]
+
+
+def _caveats(solution: Solution) -> str:
+    """What is known of a strategy on which not every attack was tried exactly."""
+    said, floor = ["That is an estimate from above."], percent(solution.floor, "down")
+    if solution.cut_short:
+        said.append("The search for attacks was cut short by its budget, so the utility may be too high.")
+    if solution.bound is not None:
+        bound = percent(solution.bound, "down")
+        said.append(f"With 99.9% confidence, this plan wins at least {bound} against every attack.")
+    if is_uniform(solution.game, solution.defender):
+        said.append(f"This plan draws its monitors evenly, and so is proved to earn the floor of {floor}.")
+    else:
+        said.append(f"The floor of {floor} is proved for evenly drawn monitors, not for this plan.")
+    return " ".join(said)
 
 
 def _need(plan: Plan) -> str:
@@ -38,12 +53,15 @@ def _need(plan: Plan) -> str:
         everywhere = last.k == len(plan.solution.game.sites)
         most = "a monitor on every candidate" if everywhere else counted(last.k, "monitor")
         return f"The goal of {goal} was not reached: even {most} gave only {percent(last.utility)}."
+    # A smaller number than that for uniform monitors can only come from a game that was solved exhaustively.
+    evenly = " if drawn evenly" if proved and proved == proved_enough(plan.solution.game, plan.goal) else ""
     if needed == proved:
-        return f"For {goal}, {counted(needed, 'monitor')} will do, and that is proved."
+        return f"For {goal}, {counted(needed, 'monitor')} will do{evenly}, and that is proved."
     proof = "No number is" if proved is None else f"{proved:,} {'is' if proved == 1 else 'are'}"
+    proof += f" proved to be enough{evenly}."
     if needed == 0:
-        return f"For {goal} no monitor seems needed, since outbreaks die out. {proof} proved to be enough."
-    return f"For {goal} you need about {counted(needed, 'monitor')}. {proof} proved to be enough."
+        return f"For {goal} no monitor seems needed, since outbreaks die out. {proof}"
+    return f"For {goal} you need about {counted(needed, 'monitor')}. {proof}"
 
 
 def cautions(plan: Plan) -> list[str]:
@@ -60,6 +78,11 @@ def cautions(plan: Plan) -> list[str]:
             f"The attacker's {counted(game.most_seeds, 'seed')} alone can "
             f"{'make an outbreak count' if game.most_seeds >= game.alpha else 'fill the window'}, so the "
             "links of the network matter little. Lower c1 if that overstates the attacker."
+        )
+    if plan.solution.utility.high < game.floor - 1e-9 and not is_uniform(game, plan.solution.defender):
+        found.append(
+            f"An attack holds this plan under the {percent(game.floor, 'down')} that evenly drawn monitors "
+            "are proved to earn. Draw them evenly instead, or raise the effort."
         )
     if plan.effort < 1 and not plan.solution.exhaustive:
         found.append(

@@ -1,5 +1,6 @@
 import csv
 import errno
+from dataclasses import replace
 from html.parser import HTMLParser
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from knightlib.planner import folder, report
 from knightlib.planner.atlas import layout
 from knightlib.planner.folder import FILES, check_output, write_plan
 from knightlib.planner.planning import make_plan
+from knightlib.planner.wording import verdict
 
 NAMES = ["<script>alert(1)</script>", "=SUM(A1)", "$x_1$ \\frac{", "'quoted\", too", "-1+1", "東京"]
 
@@ -131,6 +133,49 @@ def test_a_sampled_utility_is_called_an_estimate_from_above():
         assert "from above" in section(plan)
     assert "seeds alone can make an outbreak count" in report.summary(plan)
     assert "take it as a draft" in report.summary(plan)
+
+
+@pytest.fixture(scope="module")
+def islands():
+    """Two monitors drawn evenly from eight nodes earn 2/8, and six earn 6/8."""
+    net = kl.Network.from_networkx(nx.empty_graph(8), p=0.5)
+    return make_plan(kl.Game(net, alpha=1, beta=1, k=2, c1=1, c2=0), goal=0.7, jobs=1)
+
+
+def searched(plan, chances=(0.3, 0.2) * 4, **changes):
+    """The plan with these chances, as if a search had audited it."""
+    defender = kl.DefenderStrategy.from_coverage(plan.solution.game.network, dict(enumerate(chances)))
+    return replace(plan, solution=replace(plan.solution, defender=defender, exhaustive=False, **changes))
+
+
+def test_the_floor_is_claimed_only_for_a_plan_that_it_is_proved_for(islands):
+    uneven, even = searched(islands), searched(islands, [0.25] * 8)
+    assert "floor of 25.0% is proved for evenly drawn monitors, not for this plan" in report.summary(uneven)
+    assert "not proved for this plan" in report.bounds(uneven)
+    assert "proved for evenly drawn monitors only" in report.sizing(uneven)
+    assert "is proved to earn the floor of 25.0%" in report.summary(even)
+    assert "as in this plan" in report.bounds(even)
+    assert "What this plan is proved to earn" in report.bounds(islands)
+
+
+def test_a_proved_number_of_monitors_says_how_they_are_drawn(islands):
+    assert verdict(searched(islands))[1] == "For 70%, 6 monitors will do if drawn evenly, and that is proved."
+    two_doors = make_plan(islands.solution.game.replace(entry_points=[0, 5]), jobs=1)
+    assert verdict(two_doors)[1] == "For 95%, 2 monitors will do, and that is proved."
+
+
+def test_a_plan_under_the_floor_gets_a_caution(islands):
+    assert "under the 25.0%" in report.summary(searched(islands, utility=kl.Estimate(0.2, 0.19, 0.21, 999)))
+    assert "under the 25.0%" not in report.summary(searched(islands, utility=kl.Estimate(0.24, 0.2, 0.3, 99)))
+
+
+@pytest.mark.parametrize("cut_short", [None, False, True])
+@pytest.mark.parametrize(("bound", "shown"), [(None, None), (0.0, "0%"), (0.1999, "19.9%")])
+def test_the_summary_tells_of_a_short_audit_and_of_the_bound(islands, cut_short, bound, shown):
+    plan = searched(islands, cut_short=cut_short, bound=bound)
+    assert ("cut short" in report.summary(plan)) == bool(cut_short)
+    assert ("against every attack" in report.bounds(plan)) == (bound is not None)
+    assert (f"at least {shown} against every attack" in report.summary(plan)) == (bound is not None)
 
 
 @pytest.mark.parametrize("side", [8, 45])
