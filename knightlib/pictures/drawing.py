@@ -190,8 +190,7 @@ def solution_figure(solution: Solution, drawing: Drawing | None = None, spare: i
     left.set_title("Coverage\nEach node's chance of holding a monitor", size=10)
     worst = "The worst attack" if solution.exhaustive else "The worst attack found"
     right.set_title(f"{worst}\nSeeds (c1 = {game.c1}) and bent arcs (c2 = {game.c2})", size=10)
-    caveat = (
-        "" if solution.exhaustive else f", an estimate from above; the floor {solution.floor:.3f} is proved"
-    )
+    floor = f"uniform monitors earn at least {game.floor:.3f}"
+    caveat = "" if solution.exhaustive else f",\nan estimate from above; {floor}"
     figure.suptitle(f"α = {game.alpha}, β = {game.beta}, k = {game.k}: utility {solution.utility}{caveat}")
     return figure

@@ -65,7 +65,7 @@ def alpha_curve(table: pd.DataFrame, alphas: tuple[int, int], *, title: str = ""
         x = table["alpha"] / unit
         ax.axvspan(alphas[0] / unit, alphas[1] / unit, color=GREY, alpha=0.2, lw=0, label="the α of Figure 1")
         ax.errorbar(x, table["utility"], yerr=bars(table), fmt="o-", color=COLOURS[0], label=AUDITED)
-        ax.plot(x, table["floor"], "--", color=GREY, label="floor (proved)")
+        ax.plot(x, table["floor"], "--", color=GREY, label="floor (uniform monitors)")
     axes[0].set(xscale="log", xlabel="α, in nodes", ylabel="defender's utility", ylim=(-0.03, 1.03))
     axes[1].set_xlabel("α, as a share of the nodes")
     return legend_below(figure)
@@ -79,7 +79,7 @@ def sensitivity_chart(table: pd.DataFrame, *, title: str = "") -> Figure:
     ax.axvspan(base - SMALLEST, base + SMALLEST, color=GREY, alpha=0.2, lw=0, label="too small to count")
     half = table["change_high"] - table["change"]
     ax.errorbar(table["utility"], rows, xerr=half, fmt="o", color=COLOURS[0], label=AUDITED)
-    ax.plot(table["floor"], rows, "|", color="black", ms=9, label="floor (proved)")
+    ax.plot(table["floor"], rows, "|", color="black", ms=9, label="floor (uniform monitors)")
     ax.set_yticks(rows, table["varied"] + ": " + table["value"])
     ax.set(xlabel="defender's utility; bars are 95% intervals of the change", xlim=(-0.03, 1.03))
     ax.invert_yaxis()
@@ -96,7 +96,7 @@ def alpha_lines(table: pd.DataFrame, *, title: str = "") -> Figure:
             label = f"α = {alpha / rows['n'].iloc[0]:.2f}n"
             ax.errorbar(rows["beta"], rows["utility"], yerr=bars(rows), label=label, mfc="none", **look)
         floor = games.groupby("beta")["floor"].min()
-        ax.plot(floor.index, floor, "--", color=GREY, label="floor (proved)")
+        ax.plot(floor.index, floor, "--", color=GREY, label="floor (uniform monitors)")
         ax.set(title=f"k = {k}", xlabel="β, in nodes", xticks=floor.index)
     axes[0].set(ylabel=AUDITED, ylim=(-0.03, 1.03))
     return legend_below(figure, columns=5)

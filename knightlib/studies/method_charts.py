@@ -11,7 +11,7 @@ _LINES = {
     "lp_value": ("CoreLP value: what Algorithm 1 reports", COLOURS[1], "s-"),
     "utility": ("its strategy under audit (from above)", COLOURS[2], "o-"),
     "default_utility": ("default solver under audit (from above)", COLOURS[0], "^-."),
-    "floor": ("floor (proved)", GREY, "--"),
+    "floor": ("floor (uniform monitors)", GREY, "--"),
 }
 
 
