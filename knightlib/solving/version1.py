@@ -46,9 +46,9 @@ def as_written(
         return None
     if not labelled:
         raise ValueError(
-            "The plan's network does not match its checksum. Either it was edited, or a tool such as jq "
-            "rounded labels past 2^53 or wrote labels such as 2.0 as 2, which format version 1 cannot "
-            "always undo: pass the plan's network as `network=`, or restore the file from a copy."
+            "The plan is damaged or was edited (its network does not match its checksum): restore it from a "
+            "copy. If it only went through a tool such as jq, which rounds labels past 2^53 and writes 2.0 "
+            "as 2, pass its network as `network=`."
         )
     return document if _search(readings, lambda: is_intact(document), len(text)) else None
 
