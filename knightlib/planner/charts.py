@@ -141,7 +141,7 @@ def curve_figure(plan: Plan) -> Chart:
     ax.plot(curve.k, curve.ceiling, color=GREY, ls=":", label="ceiling: no plan does better")
     label = "utility" if solution.exhaustive else "utility: an estimate from above"
     ax.plot(curve.k, curve.utility, "o-", color=BLUE, ms=4, label=label)
-    label = "floor: proved" if solution.exhaustive else "floor: proved for an even spread"
+    label = "floor: proved" if solution.exhaustive else "floor: if drawn evenly"
     ax.plot(curve.k, curve.floor, color=GREEN, ls="--", label=label)
     ax.plot(solution.game.k, solution.utility.value, "*", color=ORANGE, mec="black", ms=15, label="this plan")
     if plan.today:
