@@ -32,6 +32,13 @@ def wiring(network: Network) -> Wiring:
     return _prepared(network)[0]
 
 
+def reverse_wiring(network: Network) -> Wiring:
+    """The network with every arc turned round."""
+    g, order = wiring(network), np.argsort(network.targets, kind="stable")
+    starts = np.searchsorted(network.targets[order], np.arange(network.n + 1)).astype(np.uint32)
+    return Wiring(starts, g.targets[order], g.sources[order], g.thresholds[order], g.p[order])
+
+
 def rules_of(game: Game) -> Rules:
     return Rules(game.alpha, game.beta, TIES.index(game.ties), game.model == "repeated")
 

@@ -14,7 +14,7 @@ from numba.core import cgutils
 from ..compiled import intrinsic
 
 LANES = 64
-ROW = 16  # the length of the short vectors of `dot` and `add_scaled`
+ROW = 16  # the length of the short vectors of `add_scaled`
 ALWAYS = 2**31  # the threshold of an arc with p = 1; coins are 31-bit numbers
 
 _INT, _MASK, _FLOAT = ir.IntType(32), ir.IntType(64), ir.FloatType()
@@ -106,6 +106,17 @@ def thin_where(_: Any, values: Any, offset: Any, mask: Any, shares: Any, chance:
 
 
 @intrinsic
+def take_where(_: Any, values: Any, offset: Any, mask: Any, shares: Any, chance: Any) -> Any:
+    """values[offset:][mask] -= shares[mask] * chance, for float32."""
+
+    def emit(context: Any, b: Any, signature: Any, args: Any) -> None:
+        v = _Vectors(context, b, signature, args)
+        v.store(b.fsub(v.load(0, args[1]), v.only(args[2], b.fmul(v.load(3), v.splat(args[4])))), 0, args[1])
+
+    return types.void(values, types.int64, types.int64, shares, types.float32), emit
+
+
+@intrinsic
 def sum_where(_: Any, values: Any, mask: Any) -> Any:
     """values[mask].sum(), for float32."""
 
@@ -125,17 +136,6 @@ def at_least(_: Any, counts: Any, bound: Any) -> Any:
         return b.bitcast(b.icmp_signed(">=", v.load(0), v.splat(args[1])), _MASK)
 
     return types.int64(counts, types.int32), emit
-
-
-@intrinsic
-def dot(_: Any, left: Any, i: Any, right: Any, j: Any) -> Any:
-    """left[i : i + ROW] @ right[j : j + ROW], for float32."""
-
-    def emit(context: Any, b: Any, signature: Any, args: Any) -> Any:
-        v = _Vectors(context, b, signature, args, ROW)
-        return v.total(b.fmul(v.load(0, args[1]), v.load(2, args[3])))
-
-    return types.float32(left, types.int64, right, types.int64), emit
 
 
 @intrinsic

@@ -20,7 +20,7 @@ def payoffs_of(
 ) -> Array:
     """The defender's chance of winning in each world.
 
-    Fixed sets and uniform monitors are scored exactly. Any other placement is scored on the sets that it
+    Fixed sets, strata and uniform monitors are scored exactly. Any other placement is scored on the sets that it
     really draws, `draws` new ones for each group of worlds between two `edges`.
     """
     n, caught = len(strategy.labels), np.zeros(windows.size)
@@ -32,7 +32,11 @@ def payoffs_of(
         _add_caught(windows, 0, windows.size, n, sets, np.array([weight for _, weight in fixed]), caught)
     edges = np.array([0, windows.size]) if edges is None else edges
     for placement, weight in pairs:
-        if not placement.is_even:
+        if placement.strata is not None:
+            q, strata = np.zeros(n), np.zeros(n, np.int64)
+            q[placement.nodes], strata[placement.nodes] = placement.chances, placement.strata
+            caught += weight * (1 - stratified_miss(windows, q, strata))
+        elif not placement.is_even:
             for first, last in zip(edges[:-1], edges[1:], strict=True):
                 sets = placement.draw(draws, random).astype(np.int32)
                 _add_caught(windows, first, last, n, sets, np.full(draws, weight / draws), caught)
@@ -43,6 +47,21 @@ def payoffs_of(
             miss = uniform_miss(len(placement.nodes), round(placement.chances.sum()), inside.max())
             caught += weight * (1 - miss[inside])
     return np.where(windows.threat, caught, 1.0)
+
+
+@kernel
+def stratified_miss(windows: Windows, q: Array, strata: Array) -> Array:
+    """For each window, ∏ over the strata of 1 less the chances q of its nodes in that stratum."""
+    miss, inside = np.ones(len(windows.threat)), np.zeros(len(q))
+    for i in range(len(miss)):
+        nodes, left = windows.nodes[windows.starts[i] : windows.starts[i + 1]], 1.0
+        for v in nodes:
+            inside[strata[v]] += q[v]
+        for v in nodes:
+            left *= max(1 - inside[strata[v]], 0.0)
+            inside[strata[v]] = 0
+        miss[i] = left
+    return miss
 
 
 @kernel

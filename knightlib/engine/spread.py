@@ -105,7 +105,7 @@ def _open(g: Wiring, w: Worlds, u: int) -> None:
 
 
 @inline
-def _infect(w: Worlds, v: int, lanes: int, queued: int, touched: int) -> tuple[int, int]:
+def infect(w: Worlds, v: int, lanes: int, queued: int, touched: int) -> tuple[int, int]:
     """Infect v in those of `lanes` where it is healthy. Free of branches, which coins would mispredict."""
     slot = np.uint64(2 * v)
     infected, waiting = w.state[slot], w.state[slot + np.uint64(1)]
@@ -122,7 +122,7 @@ def _spread(g: Wiring, w: Worlds, u: int, lanes: int, queued: int, touched: int)
         _open(g, w, u)
         w.tally[WORK] += last - first
         for e in range(first, last):
-            queued, touched = _infect(w, g.targets[e], w.live[e] & lanes, queued, touched)
+            queued, touched = infect(w, g.targets[e], w.live[e] & lanes, queued, touched)
     return queued, touched
 
 
@@ -131,7 +131,7 @@ def plant(g: Wiring, w: Worlds, moves: Moves, row: int, lanes: int) -> None:
     """Launch the attack in `row` in `lanes`. Other lanes of the block may run other attacks."""
     for i in range(moves.seeds.shape[1]):
         if moves.seeds[row, i] >= 0:
-            w.tally[QUEUED], w.tally[TOUCHED] = _infect(
+            w.tally[QUEUED], w.tally[TOUCHED] = infect(
                 w, moves.seeds[row, i], lanes, w.tally[QUEUED], w.tally[TOUCHED]
             )
     for i in range(moves.arcs.shape[1]):
@@ -277,7 +277,7 @@ def _land_retries(w: Worlds, active: int, now: int) -> None:
     size = w.tally[EVENTS] if active != 0 else 0
     while size > 0 and w.events[0] >> 32 <= now:
         v, lane = w.events[0] >> 6 & (2**26 - 1), w.events[0] & 63
-        w.tally[QUEUED], w.tally[TOUCHED] = _infect(
+        w.tally[QUEUED], w.tally[TOUCHED] = infect(
             w, v, active & 1 << lane, w.tally[QUEUED], w.tally[TOUCHED]
         )
         size -= 1

@@ -78,11 +78,11 @@ def sample_windows(
 
 
 def sample_mix(
-    game: Game, moves: Moves, weights: Array, samples: int, random: np.random.Generator
+    game: Game, moves: Moves, weights: Array, samples: int, random: np.random.Generator, threads: int = 1
 ) -> Windows:
     """Worlds that each draw an attack from a mix, independently. They run in order, which is faster."""
     rows = np.sort(random.choice(moves.size, samples, p=weights / weights.sum()))
-    return sample_windows(game, moves, rows, random)
+    return sample_windows(game, moves, rows, random, threads=threads)
 
 
 def allot(weights: Array, samples: int, random: np.random.Generator) -> Array:

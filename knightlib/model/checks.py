@@ -6,6 +6,7 @@ from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any
 
+import joblib
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -121,3 +122,8 @@ def weights(values: Any, size: int) -> Array:
     if mix.shape != (size,) or not (mix >= 0).all() or abs(mix.sum() - 1) > 1e-6:
         raise ValueError(f"weights={values!r}: give {size} numbers of at least 0 that sum to 1.")
     return mix
+
+
+def threads(value: object) -> int:
+    """A number of threads; for None, one for each core that this process may use."""
+    return joblib.cpu_count() if value is None else count("threads", value)

@@ -22,10 +22,14 @@ from .pivotal import pivotal
 
 
 class Placement(NamedTuple):
-    """Node positions, and each one's chance of holding a monitor. A fixed set has every chance at 1."""
+    """Node positions, and each one's chance of holding a monitor. A fixed set has every chance at 1.
+
+    `strata`, if given, numbers each node's stratum from 0. The chances in each sum to 1, and it gets one monitor.
+    """
 
     nodes: Array
     chances: Array
+    strata: Array | None = None
 
     @staticmethod
     def fixed(nodes: ArrayLike) -> Placement:
@@ -48,15 +52,20 @@ class Placement(NamedTuple):
 
     @property
     def is_fixed(self) -> bool:
-        return bool((self.chances == 1).all())
+        return self.strata is None and bool((self.chances == 1).all())
 
     @property
     def is_even(self) -> bool:
         """Whether all chances are the same, so that every set of that size is as likely."""
-        return bool((self.chances == self.chances[:1]).all())
+        return self.strata is None and bool((self.chances == self.chances[:1]).all())
 
     def draw(self, sets: int, random: np.random.Generator) -> Array:
-        """A row of positions for each of `sets` draws. The rows share one shuffle of the nodes."""
+        """A row of positions for each of `sets` draws. Without strata, the rows share one shuffle."""
+        if self.strata is not None:
+            order, sizes = np.argsort(self.strata, kind="stable"), np.bincount(self.strata)
+            spots = np.arange(len(sizes)) + random.random((sets, len(sizes)))
+            places, ends = np.searchsorted(np.cumsum(self.chances[order]), spots), np.cumsum(sizes)
+            return self.nodes[order][places.clip(ends - sizes, ends - 1)]  # the clip is for rounding only
         sure = self.chances >= 1
         order = random.permutation(np.flatnonzero(~sure))
         coins = random.random((sets, round(self.chances[order].sum()), 2))
@@ -68,16 +77,17 @@ class Placement(NamedTuple):
 class DefenderStrategy:
     """The defender's mixed strategy. Build one with `from_sets` or `from_coverage`, or get one from `solve`.
 
-    It is a mix of *placements*, each a fixed monitor set or a chance for every node. Sets are drawn from
-    chances q by pivotal sampling in random order (Deville and Tillé, 1998). Node v then holds a monitor with
-    probability q[v], and a window W is missed with probability at most ∏(1 - q[v]).
+    It is a mix of *placements*, each a fixed monitor set or a chance q for every node. The nodes may be
+    split into k *strata*, which get one monitor each. Otherwise sets are drawn by pivotal sampling in random
+    order (Deville and Tillé, 1998). Either way node v holds a monitor with probability q[v], and a window is
+    missed with probability at most ∏(1 - q[v]).
 
     Attributes
     ----------
     weights : numpy.ndarray
         The chance of each placement.
     placements : tuple
-        For each, its `nodes` as positions in `labels`, and their `chances`.
+        For each, its `nodes` as positions in `labels`, their `chances`, and their `strata` or None.
     labels : tuple
         The nodes of the network.
 
@@ -249,8 +259,9 @@ def uniform_monitors(game: Game) -> DefenderStrategy:
 
 
 def is_uniform(game: Game, strategy: DefenderStrategy) -> bool:
-    (nodes, chances), *others = strategy.placements
-    return not others and len(nodes) == len(game.sites) and np.allclose(chances, game.k / len(nodes))
+    (nodes, chances, strata), *others = strategy.placements
+    even = strata is None and np.allclose(chances, game.k / len(game.sites))
+    return not others and len(nodes) == len(game.sites) and even
 
 
 def node_chances(strategy: DefenderStrategy) -> Array:
@@ -270,13 +281,18 @@ def legal_strategy(game: Game, defender: Defender) -> DefenderStrategy:
         defender = DefenderStrategy.from_sets(network, [defender])
     elif defender.labels is not network.nodes and defender.labels != network.nodes:
         moved = []
-        for nodes, chances in defender.placements:
+        for nodes, chances, strata in defender.placements:
             labels = [defender.labels[v] for v in nodes]
             positions = locate(network, "monitors", labels)
-            moved.append(Placement(positions, chances[np.argsort([network._position[v] for v in labels])]))
+            order = np.argsort([network._position[v] for v in labels])
+            moved.append(Placement(positions, chances[order], None if strata is None else strata[order]))
         defender = mix_placements(network, moved, defender.weights)
-    for nodes, chances in defender.placements:
+    for nodes, chances, strata in defender.placements:
         checks.positions("The nodes of a placement", nodes, network.n)
+        if strata is not None:
+            checks.positions("The strata of a placement", strata, len(nodes))
+            if strata.shape != nodes.shape or not np.allclose(np.bincount(strata, chances), 1, 0, 1e-6):
+                raise ValueError("Each node needs a stratum, and the chances in each stratum must sum to 1.")
         if round(chances.sum()) > game.k:
             raise ValueError(f"There are {chances.sum():.0f} monitors, over the budget k={game.k}.")
         if game.candidates is not None:

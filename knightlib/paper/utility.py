@@ -162,6 +162,6 @@ def estimate(
         borders = np.linspace(0, len(rows), count + 1).astype(np.int64)
         payoffs.append(payoffs_of(windows, strategy, random, borders, draws))
         group_of.append(first + np.repeat(np.arange(count), np.diff(borders)))
-    if all(placement.is_even for placement in strategy.placements):  # scored exactly, with no set drawn
+    if all(part.is_even or part.strata is not None for part in strategy.placements):  # no set was drawn
         return from_samples(np.concatenate(payoffs))
     return from_samples(np.concatenate(payoffs), np.unique(np.concatenate(group_of), return_inverse=True)[1])

@@ -1,116 +1,156 @@
-"""The strongest attack on a strategy: enumeration in a tiny game, and a staged search elsewhere."""
+"""The strongest attack on a strategy: by enumeration in a tiny game, and by waves of local search elsewhere."""
 
 import itertools
 import math
-import warnings
+from typing import NamedTuple
 
 import numpy as np
 
 from ..engine.outcomes import mask
+from ..engine.threads import in_parallel
 from ..model.attacks import Moves, decode, stack
 from ..model.checks import Array
 from ..model.game import Attack, Game
-from ..model.monitors import DefenderStrategy, is_uniform, node_chances
+from ..model.monitors import DefenderStrategy, is_uniform
 from ..paper.attacker_oracle import CHEAP, Enumeration, is_exhaustive, is_within
 from ..paper.utility import estimate
-from .contained import contained_attacks
-from .search import Search, budget, needed_work
+from .search import Population, Resources, Search
+from .settings import SETTINGS, Stage
+from .sources import has_single_source, try_every_seed
 
-SAMPLES = 16_384  # the fresh outbreaks on which the attack that was found is scored
-_STAGES = [(32, 2), (12, 4), (6, 16), (3, 32)]  # attacks kept, and blocks of 64 worlds to judge a change on
-_RUGGED_STAGES = [(96, 2), (48, 2), (20, 4), (6, 16), (3, 32)]
+SAMPLES = SETTINGS.samples
 _MOST_SETS = 2000
-_SMALL = 100  # up to this many nodes the score is rough and judging is cheap, so early attacks are judged too
+
+
+class Found(NamedTuple):
+    attack: Moves
+    proved: float | None = None  # the utility that it leaves, if that is proved to be the least
+    bound: float | None = None  # a lower confidence bound on the utility, if every attack was sampled
+    cut_short: bool = False
 
 
 def best_attack(
     game: Game,
     strategy: DefenderStrategy,
-    effort: float,
+    resources: Resources,
     random: np.random.Generator,
     known: Moves | None = None,
-) -> tuple[Moves, float | None]:
-    """The strongest attack found on `strategy`, and the utility it leaves if that is proved to be the least.
-
-    The search starts afresh, and also from the attacks in `known`.
-    """
+) -> Found:
+    """The strongest attack found on `strategy`. The search starts afresh, and also from the `known` attacks."""
     if is_within(game, CHEAP):
         sets, weights, complete = _as_sets(strategy, random)
         attack, left = Enumeration(game).respond(sets, weights)
-        return attack, left if complete and is_exhaustive(game) else None
+        return Found(attack, left if complete and is_exhaustive(game) else None)
+    if has_single_source(game, resources.settings):
+        ranked, bound = try_every_seed(game, strategy, resources, random)
+        finalists = ranked.take(range(min(ranked.size, 32)))
+        return Found(strongest(game, strategy, finalists, 1, resources.threads, random), bound=bound)
+    finalists, cut_short = _waves(game, strategy, resources, random, known)
+    # The surrogate is approximate, so the finalists meet the real strategy.
+    return Found(strongest(game, strategy, finalists, 1, resources.threads, random), cut_short=cut_short)
 
-    if budget(game) * max(effort, 1) < needed_work(game):
-        warnings.warn(
-            "The search for attacks is cut short on a game this large, so the utility may be too high. "
-            f"Rely on the floor, or raise effort to {math.ceil(needed_work(game) / budget(game))}.",
-            stacklevel=2,
+
+def _waves(
+    game: Game,
+    strategy: DefenderStrategy,
+    resources: Resources,
+    random: np.random.Generator,
+    known: Moves | None,
+) -> tuple[Moves, bool]:
+    """Search from new starts, wave after wave, until that stops gaining. Also says if the work ran out first."""
+    settings, effort = resources.settings, resources.effort
+    search, until = Search(game, strategy, resources, random), settings.most_work * max(effort, 1)
+    wave, polish = [scaled(stage, effort) for stage in settings.wave], scaled(settings.polish, effort)
+    best = search.population(*([] if known is None else [known])).attacks
+    finalists, waves, idle = [best.take(range(min(best.size, 2)))], 0, 0
+    while waves < settings.waves * effort or idle < math.floor(effort**0.5):
+        if search.work >= until:
+            return _distinct(stack(finalists)), True
+        found, scores = search.halve(search.population(search.starts(wave[0].attacks)), wave, until)
+        if is_uniform(game, strategy) and _meets_floor(game, strategy, found, scores[0], random):
+            return found.attacks.take([0]), False
+        # Polished attacks would draw the new ones to themselves, so they join only now.
+        rivals = search.population(_distinct(stack([best, found.attacks])))
+        order = np.argsort(-search.scores(rivals, polish.blocks), kind="stable")
+        rivals, _ = search.halve(rivals.take(order[: polish.attacks]), [polish], until)
+        leaders = search.population(stack([best, found.attacks]).take([0]), rivals.attacks.take([0]))
+        old, new = search.scores(leaders, 4 * polish.blocks)
+        gained = waves == 0 or new - old > min(
+            settings.gain, settings.relative_gain * max(new, settings.hopeless)
         )
-    search = Search(game, random, 0)
-    search.aim(strategy)
-    stages, late = _STAGES, None
-    if search.is_rugged:  # polished attacks would draw the pack to themselves, so they join it late
-        stages, late, known = _RUGGED_STAGES, known, None
-    starts = stack([contained_attacks(game, node_chances(strategy)), *([] if known is None else [known])])
-    search.recruit(int(stages[0][0] * max(effort, 0.1) ** 0.5), starts)
-    least = game.floor if is_uniform(game, strategy) else 0.0
-    early, samples = search.ranked().take([]), affordable(game, 4096)
-    for size, blocks in stages:
-        if search.pack.fitness.min() >= 0:
-            search.keep(int(size * max(effort, 1) ** 0.5))
-        if late is not None and (size, blocks) == stages[-2]:
-            search.recruit(0, late)
-        longer = 5 if search.is_rugged else 2.5 if search.is_hard else 1
-        search.hunt(max(0.06 * budget(game), 2e7) * effort * longer, blocks)
-        if game.network.n <= _SMALL and not early.size:
-            early = _distinct(search.ranked(), 12)
-        if 1 - search.pack.fitness.max() < least + 0.01:  # perhaps nothing can be stronger
-            best = search.ranked().take([0])
-            if estimate(game, strategy, best, np.ones(1), samples, random, groups=4).value < least + 1e-4:
-                return best, None
-    # The search's score is approximate, so the finalists meet the real strategy, all in the same worlds.
-    finalists = stack([_distinct(search.ranked(), 4), early])
-    return ranked_by_trial(game, strategy, finalists, samples, random).take([0]), None
+        best, waves, idle = rivals.attacks, waves + 1, 0 if gained else idle + 1
+        finalists = [*finalists[-4:], found.attacks.take([0]), best.take(range(min(best.size, 2)))]
+    return _distinct(stack([*finalists, best])), search.work >= until
 
 
-def ranked_by_trial(
-    game: Game, strategy: DefenderStrategy, attacks: Moves, samples: int, random: np.random.Generator
+def scaled(stage: Stage, effort: float) -> Stage:
+    """An effort under 1 shortens a stage. One above that brings more waves instead."""
+    return stage._replace(steps=math.ceil(stage.steps * min(effort, 1)))
+
+
+def _meets_floor(
+    game: Game, uniform: DefenderStrategy, found: Population, score: float, random: np.random.Generator
+) -> bool:
+    """Whether the best attack holds uniform monitors to the floor, so that none can be stronger."""
+    if 1 - score > game.floor + 0.01:
+        return False
+    left = estimate(game, uniform, found.attacks.take([0]), np.ones(1), affordable(game, 4096), random)
+    return left.value < game.floor + 1e-4
+
+
+def strongest(
+    game: Game,
+    strategy: DefenderStrategy,
+    attacks: Moves,
+    keep: int,
+    threads: int,
+    random: np.random.Generator,
 ) -> Moves:
-    """The attacks from the strongest down, by what each leaves of `strategy` in the same `samples` worlds."""
-    seed = random.integers(2**63)
+    """Successive halving by real payoffs: all meet the same worlds, and the better half twice as many."""
+    while attacks.size > keep:
+        samples, seed = max(affordable(game, SAMPLES) // attacks.size, 256), random.integers(2**63)
 
-    def left_by(row: int) -> float:
-        worlds = np.random.default_rng(seed)
-        return estimate(game, strategy, attacks.take([row]), np.ones(1), samples, worlds, groups=4).value
+        def left_by(attack: Moves, _: int, samples: int = samples, seed: int = seed) -> float:
+            return estimate(
+                game, strategy, attack, np.ones(1), samples, np.random.default_rng(seed), groups=4
+            ).value
 
-    return attacks.take(sorted(range(attacks.size), key=left_by))
+        left = in_parallel(left_by, [attacks.take([row]) for row in range(attacks.size)], threads)
+        attacks = attacks.take(np.argsort(left, kind="stable")[: max((attacks.size + 1) // 2, keep)])
+    return attacks
 
 
-def _distinct(moves: Moves, most: int) -> Moves:
-    """The first `most` attacks that differ from all before them."""
+def _distinct(moves: Moves) -> Moves:
+    """The attacks that differ from all before them."""
     rows = np.hstack([np.sort(part, axis=1) for part in moves])
-    return moves.take(np.sort(np.unique(rows, axis=0, return_index=True)[1])[:most])
+    return moves.take(np.sort(np.unique(rows, axis=0, return_index=True)[1]))
 
 
 class SearchOracle:
     """The attacker oracle that Algorithm 1 is handed in a large game. It remembers its attacks."""
 
-    def __init__(self, game: Game, effort: float, random: np.random.Generator) -> None:
-        self.search, self.effort = Search(game, random), effort
+    def __init__(self, resources: Resources, random: np.random.Generator) -> None:
+        self.resources, self.random = resources, random
+        self.search: Search | None = None
+        self.attacks = Moves.blank(0, 0, 0)
 
     def __call__(self, game: Game, defender: DefenderStrategy, rng: np.random.Generator) -> Attack:
-        """Carry on from the attacks found before, with one new start."""
-        search = self.search
+        """Carry on from the attacks found before, with some new starts."""
+        search = self.search = self.search or Search(game, defender, self.resources, self.random)
         search.aim(defender)
-        search.keep(5)
-        search.recruit(1)
-        search.hunt(max(0.004 * budget(game), 2e6) * self.effort, 4)
-        return decode(game.network, search.ranked())
+        stage = self.resources.settings.oracle
+        population = search.population(self.attacks, search.starts(max(stage.attacks - self.attacks.size, 1)))
+        search.descend(population, stage._replace(steps=math.ceil(stage.steps * self.resources.effort)), 2)
+        order = np.argsort(-search.scores(population, 2 * stage.blocks), kind="stable")
+        self.attacks = population.attacks.take(order[: stage.attacks - 2])
+        return decode(game.network, self.attacks)
 
     def afresh(self, game: Game, defender: DefenderStrategy, rng: np.random.Generator) -> Attack:
         """A second opinion: a new search, half as long as an audit's."""
-        attack, _ = best_attack(game, defender, self.effort / 2, rng)
-        self.search.recruit(0, attack)
-        self.search.pack.fitness[-1] = 1  # so that it is kept
+        attack = best_attack(
+            game, defender, self.resources._replace(effort=self.resources.effort / 2), rng
+        ).attack
+        self.attacks = stack([attack, self.attacks])
         return decode(game.network, attack)
 
 

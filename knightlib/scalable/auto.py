@@ -1,143 +1,134 @@
-"""The end of the default method: audit the trained strategy and its rivals, and keep the best."""
+"""The default method: train chances, audit them and their rivals, and keep the best."""
 
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from ..engine.outbreaks import sample_sizes
 from ..model.attacks import AttackerStrategy, Moves, stack
 from ..model.checks import Array
 from ..model.game import Game
 from ..model.monitors import DefenderStrategy, uniform_monitors
 from ..paper.corelp import Equilibrium
 from ..paper.defender_oracle import sampled_greedy
-from ..paper.estimate import Estimate, exactly
+from ..paper.estimate import Estimate
 from ..paper.knight import Convergence, knight
 from ..paper.restricted import SampledGame
 from ..paper.utility import estimate
 from ..progress import Progress
-from . import coverage, mixing
-from .attacker import SAMPLES, SearchOracle, affordable, best_attack
-from .ceiling import Reply, reply_to
-
-_SMALL = 400  # up to this many candidates, a mix of some hundred sets can cover them all
-_MORE_LOOKS = 2  # further audits, at full effort, where the search is rugged
-_OVERLOOKED = 0.035  # an audit that beats the attacks of training by this much sends its attack back there
+from .attacker import SAMPLES, Found, SearchOracle, affordable, best_attack
+from .ceiling import reply_to
+from .mixing import optimise
+from .search import Resources, Search
+from .training import train
 
 
-class _Choice(NamedTuple):
+class Choice(NamedTuple):
     method: str
     defender: DefenderStrategy
-    attack: Moves
-    proved: float | None
+    found: Found
     score: Estimate  # for choosing only
 
 
-class _Refined(NamedTuple):
-    defender: DefenderStrategy
-    attacker: AttackerStrategy
-    lp_value: float
-    stopped: str
-
-
 class Outcome(NamedTuple):
-    """What the default method found."""
+    """What the default method found. Nothing in it has been scored for the record yet."""
 
-    method: str
-    defender: DefenderStrategy
-    attack: Moves  # the strongest that was found on `defender`
-    utility: Estimate  # against that attack, on fresh samples
-    exhaustive: bool
+    choice: Choice
     mix: tuple[Moves, Array]  # the attacker's attacks and their weights
-    reply: Reply  # to that mix
     history: list[dict[str, float]]  # of the training
     lp_value: float | None  # where Algorithm 1 ran
     stopped: str  # of Algorithm 1 where it ran, or else of the training
 
 
-def conclude(
-    game: Game, training: coverage.Training, effort: float, random: np.random.Generator, show: Progress
-) -> Outcome:
-    """Choose among the trained, the refined and the uniform strategy, and score the choice afresh."""
-    samples = affordable(game, SAMPLES)
+def stand_in(game: Game) -> Game:
+    """The game with a low α, which is cheap to simulate, and the same for all games that differ in α alone.
+
+    A lower α only helps the attacker. So if the best attacks there reach the real α anyway, they are the best
+    in the real game too.
+    """
+    return game.replace(alpha=min(game.alpha, max(2 * game.beta, game.network.n // 20)))
+
+
+def reach_anyway(game: Game, attacks: Moves, resources: Resources, random: np.random.Generator) -> bool:
+    """Whether hardly any outbreak of these attacks ends between the stand-in's α and the real one."""
+    repeated, samples = game.model == "repeated", max(affordable(game, 1024) // attacks.size, 64)
+    sizes = np.concatenate(
+        [
+            sample_sizes(game.network, attacks.take([row]), samples, repeated, random, resources.threads)
+            for row in range(attacks.size)
+        ]
+    )
+    started = sizes[sizes >= stand_in(game).alpha]
+    return bool(len(started) and np.mean(started < game.alpha) <= resources.settings.gain)
+
+
+def may_stand_in(game: Game, resources: Resources, random: np.random.Generator) -> bool:
+    """Whether the stand-in is worth solving first, as random attacks tell."""
+    starts = Search(game, uniform_monitors(game), resources._replace(threads=1), random).starts(16)
+    return reach_anyway(game, starts, resources, random)
+
+
+def find_strategy(game: Game, resources: Resources, random: np.random.Generator, show: Progress) -> Outcome:
+    """Choose among the trained, the uniform and the refined strategy. A tie goes to the simpler."""
+    settings, uniform = resources.settings, uniform_monitors(game)
 
     def score(strategy: DefenderStrategy, attack: Moves) -> Estimate:
-        return estimate(game, strategy, attack, np.ones(1), samples // 2, random, groups=8)
+        samples = affordable(game, SAMPLES) // 2
+        return estimate(
+            game, strategy, attack, np.ones(1), samples, random, threads=resources.threads, groups=16
+        )
 
-    def audited(method: str, strategy: DefenderStrategy, known: Moves) -> _Choice:
+    def audited(method: str, strategy: DefenderStrategy, known: Moves) -> Choice:
         show(f"Auditing the {method} strategy")
-        attack, proved = best_attack(game, strategy, effort, random, known)
-        return _Choice(method, strategy, attack, proved, score(strategy, attack))
+        found = best_attack(game, strategy, resources, random, known)
+        return Choice(method, strategy, found, score(strategy, found.attack))
 
-    def sharpened(choice: _Choice) -> _Choice:
-        """Scored afresh on all the samples: for a close call, and for the final word."""
-        sharper = estimate(game, choice.defender, choice.attack, np.ones(1), samples, random)
-        return choice._replace(score=sharper)
+    training = train(game, resources, random, partial(show, "Training"))
+    trained, known = training.strategy, training.attacks
+    if score(trained, known.take([0])).low <= game.floor:  # uniform monitors are proved to earn as much
+        best = audited("uniform", uniform, known)
+    else:
+        best = audited("coverage", trained, known)
+        if (
+            best.score.low <= score(uniform, best.found.attack).high
+        ):  # only then can their worst case be better
+            rival = audited("uniform", uniform, stack([best.found.attack, known]))
+            best = rival if best.score.low <= rival.score.value else best
 
-    best = audited("coverage", training.strategy(game), training.best)
-    if training.rugged:  # more training would only move the weak spots, and one search can miss them
-        for _ in range(round(_MORE_LOOKS * min(effort, 1))):
-            best = audited("coverage", best.defender, stack([best.attack, training.best]))
-    elif best.score.high < training.level - _OVERLOOKED:
-        training = coverage.mend(game, training, best.attack, effort, random, partial(show, "Training again"))
-        # Keeping the better of the two would favour whichever audit had missed more.
-        best = audited("coverage", training.strategy(game), stack([best.attack, training.best]))
-    uniform = uniform_monitors(game)
-    if best.score.low <= score(uniform, best.attack).high:  # only then can uniform's worst case be better
-        rival = audited("uniform", uniform, stack([best.attack, training.best]))
-        if best.score.low <= rival.score.value < best.score.high:
-            best = sharpened(best)
-        best = rival if best.score.low <= rival.score.value else best
     show("Bounding the game's value")
-    mixes = [(training.played, mixing.optimise(game, training.played, effort, random))]
-    lp_value, stopped = None, training.stopped
-    if len(game.sites) <= min(_SMALL, 50 * game.k) and best.score.value < 0.995:
-        refined, attacker, lp_value, stopped = _refine(game, training, effort, random, show)
-        attacks, weights = attacker.moves, attacker.weights
-        mixes.append((attacks, weights))
-        rival = audited("coverage+knight", refined, attacks.take(np.argsort(-weights)[:8]))
-        if best.score.low < rival.score.low <= best.score.high:
-            best = sharpened(best)
-        if rival.score.low > best.score.high:  # a mix of sets has more weaknesses to overlook, so look twice
-            rival = audited(rival.method, refined, rival.attack)
-            best = rival if rival.score.low > best.score.high else best
-
-    utility = sharpened(best).score if best.proved is None else exactly(best.proved)
-    if len(mixes) > 1:
-        mixes.sort(key=lambda mix: reply_to(game, mix[0], mix[1], effort / 4, random).greedy.value)
-    reply = reply_to(game, *mixes[0], effort, random)
-    return Outcome(
-        method=best.method,
-        defender=best.defender,
-        attack=best.attack,
-        utility=utility,
-        exhaustive=best.proved is not None,
-        mix=mixes[0],
-        reply=reply,
-        history=training.history,
-        lp_value=lp_value,
-        stopped=stopped,
+    mix = training.played, optimise(game, training.played, resources, random)
+    if len(game.sites) > settings.most_refined or best.score.value > 1 - settings.gain:
+        return Outcome(best, mix, training.history, None, training.stopped)
+    refined, attacker, lp_value, stopped = _refine(game, training.unstratified, resources, random, show)
+    if lp_value > best.score.high:  # no audit would leave more than the attacks that CoreLP knows
+        rival = audited("coverage+knight", refined, attacker.moves.take(np.argsort(-attacker.weights)[:8]))
+        best = rival if rival.score.low > best.score.high else best
+    brief = resources._replace(effort=resources.effort / 4)
+    mix = min(
+        mix, (attacker.moves, attacker.weights), key=lambda m: reply_to(game, *m, brief, random).greedy.value
     )
+    return Outcome(best, mix, training.history, lp_value, stopped)
 
 
 def _refine(
-    game: Game, training: coverage.Training, effort: float, random: np.random.Generator, show: Progress
-) -> _Refined:
-    """Algorithm 1, started from the trained chances.
+    game: Game, chances: DefenderStrategy, resources: Resources, random: np.random.Generator, show: Progress
+) -> tuple[DefenderStrategy, AttackerStrategy, float, str]:
+    """Algorithm 1, started from trained chances. Returns both mixes, CoreLP's value, and why it stopped.
 
-    Chances cannot keep two monitors apart, and sets can. The last equilibria are averaged: each has holes.
+    Sets can keep monitors apart in more ways than strata can. The last equilibria are averaged: each has holes.
     """
-    start = [*training.strategy(game).placements, *uniform_monitors(game).placements]
-    restricted, search = SampledGame(game, random, start), SearchOracle(game, effort, random)
-    iterations = max(round(150 * effort**0.5), 4)
+    start = [*chances.placements, *uniform_monitors(game).placements]
+    restricted, search = SampledGame(game, random, start), SearchOracle(resources, random)
+    iterations = max(round(resources.settings.refining * resources.effort**0.5), 4)
     mixes: list[Array] = []
 
     def watch(equilibrium: Equilibrium, row: dict[str, float]) -> None:
         show("Adding monitor sets", row["iteration"] / iterations)
         mixes.append(equilibrium.defender)
 
-    convergence = Convergence(iterations, 0.005, watch, search.afresh)
+    convergence = Convergence(iterations, resources.settings.refined_gap, watch)
     value, _, y = knight(restricted, partial(sampled_greedy, samples=2048), search, convergence, random)
     late = mixes[-1:] if convergence.stopped == "gap" else mixes[3 * len(mixes) // 4 :]
     average = np.mean([np.pad(mix, (0, len(late[-1]) - len(mix))) for mix in late], axis=0)
-    return _Refined(restricted.defender(average), restricted.attacker(y), value, convergence.stopped)
+    return restricted.defender(average), restricted.attacker(y), value, convergence.stopped

@@ -15,6 +15,7 @@ from ..model.game import Game
 from ..model.monitors import Placement, mix_placements
 from ..paper.estimate import Estimate
 from ..paper.utility import estimate
+from .search import Resources
 
 RISK = 1e-3  # the chance that sampling makes a ceiling too low
 
@@ -28,14 +29,17 @@ def reply_samples(game: Game, effort: float) -> int:
     return int(np.clip(3e6 / game.beta * min(effort, 4), 2048, 65_536))
 
 
-def reply_to(game: Game, moves: Moves, weights: Array, effort: float, random: np.random.Generator) -> Reply:
+def reply_to(
+    game: Game, moves: Moves, weights: Array, resources: Resources, random: np.random.Generator
+) -> Reply:
     """Answer a mix with Algorithm 2, on samples that played no part in choosing the mix."""
-    samples = reply_samples(game, effort)
-    windows = sample_mix(game, moves, weights, samples, random)
+    samples, threads = reply_samples(game, resources.effort), resources.threads
+    windows = sample_mix(game, moves, weights, samples, random, threads)
     chosen, bound = greedy_cover(game, windows)
     monitors = mix_placements(game.network, [Placement.fixed(chosen)])
     return Reply(
-        ceiling(game, windows, bound), estimate(game, monitors, moves, weights, samples // 2, random)
+        ceiling(game, windows, bound),
+        estimate(game, monitors, moves, weights, samples // 2, random, threads=threads),
     )
 
 

@@ -11,12 +11,13 @@ from ..model.checks import Array
 from ..model.game import Game
 from ..paper.corelp import core_lp
 from .ceiling import reply_samples
+from .search import Resources
 
 _STEPS = (8, 24, 48)  # the steps of flattening after which a bundle is kept
 _COLUMNS = 3
 
 
-def optimise(game: Game, pool: Moves, effort: float, random: np.random.Generator) -> Array:
+def optimise(game: Game, pool: Moves, resources: Resources, random: np.random.Generator) -> Array:
     """Weights for the attacks in `pool`, from CoreLP over bundles of them and greedy monitor sets.
 
     A bundle is a weighting of the whole pool. CoreLP over single attacks would keep no more of them than it
@@ -25,9 +26,9 @@ def optimise(game: Game, pool: Moves, effort: float, random: np.random.Generator
 
     def sample(weights: Array, size: int) -> tuple[Array, Windows]:
         rows = allot(weights, size, random)
-        return rows, sample_windows(game, pool, rows, random)
+        return rows, sample_windows(game, pool, rows, random, threads=resources.threads)
 
-    samples, even = reply_samples(game, effort), np.full(pool.size, 1 / pool.size)
+    samples, even = reply_samples(game, resources.effort), np.full(pool.size, 1 / pool.size)
     bundles = np.array([even, *_flattened(game, even, *sample(even, samples))])
     rows, windows = sample(even, samples // 2)
     shares = bundles[:, rows] / bundles[:, rows].sum(axis=1, keepdims=True)

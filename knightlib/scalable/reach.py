@@ -1,60 +1,73 @@
-"""What each node is worth to an attacker that must reach α, from a pilot run and message passing."""
+"""Reaching α, as the search sees it: how far an outbreak must be followed, and which nodes would help it.
+
+Both are measured on the attacks in play, and measured again as those change.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.outbreaks import infection_chances
+from ..compiled import inline, int64, kernel
+from ..engine.lanes import LANES, at_least, count_lanes
+from ..engine.spread import ALL, QUEUED, TOUCHED, Rules, Wiring, Worlds, begin, flood, infect, plant, uniform
 from ..model.attacks import Moves
 from ..model.checks import Array
 from ..model.game import Game
-from ..model.network import Network
 
 
 class Reach(NamedTuple):
-    growth: Array  # per node: the nodes that seeding it adds to a typical outbreak
-    pull: Array  # per node: -log P(an outbreak from it alone dies). Empty unless survivors surely reach α.
-    infected: Array  # per node: its chance of being in a typical outbreak
-    spread: float  # the standard deviation of the size of outbreaks that take off
+    limit: int  # outbreaks of this size go on to α, so they need be followed no further
+    blur: int  # one that ends this near to the limit gets partial credit, which steadies comparisons
+    rescue: Array  # per node: P(infecting it takes an outbreak to α | the outbreak fell short and spared it)
 
 
-def reach_of(game: Game, random: np.random.Generator) -> Reach:
-    network, repeated = game.network, game.model == "repeated"
-    p = np.ceil(network.p) if repeated else network.p
-    blocks = 16 if network.m < 10**6 else 2
-    strength = np.bincount(network.sources, p, network.n)[game.entries] + 1e-9
-    pilot = Moves.blank(blocks, game.most_seeds, 0)
-    for row in pilot.seeds:
-        row[:] = random.choice(game.entries, len(row), replace=False, p=strength / strength.sum())
-    infected, sizes = infection_chances(network, pilot, blocks, repeated, random)
-    large = sizes[sizes >= sizes.max() / 3]
-
-    back = reverse_arcs(network)
-    healthy, beyond = 1 - infected, np.zeros(network.m)
-    for _ in range(12):
-        totals, beyond = onward(
-            network, back, p * np.minimum(healthy[network.targets] * (1 + beyond), game.alpha)
-        )
-    growth = np.minimum(healthy * (1 + totals), game.alpha)
-
-    pull = np.zeros(0)
-    if game.alpha > 1.5 * game.beta and np.quantile(large, 0.01) > 1.05 * game.alpha:
-        beyond = np.ones(network.m)
-        for _ in range(24):
-            pull, beyond = onward(network, back, -np.log1p(np.maximum(p * np.expm1(-beyond), -0.999999)))
-    return Reach(growth, pull.astype(np.float32), infected, max(float(large.std()), 1.0))
+@inline
+def credit(reach: Reach, size: int) -> float:
+    """1 past the limit and 0 under it, but for the blur, and a trace that gives a hopeless attack a slope."""
+    ramp = (size - reach.limit + reach.blur + 1) / (2 * reach.blur + 1)
+    return min(max(ramp, 1e-3 * (size / reach.limit) ** 4), 1.0)
 
 
-def onward(network: Network, back: Array, messages: Array) -> tuple[Array, Array]:
-    """Sum the messages of each node's arcs; and per arc, those of its target but for the way `back`."""
-    totals = np.bincount(network.sources, messages, network.n)
-    return totals, totals[network.targets] - np.where(back >= 0, messages[back], 0)
+def limit_and_blur(game: Game, sizes: Array) -> tuple[int, int]:
+    """From the `sizes` that `survey` found, of shape (blocks, worlds), with the latest last."""
+    stalled = np.quantile(np.where(sizes < game.alpha, sizes, 0), 0.998, method="higher")
+    limit = int(min(max(1.3 * stalled, game.beta), game.alpha))
+    if limit < game.alpha:
+        return limit, 0
+    spreads = [block[block > limit / 2].std() for block in sizes[-8:] if (block > limit / 2).any()]
+    return limit, int(min(np.mean(spreads) if spreads else np.inf, limit / 8))
 
 
-def reverse_arcs(network: Network) -> Array:
-    """For each arc u -> v, the position of v -> u, or -1."""
-    sources, targets = network.sources.astype(np.int64), network.targets.astype(np.int64)
-    keys, wanted = np.append(sources * network.n + targets, network.n**2), targets * network.n + sources
-    order, found = np.argsort(wanted), np.empty(network.m, np.int64)
-    found[order] = np.searchsorted(keys, wanted[order])  # far quicker when asked in order
-    return np.where(keys[found] == wanted, found, -1)
+@kernel
+def survey(
+    g: Wiring, reverse: Wiring, w: Worlds, rules: Rules, moves: Moves, key: int, counts: Array
+) -> Array:
+    """The sizes of a block of outbreaks, up to 1.25 α; and a sample of `rescue`, by reverse reachable sets.
+
+    In a world that falls d nodes short, one node in d is marked. A spared node rescues the outbreak if it
+    leads to a marked one. counts[0, v] gains the worlds in which v does, and counts[1, v] those that spare it.
+    """
+    n, sizes = len(w.opened), np.empty(LANES, np.int64)
+    begin(w, key, rules.repeated)
+    plant(g, w, moves, int64(0), int64(ALL))
+    flood(g, w, rules.alpha + rules.alpha // 4, int64(ALL))
+    short, spared = ~at_least(w.counts, rules.alpha), np.empty(n, np.int64)
+    for lane in range(LANES):
+        sizes[lane] = w.counts[lane]
+    for v in range(n):
+        spared[v] = short & ~w.state[2 * v] if short else ALL  # if none is short: as if all had died at once
+
+    begin(w, ~key, rules.repeated)
+    for v in range(n):
+        w.state[2 * v] = ~spared[v]
+    for lane in range(LANES):
+        lacking = max(rules.alpha - (sizes[lane] if short else 0), 1)
+        for i in range(n // lacking if short >> lane & 1 or not short else 0):
+            v = int((i + uniform(key, i * LANES + lane)) * (n / (n // lacking)))
+            w.tally[QUEUED], w.tally[TOUCHED] = infect(w, v, 1 << lane, w.tally[QUEUED], w.tally[TOUCHED])
+    flood(reverse, w, n + 1, int64(ALL))
+    for v in range(n):
+        counts[0, v] += count_lanes(w.state[2 * v] & spared[v])
+        counts[1, v] += count_lanes(spared[v])
+        w.state[2 * v] = 0
+    return sizes

@@ -1,19 +1,21 @@
 """The audit: what a strategy is worth once a fresh, strong attacker has studied it."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..model import checks
-from ..model.attacks import AttackerStrategy, Moves, decode, encode, legal_attack, stack
+from ..model.attacks import AttackerStrategy, decode, encode, legal_attack, stack
 from ..model.checks import Rng
 from ..model.display import html_table
 from ..model.game import Attack, Game, require_game
 from ..model.monitors import Defender, DefenderStrategy, legal_strategy
 from ..paper.estimate import Estimate, exactly
 from ..paper.utility import estimate
-from ..scalable.attacker import SAMPLES, affordable, best_attack, ranked_by_trial
+from ..scalable.attacker import SAMPLES, Found, best_attack, strongest
+from ..scalable.search import Resources
 
 _STARTS = 8  # the known attacks that the search starts from; more would dilute its work
 
@@ -30,6 +32,11 @@ class Audit:
         The strongest attack that was found.
     exhaustive : bool
         Whether every attack was tried. If not, a stronger may exist: `utility` is an estimate from above.
+    cut_short : bool
+        Whether the search ran out of work while it was still gaining, so that `utility` may be too high.
+    bound : float or None
+        With one seed and no bent arc, every seed is tried on samples. The strategy then earns at least this
+        against every attack, but for a chance of 0.001.
 
     Examples
     --------
@@ -43,6 +50,8 @@ class Audit:
     utility: Estimate
     attack: Attack
     exhaustive: bool
+    cut_short: bool = False
+    bound: float | None = None
 
     def __repr__(self) -> str:
         return f"Audit(utility {describe(self.utility, self.exhaustive)})"
@@ -66,6 +75,7 @@ def audit(
     samples: int = SAMPLES,
     rng: Rng = 0,
     attacks: Iterable[Attack] | None = None,
+    threads: int | None = None,
 ) -> Audit:
     """Find the strongest attack on a strategy, and measure what it leaves on fresh samples.
 
@@ -78,13 +88,15 @@ def audit(
     defender : DefenderStrategy or collection of nodes
         A strategy, or one fixed set of monitors.
     effort : float, default 1.0
-        Multiplies the length of the search.
+        Multiplies the least length of the search. It goes on for longer while it gains.
     samples : int, default 16384
         The number of outbreaks on which the attack that was found is scored.
     rng : int or numpy.random.Generator, default 0
         The source of randomness.
     attacks : iterable of Attack, optional
         Attacks of your own. Each is tried as it is, and the search also starts from the best eight.
+    threads : int, optional
+        How many threads share the work; by default one for each core. It never changes the result.
 
     Returns
     -------
@@ -106,7 +118,9 @@ def audit(
     """
     strategy = legal_strategy(require_game(game), defender)
     effort, samples, known = checks.effort(effort), checks.samples(samples), _legal_attacks(game, attacks)
-    return run_audit(game, strategy, effort, checks.generator(rng), known, samples)
+    return run_audit(
+        game, strategy, Resources(effort, checks.threads(threads)), checks.generator(rng), known, samples
+    )
 
 
 def _legal_attacks(game: Game, attacks: Iterable[Attack] | None) -> list[Attack]:
@@ -126,7 +140,7 @@ def _legal_attacks(game: Game, attacks: Iterable[Attack] | None) -> list[Attack]
 def run_audit(
     game: Game,
     strategy: DefenderStrategy,
-    effort: float,
+    resources: Resources,
     random: np.random.Generator,
     known: Sequence[Attack] = (),
     samples: int = SAMPLES,
@@ -134,22 +148,34 @@ def run_audit(
     """`audit` on checked input."""
     starts = None
     if known:
-        starts = _strongest(game, strategy, stack([encode(game.network, a) for a in known]), _STARTS, random)
-    attack, proved = best_attack(game, strategy, effort, random, starts)
-    if proved is not None:
-        return Audit(exactly(proved), decode(game.network, attack), True)
-    if starts is not None:  # the search goes by an approximate score, and can lose a good attack
-        attack = _strongest(game, strategy, stack([attack, starts]), 1, random)
-    utility = estimate(game, strategy, attack, np.ones(1), samples, random)
-    return Audit(utility, decode(game.network, attack), False)
+        starts = stack([encode(game.network, attack) for attack in known])
+        starts = strongest(game, strategy, starts, _STARTS, resources.threads, random)
+    found = best_attack(game, strategy, resources, random, starts)
+    if starts is not None and found.proved is None:  # the search's score is approximate, and can lose one
+        attack = strongest(game, strategy, stack([found.attack, starts]), 1, resources.threads, random)
+        found = found._replace(attack=attack)
+    return scored(game, strategy, found, resources, random, samples)
 
 
-def _strongest(
-    game: Game, strategy: DefenderStrategy, attacks: Moves, keep: int, random: np.random.Generator
-) -> Moves:
-    """Successive halving: all meet the same worlds, and the better half goes on to twice as many."""
-    while attacks.size > keep:
-        samples = max(2 * affordable(game, SAMPLES) // attacks.size, 256)
-        kept = max((attacks.size + 1) // 2, keep)
-        attacks = ranked_by_trial(game, strategy, attacks, samples, random).take(range(kept))
-    return attacks
+def scored(
+    game: Game,
+    strategy: DefenderStrategy,
+    found: Found,
+    resources: Resources,
+    random: np.random.Generator,
+    samples: int,
+) -> Audit:
+    """Measure what an attack leaves, on outbreaks that played no part in finding it."""
+    attack = decode(game.network, found.attack)
+    if found.proved is not None:
+        return Audit(exactly(found.proved), attack, True)
+    if found.cut_short:
+        warnings.warn(
+            "The search for attacks was cut short on a game this large, so the utility may be too high. "
+            f"Raise effort above {max(resources.effort, 1):g} to let it go on.",
+            stacklevel=2,
+        )
+    utility = estimate(game, strategy, found.attack, np.ones(1), samples, random, threads=resources.threads)
+    return Audit(
+        utility, attack, False, found.cut_short, None if found.bound is None else max(found.bound, 0.0)
+    )

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..model import checks
-from ..model.attacks import AttackerStrategy, decode, mix_moves
+from ..model.attacks import AttackerStrategy, mix_moves
 from ..model.checks import Array
 from ..model.game import Game
 from ..model.monitors import DefenderStrategy
@@ -19,11 +19,11 @@ from ..paper.exact import EverySet
 from ..paper.knight import AttackerOracle, Convergence, DefenderOracle, knight
 from ..paper.restricted import ExactGame, SampledGame
 from ..progress import Progress
-from ..scalable import coverage
-from ..scalable.attacker import SearchOracle
-from ..scalable.auto import conclude
+from ..scalable.attacker import SAMPLES, SearchOracle, affordable
+from ..scalable.auto import Outcome
 from ..scalable.ceiling import Reply, reply_to
-from .audit import Audit, run_audit
+from ..scalable.search import Resources
+from .audit import Audit, run_audit, scored
 from .solution import Solution
 
 _ROUNDING = 1e-9
@@ -50,7 +50,7 @@ def solve_exactly(game: Game, show: Progress) -> Solution:
 
 def solve_by_knight(
     game: Game,
-    effort: float,
+    resources: Resources,
     random: np.random.Generator,
     show: Progress,
     iterations: int = 200,
@@ -77,11 +77,11 @@ def solve_by_knight(
     if attacker_oracle is None and tiny:
         attacker_oracle = Enumeration(game)
     elif attacker_oracle is None:
-        search = SearchOracle(game, effort, playing)
+        search = SearchOracle(resources, playing)
         attacker_oracle, second_opinion = search, search.afresh
 
     def audited(x: Array, stream: np.random.Generator) -> Audit:
-        return run_audit(game, restricted.defender(x), effort, stream, [restricted.strongest_attack(x)])
+        return run_audit(game, restricted.defender(x), resources, stream, [restricted.strongest_attack(x)])
 
     def watch(equilibrium: Equilibrium, row: dict[str, float]) -> None:
         show(f"KNIGHT: iteration {row['iteration']}, gap {row['gap']:.3f}", row["iteration"] / iterations)
@@ -97,7 +97,7 @@ def solve_by_knight(
         restricted.defender(x),
         attacker,
         audited(x, random),
-        reply_to(game, attacker.moves, attacker.weights, effort, random),
+        reply_to(game, attacker.moves, attacker.weights, resources, random),
         convergence.history,
         method="knight",
         lp_value=value,
@@ -105,22 +105,19 @@ def solve_by_knight(
     )
 
 
-def solve_by_training(
-    game: Game, warm_up: coverage.Training, effort: float, random: np.random.Generator, show: Progress
-) -> Solution:
-    """The default method in a large game, from the training on a neighbouring one."""
-    training = coverage.finish(game, warm_up, effort, random, partial(show, "Training"))
-    found = conclude(game, training, effort, random, show)
+def solution_of(game: Game, outcome: Outcome, resources: Resources, random: np.random.Generator) -> Solution:
+    """Score what the default method found, on fresh samples of `game` itself."""
+    method, defender, found, _ = outcome.choice
     return _solution(
         game,
-        found.defender,
-        mix_moves(game.network, *found.mix),
-        Audit(found.utility, decode(game.network, found.attack), found.exhaustive),
-        found.reply,
-        found.history,
-        method=found.method,
-        lp_value=found.lp_value,
-        stopped=found.stopped,
+        defender,
+        mix_moves(game.network, *outcome.mix),
+        scored(game, defender, found, resources, random, affordable(game, SAMPLES)),
+        reply_to(game, *outcome.mix, resources, random),
+        outcome.history,
+        method=method,
+        lp_value=outcome.lp_value,
+        stopped=outcome.stopped,
     )
 
 
@@ -145,6 +142,8 @@ def _solution(
         utility=verdict.utility,
         attack=verdict.attack,
         exhaustive=verdict.exhaustive,
+        cut_short=verdict.cut_short,
+        bound=verdict.bound,
         floor=floor,
         ceiling=_checked_ceiling(reply.ceiling, floor),
         greedy=reply.greedy,

@@ -114,6 +114,8 @@ def _write_placement(placement: Placement) -> dict[str, Any]:
     entry = {"nodes": placement.nodes.tolist()}
     if not placement.is_fixed:
         entry["chances"] = placement.chances.tolist()
+    if placement.strata is not None:
+        entry["strata"] = placement.strata.tolist()
     return entry
 
 
@@ -205,7 +207,10 @@ def _read_placement(network: Network, entry: dict[str, Any]) -> Placement:
     chances = np.array([checks.probability("chances", q) for q in entry.get("chances", [1] * len(nodes))])
     if chances.shape != nodes.shape or abs(chances.sum() - round(chances.sum())) > 1e-4:
         raise ValueError("each node needs a chance, and the chances must sum to a whole number")
-    return Placement(nodes, chances)
+    if "strata" not in entry:
+        return Placement(nodes, chances)
+    strata = [checks.count("strata", number, least=0) for number in _typed("strata", entry["strata"], list)]
+    return Placement(nodes, chances, np.array(strata, dtype=np.int32))
 
 
 def _read_defender(game: Game, saved: list[dict[str, Any]]) -> DefenderStrategy:

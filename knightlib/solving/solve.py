@@ -1,6 +1,5 @@
 """Solving a game: the three methods, each ending in the same audit."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,13 +10,14 @@ from ..model.game import Game, require_game
 from ..paper.exact import is_cheap, require_feasible
 from ..paper.knight import AttackerOracle, DefenderOracle
 from ..progress import Progress
-from ..scalable import coverage
-from .methods import solve_by_knight, solve_by_training, solve_exactly
+from ..scalable.auto import Outcome, find_strategy, may_stand_in, reach_anyway, stand_in
+from ..scalable.search import Resources
+from .methods import solution_of, solve_by_knight, solve_exactly
 from .oracles import checked_attacker_oracle, checked_defender_oracle
 from .solution import Solution
 
 METHODS = ("auto", "knight", "exact")
-WarmUps = dict[tuple[Any, ...], coverage.Training]
+StandIns = dict[tuple[Any, ...], Outcome]
 
 
 def solve(
@@ -33,6 +33,7 @@ def solve(
     audit_every: int | None = None,
     attacker_oracle: AttackerOracle | None = None,
     defender_oracle: DefenderOracle | None = None,
+    threads: int | None = None,
     progress: bool = True,
 ) -> Solution:
     """Find the defender's mixed strategy, and audit it with a fresh attacker.
@@ -65,6 +66,8 @@ def solve(
     defender_oracle : callable, optional
         For "knight": your own ``defend(game, attacker, rng)``, which gets an `AttackerStrategy` and a NumPy
         Generator, and returns a set of at most k monitors.
+    threads : int, optional
+        How many threads share the work; by default one for each core. It never changes the result.
     progress : bool, default True
         Whether to show a progress bar, on a terminal or in Jupyter, once two seconds have passed.
 
@@ -117,7 +120,7 @@ def solve(
             "epsilon and delta size the greedy oracle, which defender_oracle replaces: drop them."
         )
     with Progress(progress) as show:
-        return solve_checked(game, method, effort, seed, {}, show, **options)
+        return solve_checked(game, method, effort, seed, checks.threads(threads), {}, show, **options)
 
 
 def seed_of(rng: Rng) -> int:
@@ -125,21 +128,33 @@ def seed_of(rng: Rng) -> int:
 
 
 def solve_checked(
-    game: Game, method: str, effort: float, seed: int, warm_ups: WarmUps, show: Progress, **options: Any
+    game: Game,
+    method: str,
+    effort: float,
+    seed: int,
+    threads: int,
+    stand_ins: StandIns,
+    show: Progress,
+    **options: Any,
 ) -> Solution:
-    """`solve` on checked input. Games that differ only in α can share `warm_ups`, which changes no result."""
-    random = _stream(seed, game, 0)
+    """`solve` on checked input. Games that differ only in α can share `stand_ins`, which changes no result."""
+    resources, random = Resources(effort, threads), _stream(seed, game, 0)
     if method == "knight":
-        return solve_by_knight(game, effort, random, show, **options)
+        return solve_by_knight(game, resources, random, show, **options)
     if method == "exact" or is_cheap(game):
         require_feasible(game)
         return solve_exactly(game, show)
-    neighbour = coverage.warm_up_game(game)
-    key = (game.network.fingerprint, effort, seed, *neighbour.parameters.values())
-    if key not in warm_ups:
-        stream = _stream(seed, neighbour, 1)
-        warm_ups[key] = coverage.warm_up(neighbour, effort, stream, partial(show, "Warming up"))
-    return solve_by_training(game, warm_ups[key], effort, random, show)
+    easier = stand_in(game)
+    if easier.alpha == game.alpha or may_stand_in(game, resources, random):
+        key = (game.network.fingerprint, effort, seed, *easier.parameters.values())
+        if key not in stand_ins:
+            stand_ins[key] = find_strategy(easier, resources, _stream(seed, easier, 1), show)
+        found = stand_ins[key].choice.found
+        if easier.alpha == game.alpha or (
+            found.proved is None and reach_anyway(game, found.attack, resources, random)
+        ):
+            return solution_of(game, stand_ins[key], resources, random)
+    return solution_of(game, find_strategy(game, resources, random, show), resources, random)
 
 
 def _stream(seed: int, game: Game, stage: int) -> np.random.Generator:

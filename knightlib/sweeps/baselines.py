@@ -29,6 +29,7 @@ from ..paper.exact import is_cheap
 from ..paper.restricted import SampledGame
 from ..paper.utility import estimate
 from ..scalable.attacker import SAMPLES, SearchOracle
+from ..scalable.search import Resources
 from ..solving.audit import audit, run_audit
 from ..solving.solve import seed_of
 
@@ -182,7 +183,8 @@ def _search_fixed(
 
     The sets with the best worst case then meet a short audit, beside the `simple` ones.
     """
-    restricted, search = SampledGame(game, random), SearchOracle(game, effort, random)
+    resources = Resources(effort, checks.threads(None))
+    restricted, search = SampledGame(game, random), SearchOracle(resources, random)
     network, sets = game.network, []
 
     def attack(monitors: set[Hashable]) -> None:
@@ -199,6 +201,7 @@ def _search_fixed(
 
     def worst_case(placement: Placement) -> float:
         strategy = mix_placements(game.network, [placement])
-        return run_audit(game, strategy, effort / 5, np.random.default_rng(seed), samples=4096).utility.value
+        brief = resources._replace(effort=effort / 5)
+        return run_audit(game, strategy, brief, np.random.default_rng(seed), samples=4096).utility.value
 
     return max(finalists + simple, key=worst_case)

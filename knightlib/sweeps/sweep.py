@@ -20,8 +20,8 @@ from ..model.game import Game, require_game
 from ..model.network import Network
 from ..paper.exact import is_cheap, require_feasible
 from ..progress import Progress
-from ..scalable.coverage import warm_up_game
-from ..solving.solve import METHODS, WarmUps, seed_of, solve, solve_checked
+from ..scalable.auto import stand_in
+from ..solving.solve import METHODS, StandIns, seed_of, solve, solve_checked
 from .cache import Cache, Row, key_of
 from .workers import Workers, processes, this_process
 
@@ -80,7 +80,7 @@ def sweep(
     rng : int or numpy.random.Generator, default 0
         The source of randomness.
     jobs : int, optional
-        The number of processes; by default one for each core.
+        The number of cores to use, by default all. Each game gets a process, or a lone game that many threads.
     cache : bool, str or path, default True
         A folder for finished games, True for the user's cache, or False for none. A sweep that was stopped
         resumes from it.
@@ -93,8 +93,8 @@ def sweep(
     -------
     pandas.DataFrame
         A row for each game: `alpha`, `beta` (as counts), `k` and the network's `n`; `utility` with its 95%
-        interval `low` to `high`; and `floor`, `ceiling`, `greedy`, `gap`, `method`, `lp_value` and `stopped`
-        as in `Solution`. Where the attacker is a search, `utility` is an estimate from above.
+        interval `low` to `high`; and `floor`, `ceiling`, `greedy`, `gap`, `method`, `lp_value`, `stopped`,
+        `cut_short` and `bound` as in `Solution`. Where the attacker is a search, `utility` is an estimate from above.
 
     Examples
     --------
@@ -160,7 +160,11 @@ def solve_games(
                         print(f"[{len(rows)}/{len(wanted)}] {_line(row)}", flush=True)
         except TerminatedWorkerError as error:
             raise TerminatedWorkerError(_after_a_kill(len(rows), len(wanted), store)) from error
-    return pd.DataFrame([rows[key] for key in keys]).drop(columns="exhaustive").astype({"lp_value": float})
+    return (
+        pd.DataFrame([rows[key] for key in keys])
+        .drop(columns="exhaustive")
+        .astype({"lp_value": float, "bound": float})
+    )
 
 
 def _after_a_kill(finished: int, wanted: int, store: Cache) -> str:
@@ -203,7 +207,7 @@ def _workers(
 
         return cluster(scheduler, {game.network for game in games}, compile_kernels)
     if jobs == 1 or len(games) == 1 or all(map(is_cheap, games)):  # over before a process could start
-        return this_process()
+        return this_process(jobs)
     return processes(min(jobs, len(games)), compile_kernels)
 
 
@@ -217,33 +221,33 @@ def _compile_kernels(method: str) -> None:
 def _finished(games: dict[str, Game], settings: Row, workers: Workers) -> Iterator[tuple[str, Row]]:
     """Each game's key and row, as it finishes.
 
-    Of a family of games with one warm-up, the first goes alone and brings the warm-up back. The rest then
-    jump the queue, so that few warm-ups are in memory at once, and few are lost if the run is killed.
+    Of a family of games with one stand-in, the first goes alone and brings the stand-in back. The rest then
+    jump the queue, so that few stand-ins are in memory at once, and few are lost if the run is killed.
     """
     families: dict[Hashable, list[str]] = {}
     for key, game in games.items():
         shares = settings["method"] == "auto" and not is_cheap(game)
-        families.setdefault(key_of(warm_up_game(game), settings) if shares else key, []).append(key)
-    queue: deque[tuple[list[str], WarmUps]] = deque((family, {}) for family in families.values())
+        families.setdefault(key_of(stand_in(game), settings) if shares else key, []).append(key)
+    queue: deque[tuple[list[str], StandIns]] = deque((family, {}) for family in families.values())
     running: dict[Future[Any], list[str]] = {}
     while queue or running:
         for _ in range(min(workers.capacity() - len(running), len(queue))):
-            family, warm_ups = queue.popleft()
+            family, stand_ins = queue.popleft()
             game = games[family[0]]
-            arguments = game.network, game.parameters, settings, warm_ups, len(family) > 1
+            arguments = game.network, game.parameters, settings, workers.threads, stand_ins, len(family) > 1
             running[workers.submit(_solve, *arguments)] = family
         # The time-out lets workers that have joined a cluster be given games.
         for future in wait(running, timeout=2, return_when=FIRST_COMPLETED).done:
-            (key, *rest), (row, warm_ups) = running.pop(future), future.result()
-            queue.extendleft(([other], warm_ups) for other in reversed(rest))
+            (key, *rest), (row, stand_ins) = running.pop(future), future.result()
+            queue.extendleft(([other], stand_ins) for other in reversed(rest))
             yield key, row
 
 
 def _solve(
-    network: Network, parameters: Row, settings: Row, warm_ups: WarmUps, share: bool
-) -> tuple[Row, WarmUps]:
+    network: Network, parameters: Row, settings: Row, threads: int, stand_ins: StandIns, share: bool
+) -> tuple[Row, StandIns]:
     game = Game(network, **parameters)
-    solution = solve_checked(game, warm_ups=warm_ups, show=Progress(False), **settings)
+    solution = solve_checked(game, threads=threads, stand_ins=stand_ins, show=Progress(False), **settings)
     row = {
         "alpha": game.alpha,
         "beta": game.beta,
@@ -259,12 +263,14 @@ def _solve(
         "lp_value": None if solution.lp_value is None else float(solution.lp_value),
         "stopped": solution.stopped,
         "n": network.n,
+        "cut_short": bool(solution.cut_short),
+        "bound": solution.bound,
         "exhaustive": solution.exhaustive,
     }
-    return row, warm_ups if share else {}
+    return row, stand_ins if share else {}
 
 
 def _line(row: Row) -> str:
-    kind = "exact" if row["exhaustive"] else "an estimate from above"
+    kind = "exact" if row["exhaustive"] else "an estimate from above" + ", cut short" * row["cut_short"]
     line = "alpha={alpha} beta={beta} k={k}: utility {utility:.3f} ({kind}), floor {floor:.3f}, {method}"
     return line.format(**row, kind=kind)

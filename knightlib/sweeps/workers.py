@@ -21,16 +21,17 @@ _ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("NUMBA", "OMP", "OPENBLAS
 class Workers(NamedTuple):
     submit: Callable[..., Future[Any]]  # (function, network, *arguments)
     capacity: Callable[[], int]  # how many calls can run at once
+    threads: int = 1  # for each call
 
 
 @contextmanager
-def this_process() -> Iterator[Workers]:
+def this_process(threads: int) -> Iterator[Workers]:
     def submit(function: Callable[..., Any], *arguments: Any) -> Future[Any]:
         done: Future[Any] = Future()
         done.set_result(function(*arguments))
         return done
 
-    yield Workers(submit, lambda: 1)
+    yield Workers(submit, lambda: 1, threads)
 
 
 @contextmanager

@@ -1,0 +1,85 @@
+"""The first release's solver and audit, run from their commit in a process of their own.
+
+Games, strategies and attacks cross between the two as plain data. This file is also that process's script.
+"""
+
+import io
+import os
+import pickle
+import subprocess
+import sys
+import tarfile
+import time
+import warnings
+from pathlib import Path
+from typing import Any
+
+import knightlib as kl
+
+COMMIT = "5e7db4c"
+_ARRAYS = ("sources", "targets", "p", "low", "high")
+Placements = list[tuple[float, dict[Any, float]]]  # the weight of each, and its nodes' chances
+
+
+def solve(game: kl.Game) -> tuple[float, float, Placements]:
+    """The release's seconds, its reported utility, and its strategy."""
+    return _ask("solve", game, None)
+
+
+def best_attack(game: kl.Game, defender: kl.DefenderStrategy) -> kl.Attack:
+    placements = [
+        (weight, {defender.labels[v]: q for v, q in zip(part.nodes, part.chances.tolist(), strict=True)})
+        for weight, part in zip(defender.weights.tolist(), defender.placements, strict=True)
+    ]
+    return kl.Attack(*_ask("audit", game, placements))
+
+
+def _ask(job: str, game: kl.Game, placements: Placements | None) -> Any:
+    network = game.network
+    arrays = {name: getattr(network, name).tolist() for name in _ARRAYS}
+    question = pickle.dumps((job, network.nodes, arrays, game.parameters, placements))
+    environment = os.environ | {"PYTHONPATH": str(_checkout())}
+    command = [sys.executable, "-P", __file__]
+    done = subprocess.run(command, input=question, env=environment, stdout=subprocess.PIPE, check=True)
+    return pickle.loads(done.stdout)
+
+
+def _checkout() -> Path:
+    """The release's library, unpacked once into the user's cache, where its compiled kernels stay too."""
+    folder = kl.datasets.cache_folder() / f"release-{COMMIT}"
+    if not folder.is_dir():
+        root = Path(__file__).parents[1]
+        done = subprocess.run(["git", "archive", COMMIT, "knightlib"], cwd=root, capture_output=True)
+        if done.returncode:
+            raise ValueError(f"This needs a git clone that holds commit {COMMIT}: {done.stderr.decode()}")
+        with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
+            archive.extractall(folder, filter="data")
+    return folder
+
+
+def _answer(job: str, nodes: Any, arrays: dict[str, Any], rules: dict[str, Any], placements: Any) -> Any:
+    """In the release's process, where `kl` is the release."""
+    game = kl.Game(kl.Network.from_arcs(nodes, **arrays), **rules)
+    if job == "audit":
+        parts = [kl.DefenderStrategy.from_coverage(game.network, chances) for _, chances in placements]
+        weights = kl.DefenderStrategy.from_sets(
+            game.network, [()] * len(parts), weights=[weight for weight, _ in placements]
+        ).weights
+        mix = kl.DefenderStrategy(weights, tuple(part._placements[0] for part in parts), game.network.nodes)
+        attack = kl.audit(game, mix, samples=64, rng=1).attack
+        return attack.seeds, dict(attack.edges)
+    warm_up = kl.Game(kl.datasets.generated(500, 1600), alpha=0.1, beta=10, k=6)
+    kl.solve(warm_up, effort=0.001, progress=False)  # so that loading the kernels is not timed
+    start = time.perf_counter()
+    solution = kl.solve(game, progress=False)
+    seconds, defender = time.perf_counter() - start, solution.defender
+    placements = [
+        (weight, {nodes[v]: q for v, q in zip(part.nodes, part.chances.tolist(), strict=True)})
+        for weight, part in zip(defender.weights.tolist(), defender._placements, strict=True)
+    ]
+    return seconds, solution.utility.value, placements
+
+
+if __name__ == "__main__":
+    with warnings.catch_warnings(action="ignore"):
+        pickle.dump(_answer(*pickle.load(sys.stdin.buffer)), sys.stdout.buffer)

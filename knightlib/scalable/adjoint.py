@@ -1,0 +1,267 @@
+"""One backward pass gives the worth of every seed and every arc, as in the adjoint of message passing.
+
+Worth is the relative rise of the attacker's chance. Simulation supplies
+
+    w[t]      the share of round t that is in the window
+    a[t]      w[t] times the mean q of the window's last round, which is what a newcomer pushes out
+    f[t, v]   the chance that the seeds which stay infect v in round t, and I[t, v], its sum up to t
+
+Then, from the last round back to round 0,
+
+    G[t, v] = (1 + a[t] - w[t] q[v]) φ(Σ_u p[v, u] A[t + 1, u]) - 1     v's worth, if infected in round t
+    A[t, v] = (1 - I[t, v]) G[t, v] - Σ_{s > t} f[s, v] G[s, v]         that of one more way to infect it then
+
+where φ(x) is 1 + x, or 1 / (1 - x) for a loss, since no more than all can be lost. A new seed is worth A[0, v],
+and a unit of p[v, u] is worth Σ_t f[t, v] A[t + 1, u]. So a seed does not pay for a monitor that the others
+meet anyway, in whichever round they do.
+
+A pass serves 16 *variants* at once, each an attack less some of its seeds, with a vector lane for each.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compiled import inline, int64, routine
+from ..engine.blocks import aligned
+from ..engine.lanes import LANES, ROW, add_scaled, at_least, count_lanes, sum_where
+from ..engine.spread import ALL, ROUNDS, TOUCHED, WORK, Wiring, Worlds
+from ..model.checks import Array
+from ..model.network import Network
+from .surrogate import Defence, Scores, fill
+
+VARIANTS = ROW
+SHARE, PRICE = range(2)  # w and a
+_TILE = 64 * VARIANTS  # the stretch of a table that one vectorised loop takes
+_ENTRIES = 2**21  # of f; any more are left out
+
+
+class Branching(NamedTuple):
+    """What the pass knows of a network besides its wiring."""
+
+    onward: Array  # per arc: p, times the chance that the arc does not lead back to where the outbreak was
+    retry: Array  # per node, in the repeated model only: the chance that one of its arcs fails in a round
+    yields: Array  # shape (rounds, nodes): about how many nodes a seed infects up to each round, at most β
+
+
+def branching_of(network: Network, repeated: bool, beta: int, depth: int) -> Branching:
+    n, sources, targets, p = network.n, network.sources.astype(np.int64), network.targets, network.p
+    mutual = np.isin(sources * n + targets, targets.astype(np.int64) * n + sources)
+    arcs_out, arcs_in = (np.maximum(np.bincount(ends, minlength=n), 1) for ends in (sources, targets))
+    onward = 1 - np.bincount(sources, mutual, n) / arcs_in / arcs_out
+    retry = 1 - np.bincount(sources, p, n) / arcs_out
+    yields, passed = np.ones((depth, n), np.float32), np.zeros(n)
+    for t in range(1, depth):
+        passed = np.bincount(sources, p * (1 + onward * passed)[targets], n) + repeated * retry * passed
+        yields[t] = 1 + passed.clip(max=beta, out=passed)
+    return Branching(
+        (p * onward[sources]).astype(np.float32), retry[: n * repeated].astype(np.float32), yields
+    )
+
+
+class Adjoint(NamedTuple):
+    """The pass's working memory. Its tables have the shape (nodes × variants,)."""
+
+    window: Array  # shape (2, rounds, variants): w and a
+    tile: Array  # shape (2, _TILE): those of one round, over and over
+    # f, as a linked list for each round
+    heads: Array  # per round, and then the number of entries
+    links: Array
+    cells: Array  # positions in a table
+    chances: Array
+    odds: Array  # shape (parts × variants,): the factor on a part's chances, given that it misses the variant
+    q: Array  # table: each node's chance of a monitor, given the same
+    infected: Array  # table: I
+    displaced: Array  # table: Σ f G over the later rounds
+    passed: Array  # table: Σ p A
+    worth: Array  # table: A[1], in the end
+    seed_worth: Array  # table: A[0]
+    arc_worth: Array  # shape (variants, arcs)
+    caught: Array  # shape (variants, nodes): the chance to be infected in an outbreak that falls short
+    spreaders: Array  # shape (variants, 1 + nodes): a count, and then the nodes whose arcs have a worth
+    listed: Array  # shape (variants, nodes): whether a node is among those
+
+
+def new_adjoint(network: Network, parts: int, depth: int) -> Adjoint:
+    return Adjoint(
+        np.zeros((2, depth, VARIANTS), np.float32),
+        np.zeros((2, _TILE), np.float32),
+        np.zeros(depth + 1, np.int64),
+        np.empty(_ENTRIES, np.int32),
+        np.empty(_ENTRIES, np.uint32),
+        np.empty(_ENTRIES, np.float32),
+        aligned(parts * VARIANTS, np.float32),
+        *(aligned(network.n * VARIANTS, np.float32) for _ in range(6)),
+        np.zeros((VARIANTS, network.m), np.float32),
+        np.zeros((VARIANTS, network.n), np.float32),
+        np.zeros((VARIANTS, network.n + 1), np.int32),
+        np.zeros((VARIANTS, network.n), dtype=bool),
+    )
+
+
+@inline
+def _list(adjoint: Adjoint, variant: int, v: int) -> None:
+    if not adjoint.listed[variant, v]:
+        adjoint.spreaders[variant, 0] += 1
+        adjoint.spreaders[variant, adjoint.spreaders[variant, 0]], adjoint.listed[variant, v] = v, True
+
+
+@routine
+def clear(g: Wiring, adjoint: Adjoint) -> None:
+    for t in range(len(adjoint.heads)):
+        adjoint.heads[t] = 0
+    for variant in range(VARIANTS):
+        for v in adjoint.spreaders[variant, 1 : 1 + adjoint.spreaders[variant, 0]]:
+            adjoint.listed[variant, v] = False
+            for e in range(g.starts[v], g.starts[v + 1]):
+                adjoint.arc_worth[variant, e] = 0
+        adjoint.spreaders[variant, 0] = 0
+        fill(adjoint.caught[variant], 0.0)
+    fill(adjoint.infected, 0.0)
+    fill(adjoint.odds, 0.0)
+
+
+@routine
+def add_window(w: Worlds, s: Scores, weight: float, window: Array) -> None:
+    """After `run_to_alpha`: add w and a, of shape (2, rounds). Worlds count by the attacker's chance."""
+    total, rounds = sum_where(s.wins, ALL) + LANES * 1e-30, w.tally[ROUNDS]
+    for lane in range(LANES):
+        part = weight * (s.wins[lane] + 1e-30) / total
+        for t in range(min(rounds + 3, window.shape[1])):  # one that died out could have gone on a little
+            last = t < rounds and w.closing[t] >> lane & 1
+            window[SHARE, t] += part * (s.fits[lane] if last else 1)
+            window[PRICE, t] += part * (s.room[lane] if last else 1) * s.price[lane]
+            if last:
+                break
+
+
+@inline
+def _add_infection(adjoint: Adjoint, t: int, cell: int, chance: float) -> None:
+    entry = adjoint.heads[-1] + 1
+    if entry < len(adjoint.links):
+        adjoint.cells[entry], adjoint.chances[entry] = cell, chance
+        adjoint.links[entry], adjoint.heads[t], adjoint.heads[-1] = adjoint.heads[t], entry, entry
+        adjoint.infected[cell] += chance
+
+
+@routine
+def add_trace(
+    w: Worlds,
+    defence: Defence,
+    s: Scores,
+    adjoint: Adjoint,
+    variant: int,
+    weight: float,
+    overlap: float,
+    depth: int,
+) -> None:
+    """After `run_unseen` on a variant: add to its f, and to the odds of the parts."""
+    total = sum_where(s.miss, ALL) + LANES * 1e-30
+    for lane in range(LANES):
+        s.shares[lane] = overlap * weight * (s.miss[lane] + 1e-30) / total
+    for t in range(min(w.tally[ROUNDS], depth)):
+        for i in range(w.log_starts[t], w.log_starts[t + 1]):
+            _add_infection(
+                adjoint, t, w.log_nodes[i] * VARIANTS + variant, sum_where(s.shares, w.log_masks[i])
+            )
+    # In a mix, the variants differ in how far they go by that: the full odds would hide what a change can gain.
+    trust = (variant % 4) / 3.3 if len(defence.weights) > 1 else 0.0
+    for part, prior in enumerate(defence.weights):
+        misses = s.misses[LANES * part : LANES * (part + 1)]
+        if defence.stratified:
+            odds = weight / max(sum_where(misses, ALL) / LANES, 0.25)
+        else:
+            odds = weight * prior * (1 - trust + trust * sum_where(misses, ALL) / total)
+        adjoint.odds[part * VARIANTS + variant] += odds
+    w.tally[WORK] += 4 * w.log_starts[w.tally[ROUNDS]] + 2 * len(defence.weights)
+
+
+@routine
+def add_caught(w: Worlds, limit: int, adjoint: Adjoint, variant: int, weight: float, likely: float) -> None:
+    """Add each node's chance of infection in those worlds of the last block that are under `limit`."""
+    short = ~at_least(w.counts, limit)
+    short = short if count_lanes(short) > 3 else ALL
+    weight /= count_lanes(short)
+    for i in range(w.tally[TOUCHED]):
+        v = int64(w.touched[i])
+        adjoint.caught[variant, v] += weight * count_lanes(w.state[2 * v] & short)
+        if adjoint.caught[variant, v] > likely:
+            _list(adjoint, variant, v)
+    w.tally[WORK] += w.tally[TOUCHED]
+
+
+@routine
+def backward_pass(
+    g: Wiring, w: Worlds, branching: Branching, defence: Defence, adjoint: Adjoint, depth: int, likely: float
+) -> None:
+    """Fill `seed_worth`, `worth` and `arc_worth`, from the first `depth` rounds."""
+    fill(adjoint.q, 0.0)
+    for v in range(len(defence.q)):
+        for j in range(defence.starts[v], defence.starts[v + 1]):
+            add_scaled(adjoint.q, VARIANTS * v, defence.chances[j], adjoint.odds, VARIANTS * defence.parts[j])
+    fill(adjoint.displaced, 0.0)
+    fill(adjoint.passed, 0.0)
+    _step_back(branching, adjoint, depth - 1)
+    for t in range(depth - 2, -1, -1):
+        for e in range(len(g.p)):
+            at, to = VARIANTS * int64(g.sources[e]), VARIANTS * int64(g.targets[e])
+            add_scaled(
+                adjoint.passed, at, branching.onward[e] if t else np.float32(g.p[e]), adjoint.worth, to
+            )
+        _value_arcs(g, w, adjoint, t, likely)
+        entry = adjoint.heads[t + 1]
+        while entry > 0:
+            adjoint.infected[adjoint.cells[entry]] -= adjoint.chances[entry]
+            entry = adjoint.links[entry]
+        _step_back(branching, adjoint, t)
+    w.tally[WORK] += depth * (len(g.p) // 3 + len(defence.q)) + len(defence.chances) + 2 * adjoint.heads[-1]
+
+
+@routine
+def _value_arcs(g: Wiring, w: Worlds, adjoint: Adjoint, t: int, likely: float) -> None:
+    """Add f[t, v] A[t + 1, u], with the part that this very arc has in I[t + 1, u] taken out."""
+    entry = adjoint.heads[t]
+    while entry > 0:
+        chance, cell = adjoint.chances[entry], adjoint.cells[entry]
+        v, variant = cell // VARIANTS, cell % VARIANTS
+        if adjoint.infected[cell] > likely:
+            _list(adjoint, variant, v)
+            for e in range(g.starts[v], g.starts[v + 1]):
+                to = VARIANTS * g.targets[e] + variant
+                spared = max(1 - adjoint.infected[cell] * g.p[e], 1 - adjoint.infected[to])
+                adjoint.arc_worth[variant, e] += chance * adjoint.worth[to] / spared
+            w.tally[WORK] += 2 * (g.starts[v + 1] - g.starts[v])
+        entry = adjoint.links[entry]
+
+
+@inline
+def _gain(own: float, passed: float) -> float:
+    """G, from what a node is worth itself and what its arcs pass on."""
+    one, zero = np.float32(1), np.float32(0)
+    return (one + own) * (one + min(max(passed, zero), np.float32(1e6))) / (one - min(passed, zero)) - one
+
+
+@routine
+def _step_back(branching: Branching, adjoint: Adjoint, t: int) -> None:
+    """A[t], from what the arcs have passed on."""
+    shares, prices = adjoint.tile[SHARE], adjoint.tile[PRICE]
+    for i in range(_TILE):
+        shares[i], prices[i] = adjoint.window[SHARE, t, i % VARIANTS], adjoint.window[PRICE, t, i % VARIANTS]
+    for at in range(0, len(adjoint.q), _TILE):
+        q, passed, infected = adjoint.q[at:], adjoint.passed[at:], adjoint.infected[at:]
+        displaced, worth = adjoint.displaced[at:], (adjoint.worth if t else adjoint.seed_worth)[at:]
+        for i in range(min(_TILE, len(q))):
+            gain = _gain(prices[i] - shares[i] * q[i], passed[i])
+            worth[i] = (np.float32(1) - infected[i]) * gain - displaced[i]
+    entry = adjoint.heads[t]
+    while entry > 0:
+        cell, i = adjoint.cells[entry], adjoint.cells[entry] % VARIANTS
+        gain = _gain(prices[i] - shares[i] * adjoint.q[cell], adjoint.passed[cell])
+        adjoint.displaced[cell] += adjoint.chances[entry] * gain
+        entry = adjoint.links[entry]
+    for v in range(len(branching.retry)):  # what failed to arrive in one round may in the next
+        add_scaled(
+            adjoint.passed, VARIANTS * v, branching.retry[v] - np.float32(1), adjoint.passed, VARIANTS * v
+        )
+    if not len(branching.retry):
+        fill(adjoint.passed, 0.0)

@@ -1,0 +1,85 @@
+"""Every tuning constant of the method for large games, with its reason."""
+
+from typing import NamedTuple
+
+
+class Neighbourhood(NamedTuple):
+    """How the local search proposes changes. Kernels read these, so each keeps its type."""
+
+    overlap: float = 0.97  # the trust in a simulated infection; under 1, so that no node looks wholly free
+    likely: float = 0.08  # the arcs of a node that is infected less often than this gain too little to bend
+    faint: float = 0.02  # a round with a smaller share in the window is left out of the backward pass
+    few: float = 3.0  # the most seeds that a small move drops; simulation can tell those moves apart
+    large: float = 0.6  # the share of moves that may drop any number, which is how a poor start gets good
+    scan: float = 8.0  # a move looks through the entry points up to so many times, over all its seeds
+    shortlist: int = 6  # the candidates for a place that are also valued with the arcs they would bend
+    kick: float = 0.5  # the share of moves that begin with a random seed, around which a cluster can form
+    insist: float = 0.7  # the share of small moves that must replace a seed, lest they change nothing
+    slack: float = 0.02  # the least misfit of size, as a share of β, that a move is free to make
+    slack_range: float = 20.0  # and how many times that it can be: the right amount differs between games
+    price_noise: float = 0.05  # the scale of Cauchy noise on log a, which lets an attack change its speed
+    urgency: float = 1.0  # multiplies the help in reaching α
+    urgency_noise: float = 4.0  # the most by which that is off either way, since it is a rough estimate
+    calm: float = 3e-4  # the urgency where no outbreak was seen to fall short; more would crowd out dead ends
+    worried: float = 0.1  # above this urgency, it is worth running a variant on to α to see whom it spares
+    loyalty: float = 3.0  # the most by which a bent arc is favoured: simulation has approved it already
+    blind: float = 0.6  # the share of a variant's further trials that ignore the backward pass
+
+
+class Stage(NamedTuple):
+    """A stage of successive halving."""
+
+    attacks: int
+    blocks: int  # of 64 worlds, on which a change is judged
+    steps: int
+
+
+class Settings(NamedTuple):
+    neighbourhood: Neighbourhood = Neighbourhood()
+    depth: int = 24  # the rounds that the backward pass can follow; its cost grows with them
+    survey_share: float = 0.08  # of all work, for measuring `Reach`
+
+    # The audit
+    islands: int = 4  # the most threads that a search can use; more would leave each too few attacks
+    trials: int = 2  # for each variant: a second one shares the cost of its pass
+    wave: tuple[Stage, ...] = (Stage(32, 1, 16), Stage(16, 2, 16), Stage(8, 4, 12))
+    polish: Stage = Stage(4, 16, 12)  # for the best of all waves so far
+    waves: int = 2  # at least, since one alone cannot show that the search has stopped gaining
+    gain: float = 0.002  # less is no reason to go on: the interval of a reported utility is about as wide
+    relative_gain: float = 0.05  # the same as a share of the attacker's chance, for where that is small
+    most_work: float = 8e9  # about a minute of one core, after which an audit is cut short
+    samples: int = 16_384  # the fresh outbreaks on which the attack that was found is scored
+    oracle: Stage = Stage(8, 2, 4)  # for each call by Algorithm 1, which makes hundreds
+
+    # Training
+    sparring: int = 8  # the attacks in play: with more, each would lag further behind the chances
+    sparring_islands: int = 2  # steps must follow one another, so more threads would gain little
+    temperature: float = 0.03  # an attack this much weaker than the best moves e times fewer monitors
+    first_step: float = 1.0  # of the multiplicative update; large, to get away from the start quickly
+    step_decay: float = 0.55  # from one epoch to the next, as the chances need only settle
+    least_step: float = 0.03
+    steps_per_monitor: float = 5.0  # in an epoch, since a window is about 1 / k of all that must be evened
+    least_steps: int = 150
+    growth: float = 1.2  # of each epoch's length, to make up for the smaller steps
+    epochs: tuple[int, int] = (5, 9)  # the least and the most
+    stratify_after: int = 2  # the epochs that it takes to learn which nodes share windows
+    scouting: tuple[Stage, ...] = (Stage(16, 1, 10), Stage(8, 2, 6))  # the search that ends each epoch
+    recall: float = 0.3  # how often a variant also tries an earlier attack, whose gap may have opened again
+    restart: float = 0.1  # how often a step replaces the weakest attack by a new start
+    clone: float = 0.3  # or by a copy of the strongest
+    least_chance: float = 0.01  # as a share of the uniform one, so that a neglected node can recover
+    hopeless: float = 2e-4  # training ends once no attack has this chance
+    most_training: float = 6e9  # work; on a huge network training is cut short before the audit is
+    most_played: int = 8192  # the attacks in the attacker's mix, which keeps a saved solution small
+
+    # Algorithm 1, to refine the chances on a small network
+    most_refined: int = 128  # candidates; a mix of some tens of sets must be able to cover them all
+    refining: int = 80  # iterations, each with a larger LP than the last
+    refined_gap: float = 0.005  # about the sampling error of its payoffs
+
+    # One seed and no bent arc
+    most_sources: int = 65_536  # up to so many entry points, every one is tried
+    source_nodes: float = 2e8  # the window entries to spend on them, which sets how tight the bound is
+
+
+SETTINGS = Settings()
