@@ -9,8 +9,18 @@ import knightlib as kl
 from . import rival
 from .common import head, load_kernels, row
 
-MARGIN = 0.02  # the most that another attacker may take off a reported utility
-GAMES = [(50, 60), (75, 60), (100, 60), (150, 60), (200, 60), (100, 100)]  # β and k, at α = 0.1n
+MARGIN = 0.01  # the most that another attacker may take off a reported utility
+GAMES = [
+    (50, 60),
+    (75, 60),
+    (100, 60),
+    (150, 60),
+    (200, 60),
+    (100, 100),
+    (300, 60),
+    (400, 60),
+    (400, 15),
+]  # β and k, at α = 0.1n
 
 
 def against_rival(solution: kl.Solution) -> float:

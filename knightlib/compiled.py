@@ -17,6 +17,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 _INNER = {"_nrt": False, "no_cpython_wrapper": True}
 # Casts for compiled code, where they give plain numbers. They spare a routine one more specialisation.
 int64: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+float32: Callable[[Any], float] = np.float32  # type: ignore[assignment]
 boolean: Callable[[Any], bool] = np.bool_  # type: ignore[assignment]
 # numba supplies an intrinsic's first argument, which its own annotations do not say.
 intrinsic: Callable[[Any], Callable[..., Any]] = extending.intrinsic

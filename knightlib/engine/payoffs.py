@@ -20,8 +20,8 @@ def payoffs_of(
 ) -> Array:
     """The defender's chance of winning in each world.
 
-    Fixed sets, strata and uniform monitors are scored exactly. Any other placement is scored on the sets that it
-    really draws, `draws` new ones for each group of worlds between two `edges`.
+    Fixed sets, strata and uniform monitors are scored exactly. Any other placement is scored on the sets
+    that it really draws, `draws` new ones for each group of worlds between two `edges`.
     """
     n, caught = len(strategy.labels), np.zeros(windows.size)
     pairs = list(zip(strategy.placements, strategy.weights, strict=True))

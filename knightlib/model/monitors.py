@@ -24,7 +24,7 @@ from .pivotal import pivotal
 class Placement(NamedTuple):
     """Node positions, and each one's chance of holding a monitor. A fixed set has every chance at 1.
 
-    `strata`, if given, numbers each node's stratum from 0. The chances in each sum to 1, and it gets one monitor.
+    `strata`, if given, numbers each node's stratum from 0. Each gets one monitor, so its chances sum to 1.
     """
 
     nodes: Array

@@ -11,9 +11,9 @@ Then, from the last round back to round 0,
     G[t, v] = (1 + a[t] - w[t] q[v]) φ(Σ_u p[v, u] A[t + 1, u]) - 1     v's worth, if infected in round t
     A[t, v] = (1 - I[t, v]) G[t, v] - Σ_{s > t} f[s, v] G[s, v]         that of one more way to infect it then
 
-where φ(x) is 1 + x, or 1 / (1 - x) for a loss, since no more than all can be lost. A new seed is worth A[0, v],
-and a unit of p[v, u] is worth Σ_t f[t, v] A[t + 1, u]. So a seed does not pay for a monitor that the others
-meet anyway, in whichever round they do.
+where φ(x) is 1 + x, or 1 / (1 - x) for a loss, since no more than all can be lost. A new seed is worth
+A[0, v], and a unit of p[v, u] is worth Σ_t f[t, v] A[t + 1, u]. So a seed does not pay for a monitor that the
+others meet anyway, in whichever round they do.
 
 A pass serves 16 *variants* at once, each an attack less some of its seeds, with a vector lane for each.
 """
@@ -22,7 +22,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import inline, int64, routine
+from ..compiled import float32, inline, int64, routine
 from ..engine.blocks import aligned
 from ..engine.lanes import LANES, ROW, add_scaled, at_least, count_lanes, sum_where
 from ..engine.spread import ALL, ROUNDS, TOUCHED, WORK, Wiring, Worlds
@@ -75,7 +75,8 @@ class Adjoint(NamedTuple):
     displaced: Array  # table: Σ f G over the later rounds
     passed: Array  # table: Σ p A
     worth: Array  # table: A[1], in the end
-    seed_worth: Array  # table: A[0]
+    first: Array  # table: A[0]
+    seed_worth: Array  # shape (variants, nodes): the same, so that a variant's can be scanned quickly
     arc_worth: Array  # shape (variants, arcs)
     caught: Array  # shape (variants, nodes): the chance to be infected in an outbreak that falls short
     spreaders: Array  # shape (variants, 1 + nodes): a count, and then the nodes whose arcs have a worth
@@ -83,19 +84,28 @@ class Adjoint(NamedTuple):
 
 
 def new_adjoint(network: Network, parts: int, depth: int) -> Adjoint:
+    def table() -> Array:
+        return aligned(network.n * VARIANTS, np.float32)
+
     return Adjoint(
-        np.zeros((2, depth, VARIANTS), np.float32),
-        np.zeros((2, _TILE), np.float32),
-        np.zeros(depth + 1, np.int64),
-        np.empty(_ENTRIES, np.int32),
-        np.empty(_ENTRIES, np.uint32),
-        np.empty(_ENTRIES, np.float32),
-        aligned(parts * VARIANTS, np.float32),
-        *(aligned(network.n * VARIANTS, np.float32) for _ in range(6)),
-        np.zeros((VARIANTS, network.m), np.float32),
-        np.zeros((VARIANTS, network.n), np.float32),
-        np.zeros((VARIANTS, network.n + 1), np.int32),
-        np.zeros((VARIANTS, network.n), dtype=bool),
+        window=np.zeros((2, depth, VARIANTS), np.float32),
+        tile=np.zeros((2, _TILE), np.float32),
+        heads=np.zeros(depth + 1, np.int64),
+        links=np.empty(_ENTRIES, np.int32),
+        cells=np.empty(_ENTRIES, np.uint32),
+        chances=np.empty(_ENTRIES, np.float32),
+        odds=aligned(parts * VARIANTS, np.float32),
+        q=table(),
+        infected=table(),
+        displaced=table(),
+        passed=table(),
+        worth=table(),
+        first=table(),
+        seed_worth=np.zeros((VARIANTS, network.n), np.float32),
+        arc_worth=np.zeros((VARIANTS, network.m), np.float32),
+        caught=np.zeros((VARIANTS, network.n), np.float32),
+        spreaders=np.zeros((VARIANTS, network.n + 1), np.int32),
+        listed=np.zeros((VARIANTS, network.n), dtype=bool),
     )
 
 
@@ -107,10 +117,10 @@ def _list(adjoint: Adjoint, variant: int, v: int) -> None:
 
 
 @routine
-def clear(g: Wiring, adjoint: Adjoint) -> None:
+def clear(g: Wiring, adjoint: Adjoint, variants: int) -> None:
     for t in range(len(adjoint.heads)):
         adjoint.heads[t] = 0
-    for variant in range(VARIANTS):
+    for variant in range(variants):
         for v in adjoint.spreaders[variant, 1 : 1 + adjoint.spreaders[variant, 0]]:
             adjoint.listed[variant, v] = False
             for e in range(g.starts[v], g.starts[v + 1]):
@@ -164,7 +174,7 @@ def add_trace(
             _add_infection(
                 adjoint, t, w.log_nodes[i] * VARIANTS + variant, sum_where(s.shares, w.log_masks[i])
             )
-    # In a mix, the variants differ in how far they go by that: the full odds would hide what a change can gain.
+    # In a mix, variants differ in how far they trust the odds: in full, they can hide what a change gains.
     trust = (variant % 4) / 3.3 if len(defence.weights) > 1 else 0.0
     for part, prior in enumerate(defence.weights):
         misses = s.misses[LANES * part : LANES * (part + 1)]
@@ -192,7 +202,14 @@ def add_caught(w: Worlds, limit: int, adjoint: Adjoint, variant: int, weight: fl
 
 @routine
 def backward_pass(
-    g: Wiring, w: Worlds, branching: Branching, defence: Defence, adjoint: Adjoint, depth: int, likely: float
+    g: Wiring,
+    w: Worlds,
+    branching: Branching,
+    defence: Defence,
+    adjoint: Adjoint,
+    variants: int,
+    depth: int,
+    likely: float,
 ) -> None:
     """Fill `seed_worth`, `worth` and `arc_worth`, from the first `depth` rounds."""
     fill(adjoint.q, 0.0)
@@ -214,6 +231,12 @@ def backward_pass(
             adjoint.infected[adjoint.cells[entry]] -= adjoint.chances[entry]
             entry = adjoint.links[entry]
         _step_back(branching, adjoint, t)
+    for at in range(0, len(adjoint.first), _TILE):
+        tile = adjoint.first[at : at + _TILE]
+        for variant in range(variants):
+            row = adjoint.seed_worth[variant, at // VARIANTS :]
+            for v in range(len(tile) // VARIANTS):
+                row[v] = tile[np.uint64(VARIANTS * v + variant)]
     w.tally[WORK] += depth * (len(g.p) // 3 + len(defence.q)) + len(defence.chances) + 2 * adjoint.heads[-1]
 
 
@@ -237,8 +260,8 @@ def _value_arcs(g: Wiring, w: Worlds, adjoint: Adjoint, t: int, likely: float) -
 @inline
 def _gain(own: float, passed: float) -> float:
     """G, from what a node is worth itself and what its arcs pass on."""
-    one, zero = np.float32(1), np.float32(0)
-    return (one + own) * (one + min(max(passed, zero), np.float32(1e6))) / (one - min(passed, zero)) - one
+    one, zero = float32(1), float32(0)
+    return (one + own) * (one + min(max(passed, zero), float32(1e6))) / (one - min(passed, zero)) - one
 
 
 @routine
@@ -249,7 +272,7 @@ def _step_back(branching: Branching, adjoint: Adjoint, t: int) -> None:
         shares[i], prices[i] = adjoint.window[SHARE, t, i % VARIANTS], adjoint.window[PRICE, t, i % VARIANTS]
     for at in range(0, len(adjoint.q), _TILE):
         q, passed, infected = adjoint.q[at:], adjoint.passed[at:], adjoint.infected[at:]
-        displaced, worth = adjoint.displaced[at:], (adjoint.worth if t else adjoint.seed_worth)[at:]
+        displaced, worth = adjoint.displaced[at:], (adjoint.worth if t else adjoint.first)[at:]
         for i in range(min(_TILE, len(q))):
             gain = _gain(prices[i] - shares[i] * q[i], passed[i])
             worth[i] = (np.float32(1) - infected[i]) * gain - displaced[i]

@@ -1,4 +1,4 @@
-"""The strongest attack on a strategy: by enumeration in a tiny game, and by waves of local search elsewhere."""
+"""The strongest attack on a strategy: by enumeration in a tiny game, and else by waves of local search."""
 
 import itertools
 import math
@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..engine.blocks import draw_key
 from ..engine.outcomes import mask
 from ..engine.threads import in_parallel
 from ..model.attacks import Moves, decode, stack
@@ -15,7 +16,7 @@ from ..model.monitors import DefenderStrategy, is_uniform
 from ..paper.attacker_oracle import CHEAP, Enumeration, is_exhaustive, is_within
 from ..paper.utility import estimate
 from .search import Population, Resources, Search
-from .settings import SETTINGS, Stage
+from .settings import SETTINGS
 from .sources import has_single_source, try_every_seed
 
 SAMPLES = SETTINGS.samples
@@ -36,7 +37,7 @@ def best_attack(
     random: np.random.Generator,
     known: Moves | None = None,
 ) -> Found:
-    """The strongest attack found on `strategy`. The search starts afresh, and also from the `known` attacks."""
+    """The strongest attack found on `strategy`. A search starts afresh, and also from those `known`."""
     if is_within(game, CHEAP):
         sets, weights, complete = _as_sets(strategy, random)
         attack, left = Enumeration(game).respond(sets, weights)
@@ -57,10 +58,10 @@ def _waves(
     random: np.random.Generator,
     known: Moves | None,
 ) -> tuple[Moves, bool]:
-    """Search from new starts, wave after wave, until that stops gaining. Also says if the work ran out first."""
+    """Search from new starts, wave after wave, until that stops gaining or is cut short, and say which."""
     settings, effort = resources.settings, resources.effort
     search, until = Search(game, strategy, resources, random), settings.most_work * max(effort, 1)
-    wave, polish = [scaled(stage, effort) for stage in settings.wave], scaled(settings.polish, effort)
+    wave, polish = [stage.at(effort) for stage in settings.wave], settings.polish.at(effort)
     best = search.population(*([] if known is None else [known])).attacks
     finalists, waves, idle = [best.take(range(min(best.size, 2)))], 0, 0
     while waves < settings.waves * effort or idle < math.floor(effort**0.5):
@@ -83,11 +84,6 @@ def _waves(
     return _distinct(stack([*finalists, best])), search.work >= until
 
 
-def scaled(stage: Stage, effort: float) -> Stage:
-    """An effort under 1 shortens a stage. One above that brings more waves instead."""
-    return stage._replace(steps=math.ceil(stage.steps * min(effort, 1)))
-
-
 def _meets_floor(
     game: Game, uniform: DefenderStrategy, found: Population, score: float, random: np.random.Generator
 ) -> bool:
@@ -108,7 +104,7 @@ def strongest(
 ) -> Moves:
     """Successive halving by real payoffs: all meet the same worlds, and the better half twice as many."""
     while attacks.size > keep:
-        samples, seed = max(affordable(game, SAMPLES) // attacks.size, 256), random.integers(2**63)
+        samples, seed = max(affordable(game, SAMPLES) // attacks.size, 256), draw_key(random)
 
         def left_by(attack: Moves, _: int, samples: int = samples, seed: int = seed) -> float:
             return estimate(
@@ -140,7 +136,8 @@ class SearchOracle:
         search.aim(defender)
         stage = self.resources.settings.oracle
         population = search.population(self.attacks, search.starts(max(stage.attacks - self.attacks.size, 1)))
-        search.descend(population, stage._replace(steps=math.ceil(stage.steps * self.resources.effort)), 2)
+        effort = self.resources.effort
+        search.descend(population, stage.at(effort)._replace(steps=math.ceil(stage.steps * effort)), 2)
         order = np.argsort(-search.scores(population, 2 * stage.blocks), kind="stable")
         self.attacks = population.attacks.take(order[: stage.attacks - 2])
         return decode(game.network, self.attacks)

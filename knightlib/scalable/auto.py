@@ -19,7 +19,7 @@ from ..paper.utility import estimate
 from ..progress import Progress
 from .attacker import SAMPLES, Found, SearchOracle, affordable, best_attack
 from .ceiling import reply_to
-from .mixing import optimise
+from .mixing import flattened
 from .search import Resources, Search
 from .training import train
 
@@ -97,7 +97,7 @@ def find_strategy(game: Game, resources: Resources, random: np.random.Generator,
             best = rival if best.score.low <= rival.score.value else best
 
     show("Bounding the game's value")
-    mix = training.played, optimise(game, training.played, resources, random)
+    mix = training.played[0], flattened(game, *training.played, resources, random)
     if len(game.sites) > settings.most_refined or best.score.value > 1 - settings.gain:
         return Outcome(best, mix, training.history, None, training.stopped)
     refined, attacker, lp_value, stopped = _refine(game, training.unstratified, resources, random, show)
@@ -106,7 +106,9 @@ def find_strategy(game: Game, resources: Resources, random: np.random.Generator,
         best = rival if rival.score.low > best.score.high else best
     brief = resources._replace(effort=resources.effort / 4)
     mix = min(
-        mix, (attacker.moves, attacker.weights), key=lambda m: reply_to(game, *m, brief, random).greedy.value
+        mix,
+        (attacker.moves, attacker.weights),
+        key=lambda m: reply_to(game, m[0], m[1], brief, random).greedy.value,
     )
     return Outcome(best, mix, training.history, lp_value, stopped)
 
@@ -116,11 +118,11 @@ def _refine(
 ) -> tuple[DefenderStrategy, AttackerStrategy, float, str]:
     """Algorithm 1, started from trained chances. Returns both mixes, CoreLP's value, and why it stopped.
 
-    Sets can keep monitors apart in more ways than strata can. The last equilibria are averaged: each has holes.
+    Sets can keep monitors apart in more ways than strata can. Late equilibria are averaged: each has holes.
     """
     start = [*chances.placements, *uniform_monitors(game).placements]
     restricted, search = SampledGame(game, random, start), SearchOracle(resources, random)
-    iterations = max(round(resources.settings.refining * resources.effort**0.5), 4)
+    iterations = max(round(resources.settings.refining * resources.effort**0.25), 4)
     mixes: list[Array] = []
 
     def watch(equilibrium: Equilibrium, row: dict[str, float]) -> None:

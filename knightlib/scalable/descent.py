@@ -27,11 +27,8 @@ class Island(NamedTuple):
 
 
 @kernel
-def rate(p: Problem, m: Memory, island: Island, key: int, weights: Array, gradient: Array) -> int:
-    """Score the attacks in the blocks named by `key`, and add each one's gradient by its weight.
-
-    Returns the work that it took.
-    """
+def rate(p: Problem, m: Memory, island: Island, key: int) -> int:
+    """Score the attacks in the blocks named by `key`. Returns the work that it took."""
     w, s, start = m.w, m.scores, m.w.tally[WORK]
     rows, blocks = island.marks.shape
     for row in range(rows):
@@ -43,41 +40,51 @@ def rate(p: Problem, m: Memory, island: Island, key: int, weights: Array, gradie
             island.marks[row, block] = run_to_alpha(p.g, w, p.rules, p.reach, s, island.attacks)
             won += island.marks[row, block]
             add_window(w, s, 1 / blocks, window)
-            if weights[row] > 0:
-                add_gradient(w, p.defence, s, weights[row] / blocks, gradient)
         island.urgency[row] = min(unseen / won - 1, _MOST_ODDS) + p.settings.calm
     return w.tally[WORK] - start
 
 
 @kernel
-def improve(
-    p: Problem, m: Memory, island: Island, key: int, dice: int, variants: int, trials: int, donors: Moves,
-    recall: float,
-) -> int:  # fmt: skip
-    """Try to better attacks that `rate` has scored with the same `key`. Returns the work that it took.
+def add_gradients(p: Problem, m: Memory, attacks: Moves, key: int, weights: Array, gradient: Array) -> int:
+    """Add each attack's gradient in a block of worlds, by its weight. Returns the work that it took."""
+    start = m.w.tally[WORK]
+    for row, weight in enumerate(weights):
+        if weight > 0:
+            run_unseen(p.g, m.w, p.rules, p.defence, m.scores, attacks, row, scramble(key, row))
+            run_to_alpha(p.g, m.w, p.rules, p.reach, m.scores, attacks)
+            add_gradient(m.w, p.defence, m.scores, weight, gradient)
+    return m.w.tally[WORK] - start
 
-    The `donors` lend seeds. With the chance `recall`, a variant also tries one of them whole.
-    """
+
+@kernel
+def improve(
+    p: Problem, m: Memory, island: Island, key: int, dice: int, variants: int, trials: int, donors: Moves
+) -> int:
+    """Try to better attacks that `rate` has scored with the same `key`. Returns the work that it took."""
     start, d, depth = m.w.tally[WORK], m.draft, 2
     d.dice[KEY], d.dice[DRAWS] = dice, 0
     for window in island.windows:
         for t in range(depth, window.shape[1]):
             if window[SHARE, t] > p.settings.faint or window[PRICE, t] > p.settings.faint * window[PRICE, 0]:
                 depth = t + 1
-    clear(p.g, m.adjoint)
+    clear(p.g, m.adjoint, variants)
     for variant in range(variants):
         _ruin(p, m, island, variant, depth)
-    backward_pass(p.g, m.w, p.branching, p.defence, m.adjoint, depth, p.settings.likely)
+    backward_pass(p.g, m.w, p.branching, p.defence, m.adjoint, variants, depth, p.settings.likely)
     for variant in range(variants):
         row = variant % len(island.marks)
         for trial in range(trials):
             copy_attack(island.attacks, row, d.trial, int64(0))
-            toll = _recreate(p, m, variant, donors, trial > 0 and rand(d) < p.settings.blind)
+            toll = _recreate(
+                p,
+                m,
+                variant,
+                donors,
+                (trial > 0 or trials == 1 and rand(d) < 2 / d.dropped.shape[1] - 0.1)
+                and rand(d) < p.settings.blind,
+            )
             if _race(p, m, island, row, key):
                 island.toll[row] = toll
-        if rand(d) < recall:
-            copy_attack(donors, pick(d, len(donors.seeds)), d.trial, int64(0))
-            _race(p, m, island, row, key)
     return m.w.tally[WORK] - start
 
 

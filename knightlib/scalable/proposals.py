@@ -12,24 +12,19 @@ outbreak keeps its speed. So new seeds that yield d nodes more than the old ones
 
 import numpy as np
 
-from ..compiled import boolean, inline, int64, routine
+from ..compiled import boolean, float32, inline, int64, routine
 from ..engine.spread import WORK
 from ..model.attacks import Moves
+from ..model.checks import Array
 from .adjoint import PRICE, VARIANTS
 from .state import Memory, Problem, empty_heap, holds, offer, pick, rand
 
 _SURE = 0.97  # p = 1 counts as this, so that seating a seed can be undone
-_MOST_SEEN = 2**15  # entry points in one scan: on a larger network a sample of them is as good
 
 
 @inline
 def _help(p: Problem, m: Memory, variant: int, v: int) -> float:
     return m.draft.urgency[variant] * p.reach.rescue[v] * (1 - m.adjoint.caught[variant, v])
-
-
-@inline
-def _seed_value(p: Problem, m: Memory, variant: int, v: int) -> float:
-    return m.adjoint.seed_worth[VARIANTS * v + variant] + _help(p, m, variant, v)
 
 
 @inline
@@ -41,7 +36,7 @@ def _bending(p: Problem, e: int, slope: float) -> float:
 @inline
 def _misfit(excess: float, later: float, slack: float) -> float:
     """Places that are still to be filled now yield `later`, and so can make up for some `excess`."""
-    excess = max(excess - later, 0.0) + min(excess + later / 2, 0.0)
+    excess = max(excess - later, float32(0)) + min(excess + later * float32(0.5), float32(0))
     return np.sqrt(excess * excess + slack * slack) - slack
 
 
@@ -53,14 +48,34 @@ def seat(p: Problem, m: Memory, variant: int, v: int, seated: bool) -> None:
         u, spared = int64(g.targets[e]), 1 - _SURE * g.p[e]
         change = worth[VARIANTS * u + variant] * ((spared if seated else 1 / spared) - 1)
         worth[VARIANTS * u + variant] += change
-        for i in range(back.starts[u], back.starts[u + 1]):
-            m.adjoint.seed_worth[VARIANTS * back.targets[i] + variant] += back.p[i] * change
-        m.w.tally[WORK] += 2 + (back.starts[u + 1] - back.starts[u]) // 2
+        for i in range(back.starts[u], back.starts[u + 1] if seated else 0):
+            m.draft.offers[back.targets[i]] += back.p[i] * change
+        m.w.tally[WORK] += 2 + (back.starts[u + 1] - back.starts[u]) // 4
+
+
+@routine
+def _shortlist(
+    p: Problem, m: Memory, yields: Array, seen: int, price: float, excess: float, later: float, slack: float
+) -> None:
+    """Fill the heap with the best new seeds in a random stretch of `seen` nodes."""
+    d, size = m.draft, p.settings.shortlist
+    at = min(max(pick(d, len(yields) + seen) - seen, 0), len(yields) - seen)
+    offers, sizes, bids = d.offers[at : at + seen], yields[at : at + seen], d.bids[:seen]
+    price, excess, later, slack = float32(price), float32(excess), float32(later), float32(slack)
+    for i in range(len(bids)):
+        bids[i] = offers[i] - price * _misfit(excess + sizes[i], later, slack)
+    empty_heap(d.values, d.items, size, -np.inf)
+    least = float32(-np.inf)
+    for i in range(len(bids)):
+        if bids[i] > least:
+            offer(d.values, d.items, size, float(bids[i]), at + i)
+            least = float32(d.values[0])
+    m.w.tally[WORK] += seen // 6 + 100
 
 
 @routine
 def refill(p: Problem, m: Memory, variant: int) -> None:
-    """Give each dropped seed's place to the best of itself, of nobody, and of a sample of the entry points."""
+    """Give each dropped seed's place to the best of itself, of nobody, and of a sample of entry points."""
     g, d, settings = p.g, m.draft, p.settings
     seeds, dropped, prices = d.trial.seeds[0], d.dropped[variant], m.adjoint.window[PRICE, :, variant]
     closing, count, later = 0, 0, 0.0
@@ -71,8 +86,16 @@ def refill(p: Problem, m: Memory, variant: int) -> None:
         count += dropped[slot]
         later += yields[seeds[slot]] - 1 if ahead and dropped[slot] and seeds[slot] >= 0 else 0
     slack = p.rules.beta * settings.slack * settings.slack_range ** rand(d)
-    seen = settings.scan * min(len(p.entries), _MOST_SEEN) / 4 ** rand(d) / max(count, 1)
-    seen, size = min(int(seen) + 32, len(p.entries)), settings.shortlist
+    seen = settings.scan * len(yields) / 4 ** rand(d) / max(count, 1)
+    seen, size = min(int(seen) + 32, len(yields)), settings.shortlist
+    offers, worth, caught = d.offers, m.adjoint.seed_worth[variant], m.adjoint.caught[variant]
+    urgency, rescue, is_entry = float32(d.urgency[variant]), p.reach.rescue, p.is_entry
+    for v in range(len(offers)):
+        value = worth[v] + urgency * rescue[v] * (float32(1) - caught[v])
+        offers[v] = value if is_entry[v] else float32(-np.inf)
+    for slot, v in enumerate(seeds):
+        if v >= 0 and not dropped[slot]:
+            offers[v] = -np.inf
     kick = int64(g.sources[pick(d, len(g.p))]) if count > 2 and len(g.p) and rand(d) < settings.kick else -1
     excess, insist, first = 0.0, count <= settings.few and rand(d) < settings.insist, pick(d, len(seeds))
 
@@ -80,20 +103,14 @@ def refill(p: Problem, m: Memory, variant: int) -> None:
         slot = turn % len(seeds)
         if not dropped[slot]:
             continue
-        old, at = int64(seeds[slot]), pick(d, len(p.entries) - seen + 1)
+        old = int64(seeds[slot])
         if old >= 0:
             excess, later = excess - yields[old], later - ahead * (yields[old] - 1)
-        empty_heap(d.values, d.items, size, -np.inf)
-        for v in p.entries[at : at + seen]:
-            value = _seed_value(p, m, variant, v)
-            if value > d.values[0]:
-                value -= price * _misfit(excess + yields[v], later, slack)
-                if value > d.values[0] and not holds(seeds, int64(v)):
-                    offer(d.values, d.items, size, value, int64(v))
+        _shortlist(p, m, yields, seen, float(price), excess, later, slack)
         d.items[size], seeds[slot], best = -1 if insist else old, -1, -price * _misfit(excess, later, slack)
         for v in d.items[: size + 1]:
-            if v >= 0:
-                value = _seed_value(p, m, variant, v) - price * _misfit(excess + yields[v], later, slack)
+            if v >= 0 and not holds(seeds, v) and not (insist and v == old):
+                value = offers[v] - price * _misfit(excess + yields[v], later, slack)
                 for e in range(g.starts[v], g.starts[v + 1] if d.trial.arcs.shape[1] else 0):
                     u = int64(g.targets[e])
                     slope = m.adjoint.worth[VARIANTS * u + variant] + _help(p, m, variant, u)
@@ -104,10 +121,10 @@ def refill(p: Problem, m: Memory, variant: int) -> None:
         if kick >= 0 and p.is_entry[kick] and not holds(seeds, kick):
             seeds[slot] = kick
         if seeds[slot] >= 0:
-            excess += yields[seeds[slot]]
+            excess, offers[seeds[slot]] = excess + yields[seeds[slot]], -np.inf
             seat(p, m, variant, int64(seeds[slot]), boolean(True))
         kick, insist = -1, False
-        m.w.tally[WORK] += seen // 2 + 50
+    m.w.tally[WORK] += len(offers) // 8
 
 
 @routine

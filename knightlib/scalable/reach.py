@@ -3,6 +3,7 @@
 Both are measured on the attacks in play, and measured again as those change.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -28,13 +29,13 @@ def credit(reach: Reach, size: int) -> float:
     return min(max(ramp, 1e-3 * (size / reach.limit) ** 4), 1.0)
 
 
-def limit_and_blur(game: Game, sizes: Array) -> tuple[int, int]:
-    """From the `sizes` that `survey` found, of shape (blocks, worlds), with the latest last."""
-    stalled = np.quantile(np.where(sizes < game.alpha, sizes, 0), 0.998, method="higher")
-    limit = int(min(max(1.3 * stalled, game.beta), game.alpha))
+def limit_and_blur(game: Game, ended: Array, latest: Sequence[Array]) -> tuple[int, int]:
+    """From how often outbreaks have `ended` at each size up to α, and the sizes in the `latest` blocks."""
+    stalled = np.count_nonzero(np.cumsum(ended[-2::-1]) > 0.002 * ended.sum()) - 1
+    limit = int(min(max(1.3 * stalled + 2, game.beta), game.alpha))
     if limit < game.alpha:
         return limit, 0
-    spreads = [block[block > limit / 2].std() for block in sizes[-8:] if (block > limit / 2).any()]
+    spreads = [block[block > limit / 2].std() for block in latest if (block > limit / 2).any()]
     return limit, int(min(np.mean(spreads) if spreads else np.inf, limit / 8))
 
 
@@ -45,7 +46,7 @@ def survey(
     """The sizes of a block of outbreaks, up to 1.25 α; and a sample of `rescue`, by reverse reachable sets.
 
     In a world that falls d nodes short, one node in d is marked. A spared node rescues the outbreak if it
-    leads to a marked one. counts[0, v] gains the worlds in which v does, and counts[1, v] those that spare it.
+    leads to a marked one. counts[0, v] gains the worlds where v does, and counts[1, v] those that spare it.
     """
     n, sizes = len(w.opened), np.empty(LANES, np.int64)
     begin(w, key, rules.repeated)

@@ -55,7 +55,7 @@ class Search:
         threads = min(resources.threads, self.settings.islands)
         self.memories = [new_memory(game, self.problem, self.c2, self.settings) for _ in range(threads)]
         self.work = self._survey_due = 0
-        self._sizes: list[Array] = []
+        self._sizes = np.zeros(game.alpha + 1)  # how often an outbreak has ended at each size, or reached α
         self._rescues = np.zeros((2, game.network.n))
 
     def aim(self, strategy: DefenderStrategy) -> None:
@@ -96,69 +96,69 @@ class Search:
             seeds[:count] = some[np.argsort(misfit, kind="stable")[:count]]
         return attacks
 
+    def island(self, attacks: Moves, toll: Array, blocks: int) -> Island:
+        windows = np.empty((attacks.size, 2, self.settings.depth), np.float32)
+        return Island(attacks, np.empty((attacks.size, blocks)), windows, np.empty(attacks.size), toll)
+
     def on_islands(
         self,
         population: Population,
         islands: int,
         blocks: int,
-        job: Callable[[Island, Memory, int], tuple[int, T]],
+        job: Callable[[Island, Memory, int, int], tuple[int, T]],
     ) -> list[T]:
-        """job(island, memory, a random number) for each island. It returns its work and a result."""
+        """Call job(island, memory, a random key, the island's number), which returns work and a result."""
         if self.work >= self._survey_due:
             self._survey(population.attacks)
         size = population.attacks.size
-        islands = max(min(islands, size), -(-size // VARIANTS))
+        islands = min(islands, size)
         dice = self.random.integers(2**62, size=islands).tolist()
 
         def run(i: int, thread: int) -> tuple[int, T]:
             rows = slice(i * size // islands, (i + 1) * size // islands)
-            attacks, toll = Moves(*(part[rows] for part in population.attacks)), population.toll[rows]
-            windows = np.empty((len(toll), 2, self.settings.depth), np.float32)
-            island = Island(attacks, np.empty((len(toll), blocks)), windows, np.empty(len(toll)), toll)
-            return job(island, self.memories[thread], dice[i])
+            island = self.island(
+                Moves(*(part[rows] for part in population.attacks)), population.toll[rows], blocks
+            )
+            return job(island, self.memories[thread], dice[i], i)
 
         done = in_parallel(run, range(islands), len(self.memories))
         self.work += sum(work for work, _ in done)
         return [result for _, result in done]
 
-    def score(self, island: Island, memory: Memory, key: int) -> int:
-        """`rate`, with no gradient."""
-        return rate(self.problem, memory, island, key, np.zeros(len(island.toll)), np.zeros(0, np.float32))
-
     def scores(self, population: Population, blocks: int) -> Array:
         """Each attack's chance by the surrogate, in the same fresh worlds."""
         key = draw_key(self.random)
 
-        def job(island: Island, memory: Memory, _: int) -> tuple[int, Array]:
-            return self.score(island, memory, key), island.marks.mean(axis=1)
+        def job(island: Island, memory: Memory, *_: int) -> tuple[int, Array]:
+            return rate(self.problem, memory, island, key), island.marks.mean(axis=1)
 
         return np.concatenate(self.on_islands(population, self.settings.islands, blocks, job))
 
     def descend(self, population: Population, stage: Stage, islands: int, until: float = np.inf) -> None:
         """Better the attacks in place. The judging worlds change now and then, lest the attacks fit them."""
-        rounds = min(stage.blocks, 4)
-        for _ in range(-(-stage.steps // rounds)):
-            if self.work >= until:
-                break
+        rounds, steps, enough = min(stage.blocks, 4), 0, self.work + stage.work
+        while (steps < stage.steps or self.work < enough) and self.work < until:
+            steps += rounds
             donors = population.attacks.take(range(population.attacks.size))
-            self.random.shuffle(self.problem.entries)
 
-            def job(island: Island, memory: Memory, key: int, donors: Moves = donors) -> tuple[int, None]:
-                work, trials = self.score(island, memory, key), self.settings.trials
+            def job(
+                island: Island, memory: Memory, key: int, _: int, donors: Moves = donors
+            ) -> tuple[int, None]:
+                work, trials = rate(self.problem, memory, island, key), self.settings.trials
                 for dice in range(~key - rounds, ~key):
-                    work += improve(self.problem, memory, island, key, dice, VARIANTS, trials, donors, 0.0)
+                    work += improve(self.problem, memory, island, key, dice, VARIANTS, trials, donors)
                 return work, None
 
-            self.on_islands(population, islands, stage.blocks, job)
+            self.on_islands(population, max(islands, -(-donors.size // VARIANTS)), stage.blocks, job)
 
     def halve(
         self, population: Population, stages: Sequence[Stage], until: float = np.inf
     ) -> tuple[Population, Array]:
-        """Successive halving: the best of each stage go on to the next. Returns the last, best first, and scores."""
+        """Successive halving: a stage's best go on to the next. Returns the last, best first, and scores."""
         for stage, following in zip(stages, [*stages[1:], stages[-1]], strict=True):
             population = population.take(self.random.permutation(population.attacks.size))
             self.descend(population, stage, self.settings.islands, until)
-            scores = self.scores(population, 3 * stage.blocks)
+            scores = self.scores(population, (3 if stage.steps else 1) * stage.blocks)
             best = np.argsort(-scores, kind="stable")[: following.attacks]
             population = population.take(best)
         return population, scores[best]
@@ -177,9 +177,11 @@ class Search:
             return sizes, counts, int(w.tally[WORK] - start) + 4 * n + 20_000
 
         sizes, counts, works = zip(*in_parallel(run, range(8), len(self.memories)), strict=True)
-        self._sizes += sizes[::2]
+        self._sizes += np.bincount(
+            np.minimum(sizes[::2], self.game.alpha).ravel(), minlength=len(self._sizes)
+        )
         self._rescues = 0.7 * self._rescues + sum(counts)
         rescue = (self._rescues[0] / (self._rescues[1] + 1)).astype(np.float32)
-        self.problem = p._replace(reach=Reach(*limit_and_blur(self.game, np.array(self._sizes)), rescue))
+        self.problem = p._replace(reach=Reach(*limit_and_blur(self.game, self._sizes, sizes[::2]), rescue))
         self._survey_due = self.work + round(sum(works) / self.settings.survey_share)
         self.work += sum(works)

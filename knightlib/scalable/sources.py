@@ -1,12 +1,13 @@
 """An attacker with one seed and no bent arc has so few attacks that every one can be tried on samples.
 
-A seed's chance is bounded by the empirical Bernstein inequality (Maurer and Pontil, 2009). From N outbreaks,
-with mean μ and variance V, and but for a chance of δ,
+Let X be the attacker's payoff in an outbreak, and μ its mean. For any λ in (0, 1) and ψ = -log(1 - λ) - λ,
+exp Σ (λ (μ - X) - ψ X²) is a supermartingale (Fan, Grama and Liu, 2015). So by Ville's inequality, for all
+numbers N of outbreaks at once, and but for a chance of δ,
 
-    chance ≤ μ + √(2 V log(2 / δ) / N) + 7 log(2 / δ) / (3 (N - 1)).
+    μ ≤ (Σ X + (log(1 / δ) + ψ Σ X²) / λ) / N.
 
-Seeds with high bounds get twice the outbreaks, again and again. The risk is shared among all seeds and all the
-sizes that a sample can have, so the bounds hold together, whichever seeds were chosen to go on.
+The risk is shared among all seeds and a few values of λ. The bounds then hold together, however the samples
+are shared out: seeds with high bounds get twice the outbreaks, again and again.
 """
 
 import math
@@ -25,7 +26,8 @@ from .ceiling import RISK
 from .search import Resources
 from .settings import Settings
 
-_DOUBLINGS = 12
+_BETS = np.array([[0.85], [0.65], [0.4], [0.2], [0.1], [0.04], [0.015]])  # λ
+_MOST_SAMPLES = 2**17  # of one seed
 _BATCH = 2**20  # window entries held at once
 
 
@@ -37,11 +39,11 @@ def has_single_source(game: Game, settings: Settings) -> bool:
 def try_every_seed(
     game: Game, strategy: DefenderStrategy, resources: Resources, random: np.random.Generator
 ) -> tuple[Moves, float]:
-    """The attacks from the strongest down, and a lower bound on the utility against all, wrong with chance RISK."""
+    """The attacks, strongest first, and a lower bound on the utility against all, wrong with chance RISK."""
     size = len(game.entries)
     attacks = Moves.blank(size, 1, 0)
     attacks.seeds[:, 0] = game.entries
-    log_odds = math.log(2 * size * (_DOUBLINGS + 1) / RISK)
+    log_odds = math.log(size * len(_BETS) / RISK)
     budget = max(resources.settings.source_nodes * resources.effort / max(game.beta, 50), 2 * LANES * size)
     samples, sums, bounds = np.zeros(size, np.int64), np.zeros((2, size)), np.ones(size)
     chosen = np.arange(size)
@@ -50,12 +52,10 @@ def try_every_seed(
         sums += _sample(game, strategy, attacks, np.repeat(chosen, more // LANES), resources.threads, random)
         samples[chosen] += more
         means = sums[0] / samples
-        variances = np.maximum(sums[1] - samples * means**2, 0) / (samples - 1)
-        spread = np.sqrt(2 * variances * log_odds / samples) + 7 * log_odds / (3 * (samples - 1))
-        bounds = np.minimum(bounds, means + spread)
-        doubtful = (means + spread >= (means.max() + 3 * bounds.max()) / 4) & (samples < LANES << _DOUBLINGS)
-        chosen = np.flatnonzero(doubtful)
-        chosen = chosen[np.argsort(-(means + spread)[chosen], kind="stable")]
+        margins = (log_odds - (np.log1p(-_BETS) + _BETS) * sums[1]) / _BETS
+        bounds = np.minimum(means + margins.min(axis=0) / samples, 1)
+        chosen = np.flatnonzero((bounds >= (means.max() + 3 * bounds.max()) / 4) & (samples < _MOST_SAMPLES))
+        chosen = chosen[np.argsort(-bounds[chosen], kind="stable")]
         chosen = chosen[np.cumsum(samples[chosen]) <= budget - samples.sum()]
     return attacks.take(np.argsort(-means, kind="stable")), 1 - float(bounds.max())
 
@@ -68,7 +68,7 @@ def _sample(
     threads: int,
     random: np.random.Generator,
 ) -> Array:
-    """Per attack, the sum of the attacker's payoffs and of their squares. `blocks` names an attack for each."""
+    """Per attack, the sum of its payoffs and of their squares. `blocks` names an attack for each block."""
     longest = game.network.n if game.ties == "defender" else game.beta
     batches = np.array_split(
         blocks, min(max(len(blocks) * LANES * min(longest, 4 * game.beta) // _BATCH, 2), len(blocks))
@@ -86,7 +86,7 @@ def _sample(
 def _attacker_wins(
     game: Game, windows: Windows, strategy: DefenderStrategy, random: np.random.Generator
 ) -> Array:
-    """The attacker's chance in each world, with no set drawn: exact, or for pivotal sampling at most ∏(1 - q)."""
+    """The attacker's chance in each world: exact, or for pivotal sampling its upper bound ∏(1 - q)."""
     wins, exact = np.zeros(windows.size), strategy.weights.copy()
     for i, (nodes, chances, strata) in enumerate(strategy.placements):
         if strata is None and not strategy.placements[i].is_even:

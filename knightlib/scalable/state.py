@@ -25,7 +25,7 @@ class Problem(NamedTuple):
     reverse: Wiring
     low: Array
     high: Array
-    entries: Array  # shuffled, so that a stretch of them is a random sample
+    entries: Array
     is_entry: Array
     rules: Rules
     branching: Branching
@@ -60,6 +60,8 @@ class Draft(NamedTuple):
     dropped: Array  # shape (variants, c1): whether the variant lacks the seed in that place
     urgency: Array  # per variant
     toll: Array  # per variant: what the least of its attack's bent arcs gains
+    offers: Array  # per node: its value as the next seed
+    bids: Array  # the same for a stretch of nodes, less the misfit
     values: Array  # a heap of the best items, with the least on top
     items: Array
     bent: Array  # per arc: whether the trial bends it
@@ -83,6 +85,8 @@ def new_memory(game: Game, problem: Problem, c2: int, settings: Settings) -> Mem
         dropped=np.zeros((VARIANTS, c1), dtype=bool),
         urgency=np.zeros(VARIANTS),
         toll=np.zeros(VARIANTS),
+        offers=np.zeros(network.n, np.float32),
+        bids=np.zeros(network.n, np.float32),
         values=np.empty(heap),
         items=np.empty(heap, np.int64),
         bent=np.zeros(network.m, dtype=bool),

@@ -1,7 +1,7 @@
 """Strata: k groups of nodes that get one monitor each, so that two seldom stand in the same window.
 
 Nodes of a window whose chances sum to x are all missed with a chance of about e^-x if they are drawn
-independently, but of only 1 - x if they are in one stratum. So a stratum should hold nodes that share windows.
+independently, but of only 1 - x if they are in one stratum. So a stratum's nodes should share windows.
 """
 
 import numpy as np
@@ -16,7 +16,7 @@ _HELPINGS = 8  # in which a stratum is filled; after each, the nodes' ties to it
 
 
 def stratify(game: Game, q: Array, windows: Windows, random: np.random.Generator) -> Placement:
-    """Grow each stratum from the likeliest node left, by the nodes in whose windows it has most of its chances."""
+    """Grow each stratum from the likeliest node left, by the nodes whose windows hold most of its chances."""
     n, sites = game.network.n, game.sites
     by_window = sparse.csr_array(
         (np.ones(len(windows.nodes)), windows.nodes, windows.starts), (windows.size, n)

@@ -1,7 +1,7 @@
 """The surrogate: a quick, smooth estimate of an attack's chance, by which the search compares attacks.
 
 In one world, let s[v] be 1 for a node of the window, and for one of its last round the share of that round
-which fits. With x = Σ s[v] q[v] and P = ∏ (1 - s[v] q[v]), the monitors miss the window with a chance of about
+which fits. With x = Σ s[v] q[v] and P = ∏ (1 - s[v] q[v]), the window is missed with a chance of about
 
     ∏ (1 - x), with a factor for each stratum     for a placement with strata,
     (1 - x / k)^k (P e^x)^(1 - 1 / k)             for one without, which is exact for k = 1 and for large k,

@@ -137,7 +137,7 @@ def solve_checked(
     show: Progress,
     **options: Any,
 ) -> Solution:
-    """`solve` on checked input. Games that differ only in α can share `stand_ins`, which changes no result."""
+    """`solve` on checked input. Games that differ only in α can share `stand_ins`: no result changes."""
     resources, random = Resources(effort, threads), _stream(seed, game, 0)
     if method == "knight":
         return solve_by_knight(game, resources, random, show, **options)

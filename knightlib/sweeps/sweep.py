@@ -80,7 +80,7 @@ def sweep(
     rng : int or numpy.random.Generator, default 0
         The source of randomness.
     jobs : int, optional
-        The number of cores to use, by default all. Each game gets a process, or a lone game that many threads.
+        The number of processes, by default one for each core. A lone game gets that many threads.
     cache : bool, str or path, default True
         A folder for finished games, True for the user's cache, or False for none. A sweep that was stopped
         resumes from it.
@@ -94,7 +94,8 @@ def sweep(
     pandas.DataFrame
         A row for each game: `alpha`, `beta` (as counts), `k` and the network's `n`; `utility` with its 95%
         interval `low` to `high`; and `floor`, `ceiling`, `greedy`, `gap`, `method`, `lp_value`, `stopped`,
-        `cut_short` and `bound` as in `Solution`. Where the attacker is a search, `utility` is an estimate from above.
+        `cut_short` and `bound` as in `Solution`. Where the attacker is a search, `utility` is an estimate
+        from above.
 
     Examples
     --------

@@ -3,12 +3,12 @@
 import math
 
 import brute
-import numpy as np
 import pytest
 import reference as ref
 
 import knightlib as kl
-from knightlib.scalable.search import Search
+from knightlib.scalable.search import Resources
+from knightlib.scalable.settings import Settings
 
 EFFORT = 0.1
 
@@ -84,17 +84,39 @@ def test_where_outbreaks_barely_reach_alpha_the_search_picks_the_likeliest_parts
     game = kl.Game(
         ref.network_of(range(3000), arcs), alpha=150, beta=2, k=1, c1=2, c2=2, entry_points=entries
     )
-    assert Search(game, np.random.default_rng(0)).is_rugged
     found = kl.audit(game, {5}, effort=0.02)
     assert found.attack.seeds == (701, 2101)
     assert found.utility.value == pytest.approx(1 - 0.9 * 0.9, abs=0.015)
 
 
-def test_an_audit_of_a_huge_network_warns(monkeypatch):
-    monkeypatch.setattr("knightlib.scalable.search._MOST_WORK", 1e7)
-    game = kl.Game(kl.datasets.generated(100, 320), alpha=10, beta=5, k=1)
-    with pytest.warns(UserWarning, match="Rely on the floor"):
-        kl.audit(game, {0}, effort=0.001, samples=64)
+def test_a_search_that_is_cut_short_warns_and_says_so_in_every_result(monkeypatch, tmp_path):
+    game = kl.Game(kl.datasets.generated(120, 380), alpha=10, beta=5, k=1)
+    assert kl.audit(game, {0}, effort=0.001, samples=64).cut_short is False
+    monkeypatch.setattr(Resources.__new__, "__defaults__", (1, Settings(most_work=1e4)))
+    with pytest.warns(UserWarning, match="cut short"):
+        assert kl.audit(game, {0}, effort=0.001, samples=64).cut_short is True
+    game = game.replace(beta=40, k=5, c1=2)
+    with pytest.warns(UserWarning, match="cut short"):
+        solution = kl.solve(game, effort=0.01)
+    assert solution.cut_short and kl.load_solution(solution.save(tmp_path / "plan.json")).cut_short
+    with pytest.warns(UserWarning, match="cut short"):
+        table = kl.sweep(game.network, alpha=10, beta=40, k=5, c1=2, effort=0.01, cache=False, verbose=False)
+    assert table.cut_short.tolist() == [True]
+
+
+@pytest.mark.parametrize("rounds", [1, 2, 4])
+def test_the_search_finds_seeds_that_meet_the_same_monitor_in_any_round(rounds):
+    """Each of 400 paths ends in a watched node. Ten paths share theirs, and only they pay for it once."""
+    length, shared = rounds + 1, range(7, 400, 40)
+    arcs = [(length * path + i, length * path + i + 1, 1.0) for path in range(400) for i in range(rounds - 1)]
+    ends = {path: length * (7 if path in shared else path) + rounds for path in range(400)}
+    arcs += [(length * path + rounds - 1, end, 1.0) for path, end in ends.items()]
+    network, watched = ref.network_of(range(400 * length), arcs), set(ends.values())
+    rules = {"alpha": 6 * rounds + 1, "beta": 100, "k": 40, "c1": 6, "c2": 0}
+    game = kl.Game(network, **rules, entry_points=range(0, 400 * length, length))
+    defender = kl.DefenderStrategy.from_coverage(network, dict.fromkeys(watched, 40 / len(watched)))
+    found = kl.audit(game, defender, effort=0.5, samples=256)
+    assert found.utility.value == pytest.approx(40 / len(watched))
 
 
 def test_the_search_finds_nodes_that_share_their_sets():

@@ -8,6 +8,7 @@ from brute import against, attacker_mix, windows_of
 import knightlib as kl
 from knightlib.engine.cover import greedy_cover
 from knightlib.scalable.ceiling import RISK, ceiling, reply_to
+from knightlib.scalable.search import Resources
 
 
 @pytest.mark.parametrize("rng", range(12))
@@ -34,7 +35,7 @@ def test_a_sample_without_a_win_leaves_the_ceiling_that_chance_allows():
 def test_against_an_optimal_mix_the_bound_is_at_least_the_recorded_value(name, ties):
     game, record = ref.exact_games(ties)[name]
     mix = kl.solve(game, method="exact").attacker
-    found = reply_to(game, mix.moves, mix.weights, 0.01, np.random.default_rng(0))
+    found = reply_to(game, mix.moves, mix.weights, Resources(0.01), np.random.default_rng(0))
     assert found.ceiling >= record["value"][ties] - 1e-6
 
 
@@ -44,5 +45,7 @@ def test_the_bound_lies_just_above_a_floor_that_is_the_value(k):
     game = kl.Game(ref.network_of(range(100), []), alpha=1, beta=1, k=k, c1=1)
     mix = kl.AttackerStrategy.from_attacks(game.network, [kl.Attack([v]) for v in range(100)])
     assert (
-        k / 100 < reply_to(game, mix.moves, mix.weights, 1, np.random.default_rng(0)).ceiling < k / 100 + 0.03
+        k / 100
+        < reply_to(game, mix.moves, mix.weights, Resources(1), np.random.default_rng(0)).ceiling
+        < k / 100 + 0.03
     )

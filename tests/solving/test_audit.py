@@ -6,6 +6,7 @@ import reference as ref
 
 import knightlib as kl
 from knightlib.model.attacks import encode
+from knightlib.scalable.attacker import Found
 
 # A chain of ten behind one arc of 0.5, and thirty lone nodes. Only a seed on node 0 can reach α.
 ARCS = [(0, 1, 0.5, 0.4, 0.9), *((v, v + 1, 1.0) for v in range(1, 9))]
@@ -21,7 +22,7 @@ def audit(game, **options):
 @pytest.mark.parametrize("others", [0, 25])
 def test_an_attack_is_tried_even_if_the_search_loses_it(others, monkeypatch):
     useless = encode(GAME.network, kl.Attack([20]))
-    monkeypatch.setattr("knightlib.solving.audit.best_attack", lambda *_: (useless, None))
+    monkeypatch.setattr("knightlib.solving.audit.best_attack", lambda *_: Found(useless))
     assert audit(GAME).utility.value == 1
     found = audit(GAME, attacks=iter([*(kl.Attack([v + 1]) for v in range(others)), PLAIN, BEST]))
     assert found.attack == BEST and found.utility.value == pytest.approx(0.1, abs=0.01)

@@ -1,6 +1,7 @@
 """The solvers for large games, run on tiny ones whose values are known, and on one that is not tiny."""
 
 import math
+import sys
 
 import brute
 import numpy as np
@@ -9,7 +10,10 @@ import reference as ref
 
 import knightlib as kl
 from knightlib.model.attacks import legal_moves
-from knightlib.scalable.coverage import _reach_anyway, warm_up
+from knightlib.scalable.auto import reach_anyway
+from knightlib.scalable.search import Resources
+from knightlib.scalable.settings import Settings
+from knightlib.scalable.training import train
 
 EFFORT = 0.03
 CASES = {
@@ -25,7 +29,7 @@ CASES = {
 
 def solved_as_if_large(game, **options):
     with brute.as_if_large():
-        return kl.solve(game, effort=EFFORT, **options)
+        return kl.solve(game, **{"effort": EFFORT} | options)
 
 
 def check_honest(game, found, value):
@@ -63,19 +67,36 @@ def test_training_ends_early_once_no_attack_has_a_chance():
     leaves = range(3, 500)
     arcs = [(0, 1, 1.0), (1, 2, 1.0)] + [arc for v in leaves for arc in ((v, 0, 1.0), (2, v, 1.0))]
     game = kl.Game(ref.network_of(range(500), arcs), alpha=10, beta=10, k=5, c1=2, c2=0, entry_points=leaves)
-    done = []
-    training = warm_up(game, 1, np.random.default_rng(0), done.append)
-    assert done[-2] < 0.8 and done[-1] == 1 and training.stopped == "gap"
-    assert np.prod(1 - training.average[:3]) < 3e-4
+    training = train(game, Resources(1), np.random.default_rng(0), lambda _: None)
+    assert len(training.history) < 5 and training.stopped == "gap"
+    assert np.prod([1 - training.strategy.coverage()[v] for v in range(3)]) < 3e-4
 
 
-@pytest.mark.parametrize(("p", "beta", "anyway"), [(1.0, 2, True), (0.7, 2, False), (1.0, 10, False)])
-def test_training_starts_over_unless_a_distant_alpha_stops_no_attack(p, beta, anyway):
+def test_training_gives_up_early_where_uniform_monitors_are_out_of_reach():
+    game = kl.Game(kl.datasets.generated(500, 1600), alpha=10, beta=10, k=20)
+    found = kl.solve(game, effort=0.3)
+    assert (found.method, found.stopped) == ("uniform", "gap") and len(found.history) < 5
+
+
+@pytest.mark.parametrize(("p", "anyway"), [(1.0, True), (0.7, False)])
+def test_a_lower_alpha_stands_in_only_if_no_outbreak_ends_between_the_two(p, anyway):
     """On this path an outbreak from node 0 reaches α with the chance p of its one doubtful arc."""
     arcs = [(v, v + 1, p if v == 12 else 1.0) for v in range(29)]
-    game = kl.Game(ref.network_of(range(30), arcs), alpha=20, beta=beta, k=1, c1=1, c2=0)
+    game = kl.Game(ref.network_of(range(30), arcs), alpha=20, beta=2, k=1, c1=1, c2=0)
     attacks, _ = legal_moves(game, kl.Attack([0]))
-    assert _reach_anyway(game, attacks, np.random.default_rng(0)) is anyway
+    assert reach_anyway(game, attacks, Resources(1), np.random.default_rng(0)) is anyway
+
+
+def test_the_real_game_is_solved_where_the_stand_ins_best_attack_falls_short(monkeypatch):
+    """Only the long path reaches α, and both of its first nodes can be watched. The short ones cannot."""
+    arcs = [(v, v + 1, 1.0) for v in range(129) if v < 29 or v % 10 != 9]
+    network = ref.network_of(range(130), arcs)
+    game = kl.Game(
+        network, alpha=30, beta=2, k=1, c1=1, c2=0, candidates=range(101), entry_points=range(0, 130, 10)
+    )
+    monkeypatch.setattr(sys.modules["knightlib.solving.solve"], "may_stand_in", lambda *_: True)
+    found = solved_as_if_large(game)
+    assert found.attack.seeds == (0,) and found.utility.value > 0.9
 
 
 def test_where_nothing_beats_uniform_monitors_they_are_returned():
@@ -113,6 +134,26 @@ def test_the_same_rng_gives_the_same_result(large, options):
     assert a.attack != other.attack
 
 
+@pytest.mark.parametrize("changes", [{}, {"c1": 1, "c2": 0}, {"alpha": 230, "model": "repeated"}])
+def test_the_number_of_threads_changes_nothing(large, changes):
+    a, *others = (kl.solve(large.replace(**changes), effort=0.05, threads=threads) for threads in (1, 2, 5))
+    for b in others:
+        assert (a.utility, a.attack, a.ceiling, a.greedy, a.bound) == (
+            b.utility,
+            b.attack,
+            b.ceiling,
+            b.greedy,
+            b.bound,
+        )
+        assert a.defender.coverage() == b.defender.coverage() and a.history.equals(b.history)
+
+
+@pytest.mark.parametrize("threads", [0, 1.5, "2"])
+def test_a_wrong_number_of_threads_is_refused(large, threads):
+    with pytest.raises(ValueError, match="threads"):
+        kl.solve(large, threads=threads)
+
+
 def test_watching_knight_does_not_change_it(large):
     options = {"method": "knight", "iterations": 3, "effort": 0.01}
     plain, watched = kl.solve(large, **options), kl.solve(large, audit_every=3, **options)
@@ -120,17 +161,28 @@ def test_watching_knight_does_not_change_it(large):
 
 
 def test_the_default_solver_reports_the_corelp_loop_that_it_ran():
-    """Two pairs of nodes infect each other. A set with one node of each pair wins always; chances cannot."""
-    pairs = ref.network_of(range(4), [(0, 1, 1.0), (1, 0, 1.0), (2, 3, 1.0), (3, 2, 1.0)])
-    found = solved_as_if_large(kl.Game(pairs, alpha=2, beta=2, k=2, c1=1, c2=0))
+    """A window is two neighbours on a ring of five. Two monitors that stand apart meet 4 of the 5 windows.
+
+    Chances, which also draw neighbours, earn 0.7, and strata of two and three nodes earn 2/3.
+    """
+    ring = ref.network_of(range(5), [(v, (v + 1) % 5, 1.0) for v in range(5)])
+    found = solved_as_if_large(kl.Game(ring, alpha=2, beta=2, k=2, c1=1, c2=0), effort=0.1)
     assert (found.method, found.stopped) == ("coverage+knight", "gap")
-    assert [found.lp_value, found.utility.value] == pytest.approx([1, 1])
+    assert [found.lp_value, found.utility.value] == pytest.approx([0.8, 0.8], abs=0.005)
     assert "not a utility" in found._repr_html_()
+
+
+def test_training_that_runs_out_of_epochs_says_so():
+    game = kl.Game(kl.datasets.generated(401, 1300), alpha=0.1, beta=25, k=12)
+    training = train(
+        game, Resources(0.02, 1, Settings(epochs=(5, 2))), np.random.default_rng(0), lambda _: None
+    )
+    assert (len(training.history), training.stopped) == (2, "budget")
 
 
 def test_training_alone_has_no_corelp_value():
     found = kl.solve(kl.Game(kl.datasets.generated(401, 1300), alpha=0.1, beta=25, k=12), effort=0.005)
-    assert (found.lp_value, found.stopped) == (None, "budget")
+    assert found.lp_value is None
 
 
 def test_a_ceiling_under_the_floor_is_withdrawn_and_not_lifted(monkeypatch):

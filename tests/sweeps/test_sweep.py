@@ -15,11 +15,12 @@ import pytest
 from reference import network_of
 
 import knightlib as kl
-from knightlib.scalable import coverage
+from knightlib.scalable import auto
 from knightlib.sweeps import cache, workers
 from knightlib.sweeps import sweep as module
 
-NET = kl.datasets.generated(80, 240)
+# A sure cycle takes every outbreak to all nodes, so games that differ in α can share their training.
+NET = network_of(range(80), [(v, (v + step) % 80, p) for v in range(80) for step, p in ((1, 1.0), (7, 0.3))])
 GRID = {"alpha": [0.2, 30], "beta": [4, 6], "k": [5], "c1": 2, "c2": 2}
 CHAIN = network_of(range(4), [(v, v + 1, 1.0) for v in range(3)])
 TINY = {"alpha": 3, "beta": [1, 2], "k": 1, "c1": 1, "c2": 0}
@@ -35,12 +36,10 @@ def solved(monkeypatch):
 
 def test_rows_equal_solve_in_one_process_and_in_two(monkeypatch):
     options = GRID | {"effort": 0.01, "rng": 3, "cache": False}
-    warmed, real = [], coverage.warm_up
-    monkeypatch.setattr(
-        coverage, "warm_up", lambda game, *rest: warmed.append(game.beta) or real(game, *rest)
-    )
+    trained, real = [], auto.train
+    monkeypatch.setattr(auto, "train", lambda game, *rest: trained.append(game.beta) or real(game, *rest))
     table = kl.sweep(NET, **options, jobs=1)
-    assert warmed == [4, 6]
+    assert trained == [4, 6]
     assert list(zip(table.alpha, table.beta, strict=True)) == list(product([16, 30], [4, 6]))
     for row in table.itertuples():
         found = kl.solve(kl.Game(NET, alpha=row.alpha, beta=row.beta, k=5, c1=2, c2=2), effort=0.01, rng=3)

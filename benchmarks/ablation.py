@@ -1,0 +1,68 @@
+"""What each mechanism is worth: it is switched off, and the rest stays as it is.
+
+The search's mechanisms attack strategies that the whole solver made, with no known attack to start from.
+Training's are judged by what the whole audit leaves of the strategy that they train.
+"""
+
+from typing import Any
+
+import numpy as np
+from joblib import Parallel, delayed
+
+import knightlib as kl
+from knightlib.model.attacks import decode
+from knightlib.scalable.attacker import best_attack
+from knightlib.scalable.search import Resources
+from knightlib.scalable.settings import Neighbourhood, Settings
+from knightlib.scalable.training import train
+
+from . import games
+from .common import head, load_kernels, row
+
+GENERATED = (3, 6, 8)  # of the development suite
+SEARCH: dict[str, dict[str, Any]] = {
+    "nothing": {},
+    "overlap": {"overlap": 0.0},
+    "misfit": {"slack": 1e3},
+    "large moves": {"large": 0.0},
+    "kicks": {"kick": 0.0},
+    "help in reaching α": {"urgency": 0.0},
+    "blind moves": {"blind": 0.0},
+}
+TRAINING: dict[str, dict[str, Any]] = {
+    "nothing": {},
+    "strata": {"stratify_after": -1},
+    "replay": {"replayed": 1, "tournament": 1},
+    "selection": {"restart": 0.0, "clone": 0.0},
+}
+
+
+def _left(game: kl.Game, defender: kl.DefenderStrategy, resources: Resources, known: Any = None) -> float:
+    found = best_attack(game, defender, resources, np.random.default_rng(1), known)
+    return kl.utility(game, defender, decode(game.network, found.attack), samples=16_384, rng=2).value
+
+
+def _trained(game: kl.Game, changes: dict[str, Any]) -> tuple[kl.DefenderStrategy, float]:
+    training = train(game, Resources(1, 1, Settings(**changes)), np.random.default_rng(0), lambda _: None)
+    return training.strategy, _left(game, training.strategy, Resources(1), training.attacks)
+
+
+def main() -> None:
+    net, suite = kl.datasets.gnutella(), games.suite(games.DEVELOPMENT)
+    chosen = {
+        f"Gnutella, β = {b}, k = {k}": kl.Game(net, alpha=0.1, beta=b, k=k) for b, k in ((100, 60), (400, 15))
+    }
+    chosen |= {f"{suite[i].network.n:,} nodes": suite[i] for i in GENERATED}
+    load_kernels()
+    with Parallel(-1, max_nbytes=None) as parallel:
+        head("training without", *chosen)
+        for name, changes in TRAINING.items():
+            trained = parallel(delayed(_trained)(game, changes) for game in chosen.values())
+            row(name, *(utility for _, utility in trained))
+            if not changes:
+                targets = list(zip(chosen.values(), [strategy for strategy, _ in trained], strict=True))
+        print()
+        head("search without", *chosen)
+        for name, changes in SEARCH.items():
+            resources = Resources(0.5, 1, Settings(Neighbourhood(**changes)))
+            row(name, *parallel(delayed(_left)(*target, resources) for target in targets))

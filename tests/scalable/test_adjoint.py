@@ -1,0 +1,68 @@
+"""The backward pass against values worked out by hand."""
+
+import numba
+import numpy as np
+import pytest
+import reference as ref
+
+import knightlib as kl
+from knightlib.model.attacks import encode
+from knightlib.scalable import adjoint
+from knightlib.scalable.search import Resources, Search
+from knightlib.scalable.settings import Neighbourhood, Settings
+from knightlib.scalable.surrogate import run_unseen
+
+# Three paths meet in node 5, in rounds 2, 3 and 1. Node 7 is reached from 6 alone.
+ARCS = [(0, 1, 1.0), (1, 5, 1.0), (2, 3, 1.0), (3, 4, 1.0), (4, 5, 1.0), (8, 5, 0.5), (6, 7, 0.5)]
+Q = {5: 0.01, 7: 0.01, 9: 0.98}
+
+
+@numba.njit
+def _run(p, m, moves):
+    adjoint.clear(p.g, m.adjoint, 1)
+    run_unseen(p.g, m.w, p.rules, p.defence, m.scores, moves, np.int64(0), np.int64(1))
+    adjoint.add_trace(m.w, p.defence, m.scores, m.adjoint, np.int64(0), 1.0, p.settings.overlap, np.int64(5))
+    adjoint.backward_pass(p.g, m.w, p.branching, p.defence, m.adjoint, 1, 5, 0.1)
+
+
+def worths(seeds, shares, price=0.0):
+    """Of each seed and each arc, beside these `seeds`, where round t has shares[t] in the window."""
+    game = kl.Game(ref.network_of(range(10), ARCS), alpha=1, beta=10, k=1, c1=3, c2=0)
+    resources = Resources(1, 1, Settings(Neighbourhood(overlap=0.9999)))
+    search = Search(
+        game, kl.DefenderStrategy.from_coverage(game.network, Q), resources, np.random.default_rng(0)
+    )
+    memory, net = search.memories[0], game.network
+    memory.adjoint.window[:, :5, 0] = shares, price * np.array(shares)
+    _run(search.problem, memory, encode(net, kl.Attack(seeds)))
+    arcs = zip(net.sources.tolist(), net.targets.tolist(), strict=True)
+    return memory.adjoint.seed_worth[0], dict(zip(arcs, memory.adjoint.arc_worth[0], strict=True))
+
+
+def test_a_seed_costs_the_monitors_that_it_leads_to():
+    seeds, _ = worths([6], [1, 1, 1, 1, 1])
+    assert seeds[[0, 2, 8, 9]] == pytest.approx([-0.01, -0.01, -0.005, -0.98], rel=0.05)
+
+
+def test_a_monitor_that_is_met_anyway_is_free_in_any_round():
+    seeds, _ = worths([0], [1, 1, 1, 1, 1])
+    assert seeds[[2, 8]] == pytest.approx([0, 0], abs=2e-4)  # one comes later than seed 0, the other sooner
+    assert seeds[6] == pytest.approx(-0.005, rel=0.05)
+
+
+def test_coming_sooner_costs_where_the_later_round_is_partly_outside_the_window():
+    seeds, _ = worths([0], [1, 1, 0.25, 0, 0])
+    assert seeds[8] == pytest.approx(-0.5 * 0.01 * (1 - 0.25), rel=0.05)
+    assert seeds[2] == pytest.approx(0, abs=1e-5)
+
+
+def test_a_node_earns_the_price_of_the_one_that_it_pushes_out():
+    seeds, _ = worths([6], [1, 1, 1, 0, 0], price=0.002)
+    assert seeds[[0, 2]] == pytest.approx([3 * 0.002 - 0.01, 3 * 0.002], rel=0.05)
+
+
+def test_an_arc_is_valued_without_its_own_part_in_the_outbreak():
+    _, arcs = worths([0, 6], [1, 1, 1, 1, 1])
+    assert arcs[1, 5] == pytest.approx(-0.01, rel=0.05)
+    assert arcs[6, 7] == pytest.approx(-0.01, rel=0.25)  # its part is known from 64 worlds
+    assert arcs[4, 5] == 0
