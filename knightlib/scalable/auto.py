@@ -90,10 +90,10 @@ def find_strategy(game: Game, resources: Resources, random: np.random.Generator,
         best = audited("uniform", uniform, known)
     else:
         best = audited("coverage", trained, known)
-        if (
-            best.score.low <= score(uniform, best.found.attack).high
-        ):  # only then can their worst case be better
-            rival = audited("uniform", uniform, stack([best.found.attack, known]))
+        known, brief = stack([best.found.attack, known]), resources.effort * settings.glance
+        glance = best_attack(game, uniform, resources._replace(effort=brief), random, known).attack
+        if best.score.low <= score(uniform, glance).high:  # only then can their worst case be better
+            rival = audited("uniform", uniform, stack([glance, known]))
             best = rival if best.score.low <= rival.score.value else best
 
     show("Bounding the game's value")
@@ -104,11 +104,11 @@ def find_strategy(game: Game, resources: Resources, random: np.random.Generator,
     if lp_value > best.score.high:  # no audit would leave more than the attacks that CoreLP knows
         rival = audited("coverage+knight", refined, attacker.moves.take(np.argsort(-attacker.weights)[:8]))
         best = rival if rival.score.low > best.score.high else best
-    brief = resources._replace(effort=resources.effort / 4)
+    quick = resources._replace(effort=resources.effort / 4)
     mix = min(
         mix,
         (attacker.moves, attacker.weights),
-        key=lambda m: reply_to(game, m[0], m[1], brief, random).greedy.value,
+        key=lambda m: reply_to(game, m[0], m[1], quick, random).greedy.value,
     )
     return Outcome(best, mix, training.history, lp_value, stopped)
 

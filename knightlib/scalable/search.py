@@ -82,9 +82,8 @@ class Search:
         for seeds in attacks.seeds:
             contained = game.alpha < game.beta and random.random() < 0.5
             count = len(seeds) if contained else min(1 + int(1.3 * len(seeds) * random.random()), len(seeds))
-            some = random.choice(
-                game.entries, min((64 if contained else 8) * (count + 1), len(game.entries)), replace=False
-            )
+            choices = count * (64 if contained else 2 ** random.integers(5))  # 1 each leaves it to chance
+            some = random.choice(game.entries, min(choices, len(game.entries)), replace=False)
             if contained:
                 misfit = abs(np.log(yields[-1, some] * count / game.alpha)) + 9 * np.log(
                     yields[-1, some] / yields[3, some]

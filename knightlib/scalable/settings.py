@@ -57,6 +57,7 @@ class Settings(NamedTuple):
     gain: float = 0.002  # less is no reason to go on: the interval of a reported utility is about as wide
     relative_gain: float = 0.05  # the same as a share of the attacker's chance, for where that is small
     most_work: float = 8e9  # about a minute of one core, after which an audit is cut short
+    glance: float = 0.2  # the effort of a first look at uniform monitors, which mostly shows them to be worse
     samples: int = 16_384  # the fresh outbreaks on which the attack that was found is scored
     oracle: Stage = Stage(8, 2, 4, 1e6)  # for each call by Algorithm 1, which makes hundreds
 
@@ -70,7 +71,8 @@ class Settings(NamedTuple):
     damping: float = 0.3  # η = step / (this + q / the uniform q): most nodes must get to 0, and quickly
     most_damped: float = 6.0  # but that ratio counts only up to this, or a bottleneck could never fill up
     steps_per_monitor: float = 5.0  # in an epoch, since a window is about 1 / k of all that must be evened
-    least_steps: int = 150
+    least_steps: int = 150  # since the attacks in play must change many times over, too
+    shortest: float = 0.35  # the share of those steps that is taken, however little is left to gain
     memory: float = 0.4  # what an epoch counts in the average, beside the next: it had larger steps
     epochs: tuple[int, int] = (5, 12)  # the least and the most
     stratify_after: int = 2  # the epochs that it takes to learn which nodes share windows
@@ -85,7 +87,7 @@ class Settings(NamedTuple):
     clone: float = 0.3  # or by a copy of the strongest
     least_chance: float = 0.01  # as a share of the uniform one, so that a neglected node can recover
     hopeless: float = 2e-4  # training ends once no attack has this chance
-    most_training: float = 6e9  # work; on a huge network training is cut short before the audit is
+    most_training: float = 4e9  # work; on a huge network training is cut short before the audit is
     most_played: int = 8192  # the attacks in the attacker's mix, which keeps a saved solution small
     flattening: int = 48  # the steps that even out the attacker's mix
     flattening_step: float = 0.35
@@ -107,6 +109,7 @@ class Settings(NamedTuple):
             step_decay=self.step_decay**0.6,
             most_damped=2 * self.most_damped,
             temperature=2 * self.temperature,
+            shortest=1.0,
             replayed=2 * self.replayed,
             epochs=(self.epochs[0] + 2, self.epochs[1]),
         )

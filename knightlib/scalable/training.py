@@ -37,10 +37,6 @@ def train(
     settings, effort = resources.settings, resources.effort
     sparring = Sparring(game, resources, random)
     search, (least, most), until = sparring.search, settings.epochs, settings.most_training * effort
-    at_stake = (
-        float(np.clip(4 * (1 - game.floor), 0.1, 1)) ** 0.5
-    )  # less, where the floor leaves little to gain
-    steps = max(settings.steps_per_monitor * game.k * at_stake, settings.least_steps) * effort
     strategies: list[DefenderStrategy] = []
     history: list[dict[str, float]] = []
     utilities, stopped, step = [0.0], "budget", settings.first_step
@@ -48,6 +44,7 @@ def train(
         epoch, updates = len(history), 0
         if epoch == settings.stratify_after and 1 < game.k < len(game.sites):
             sparring.stratify(strategies[-1])
+        steps = _epoch_length(game, utilities[-1], settings) * effort
         allowed = search.work + (until - search.work) / max(least - epoch, 1)
         while not updates or (updates < steps and search.work < allowed):
             sparring.step(step)
@@ -64,12 +61,18 @@ def train(
     return Training(strategy, attacks, unstratified, sparring.played(), history, stopped)
 
 
+def _epoch_length(game: Game, utility: float, settings: Settings) -> float:
+    """Shorter, where the attacker's chance is so small that little is left to gain."""
+    at_stake = min(4 * (1 - max(game.floor, utility)), 1) ** 0.5
+    return max(settings.steps_per_monitor * game.k, settings.least_steps) * max(at_stake, settings.shortest)
+
+
 def _has_settled(game: Game, utilities: list[float], settings: Settings) -> bool:
     """Whether more epochs are of no use. `utilities` has a 0, and then an entry for each epoch."""
     now, epochs = utilities[-1], len(utilities) - 1
     if 1 - now < settings.hopeless:
         return True
-    if epochs > 2 and now + 2 * (now - utilities[-2]) < game.floor - settings.gain:
-        return True  # at this rate it will not catch up with uniform monitors
+    if epochs > 2 and now + 2 * (now - utilities[-2]) < game.floor + settings.hopeless:
+        return True  # at this rate it will not get ahead of uniform monitors
     worthwhile = 3 * min(settings.gain, settings.relative_gain * (1 - now))
     return epochs >= settings.epochs[0] and (now + utilities[-2]) / 2 - max(utilities[:-2]) < worthwhile

@@ -178,7 +178,9 @@ def test_bad_input_is_refused_before_any_work(change, message, solved):
 @pytest.mark.skipif(os.name != "posix", reason="only there do workers watch their parent")
 def test_a_killed_run_leaves_no_worker_and_resumes(tmp_path, solved):
     options = GRID | {"beta": [4, 5, 6], "effort": 0.01, "cache": str(tmp_path)}
-    script = f"import knightlib as kl; kl.sweep(kl.datasets.generated(80, 240), jobs=2, **{options})"
+    arcs = f"range(80), {NET.sources.tolist()}, {NET.targets.tolist()}, p={NET.p.tolist()}"
+    arcs += f", low={NET.low.tolist()}, high={NET.high.tolist()}"
+    script = f"import knightlib as kl; kl.sweep(kl.Network.from_arcs({arcs}), jobs=2, **{options})"
     run = subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
     assert run.stdout.readline().startswith(b"[1/6]")
     run.kill()
