@@ -78,7 +78,7 @@ class Scores(NamedTuple):
 
 def new_scores(defence: Defence) -> Scores:
     misses = aligned(LANES * len(defence.weights), np.float32)
-    return Scores(misses, *(aligned(LANES, np.float32) for _ in Scores._fields[1:]))
+    return Scores(misses, *(aligned(LANES, np.float32) for _ in range(8)))
 
 
 @routine

@@ -63,7 +63,7 @@ def test_no_window_is_missed_more_often_than_by_independent_monitors(chances):
     ],
 )
 def test_proportional_chances_are_capped_at_1(scores, k, expected):
-    nodes, chances = Placement.proportional(np.arange(4), np.array(scores, dtype=float), k)
+    nodes, chances, _ = Placement.proportional(np.arange(4), np.array(scores, dtype=float), k)
     assert dict(zip(nodes.tolist(), chances, strict=True)) == pytest.approx(expected)
 
 
