@@ -84,16 +84,22 @@ def find_strategy(game: Game, resources: Resources, random: np.random.Generator,
         found = best_attack(game, strategy, resources, random, known)
         return Choice(method, strategy, found, score(strategy, found.attack))
 
+    def may_beat(choice: Choice, known: Moves) -> bool:
+        """Whether uniform monitors do as well as `choice` against the first of these attacks."""
+        return choice.score.low <= score(uniform, known.take([0])).high
+
     training = train(game, resources, random, partial(show, "Training"))
     trained, known = training.strategy, training.attacks
     if score(trained, known.take([0])).low <= game.floor:  # uniform monitors are proved to earn as much
         best = audited("uniform", uniform, known)
     else:
         best = audited("coverage", trained, known)
-        known, brief = stack([best.found.attack, known]), resources.effort * settings.glance
-        glance = best_attack(game, uniform, resources._replace(effort=brief), random, known).attack
-        if best.score.low <= score(uniform, glance).high:  # only then can their worst case be better
-            rival = audited("uniform", uniform, stack([glance, known]))
+        known = stack([best.found.attack, known])
+        if may_beat(best, known):
+            brief = resources._replace(effort=resources.effort * settings.glance)
+            known = stack([best_attack(game, uniform, brief, random, known).attack, known])
+        if may_beat(best, known):
+            rival = audited("uniform", uniform, known)
             best = rival if best.score.low <= rival.score.value else best
 
     show("Bounding the game's value")

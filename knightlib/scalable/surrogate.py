@@ -4,8 +4,10 @@ In one world, let s[v] be 1 for a node of the window, and for one of its last ro
 which fits. With x = Σ s[v] q[v] and P = ∏ (1 - s[v] q[v]), the window is missed with a chance of about
 
     ∏ (1 - x), with a factor for each stratum     for a placement with strata,
-    (1 - x / k)^k (P e^x)^(1 - 1 / k)             for one without, which is exact for k = 1 and for large k,
-    Σ weight × P, with a term for each            for a mix of placements.
+    (1 - x / k)^k (P e^x)^(1 - 1 / k)             for other chances, which is exact for k = 1 and large k,
+    P                                             for a set, less where two monitors share the last round.
+
+A mix of placements is missed with the weighted sum of their chances.
 
 The attack's score is the mean over worlds of miss × credit, where the credit for reaching α is described in
 `reach`. No reported utility comes from here.
@@ -35,6 +37,7 @@ class Defence(NamedTuple):
     k: int
     stratified: bool
     weights: Array  # per part
+    is_set: Array  # per part
     starts: Array
     parts: Array
     chances: Array
@@ -46,9 +49,8 @@ def defence_of(strategy: DefenderStrategy) -> Defence:
     if len(placements) == 1:  # `chances` is then `q` itself, which training changes in place
         (nodes, _, strata), parts = placements[0], np.zeros(n, np.int64)
         parts[nodes] = 0 if strata is None else strata
-        return Defence(
-            q, k, strata is not None, np.ones(parts.max() + 1, np.float32), np.arange(n + 1), parts, q
-        )
+        weights, is_set = np.ones(parts.max() + 1, np.float32), np.zeros(parts.max() + 1, dtype=bool)
+        return Defence(q, k, strata is not None, weights, is_set, np.arange(n + 1), parts, q)
     nodes = np.concatenate([part.nodes for part in placements])
     order = np.argsort(nodes, kind="stable")
     return Defence(
@@ -56,6 +58,7 @@ def defence_of(strategy: DefenderStrategy) -> Defence:
         k,
         False,
         strategy.weights.astype(np.float32),
+        np.array([part.chances.min(initial=1) == 1 for part in placements]),
         np.concatenate(([0], np.cumsum(np.bincount(nodes, minlength=n)))),
         np.repeat(np.arange(len(placements)), [len(part.nodes) for part in placements])[order],
         np.concatenate([part.chances for part in placements])[order].astype(np.float32),
@@ -66,9 +69,11 @@ class Scores(NamedTuple):
     """What the last block of worlds gave, with an entry for each world."""
 
     misses: Array  # shape (parts × worlds,)
+    loads: Array  # the same shape: -x, for the parts that are chances
     miss: Array  # over all parts
     wins: Array  # miss × credit
     fits: Array  # the share of the last round that is in the window
+    apart: Array  # P(two given nodes of that round are both left out) / (1 - fits)²
     last_cost: Array  # Σ q over the last round
     cost: Array  # Σ q over the rounds before it
     price: Array  # the mean q of the last round, or of the whole window if that is not full
@@ -77,8 +82,8 @@ class Scores(NamedTuple):
 
 
 def new_scores(defence: Defence) -> Scores:
-    misses = aligned(LANES * len(defence.weights), np.float32)
-    return Scores(misses, *(aligned(LANES, np.float32) for _ in range(8)))
+    sizes = [len(defence.weights)] * 2 + [1] * 9
+    return Scores(*(aligned(LANES * size, np.float32) for size in sizes))
 
 
 @routine
@@ -123,10 +128,17 @@ def run_unseen(
             else:
                 for j in range(defence.starts[v], defence.starts[v + 1]):
                     thin_where(s.misses, LANES * defence.parts[j], lanes, s.shares, defence.chances[j])
+                    if not defence.is_set[defence.parts[j]]:
+                        take_where(s.loads, LANES * defence.parts[j], lanes, s.shares, defence.chances[j])
                 w.tally[WORK] += defence.starts[v + 1] - defence.starts[v]
     for lane in range(LANES):
         size, full = max(w.counts[lane] - w.before[lane], 1), w.counts[lane] >= rules.beta
         s.price[lane] = s.last_cost[lane] / size if full else s.cost[lane] / max(w.counts[lane], 1)
+        if single:
+            s.loads[lane] = -s.cost[lane] - s.fits[lane] * s.last_cost[lane]
+        else:
+            out = size * (1 - s.fits[lane])
+            s.apart[lane] = max(out - 1, 0) * size / max(out * (size - 1), 1)
     _combine(defence, s)
     w.tally[WORK] += 600 + 4 * len(defence.weights)
     return sum_where(s.miss, ALL) / LANES
@@ -142,14 +154,19 @@ def _combine(defence: Defence, s: Scores) -> None:
         if defence.stratified:
             for lane in range(len(misses)):
                 s.miss[lane] *= max(misses[lane], zero)
+            continue
+        if defence.is_set[part]:
+            for lane in range(len(misses)):
+                two = misses[lane] < np.float32(0.999) * (one - s.fits[lane])
+                misses[lane] *= s.apart[lane] if two else one
         else:
             for lane in range(len(misses)):
-                s.miss[lane] += weight * misses[lane]
-    for lane in range(LANES if len(defence.weights) == 1 and not defence.stratified else 0):
-        if s.miss[lane] > 0:
-            x = s.cost[lane] + s.fits[lane] * s.last_cost[lane]
-            left = np.log(max(one - x / k, np.float32(1e-3)))
-            s.miss[lane] = np.exp(k * left + (np.log(s.miss[lane]) + x) * (one - one / k))
+                x, s.loads[LANES * part + lane] = -s.loads[LANES * part + lane], zero
+                if misses[lane] > 0:
+                    left = np.log(max(one - x / k, np.float32(1e-3)))
+                    misses[lane] = np.exp(k * left + (np.log(misses[lane]) + x) * (one - one / k))
+        for lane in range(len(misses)):
+            s.miss[lane] += weight * misses[lane]
 
 
 @routine
