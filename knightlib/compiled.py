@@ -29,7 +29,9 @@ def _kernel_version() -> str:
     digest = hashlib.sha256()
     for path in sorted(Path(__file__).parent.rglob("*.py")):
         source = path.read_bytes()
-        if any(mark in source for mark in (b"@kernel", b"@routine", b"@inline", b"@intrinsic")):
+        if any(
+            mark in source for mark in (b"@kernel", b"@lean_kernel", b"@routine", b"@inline", b"@intrinsic")
+        ):
             digest.update(source)
     return digest.hexdigest()[:10]
 
@@ -66,6 +68,11 @@ def _compile(function: Any, **options: Any) -> Any:
 def kernel(function: F) -> F:
     """Compiled code that Python calls."""
     return _compile(function)
+
+
+def lean_kernel(function: F) -> F:
+    """A kernel that allocates nothing, and so is cheap to call, even with a hundred arrays."""
+    return _compile(function, _nrt=False)
 
 
 def routine(function: F) -> F:

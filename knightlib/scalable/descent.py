@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import boolean, int64, kernel, routine
+from ..compiled import boolean, int64, lean_kernel, routine
 from ..engine.spread import WORK, scramble
 from ..model.attacks import Moves
 from ..model.checks import Array
 from .adjoint import PRICE, SHARE, add_caught, add_trace, add_window, backward_pass, clear
 from .proposals import bend, bend_blindly, refill, refill_blindly, seat
 from .state import DRAWS, KEY, Memory, Problem, copy_attack, pick, rand
-from .surrogate import add_gradient, fill, run_to_alpha, run_unseen
+from .surrogate import fill, run_to_alpha, run_unseen
 
 _MOST_ODDS = 30.0  # of falling short, for an attack that never reaches α
 
@@ -26,7 +26,7 @@ class Island(NamedTuple):
     toll: Array  # what the least of the bent arcs gains
 
 
-@kernel
+@lean_kernel
 def rate(p: Problem, m: Memory, island: Island, key: int) -> int:
     """Score the attacks in the blocks named by `key`. Returns the work that it took."""
     w, s, start = m.w, m.scores, m.w.tally[WORK]
@@ -44,19 +44,7 @@ def rate(p: Problem, m: Memory, island: Island, key: int) -> int:
     return w.tally[WORK] - start
 
 
-@kernel
-def add_gradients(p: Problem, m: Memory, attacks: Moves, key: int, weights: Array, gradient: Array) -> int:
-    """Add each attack's gradient in a block of worlds, by its weight. Returns the work that it took."""
-    start = m.w.tally[WORK]
-    for row, weight in enumerate(weights):
-        if weight > 0:
-            run_unseen(p.g, m.w, p.rules, p.defence, m.scores, attacks, row, scramble(key, row))
-            run_to_alpha(p.g, m.w, p.rules, p.reach, m.scores, attacks)
-            add_gradient(m.w, p.defence, m.scores, weight, gradient)
-    return m.w.tally[WORK] - start
-
-
-@kernel
+@lean_kernel
 def improve(
     p: Problem, m: Memory, island: Island, key: int, dice: int, variants: int, trials: int, donors: Moves
 ) -> int:

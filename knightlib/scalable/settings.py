@@ -94,7 +94,7 @@ class Settings(NamedTuple):
 
     # Algorithm 1, to refine the chances on a small network
     most_refined: int = 100  # candidates; a mix of some tens of sets must be able to cover them all
-    refining: int = 60  # iterations, each with a larger LP than the last
+    refining: int = 48  # iterations, each with a larger LP than the last
     refined_gap: float = 0.005  # about the sampling error of its payoffs
 
     # One seed and no bent arc

@@ -14,8 +14,8 @@ from ..model.attacks import Moves, stack
 from ..model.checks import Array
 from ..model.game import Game
 from ..model.monitors import DefenderStrategy, Placement, mix_placements, node_chances
-from .adjoint import VARIANTS
-from .descent import Island, add_gradients, improve, rate
+from .bout import bout, soft_maximum
+from .descent import Island
 from .search import Resources, Search
 from .sources import has_single_source
 from .state import Memory
@@ -63,37 +63,27 @@ class Sparring:
             self.archived, size=(islands * settings.replayed, settings.tournament)
         )
         rows = entrants[np.arange(len(entrants)), self.last_scores[entrants].argmax(axis=1)]
-        earlier = self.archive.take(rows)
+        earlier, n, heat = self.archive.take(rows), self.game.network.n, float(settings.temperature)
 
-        def job(island: Island, memory: Memory, key: int, i: int) -> tuple[int, tuple[Array, Array, Array]]:
-            p, gradient = search.problem, np.zeros(self.game.network.n, np.float32)
+        def job(island: Island, memory: Memory, key: int, i: int) -> tuple[int, tuple[Array, Array]]:
             mine = Moves(*(part[i * settings.replayed : (i + 1) * settings.replayed] for part in earlier))
-            replayed = search.island(mine, np.zeros(mine.size), 1)
-            work = rate(p, memory, replayed, key) + rate(p, memory, island, key)
-            work += improve(p, memory, island, key, ~key, VARIANTS // islands, 1, earlier)
-            new, old = island.marks[:, 0], replayed.marks[:, 0]
-            best = max(new.max(), old.max())
-            work += add_gradients(p, memory, island.attacks, key + 1, self._weights(new, best), gradient)
-            work += add_gradients(p, memory, mine, key + 2, self._weights(old, best), gradient)
-            return work + len(gradient), (new, old, gradient)
+            replayed, gradient = search.island(mine, np.zeros(mine.size), 1), np.zeros(n, np.float32)
+            work = bout(search.problem, memory, island, replayed, key, islands, earlier, heat, gradient)
+            return work, (np.append(island.marks, replayed.marks), gradient)
 
-        news, olds, gradients = zip(*search.on_islands(self.population, islands, 1, job), strict=True)
-        new, old = np.concatenate(news), np.concatenate(olds)
-        bests = np.array([max(a.max(), b.max()) for a, b in zip(news, olds, strict=True)])
-        weights = self._weights(np.append(new, old), bests.max())
-        shares = self._weights(bests, bests.max()) / weights.sum()
-        self._move((shares @ np.array(gradients))[self.game.sites], size)
+        marks, gradients = map(
+            np.array, zip(*search.on_islands(self.population, islands, 1, job), strict=True)
+        )
+        new, old = marks[:, : -settings.replayed].ravel(), marks[:, -settings.replayed :].ravel()
+        weights = soft_maximum(np.append(new, old), heat)
+        shares = soft_maximum(marks.max(axis=1), heat) / weights.sum()
+        self._move((shares @ gradients)[self.game.sites], size)
 
         self.last_scores[rows] = old
         strong = np.flatnonzero(weights[: len(new)])
         rows = np.append(self._archive(self.population.attacks.take(strong), new[strong]), rows)
         np.add.at(self.moved, rows, size * np.append(weights[strong], weights[len(new) :]) / weights.sum())
         self._select(new, earlier.take([old.argmax()]), old.max())
-
-    def _weights(self, scores: Array, best: float) -> Array:
-        """A soft maximum, in which an attack far behind the `best` counts for nothing."""
-        weights = np.exp(((scores + 1e-30) / (best + 1e-30) - 1) / self.settings.temperature)
-        return weights * (weights > 0.05)
 
     def _move(self, gradient: Array, size: float) -> None:
         (sites, q, strata), k = self.placement, self.game.k
