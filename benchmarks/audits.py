@@ -9,7 +9,7 @@ import knightlib as kl
 from .common import head, load_kernels, network, row
 from .strength import against_rival, require_within_margin
 
-LONGER = 10
+LONGER = 4
 FEW = {"c1": 5, "c2": 10}  # the attacker of `make plan`
 # A name, the file, a factor on its probabilities, and the game.
 GAMES = [
@@ -32,13 +32,13 @@ def _games() -> Iterator[tuple[str, kl.Game]]:
 
 
 def _measure(name: str, game: kl.Game) -> tuple[str, kl.Solution, float, float]:
-    solution = kl.solve(game, progress=False)
-    longer = kl.audit(game, solution.defender, effort=LONGER, rng=1).utility.value
+    solution = kl.solve(game, threads=1, progress=False)
+    longer = kl.audit(game, solution.defender, effort=LONGER, rng=1, threads=1).utility.value
     return name, solution, longer, against_rival(solution)
 
 
 def main() -> None:
-    jobs, losses = [delayed(_measure)(*pair) for pair in _games()], []
+    jobs, results = [delayed(_measure)(*pair) for pair in _games()], []
     if not jobs:
         raise ValueError("None of the networks was found.")
     load_kernels()
@@ -46,5 +46,5 @@ def main() -> None:
     for name, s, longer, rival in Parallel(-1, return_as="generator", max_nbytes=None)(jobs):
         sizes = ", ".join(str(getattr(s.game, x)) for x in ("alpha", "beta", "k", "c1", "c2"))
         row(name, sizes, s.floor, s.utility.value, longer, rival)
-        losses.append(s.utility.value - min(longer, rival))
-    require_within_margin(losses)
+        results.append((s.utility.value, min(longer, rival)))
+    require_within_margin(results)

@@ -73,12 +73,12 @@ def main() -> None:
         "release's search",
         "second attacker",
         "release reported",
-        "and keeps",
+        "our audit of it",
     )
-    jobs, losses = (delayed(_judge)(solution, theirs) for solution, _, theirs in solved), []
+    jobs, results = (delayed(_judge)(solution, theirs) for solution, _, theirs in solved), []
     verdicts = Parallel(-1, return_as="generator", max_nbytes=None)(jobs)
     for (s, claimed, _), (left, audited) in zip(solved, verdicts, strict=True):
         cells = (left.get(name, "") for name in ("longer", "release", "rival"))
-        row(f"{s.game.network.n:,}", s.floor, s.utility.value, *cells, claimed, min(claimed, audited))
-        losses.append(s.utility.value - min(left.values()))
-    require_within_margin(losses)
+        row(f"{s.game.network.n:,}", s.floor, s.utility.value, *cells, claimed, audited)
+        results.append((s.utility.value, min(left.values())))
+    require_within_margin(results)

@@ -23,7 +23,7 @@ def main() -> None:
     head("rng", "utility", "solve, s", f"PyNetIM's {OUTBREAKS:,} outbreaks, s", "ratio")
     for rng in range(TURNS):
         start = time.perf_counter()
-        solution = kl.solve(kl.Game(net, **REFERENCE), rng=rng, progress=False)
+        solution = kl.solve(kl.Game(net, **REFERENCE), rng=rng, threads=1, progress=False)
         ours = time.perf_counter() - start
         theirs = timed(peer, OUTBREAKS, rng)[0] * OUTBREAKS if peer else np.nan
         row(rng, solution.utility.value, f"{ours:.1f}", f"{theirs:.1f}", f"{ours / theirs:.2f}")
