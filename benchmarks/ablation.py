@@ -19,15 +19,17 @@ from knightlib.scalable.training import train
 from . import games
 from .common import head, load_kernels, row
 
-GENERATED = (3, 6, 8)  # of the development suite
+GENERATED = ((0, 3), (1, 9), (1, 13))  # a development suite, and a game of it
 SEARCH: dict[str, dict[str, Any]] = {
     "nothing": {},
     "overlap": {"overlap": 0.0},
     "misfit": {"slack": 1e3},
     "large moves": {"large": 0.0},
+    "narrow moves": {"narrow": 0.0},
     "kicks": {"kick": 0.0},
     "help in reaching α": {"urgency": 0.0},
     "blind moves": {"blind": 0.0},
+    "lures": {"lure": 0.0},
 }
 TRAINING: dict[str, dict[str, Any]] = {
     "nothing": {},
@@ -37,22 +39,29 @@ TRAINING: dict[str, dict[str, Any]] = {
 }
 
 
+def _without(changes: dict[str, Any]) -> Settings:
+    of_moves = changes.keys() <= set(Neighbourhood._fields)
+    if not of_moves:
+        return Settings(**changes)
+    return Settings(Neighbourhood(**changes), Settings().local._replace(**changes))
+
+
 def _left(game: kl.Game, defender: kl.DefenderStrategy, resources: Resources, known: Any = None) -> float:
     found = best_attack(game, defender, resources, np.random.default_rng(1), known)
     return kl.utility(game, defender, decode(game.network, found.attack), samples=16_384, rng=2).value
 
 
 def _trained(game: kl.Game, changes: dict[str, Any]) -> tuple[kl.DefenderStrategy, float]:
-    training = train(game, Resources(1, 1, Settings(**changes)), np.random.default_rng(0), lambda _: None)
+    training = train(game, Resources(1, 1, _without(changes)), np.random.default_rng(0), lambda _: None)
     return training.strategy, _left(game, training.strategy, Resources(1), training.attacks)
 
 
 def main() -> None:
-    net, suite = kl.datasets.gnutella(), games.suite(games.DEVELOPMENT)
+    net, suites = kl.datasets.gnutella(), {seed: games.suite(seed) for seed in games.DEVELOPMENT}
     chosen = {
         f"Gnutella, β = {b}, k = {k}": kl.Game(net, alpha=0.1, beta=b, k=k) for b, k in ((100, 60), (400, 15))
     }
-    chosen |= {f"{suite[i].network.n:,} nodes": suite[i] for i in GENERATED}
+    chosen |= {f"{suites[s][i].network.n:,} nodes": suites[s][i] for s, i in GENERATED}
     load_kernels()
     with Parallel(-1, max_nbytes=None) as parallel:
         head("training without", *chosen)
@@ -64,5 +73,5 @@ def main() -> None:
         print()
         head("search without", *chosen)
         for name, changes in SEARCH.items():
-            resources = Resources(0.5, 1, Settings(Neighbourhood(**changes)))
+            resources = Resources(0.5, 1, _without(changes))
             row(name, *parallel(delayed(_left)(*target, resources) for target in targets))

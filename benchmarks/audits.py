@@ -13,6 +13,7 @@ LONGER = 4
 FEW = {"c1": 5, "c2": 10}  # the attacker of `make plan`
 # A name, the file, a factor on its probabilities, and the game.
 GAMES = [
+    ("Gnutella31", "p2p-Gnutella31.txt", 1, {"alpha": 0.1, "beta": 250, "k": 250}),
     ("hospital", "detailed_list_of_contacts_Hospital.dat_.gz", 1, {"alpha": 0.2, "beta": 15, "k": 5} | FEW),
     ("email-Eu-core", "email-Eu-core.txt", 1, {"alpha": 0.2, "beta": 15, "k": 10} | FEW),
     ("email-Eu-core", "email-Eu-core.txt", 1, {"alpha": 0.2, "beta": 30, "k": 10}),
@@ -42,9 +43,17 @@ def main() -> None:
     if not jobs:
         raise ValueError("None of the networks was found.")
     load_kernels()
-    head("network", "α, β, k, c1, c2", "floor", "reported", f"{LONGER} times the audit", "second attacker")
+    head(
+        "network",
+        "α, β, k, c1, c2",
+        "floor",
+        "reported",
+        f"{LONGER} times the audit",
+        "second attacker",
+        "cut short",
+    )
     for name, s, longer, rival in Parallel(-1, return_as="generator", max_nbytes=None)(jobs):
         sizes = ", ".join(str(getattr(s.game, x)) for x in ("alpha", "beta", "k", "c1", "c2"))
-        row(name, sizes, s.floor, s.utility.value, longer, rival)
+        row(name, sizes, s.floor, s.utility.value, longer, rival, s.cut_short)
         results.append((s.utility.value, min(longer, rival)))
     require_within_margin(results)

@@ -1,7 +1,7 @@
 """A seeded generator of games that spans the regimes in which a search for attacks can go wrong.
 
 The traits of a suite are dealt like a Latin hypercube: each one is spread evenly over its range, and they
-are paired at random. Tune on the suite `DEVELOPMENT` only, so that the others can still surprise.
+are paired at random. Tune on the suites in `DEVELOPMENT` only, so that the others can still surprise.
 """
 
 import math
@@ -13,7 +13,7 @@ import numpy as np
 
 import knightlib as kl
 
-DEVELOPMENT, HELD_OUT = 0, 1
+DEVELOPMENT, HELD_OUT = (0, 1), 2
 SIZE = 16
 NODES = (50, 60_000)
 DEPTHS = (1, 50)  # β / c1

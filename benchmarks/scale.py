@@ -3,6 +3,7 @@
 import resource
 import sys
 import time
+import warnings
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
@@ -23,15 +24,16 @@ def _measure(name: str) -> None:
         return
     load_kernels()
     game, start = kl.Game(net, **GAMES[name]), time.perf_counter()
-    solution = kl.solve(game, progress=False)
+    with warnings.catch_warnings(action="ignore"):  # of an audit that is cut short
+        solution = kl.solve(game, progress=False)
     seconds = time.perf_counter() - start
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     sizes = name.removesuffix(".txt"), f"{net.n:,}", f"{net.m:,}", f"{game.beta}, {game.k}"
-    row(*sizes, f"{seconds:.0f}", f"{peak / 1e9:.2f}", game.floor, solution.utility.value, solution.method)
+    row(*sizes, f"{seconds:.0f}", f"{peak / 1e9:.2f}", solution.cut_short)
 
 
 def main() -> None:
-    head("network", "nodes", "arcs", "β, k", "seconds", "peak GB", "floor", "utility", "method")
+    head("network", "nodes", "arcs", "β, k", "seconds", "peak GB", "audit cut short")
     for name in GAMES:
         with ProcessPoolExecutor(1, get_context("spawn")) as pool:
             pool.submit(_measure, name).result()

@@ -54,6 +54,20 @@ def seat(p: Problem, m: Memory, variant: int, v: int, seated: bool) -> None:
 
 
 @routine
+def _lure(p: Problem, m: Memory, variant: int) -> None:
+    """Let the next choices meet one node for nothing: the most watched at the end of some random arcs."""
+    g, back, q = p.g, p.reverse, p.defence.q
+    u = int64(g.targets[pick(m.draft, len(g.p))])
+    for _ in range(int(256 ** rand(m.draft))):
+        other = int64(g.targets[pick(m.draft, len(g.p))])
+        u = other if q[other] > q[u] else u
+    cost = min(m.adjoint.worth[VARIANTS * u + variant], 0)
+    m.adjoint.worth[VARIANTS * u + variant] -= cost
+    for i in range(back.starts[u], back.starts[u + 1]):
+        m.draft.offers[back.targets[i]] -= back.p[i] * cost
+
+
+@routine
 def _shortlist(
     p: Problem, m: Memory, yields: Array, seen: int, price: float, excess: float, later: float, slack: float
 ) -> None:
@@ -86,7 +100,7 @@ def refill(p: Problem, m: Memory, variant: int) -> None:
         count += dropped[slot]
         later += yields[seeds[slot]] - 1 if ahead and dropped[slot] and seeds[slot] >= 0 else 0
     slack = p.rules.beta * settings.slack * settings.slack_range ** rand(d)
-    seen = settings.scan * len(yields) / 4 ** rand(d) / max(count, 1)
+    seen = 0 if rand(d) < settings.narrow else settings.scan * len(yields) / 8 ** rand(d) / max(count, 1)
     seen, size = min(int(seen) + 32, len(yields)), settings.shortlist
     offers, worth, caught = d.offers, m.adjoint.seed_worth[variant], m.adjoint.caught[variant]
     urgency, rescue, is_entry = float32(d.urgency[variant]), p.reach.rescue, p.is_entry
@@ -96,6 +110,8 @@ def refill(p: Problem, m: Memory, variant: int) -> None:
     for slot, v in enumerate(seeds):
         if v >= 0 and not dropped[slot]:
             offers[v] = -np.inf
+    if count > 2 and len(g.p) and rand(d) < settings.lure:
+        _lure(p, m, variant)
     kick = int64(g.sources[pick(d, len(g.p))]) if count > 2 and len(g.p) and rand(d) < settings.kick else -1
     excess, insist, first = 0.0, count <= settings.few and rand(d) < settings.insist, pick(d, len(seeds))
 

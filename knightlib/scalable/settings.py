@@ -12,9 +12,11 @@ class Neighbourhood(NamedTuple):
     faint: float = 0.02  # a round with a smaller share in the window is left out of the backward pass
     few: float = 3.0  # the most seeds that a small move drops; simulation can tell those moves apart
     large: float = 0.6  # the share of moves that may drop any number, which is how a poor start gets good
-    scan: float = 6.0  # a move looks through the entry points up to so many times, over all its seeds
+    scan: float = 12.0  # a move looks through the entry points up to so many times, over all its seeds
+    narrow: float = 0.3  # the share that look at a few: in a deep window the pass's favourites can be wrong
     shortlist: int = 6  # the candidates for a place that are also valued with the arcs they would bend
     kick: float = 0.5  # the share of moves that begin with a random seed, around which a cluster can form
+    lure: float = 0.5  # and that count a watched node as paid for, as it would be if all seeds met it
     insist: float = 0.7  # the share of small moves that must replace a seed, lest they change nothing
     slack: float = 0.02  # the least misfit of size, as a share of β, that a move is free to make
     slack_range: float = 20.0  # and how many times that it can be: the right amount differs between games
@@ -44,6 +46,7 @@ class Stage(NamedTuple):
 
 class Settings(NamedTuple):
     neighbourhood: Neighbourhood = Neighbourhood()
+    local: Neighbourhood = Neighbourhood(large=0.1, narrow=1.0)  # for every third wave of an audit
     depth: int = 24  # the rounds that the backward pass can follow; its cost grows with them
     survey_share: float = 0.08  # of all work, for measuring `Reach`
 
@@ -56,6 +59,9 @@ class Settings(NamedTuple):
     waves: int = 2  # at least, since one alone cannot show that the search has stopped gaining
     gain: float = 0.002  # less is no reason to go on: the interval of a reported utility is about as wide
     relative_gain: float = 0.05  # the same as a share of the attacker's chance, for where that is small
+    agreement: float = 5.0  # two waves that end within so many gains of the best attack confirm it
+    patience: int = 6  # the idle waves that end a search without that, since a rare start may do far better
+    patient_work: float = 2e9  # past this work one idle wave ends it anyway
     most_work: float = 8e9  # about a minute of one core, after which an audit is cut short
     glance: float = 0.2  # the effort of a first look at uniform monitors, which mostly shows them to be worse
     samples: int = 16_384  # the fresh outbreaks on which the attack that was found is scored
