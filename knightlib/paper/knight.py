@@ -61,6 +61,7 @@ class Convergence:
     tolerance: float
     watch: Callable[[Equilibrium, dict[str, float]], None]  # is shown each new row of `history`
     second_opinion: AttackerOracle | None = None  # a slower oracle, asked when the usual one gains nothing
+    patience: int = 1  # the iterations in a row that must gain nothing; an oracle that samples can be unlucky
     history: list[dict[str, float]] = field(default_factory=list)
 
     def reached(
@@ -94,4 +95,5 @@ class Convergence:
     @property
     def stopped(self) -> str:
         """Why the loop ended: "gap" or "budget"."""
-        return "gap" if self.history[-1]["gap"] <= self.tolerance else "budget"
+        idle = sum(row["gap"] <= self.tolerance for row in self.history[-self.patience :])
+        return "gap" if idle == self.patience else "budget"

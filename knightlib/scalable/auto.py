@@ -135,7 +135,10 @@ def _refine(
         show("Adding monitor sets", row["iteration"] / iterations)
         mixes.append(equilibrium.defender)
 
-    convergence = Convergence(iterations, resources.settings.refined_gap, watch, search.afresh)
+    settings = resources.settings
+    convergence = Convergence(
+        iterations, settings.refined_gap, watch, search.afresh, settings.refined_patience
+    )
     value, _, y = knight(restricted, partial(sampled_greedy, samples=2048), search, convergence, random)
     late = mixes[-1:] if convergence.stopped == "gap" else mixes[3 * len(mixes) // 4 :]
     average = np.mean([np.pad(mix, (0, len(late[-1]) - len(mix))) for mix in late], axis=0)

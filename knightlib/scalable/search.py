@@ -108,7 +108,7 @@ class Search:
     ) -> list[T]:
         """Call job(island, memory, a random key, the island's number), which returns work and a result."""
         if self.work >= self._survey_due:
-            self._survey(population.attacks)
+            self.survey(population.attacks)
         size = population.attacks.size
         islands = min(islands, size)
         dice = self.random.integers(2**62, size=islands).tolist()
@@ -162,7 +162,7 @@ class Search:
             population = population.take(best)
         return population, scores[best]
 
-    def _survey(self, attacks: Moves) -> None:
+    def survey(self, attacks: Moves) -> None:
         """Measure `Reach` again. Every other attack lacks a seed, to learn what could take its place."""
         p, n = self.problem, self.game.network.n
         sample = attacks.take(self.random.integers(attacks.size, size=8))

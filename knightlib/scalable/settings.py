@@ -102,6 +102,9 @@ class Settings(NamedTuple):
     most_refined: int = 100  # candidates; a mix of some tens of sets must be able to cover them all
     refining: int = 48  # iterations, each with a larger LP than the last
     refined_gap: float = 0.005  # about the sampling error of its payoffs
+    refined_patience: int = (
+        4  # iterations within that gap, since greedy breaks ties by the luck of its sample
+    )
 
     # One seed and no bent arc
     most_sources: int = 65_536  # up to so many entry points, every one is tried

@@ -135,6 +135,7 @@ class Sparring:
             starts, stages = [Moves.blank(len(self.game.entries), 1, 0)], list(self.settings.screening)
             starts[0].seeds[:, 0] = self.game.entries
         found, scores = search.halve(search.population(*starts), stages, until)
+        search.survey(found.attacks.take(range(min(4, len(scores)))))  # lest they only seem to reach α
         self.found = stack([found.attacks.take(range(min(8, len(scores)))), self.found])
         copies = np.resize(np.arange(len(scores)), max(self.archived // self.settings.favour, len(scores)))
         self._archive(found.attacks.take(copies), scores[copies])
