@@ -12,7 +12,8 @@ PARTS = {
     "influence": "Lemma 2's influence maximisation, against PyNetIM's IMM",
     "strength": "the strategies of Figure 1, against a second attacker",
     "audits": "strategies on other networks, against a second attacker and a longer audit",
-    "regimes": "generated games of every kind, against all attackers and the first release",
+    "regimes": "generated games of every kind, against all attackers",
+    "speed": "the time for those games, beside the first release's",
     "ablation": "what each mechanism of the solver is worth",
     "scale": "time and memory, up to a million nodes",
 }

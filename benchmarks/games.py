@@ -5,6 +5,7 @@ are paired at random. Tune on the suites in `DEVELOPMENT` only, so that the othe
 """
 
 import math
+import os
 from collections.abc import Sequence
 from typing import Any
 
@@ -18,6 +19,20 @@ SIZE = 16
 NODES = (50, 60_000)
 DEPTHS = (1, 50)  # β / c1
 FAMILIES = ("hubs", "clusters", "paths", "random")
+HEADINGS = ("game", "nodes", "α, β, k, c1, c2")
+
+
+def chosen_suite() -> list[kl.Game]:
+    """The suite whose seed is KNIGHTLIB_SUITE, or else the held-out one."""
+    return suite(int(os.environ.get("KNIGHTLIB_SUITE", HELD_OUT)))
+
+
+def describe(game: kl.Game) -> tuple[str, str, str]:
+    """The cells under HEADINGS."""
+    rules = [f"{game.ties}'s ties"] * (game.ties != "random") + ["repeated"] * (game.model == "repeated")
+    rules += [name.replace("_", " ") for name in ("candidates", "entry_points") if getattr(game, name)]
+    sizes = ", ".join(str(getattr(game, x)) for x in ("alpha", "beta", "k", "c1", "c2"))
+    return ", ".join([game.network.name, *rules]), f"{game.network.n:,}", sizes
 
 
 def suite(seed: int, size: int = SIZE) -> list[kl.Game]:

@@ -23,27 +23,26 @@ _ARRAYS = ("sources", "targets", "p", "low", "high")
 Placements = list[tuple[float, dict[Any, float]]]  # the weight of each, and its nodes' chances
 
 
-def solve(game: kl.Game) -> tuple[float, float, kl.DefenderStrategy]:
-    """The release's seconds, its reported utility, and its strategy."""
-    seconds, utility, placements = _ask("solve", game, None)
-    return seconds, utility, _strategy(game, placements, "placements")
+def solve(game: kl.Game) -> tuple[float, float]:
+    """The release's seconds, and its reported utility."""
+    return _ask("solve", game, None)
 
 
 def best_attack(game: kl.Game, defender: kl.DefenderStrategy) -> kl.Attack:
     """What the release's audit finds. It sees each node's chance, and knows nothing of strata."""
-    return kl.Attack(*_ask("audit", game, _plain(game, defender, "placements")))
+    return kl.Attack(*_ask("audit", game, _plain(game, defender)))
 
 
-def _plain(game: kl.Game, defender: kl.DefenderStrategy, field: str) -> Placements:
-    """`field` is the name that the running library gives to a strategy's placements."""
+def _plain(game: kl.Game, defender: kl.DefenderStrategy) -> Placements:
     return [
         (weight, {game.network.nodes[v]: q for v, q in zip(part.nodes, part.chances.tolist(), strict=True)})
-        for weight, part in zip(defender.weights.tolist(), getattr(defender, field), strict=True)
+        for weight, part in zip(defender.weights.tolist(), defender.placements, strict=True)
     ]
 
 
-def _strategy(game: kl.Game, placements: Placements, field: str) -> kl.DefenderStrategy:
-    parts = [getattr(kl.DefenderStrategy.from_coverage(game.network, q), field)[0] for _, q in placements]
+def _strategy(game: kl.Game, placements: Placements) -> kl.DefenderStrategy:
+    """In the release's process, where a strategy's placements have another name."""
+    parts = [kl.DefenderStrategy.from_coverage(game.network, q)._placements[0] for _, q in placements]
     return kl.DefenderStrategy(
         np.array([weight for weight, _ in placements]), tuple(parts), game.network.nodes
     )
@@ -76,13 +75,13 @@ def _answer(job: str, nodes: Any, arrays: dict[str, Any], rules: dict[str, Any],
     """In the release's process, where `kl` is the release."""
     game = kl.Game(kl.Network.from_arcs(nodes, **arrays), **rules)
     if job == "audit":
-        attack = kl.audit(game, _strategy(game, placements, "_placements"), samples=64, rng=1).attack
+        attack = kl.audit(game, _strategy(game, placements), samples=64, rng=1).attack
         return attack.seeds, dict(attack.edges)
     warm_up = kl.Game(kl.datasets.generated(500, 1600), alpha=0.1, beta=10, k=6)
     kl.solve(warm_up, effort=0.001, progress=False)  # so that loading the kernels is not timed
     start = time.perf_counter()
     solution = kl.solve(game, progress=False)
-    return time.perf_counter() - start, solution.utility.value, _plain(game, solution.defender, "_placements")
+    return time.perf_counter() - start, solution.utility.value
 
 
 if __name__ == "__main__":
