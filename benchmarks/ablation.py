@@ -31,8 +31,8 @@ SEARCH: dict[str, dict[str, Any]] = {
     "blind moves": {"blind": 0.0},
     "lures": {"lure": 0.0},
 }
+RETRAINED = (0, 2)  # the columns that are quick enough to train several times
 TRAINING: dict[str, dict[str, Any]] = {
-    "nothing": {},
     "strata": {"stratify_after": -1},
     "replay": {"replayed": 1, "tournament": 1},
     "selection": {"restart": 0.0, "clone": 0.0},
@@ -64,12 +64,13 @@ def main() -> None:
     chosen |= {f"{suites[s][i].network.n:,} nodes": suites[s][i] for s, i in GENERATED}
     load_kernels()
     with Parallel(-1, max_nbytes=None) as parallel:
-        head("training without", *chosen)
+        whole = parallel(delayed(_trained)(game, {}) for game in chosen.values())
+        targets = list(zip(chosen.values(), [strategy for strategy, _ in whole], strict=True))
+        head("training without", *(list(chosen)[i] for i in RETRAINED))
+        row("nothing", *(whole[i][1] for i in RETRAINED))
         for name, changes in TRAINING.items():
-            trained = parallel(delayed(_trained)(game, changes) for game in chosen.values())
+            trained = parallel(delayed(_trained)(targets[i][0], changes) for i in RETRAINED)
             row(name, *(utility for _, utility in trained))
-            if not changes:
-                targets = list(zip(chosen.values(), [strategy for strategy, _ in trained], strict=True))
         print()
         head("search without", *chosen)
         for name, changes in SEARCH.items():
