@@ -29,7 +29,8 @@ HERE = Path(__file__).resolve().parent
 NEUTRAL = {"scheduler", "jobs"}  # they say where games are solved, and change no result
 # The quick profile of a notebook that has no `profile` parameter of its own.
 QUICK = {"02-figure-1": {"alpha": [0.1, 0.25], "beta": [50, 200], "k": [60, 100], "effort": 0.005}}
-_GAME_LINE = re.compile(r"^\[ *\d+/\d+\] .*\n?", re.MULTILINE)
+# A finished game; or the warning that its search was cut short, which names a path and is in its row too.
+_GAME_LINE = re.compile(r"^(\[ *\d+/\d+\] |.*: UserWarning: The search for attacks was cut .*\n).*\n?", re.M)
 _LONGEST_FOLDER = 70  # bytes; the whole path of a socket must stay under about 100
 _WORDS = {"none": None, "true": True, "false": False}
 
