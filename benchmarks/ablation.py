@@ -41,9 +41,7 @@ TRAINING: dict[str, dict[str, Any]] = {
 
 def _without(changes: dict[str, Any]) -> Settings:
     of_moves = changes.keys() <= set(Neighbourhood._fields)
-    if not of_moves:
-        return Settings(**changes)
-    return Settings(Neighbourhood(**changes), Settings().local._replace(**changes))
+    return Settings(Neighbourhood(**changes)) if of_moves else Settings(**changes)
 
 
 def _left(game: kl.Game, defender: kl.DefenderStrategy, resources: Resources, known: Any = None) -> float:

@@ -63,13 +63,12 @@ def _waves(
     search, until = Search(game, strategy, resources, random), settings.most_work * max(effort, 1)
     wave, polish = [stage.at(effort) for stage in settings.wave], settings.polish.at(effort)
     best = search.population(*([] if known is None else [known])).attacks
-    finalists, waves, idle = [best.take(range(min(best.size, 2)))], 0, 0
+    finalists, idle, patience = [best.take(range(min(best.size, 2)))], 0, effort**0.5
     peaks: list[float] = []  # the best score of each wave
-    patience = effort**0.5
-    while waves < settings.waves * effort or idle < math.floor(patience):
+    while len(peaks) < settings.waves * effort or idle < math.floor(patience):
         if search.work >= until:
             return _distinct(stack(finalists)), True
-        moves = settings.local if waves % 3 == 2 else settings.neighbourhood
+        moves = settings.local if len(peaks) % 3 == 2 else settings.neighbourhood
         search.problem = search.problem._replace(settings=moves)
         found, scores = search.halve(search.population(search.starts(wave[0].attacks)), wave, until)
         if is_uniform(game, strategy) and _meets_floor(game, strategy, found, scores[0], random):
@@ -81,12 +80,12 @@ def _waves(
         leaders = search.population(stack([best, found.attacks]).take([0]), rivals.attacks.take([0]))
         old, new = search.scores(leaders, 4 * polish.blocks)
         worthwhile = min(settings.gain, settings.relative_gain * max(new, settings.hopeless))
-        gained = waves == 0 or new - old > worthwhile
+        idle = idle + 1 if peaks and new - old <= worthwhile else 0
         peaks.append(scores[0])
         confirmed = sum(peak > new - settings.agreement * worthwhile for peak in peaks) >= 2
-        rugged = not confirmed and waves > 0 and search.work < settings.patient_work * effort
+        rugged = not confirmed and len(peaks) > 1 and search.work < settings.patient_work * effort
         patience = effort**0.5 * (settings.patience if rugged else 1)
-        best, waves, idle = rivals.attacks, waves + 1, 0 if gained else idle + 1
+        best = rivals.attacks
         finalists = [*finalists[-4:], found.attacks.take([0]), best.take(range(min(best.size, 2)))]
     return _distinct(stack([*finalists, best])), search.work >= until
 
