@@ -9,7 +9,7 @@ import knightlib as kl
 from .common import head, load_kernels, network, row
 from .strength import against_rival, require_within_margin
 
-LONGER = 4
+LONGER = 10
 FEW = {"c1": 5, "c2": 10}  # the attacker of `make plan`
 # A name, the file, a factor on its probabilities, and the game.
 GAMES = [
