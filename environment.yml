@@ -4,6 +4,7 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
+  - defusedxml>=0.7
   - distributed>=2024.8
   - highspy>=1.8
   - ipywidgets>=8.1
@@ -16,9 +17,11 @@ dependencies:
   - networkx>=3.4
   - numba>=0.61,<0.69
   - numpy>=2.0
+  - openpyxl>=3.1
   - pandas>=2.2
   - papermill>=2.6
   - platformdirs>=4
+  - pyarrow>=16
   - pytest>=8
   - pytest-xdist>=3.2
   - pyyaml

@@ -12,7 +12,6 @@ import zlib
 from dataclasses import replace
 from pathlib import Path
 
-import networkx as nx
 import numpy as np
 import platformdirs
 
@@ -271,5 +270,6 @@ def two_offices() -> Network:
         "FH": 0.5,
         "HI": 0.7,
     }
-    graph = nx.Graph([(*ends, {"p": p}) for ends, p in links.items()], name="two offices")
-    return Network.from_networkx(graph, adjust=0.2)
+    nodes = sorted(set("".join(links)))
+    u, v = ([nodes.index(ends[side]) for ends in links] for side in (0, 1))
+    return Network.from_arcs(nodes, u + v, v + u, p=[*links.values()] * 2, adjust=0.2, name="two offices")

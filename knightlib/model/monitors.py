@@ -153,7 +153,9 @@ class DefenderStrategy:
         DefenderStrategy(2 monitors drawn at random over 3 nodes)
         """
         nodes = locate(network, "coverage", coverage)
-        labels = (network.nodes[v] for v in nodes)
+        if len(nodes) < len(coverage):
+            raise ValueError("coverage gives a node both by its label and by its name: keep one.")
+        labels = sorted(coverage, key=lambda label: network._position[label])
         chances = np.array([checks.probability(f"coverage[{v!r}]", coverage[v]) for v in labels])
         if abs(chances.sum() - round(chances.sum())) > 1e-6:
             raise ValueError(

@@ -6,9 +6,11 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from importlib import import_module
 from typing import Any
 
 import networkx as nx
@@ -26,8 +28,9 @@ RULES = ("uniform", "weighted-cascade")
 class Network:
     """A directed network whose arcs each have a probability, and an interval that it can be bent within.
 
-    Build one with `from_networkx`, `from_arcs`, `read_network` or `datasets`. It cannot be changed. Nodes are
-    sorted by label and arcs by (source, target), so that no result depends on the order of the input.
+    Build one with `read_network`, `from_pandas`, `from_networkx`, `from_arcs` or `datasets`. It cannot be
+    changed. Nodes are sorted by label and arcs by (source, target), so that no result depends on the order of
+    the input.
 
     Attributes
     ----------
@@ -43,6 +46,8 @@ class Network:
         What pictures and reports call the network.
     notes : tuple of str
         What was read and assumed.
+    names : dict
+        The display name of each node that has one. A list of nodes may give these in place of the labels.
 
     Examples
     --------
@@ -62,6 +67,7 @@ class Network:
     high: Array
     name: str = ""
     notes: tuple[str, ...] = ()
+    names: dict[Hashable, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         # The kernels check no bounds, so no network may exist that would lead them astray.
@@ -91,6 +97,7 @@ class Network:
         rng: Rng = 0,
         name: str = "",
         notes: Iterable[str] = (),
+        names: Mapping[Hashable, str] | None = None,
     ) -> Network:
         """Build a network from lists of arcs. Self-loops are dropped, and their nodes kept.
 
@@ -113,6 +120,8 @@ class Network:
             What pictures and reports call the network.
         notes : iterable of str, optional
             Remarks to keep with it.
+        names : dict, optional
+            Display names, by label.
 
         Returns
         -------
@@ -164,18 +173,47 @@ class Network:
         ordered = (lows >= 0) & (lows <= chance) & (chance <= highs) & (highs <= 1)
         rule = "has low={}, p={}, high={}: they must obey 0 <= low <= p <= high <= 1"
         refuse(~ordered, rule, lows, chance, highs)
-        return cls(labels, u, v, chance, lows, highs, name, tuple(notes))
+        shown = {label: str(text) for label, text in (names or {}).items()}
+        for label in shown.keys() - labels if shown else ():
+            raise ValueError(f"names has an entry for {label!r}, which is not among the nodes.")
+        return cls(labels, u, v, chance, lows, highs, name, tuple(notes), shown)
 
     @classmethod
-    def from_networkx(
-        cls, graph: nx.Graph, *, p: float | str = "p", adjust: float = 0.1, rng: Rng = 0
-    ) -> Network:
-        """Build a network from a NetworkX graph. An undirected edge becomes two arcs.
+    def from_pandas(cls, frame: Any, **options: Any) -> Network:
+        """Build a network from a DataFrame with a row for each arc, by the rules of `read_network`.
 
         Parameters
         ----------
-        graph : networkx.Graph or networkx.DiGraph
-            Its edge attributes `low` and `high`, where present, win over `adjust`.
+        frame : pandas.DataFrame
+            An edge list, or an adjacency matrix whose rows and columns have the same names.
+        **options
+            Those of `read_network`, such as `p`, `directed`, `source`, `target` and `repeats`.
+
+        Returns
+        -------
+        Network
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import knightlib as kl
+        >>> calls = pd.DataFrame({"caller": ["a", "a", "b"], "callee": ["b", "b", "c"]})
+        >>> kl.Network.from_pandas(calls, p=0.5, directed=True, repeats="combine").p.tolist()
+        [0.75, 0.5]
+        """
+        return _readers().from_pandas(frame, options)
+
+    @classmethod
+    def from_networkx(
+        cls, graph: nx.Graph, *, p: float | str = "p", adjust: float = 0.1, rng: Rng = 0, **options: Any
+    ) -> Network:
+        """Build a network from a NetworkX graph, by the rules of `read_network`.
+
+        Parameters
+        ----------
+        graph : networkx.Graph, DiGraph, MultiGraph or MultiDiGraph
+            An undirected edge becomes two arcs. The edge attributes `low` and `high` win over `adjust`, and
+            the node attribute `label` or `name` gives display names.
         p : float or str, default "p"
             One probability for all arcs, the name of an edge attribute, "uniform" (drawn from [0, 1)) or
             "weighted-cascade" (1 / the in-degree of the target).
@@ -183,6 +221,8 @@ class Network:
             How far the attacker can move a probability p: by min(adjust, p, 1 - p) either way.
         rng : int or numpy.random.Generator, default 0
             Draws the probabilities for "uniform".
+        **options
+            Others of `read_network`, such as `repeats`, `count` and `labels`.
 
         Returns
         -------
@@ -195,35 +235,8 @@ class Network:
         >>> kl.Network.from_networkx(nx.path_graph(5), p=0.3)
         Network(5 nodes, 8 arcs)
         """
-        if not isinstance(graph, nx.Graph):
-            raise ValueError(f"Expected a NetworkX graph, got {type(graph).__name__}.")
-        position = {node: i for i, node in enumerate(graph)}
-        arcs = [(u, v, data) for u, v, data in graph.edges(data=True) if u != v]
-        if not graph.is_directed():
-            arcs += [(v, u, data) for u, v, data in arcs]
-
-        def attribute(key: str, needed: bool) -> list[float]:
-            for u, v, data in arcs:
-                if key in data:
-                    checks.probability(f"On the edge {u!r} -> {v!r}, {key}", data[key])
-                elif needed:
-                    raise ValueError(
-                        f"The edge {u!r} -> {v!r} has no attribute {key!r}. Give p as a number, "
-                        f"'uniform', 'weighted-cascade' or one of its attributes {list(data)}."
-                    )
-            return [data.get(key, np.nan) for _, _, data in arcs]
-
-        return cls.from_arcs(
-            list(graph),
-            [position[u] for u, _, _ in arcs],
-            [position[v] for _, v, _ in arcs],
-            p=attribute(p, True) if isinstance(p, str) and p not in RULES else p,
-            low=attribute("low", False),
-            high=attribute("high", False),
-            adjust=adjust,
-            rng=rng,
-            name=str(graph.name),
-        )
+        p = p if isinstance(p, str) else checks.probability("p", p)
+        return _readers().from_networkx(graph, {"p": p, "adjust": adjust, "rng": rng} | options)
 
     def to_networkx(self) -> nx.DiGraph:
         """Copy the network into NetworkX.
@@ -231,7 +244,7 @@ class Network:
         Returns
         -------
         networkx.DiGraph
-            With `p`, `low` and `high` on every arc.
+            With `p`, `low` and `high` on every arc, and `name` on the nodes that have a display name.
 
         Examples
         --------
@@ -242,6 +255,7 @@ class Network:
         """
         graph = nx.DiGraph(name=self.name)
         graph.add_nodes_from(self.nodes)
+        nx.set_node_attributes(graph, self.names, "name")
         columns = (a.tolist() for a in (self.sources, self.targets, self.p, self.low, self.high))
         for u, v, p, low, high in zip(*columns, strict=True):
             graph.add_edge(self.nodes[u], self.nodes[v], p=p, low=low, high=high)
@@ -272,7 +286,7 @@ class Network:
         p = self.p * checks.positive("factor", factor)
         scaled = Network.from_arcs(self.nodes, self.sources, self.targets, p=p, adjust=adjust)
         note = f"Probabilities were multiplied by {factor:g}; the attacker may move one by up to {adjust:g}."
-        return replace(scaled, name=self.name, notes=(*self.notes, note))
+        return replace(scaled, name=self.name, notes=(*self.notes, note), names=self.names)
 
     @property
     def n(self) -> int:
@@ -299,7 +313,9 @@ class Network:
 
     @cached_property
     def _position(self) -> dict[Hashable, int]:
-        return {label: i for i, label in enumerate(self.nodes)}
+        """By label, and by display name."""
+        labels = {label: i for i, label in enumerate(self.nodes)}
+        return {name: labels[label] for label, name in display_names(self).items()} | labels
 
     def __repr__(self) -> str:
         return f"Network({self.name + ': ' if self.name else ''}{self.n:,} nodes, {self.m:,} arcs)"
@@ -314,16 +330,29 @@ class Network:
         return html_table(f"Network {self.name}".strip(), rows)
 
 
+def _readers() -> Any:
+    """The one way up from this package: the readers own the rules for all input, and load only when used."""
+    return import_module("..readers", __package__)
+
+
+def display_names(network: Network) -> dict[Hashable, str]:
+    """What to call each node that has a display name. One that could mean another node has its label added."""
+    uses = Counter([*network.names.values(), *(map(str, network.nodes) if network.names else ())])
+    return {label: name if uses[name] == 1 else f"{name} ({label})" for label, name in network.names.items()}
+
+
 def locate(network: Network, name: str, nodes: Iterable[Hashable]) -> Array:
-    """The sorted positions of the labels that a user gave as the argument `name`."""
+    """The sorted positions of the labels or display names that a user gave as the argument `name`."""
     labels = checks.node_list(name, nodes)
     for label in labels:
         if label not in network._position:
+            if shared := [node for node, text in network.names.items() if text == label]:
+                raise ValueError(f"{name}: several nodes are called {label!r}, so give one of {shared[:5]}.")
             raise ValueError(
                 f"{name}: {label!r} is not a node of the network, whose labels look like "
                 f"{', '.join(map(repr, network.nodes[:3]))}."
             )
-    return np.array(sorted(network._position[label] for label in labels), dtype=np.int32)
+    return np.array(sorted({network._position[label] for label in labels}), dtype=np.int32)
 
 
 def find_arc(network: Network, source: Hashable, target: Hashable) -> int:

@@ -1,22 +1,22 @@
-"""Reading a network from a file. Each format's module makes a `Listing`, and `assemble` the `Network`."""
+"""Reading a network. Each format's module makes a `Listing`, and `assemble` checks it and makes the `Network`."""
 
 import os
 import re
 import warnings
-from numbers import Integral
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
+import networkx as nx
+import pandas as pd
 
-from ..model import checks
 from ..model.checks import Rng
 from ..model.files import MissingFile, PathLike
 from ..model.network import Network
-from . import gml, market, markup, nodelink, pajek, table, text
+from . import formats, frames, graphs
 from .assemble import assemble
-from .layout import Choice
 from .listing import Listing
+from .options import Options
 
 __all__ = ["read_network"]
 
@@ -28,13 +28,22 @@ def read_network(
     directed: bool | None = None,
     source: str | int | None = None,
     target: str | int | None = None,
+    header: bool | None = None,
+    sheet: str | None = None,
+    repeats: str = "highest",
+    count: str | int | None = None,
+    where: str | int | None = None,
+    labels: str | None = None,
+    missing: str | Iterable[str] | None = None,
+    merge: bool = False,
+    split: str | None = None,
     adjust: float = 0.1,
     rng: Rng = 0,
 ) -> Network:
-    """Read an edge list, an adjacency matrix, Matrix Market, GraphML, GML, GEXF, Pajek or node-link JSON.
+    """Read a network from a table, a matrix, or a graph format such as GraphML, GML, GEXF, Pajek or JSON.
 
-    The format, compression, encoding and separator are found from the content. Self-loops are dropped, and a
-    repeated arc counts once, with its highest probability.
+    The format, compression, encoding and separator are found from the content. Self-loops are dropped.
+    Whatever may have been misread gives a warning that names the option which mends it.
 
     Parameters
     ----------
@@ -46,7 +55,27 @@ def read_network(
     directed : bool, optional
         Overrides the file. If neither says, the network is directed and a warning is given.
     source, target : str or int, optional
-        The columns of an arc's two ends, by name or by position from 0.
+        The columns of an arc's two ends, by name or by position from 0. With ``target="*"``, each row is a
+        node and then its neighbours.
+    header : bool, optional
+        Whether the first row of a table is a header, where that is not plain.
+    sheet : str, optional
+        The sheet of an Excel workbook that has several.
+    repeats : {"highest", "combine"}, default "highest"
+        A repeated arc counts once, with its highest probability; or each row is a contact that may pass the
+        infection on by itself, so that n of them give 1 - (1 - p)^n.
+    count : str or int, optional
+        A column that gives each row's n: a number of contacts, or a duration in the unit that `p` is for.
+    where : str or int, optional
+        A column that is 0, false or blank on the rows that are no arcs.
+    labels : str, optional
+        The attribute of the nodes that they go by, such as "name". By default names are kept beside the ids.
+    missing : str or list of str, optional
+        Marks that stand for no node, such as "NA". A row with one gives no arc.
+    merge : bool, default False
+        Whether to make one node of 2 and 2.0, and of names that differ only in spaces or Unicode form.
+    split : str, optional
+        The separator within cells that list several nodes.
     adjust : float, default 0.1
         How far the attacker can move a probability p: by min(adjust, p, 1 - p) either way.
         Columns `low` and `high` win over it.
@@ -77,70 +106,55 @@ def read_network(
     """
     if not isinstance(path, str | os.PathLike):
         raise ValueError(f"path={path!r}: give the name of a file.")
-    if directed is not None and not isinstance(directed, bool | np.bool_):
-        raise ValueError(f"directed={directed!r}: give True, False, or None to follow the file.")
-    p = checks.probability("p", p) if checks.is_number(p) and not isinstance(p, Integral) else _column("p", p)
-    wanted = [_column("source", source), _column("target", target)]
-    adjust = checks.probability("adjust", adjust)
-    checks.generator(rng)
+    options = Options(
+        p,
+        directed,
+        source,
+        target,
+        header,
+        sheet,
+        repeats,
+        count,
+        where,
+        labels,
+        missing,
+        merge,
+        split,
+        adjust,
+        rng,
+    )
     file = Path(os.path.expanduser(path))
+    if not os.path.isfile(file):
+        raise MissingFile(f"There is no file at {str(path)!r}: check the path.")
+    return _network(lambda: formats.read(file, options), options, file.name, f"{file.name}: ", 3)
+
+
+def from_pandas(frame: pd.DataFrame, given: dict[str, Any]) -> Network:
+    if not isinstance(frame, pd.DataFrame):
+        raise ValueError(f"Expected a pandas DataFrame, got {type(frame).__name__}.")
+    options = Options.given(given, without=("header", "sheet", "labels"))
+    return _network(lambda: frames.read(frame, options), options, "", "", 4)
+
+
+def from_networkx(graph: nx.Graph, given: dict[str, Any]) -> Network:
+    if not isinstance(graph, nx.Graph):
+        raise ValueError(f"Expected a NetworkX graph, got {type(graph).__name__}.")
+    options = Options.given(given, without=("source", "target", "header", "sheet"))
+    if options.p == "p" and not any("p" in data for _, _, data in graph.edges(data=True)):
+        options.p = None
+    return _network(lambda: graphs.read(graph), options, str(graph.name), "", 4)
+
+
+def _network(read: Callable[[], Listing], options: Options, name: str, prefix: str, depth: int) -> Network:
+    """Errors and warnings start with the `prefix`. The user's call is `depth` frames up."""
     try:
-        if not file.is_file():
-            raise MissingFile(f"There is no file at {str(path)!r}: check the path.")
-        content, doubts = text.load(file)
-        listing = _parse(content, file.name, wanted, p)
-        del content
-        listing.doubts[:0] = doubts
-        network = assemble(listing, file.name, p, directed, adjust, rng)
-    except MissingFile:
-        raise
+        listing = read()
+        network = assemble(listing, name, options)
     except (ValueError, OSError) as error:
-        problem = re.sub(r"^(Line|Link|Node) ", lambda start: start[0].lower(), str(error))
-        raise ValueError(f"{file.name}: {problem}") from None
+        problem = re.sub(r"^(Line|Link|Node|Row|Record) ", lambda start: start[0].lower(), str(error))
+        raise ValueError(prefix + problem if prefix else str(error)) from None
     except MemoryError:
-        raise ValueError(f"{file.name} does not fit in memory: read a smaller part of the network.") from None
+        raise ValueError(f"{prefix}It does not fit in memory: read a smaller part of the network.") from None
     for doubt in listing.doubts:
-        warnings.warn(f"{file.name}: {doubt}", stacklevel=2)
+        warnings.warn(prefix + doubt, stacklevel=depth)
     return network
-
-
-def _column(name: str, value: Any) -> Choice:
-    if value is None or isinstance(value, str):
-        return value
-    if not (checks.is_number(value) and isinstance(value, Integral)) or int(value) < 0:
-        other = "a probability, 'uniform', 'weighted-cascade', or " if name == "p" else ""
-        raise ValueError(f"{name}={value!r}: give {other}the name of a column, or its position from 0.")
-    return int(value)
-
-
-def _parse(content: str, name: str, wanted: list[Choice], p: object) -> Listing:
-    head = content.lstrip()[:100_000]
-    ending = Path(re.sub(r"\.(gz|bz2|xz)$", "", name.lower())).suffix
-
-    def starts(pattern: str) -> bool:
-        return bool(re.match(pattern, head, re.IGNORECASE))
-
-    comments = r"(?:[#%].*+\s*+)*+"
-    if starts(r"%+ ?MatrixMarket"):
-        reader = market.read
-    elif starts(r"<(\?xml|!--|!doctype|html\b|(\w+:)?(graphml|gexf)\b)"):
-        reader = markup.read
-    elif starts(r'\{\s*["}]|\[\s*[{\[]'):
-        return nodelink.read(content, wanted)
-    elif starts(rf"{comments}(\w++[ \t]++\S.*+\s*+{comments}){{0,20}}?graph\s*\["):
-        reader = gml.read
-    elif starts(rf"{comments}(.*+\s*+){{0,3}}?\*\s*(vertices|network)\b"):
-        reader = pajek.read
-    elif starts(r"(strict\s+)?(di)?graph\b[^\n,;]*\{|nodedef>|dl\s+n\s*="):
-        raise ValueError("DOT, GDF and UCINET files are not read: export the network as GraphML or CSV.")
-    elif ending == ".json":
-        return nodelink.read(content, wanted)
-    elif ending in (".gml", ".graphml", ".gexf"):
-        reader = gml.read if ending == ".gml" else markup.read
-    else:
-        return table.read(content, wanted, p)
-    if wanted != [None, None]:
-        raise ValueError(
-            "This format says itself where each arc starts and ends: leave out source and target."
-        )
-    return reader(content)

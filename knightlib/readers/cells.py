@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import chain
+from itertools import chain, islice
 
 from . import headings
 from .listing import NUMBER
@@ -65,6 +65,16 @@ def filled_rows(text: str, separator: str) -> Iterator[Row]:
     return ((line, row) for line, cells in rows(text, separator) if (row := trimmed(cells)))
 
 
+def sample(text: str, separator: str) -> list[Row]:
+    """The first rows, which decide the layout."""
+    found, size = [], 0
+    for row in islice(filled_rows(text, separator), SAMPLE):
+        found.append(row)
+        if (size := size + len(row[1])) > 500_000:
+            break
+    return found
+
+
 def trimmed(cells: list[str]) -> list[str]:
     """Without spaces around the cells, or blank cells at the end."""
     cells = [cell.strip() for cell in cells]
@@ -87,16 +97,16 @@ def usual_width(table: Iterable[list[str]]) -> int:
 
 def find_separator(text: str) -> str:
     """The separator that cuts the first lines best. The later of them count, since a title may lead."""
-    sample, size = [], 0
+    head, size = [], 0
     for line in filter(str.strip, lines(text)):
         if line.strip(',;|" \t\n'):
-            sample.append(line.removesuffix("\n"))
+            head.append(line.removesuffix("\n"))
             size += len(line)
-        if len(sample) == SAMPLE or size > 1_000_000:
+        if len(head) == SAMPLE or size > 1_000_000:
             break
-    half = len(sample) // 2
-    late = sample[half:]
-    tables = {mark: [split(line, mark) for line in sample] for mark in SEPARATORS}
+    half = len(head) // 2
+    late = head[half:]
+    tables = {mark: [split(line, mark) for line in head] for mark in SEPARATORS}
     scores = {}
     for mark, table in tables.items():
         filled = [sum(map(bool, row)) > 1 for row in table]

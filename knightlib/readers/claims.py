@@ -10,6 +10,7 @@ from .layout import Layout
 from .listing import BOTH_WAYS, DIRECTIONS, ONE_WAY, UNSAID, WHOLE, Listing
 
 _COUNT = r"([0-9][0-9,]{0,99})"
+_TAKEN = "Line {} ({}) was taken for the numbers of nodes and edges: if it is an arc, give header=False."
 _SAYS = re.compile(
     r"\W*(?:(?:this is )?an? |(?:graph |network )?type\W+)?(un)?directed\b(?:\W*[:=]\W*(\w+))?", re.IGNORECASE
 )
@@ -42,7 +43,7 @@ def check_counts(listing: Listing, comments: list[str], layout: Layout, may_lead
     edges = re.search(rf"\b(?:edges|arcs|links) ?[:=]\s*{_COUNT}", heading, re.IGNORECASE)
     if layout.counts:
         line, cells = layout.counts
-        listing.notes.append(f"Line {line} gives the numbers of nodes and edges.")
+        listing.doubts.append(_TAKEN.format(line, " ".join(cells)))
         _numbered(listing, int(cells[0]), int(cells[-1]))
     elif konect and konect_kind(comments) == "bip":
         listing.compare("edges", int(konect[1]), rows)
@@ -102,9 +103,5 @@ def _leading_counts(listing: Listing, layout: Layout) -> None:
         return
     listing.index = {name: i for i, name in enumerate(names)}
     listing.sources, listing.targets, listing.places = ends[:rows], ends[rows:], listing.places[1:]
-    sentence = f"Line {line} ({n} {m}) was taken for the numbers of nodes and edges"
-    if exact and not set(cells) <= set(names):
-        listing.notes.append(f"{sentence}.")
-    else:
-        listing.doubts.append(f"{sentence}: if it is an arc, give source=0, target=1.")
+    listing.doubts.append(_TAKEN.format(line, f"{n} {m}"))
     _numbered(listing, n, m)

@@ -1,10 +1,9 @@
 """GML: nested lists of keys and values."""
 
-import html
 import re
 
 from . import limits
-from .listing import BOTH_WAYS, DIRECTIONS, Listing, shown
+from .listing import BOTH_WAYS, DIRECTIONS, Listing, Node, shown, unescaped
 
 _KEY, _VALUE = r"[A-Za-z_][\w.-]*+", r'"[^"]*+"|[^\s\[\]"]++'
 _PAIR = re.compile(rf"({_KEY})\s*+({_VALUE})")
@@ -25,7 +24,7 @@ def read(text: str) -> Listing:
         return f"Line {text.count(chr(10), 0, offset) + 1}"
 
     listing = Listing("GML", describe=describe)
-    nodes: list[tuple[str, str | None]] = []
+    nodes: list[Node] = []
     stack: list[tuple[str, int, dict[str, str]]] = [("", 0, {})]
     graph = None
     for token in _TOKEN.finditer(text):
@@ -36,7 +35,7 @@ def read(text: str) -> Listing:
                 for key, value in _PAIR.findall(token["edge"]):
                     listing.put(key, value.strip('"'))
         elif kind == "value":
-            stack[-1][2][token["key"].lower()] = _unquoted(token["value"])
+            stack[-1][2][token["key"].lower()] = unescaped(token["value"].strip('"'))
         elif kind == "open":
             stack.append((token["open"].lower(), token.start(kind), {}))
             limits.check("levels of nesting", len(stack) - 1, limits.NESTING)
@@ -47,9 +46,8 @@ def read(text: str) -> Listing:
                 for key, value in values.items():
                     listing.put(key, value)
             elif len(stack) == 2 and name == "node":
-                if not values.get("id"):
-                    raise ValueError(f"{describe(offset)}: a node needs an id.")
-                nodes.append((values["id"], values.get("label") or values.get("name")))
+                key = values.pop("id", "") or values.get("label") or values.get("name")
+                nodes.append((key or f"node {len(nodes) + 1}", values))
             elif len(stack) == 1 and name == "graph":
                 if graph is not None:
                     raise ValueError(f"{describe(offset)}: a second graph starts. Keep one graph to a file.")
@@ -71,11 +69,6 @@ def read(text: str) -> Listing:
     elif graph["directed"].lower() not in DIRECTIONS:
         raise ValueError(f"`directed` is {shown(graph['directed'])}: write 0 or 1.")
     listing.directions = DIRECTIONS.get(graph.get("directed", "").lower(), BOTH_WAYS)
-    listing.name_nodes(nodes)
+    labels = [values.get("label") or values.get("name") for _, values in nodes]
+    listing.declare(nodes, labels, [key for key, values in nodes if values.get("isgroup") == "1"])
     return listing
-
-
-def _unquoted(value: str) -> str:
-    value = value.strip('"')
-    # Only whole references count: "R&copy" is a name, and "R&amp;D" is R&D.
-    return re.sub(r"&#?\w{1,20};", lambda match: html.unescape(match[0]), value) if "&" in value else value

@@ -1,13 +1,13 @@
-"""Finding the title, the header and the two columns of nodes in the first rows of an edge list."""
+"""Finding the title and the header in the first rows of an edge list."""
 
 import re
 from dataclasses import dataclass, field
 
 from . import headings
 from .cells import Row, split, trimmed, usual_width
-from .listing import NUMBER, WHOLE, shown
-
-Choice = str | int | None
+from .ends import kind_of
+from .listing import MISSING, NUMBER, shown
+from .options import Options
 
 
 @dataclass
@@ -20,9 +20,11 @@ class Layout:
     doubts: list[str] = field(default_factory=list)
 
 
-def find_layout(sample: list[Row], comments: list[str], separator: str, wanted: list[Choice]) -> Layout:
-    """`comments` stand above the rows of `sample`; `wanted` is what the user gave as source and target."""
-    names = [name for name in wanted if isinstance(name, str)]
+def find_layout(sample: list[Row], comments: list[str], separator: str, options: Options) -> Layout:
+    """`comments` stand above the rows of `sample`."""
+    names = [name for name in options.ends if isinstance(name, str)]
+    if options.header is False:
+        return Layout(max(usual_width(row for _, row in sample), 2), sample)
 
     def heads(row: list[str]) -> bool:
         return bool(headings.plain_ends(row) or names and all(headings.find(row, name) for name in names))
@@ -39,13 +41,14 @@ def find_layout(sample: list[Row], comments: list[str], separator: str, wanted: 
 
     layout = _without_titles(sample)
     line, first = layout.body[0]
-    if len(layout.body) > 1 and layout.counts is None and (evidence := _header_evidence(layout.body)):
+    guessed = header_evidence(layout.body) if len(layout.body) > 1 else ""
+    if layout.counts is None and (evidence := "much" if options.header else guessed):
         layout.header, layout.body = first, layout.body[1:]
         layout.width = max(layout.width, len(first))
         if evidence == "some":
             layout.doubts.append(
-                f"Line {line} ({shown(first)}) was taken for a header: "
-                "if it is an arc, put the line 'source,target' above it, with the file's separator."
+                f"Line {line} ({shown(first)}) was taken for a header: give header=True to confirm that, or "
+                "header=False if it is an arc."
             )
         return layout
     for comment in reversed(comments[-5:]):
@@ -55,68 +58,6 @@ def find_layout(sample: list[Row], comments: list[str], separator: str, wanted: 
                 layout.header = header
                 return layout
     return layout
-
-
-def find_ends(layout: Layout, wanted: list[Choice], p: object, standard: bool) -> tuple[int, int]:
-    """The columns of the source and the target. In a `standard` format they come first."""
-    header = layout.header
-    table = [row + [""] * (layout.width - len(row)) for _, row in layout.body]
-    used = [i for i in range(layout.width) if any(row[i] for row in table)]
-    choices = f"its columns are {shown(header)}" if header else f"its first row is {shown(layout.body[0][1])}"
-    ask = ValueError(
-        f"It is not plain which columns hold the nodes: {choices}. Give source and target, as names or as "
-        "positions from 0, such as source=0, target=1. (An adjacency matrix would have to be square.)"
-    )
-    named = headings.plain_ends(header)
-    if wanted != [None, None]:
-        found = []
-        for k, (role, choice) in enumerate(zip(("source", "target"), wanted, strict=True)):
-            if choice is None and not named:
-                raise ValueError(f"Give {role} too: {choices}.")
-            if choice is None:
-                matches = named[k] if named else []
-            else:
-                matches = headings.find(header, choice) if isinstance(choice, str) else [choice]
-            if len(matches) != 1 or matches[0] >= layout.width:
-                raise ValueError(
-                    f"{role}={choice!r} does not pick one column: {choices}. "
-                    f"Give a name, or a position from 0 to {layout.width - 1}."
-                )
-            found += matches
-        if found[0] == found[1]:
-            raise ValueError(f"source and target are both column {found[0]}: give two different columns.")
-        return found[0], found[1]
-    if named:
-        if len(named[0]) + len(named[1]) > 2:
-            raise ask
-        return named[0][0], named[1][0]
-    if likely := headings.likely_ends(header):
-        return likely
-    if standard or layout.width == 2:
-        return 0, 1
-    values = {i: {row[i] for row in table} - {""} for i in used}
-    free = [i for i in used if i >= len(header) or not headings.is_value(header[i])]
-    free = [i for i in free if not values[i] <= {"->", "-->", "--", "=>"}]
-    if len(free) < 2 and len(used) == 2:
-        free = used
-    if len(free) == 3:
-        chosen = [i for i in free if type(p) is int and i == p or i < len(header) and header[i] == p]
-        a, b, c = (values[i] for i in free)
-        if chosen == free[2:] or chosen and not all(map(WHOLE.fullmatch, values[chosen[0]])):
-            free.remove(chosen[0])
-        elif all(map(NUMBER.fullmatch, c)):
-            if all(map(WHOLE.fullmatch, b | c)) and not layout.counts:
-                # Whole numbers could as well be (time, source, target).
-                if len(b & c) / len(b | c) > len(a & b) / len(a | b):
-                    raise ask
-                layout.doubts.append(
-                    f"Of three columns, {free[0]} and {free[1]} were taken for the nodes: "
-                    "give source and target to confirm or change that."
-                )
-            free.pop()
-    if len(free) != 2:
-        raise ask
-    return free[0], free[1]
 
 
 def _is_arc(row: list[str], body: list[Row]) -> bool:
@@ -158,24 +99,31 @@ def _without_titles(sample: list[Row]) -> Layout:
     return layout
 
 
-def _header_evidence(rows: list[Row]) -> str:
+def header_evidence(rows: list[Row]) -> str:
     """How much speaks for the first row being a header: "much", "some" or ""."""
     first, rest = rows[0][1], [row for _, row in rows[1:]]
     if not first[0] and all(row[0] for row in rest) and len(first) > 2:
         return "much"  # pandas leaves the heading of its index blank
-    if any(NUMBER.fullmatch(cell) or cell.lower() in ("na", "null", "none", "nan") for cell in first):
+    if any(NUMBER.fullmatch(cell) or cell.lower() in MISSING - {"", "-"} | {"nan"} for cell in first):
         return ""
     columns = [[row[i] for row in rest if i < len(row) and row[i]] for i in range(len(first))]
     numeric = [bool(column) and all(map(NUMBER.fullmatch, column)) for column in columns]
     seen = {cell for column in columns for cell in column}
     likely = headings.likely_ends(first)
-    if any(is_numeric and headings.is_value(name) for is_numeric, name in zip(numeric, first, strict=True)):
+    if any(
+        is_numeric and (headings.is_value(name) or headings.is_id(name))
+        for is_numeric, name in zip(numeric, first, strict=True)
+    ):
         return "much"
     if seen & set(first) - {""}:
         return ""
     if likely and any(numeric):
         return "much"
-    if likely:
-        stem = re.escape(first[likely[0]][:-1])
+    if likely:  # but node1 and node2 are nodes if node3 follows
+        stem = re.escape(first[likely[0][0]][:-1])
         return "" if any(re.fullmatch(rf"{stem}\w\d*", cell) for cell in seen) else "some"
-    return "some" if any(numeric[2:]) or all(numeric[:2]) else ""
+    if all(map(headings.names_things, first[:2])) and not any(map(headings.names_things, seen)):
+        return "some"
+    addresses = [bool(column) and {kind_of(cell) for cell in column} == {"address"} for column in columns]
+    above = all(addresses[:2]) and "address" not in map(kind_of, first)
+    return "some" if any(numeric[2:]) or all(numeric[:2]) or above else ""

@@ -19,3 +19,16 @@ def check(what: str, value: int, limit: int) -> int:
             "Check that the file is sound, or read a smaller part of the network."
         )
     return value
+
+
+def unpacked(size: int) -> int:
+    """The most bytes that a compressed file of this size may grow to."""
+    return min(BYTES, max(FREE_BYTES, EXPANSION * size))
+
+
+def check_unpacked(size: int, most: int) -> None:
+    if size > most:
+        raise ValueError(
+            f"It unpacks to more than {most:,} bytes, the limit for a compressed file of its size. "
+            "If it is sound, unpack it first, or save it as CSV."
+        )

@@ -31,6 +31,7 @@ def read(text: str) -> Listing:
     listing = Listing("Matrix Market", labels=range(1, n + 1), symmetric=symmetry != "general")
     listing.directions = BOTH_WAYS if listing.symmetric else ONE_WAY
     weights: list[str] = []
+    zeros = 0
     for line, row in _coordinates(rows, n, symmetry) if dense else rows:
         try:
             u, v = int(row[0]), int(row[1])
@@ -38,6 +39,9 @@ def read(text: str) -> Listing:
             u = v = 0
         if not (0 < u <= n and 0 < v <= n):
             raise ValueError(f"Line {line} is {shown(row)}: an entry starts with two numbers from 1 to {n}.")
+        if len(row) > 2 and not any(map(number, row[2:])):
+            zeros += 1
+            continue
         listing.sources.append(u - 1)
         listing.targets.append(v - 1)
         listing.places.append(line)
@@ -45,7 +49,9 @@ def read(text: str) -> Listing:
     if any(weights):
         listing.columns[2] = Column("weight", 2, weights)
     if not dense:
-        listing.compare("entries", int(size[2]), len(weights))
+        listing.compare("entries", int(size[2]), len(weights) + zeros)
+    if zeros:
+        listing.doubts.append(f"Entries that are stored as 0 give no arc: {zeros:,}.")
     return listing
 
 

@@ -5,7 +5,7 @@ from array import array
 from xml.parsers import expat
 
 from . import limits
-from .listing import BOTH_WAYS, DIRECTIONS, UNSAID, Column, Listing, shown
+from .listing import BOTH_WAYS, DIRECTIONS, UNSAID, Column, Listing, Node, shown
 
 
 def read(text: str) -> Listing:
@@ -18,11 +18,13 @@ def read(text: str) -> Listing:
             f"Line {error.lineno + reader.skipped} is not well-formed XML ({expat.ErrorString(error.code)}): "
             "mend it or export the file again."
         ) from None
-    listing = reader.listing
+    listing, nodes = reader.listing, reader.nodes
     # GraphML's ids are the names, except that igraph numbers them and keeps the names as data.
-    if listing.format == "GraphML" and not all(re.fullmatch(r"n\d+", key) for key, _ in reader.nodes):
-        reader.nodes = [(key, None) for key, _ in reader.nodes]
-    listing.name_nodes(reader.nodes)
+    by = "label" if listing.format == "GEXF" else "name" * all(re.fullmatch(r"n\d+", key) for key, _ in nodes)
+    listing.declare(nodes, [values.get(by) for _, values in nodes] if by else (), reader.boxes)
+    if listing.format == "GEXF":
+        weight = listing.columns.setdefault("weight", Column("weight", rows=[]))
+        weight.default = weight.default or "1"
     return listing
 
 
@@ -30,11 +32,14 @@ class _Reader:
     def __init__(self, skipped: int) -> None:
         self.skipped = skipped
         self.listing = Listing("", directions=array("b"))
-        self.nodes: list[tuple[str, str | None]] = []
+        self.nodes: list[Node] = []
+        self.open_nodes: list[dict[str, str]] = []  # the attributes of each
+        self.boxes: list[str] = []
+        self.names: dict[tuple[str, str], str] = {}  # of the attributes, by "node" or "edge" and key
         self.path: list[str] = []
         self.defaults: list[int] = []  # the direction of each open graph
         self.graphs = 0
-        self.scope = self.key = self.name_key = ""
+        self.scope = self.key = ""
         self.pieces: list[str] = []
         self.parser = expat.ParserCreate()
         self.parser.buffer_text = True
@@ -71,24 +76,26 @@ class _Reader:
             listing.directions.append(self.direction(said) if said else self.defaults[-1])
             if "weight" in attributes:
                 listing.put("weight", attributes["weight"])
-        elif tag == "data" or tag == "default":
+        elif tag in ("data", "default") or tag.endswith(("NodeLabel", "Label.Text")):
             self.key = get("key", self.key)
             self.pieces.clear()
             self.parser.CharacterDataHandler = self.pieces.append
         elif tag == "attvalue":
-            if "edge" in path[-3:]:
-                listing.put(get("for") or get("id", ""), get("value", ""))
+            self.store(path[-3:], get("for") or get("id", ""), get("value", ""))
         elif tag == "node" and self.defaults:
             if not get("id"):
                 raise self.error("a node needs an id")
-            self.nodes.append((attributes["id"], get("label")))
+            self.open_nodes.append({"label": attributes["label"]} if "label" in attributes else {})
+            self.nodes.append((attributes["id"], self.open_nodes[-1]))
+            if "yfiles.foldertype" in attributes:
+                self.boxes.append(attributes["id"])
         elif tag == "key" or tag == "attribute":
-            self.key, scope = get("id", ""), get("for", "all") if tag == "key" else self.scope
-            name = get("attr.name") or get("title") or self.key
-            if scope in ("edge", "all"):
-                listing.columns[self.key] = Column(name, rows=[])
-            elif scope == "node" and name == "name":
-                self.name_key = self.key
+            self.key, self.scope = get("id", ""), get("for", "all") if tag == "key" else self.scope
+            # NetworkX writes one key for an attribute's ints and another for its floats, so go by the name.
+            for scope in ("node", "edge") if self.scope == "all" else (self.scope,):
+                self.names[scope, self.key] = get("attr.name") or get("title") or self.key
+            if listing.format == "GEXF" and self.key == "weight":  # Gephi's, for a weight that changes
+                self.names[self.scope, self.key] = "weight"
         elif tag == "attributes":
             self.scope = get("class", "")
         elif tag == "graph":
@@ -103,18 +110,28 @@ class _Reader:
 
     def end(self, _: str) -> None:
         tag = self.path.pop()
-        if tag == "data" or tag == "default":
+        if tag in ("data", "default") or tag.endswith(("NodeLabel", "Label.Text")):
             self.parser.CharacterDataHandler = None
-            value, parent = "".join(self.pieces), self.path[-1]
-            if tag == "default":
-                if self.key in self.listing.columns and self.scope != "node":
-                    self.listing.columns[self.key].default = value
-            elif parent == "edge" and self.defaults:
-                self.listing.put(self.key, value)
-            elif parent == "node" and self.key == self.name_key and self.nodes:
-                self.nodes[-1] = (self.nodes[-1][0], value.strip())
+            value = "".join(self.pieces)
+            self.pieces.clear()
+            if tag == "data":
+                self.store(self.path[-1:], self.key, value)
+            elif tag == "default" and self.scope != "node" and (name := self.names.get(("edge", self.key))):
+                self.listing.columns.setdefault(name, Column(name, rows=[])).default = value
+            elif tag != "default" and self.open_nodes and value.strip() and "edge" not in self.path:  # yEd's
+                self.open_nodes[-1].setdefault("label", " ".join(value.split()))
+        elif tag == "node" and self.defaults:
+            self.open_nodes.pop()
         elif tag == "graph":
             self.defaults.pop()
+
+    def store(self, parents: list[str], key: str, value: str) -> None:
+        if "edge" in parents and self.listing.places:
+            self.listing.put(self.names.get(("edge", key), key), value)
+        elif "node" in parents and self.open_nodes and value.strip():
+            name = self.names.get(("node", key), key)
+            if self.listing.format == "GraphML" or name not in self.open_nodes[-1]:
+                self.open_nodes[-1][name] = value.strip()
 
     def direction(self, word: str) -> int:
         if (found := DIRECTIONS.get(word.strip().lower())) is None:

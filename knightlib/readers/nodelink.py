@@ -1,72 +1,130 @@
-"""Node-link JSON, as NetworkX and D3 write it."""
+"""JSON: node-link as NetworkX and D3 write it, Cytoscape's, adjacency lists, and a link to each line."""
 
 import json
-from collections import Counter
+import re
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from . import headings, limits
-from .layout import Choice
-from .listing import DIRECTIONS, UNSAID, Column, Listing, shown
+from . import limits
+from .cells import SAMPLE
+from .ends import Sample, find_ends
+from .listing import BOTH_WAYS, DIRECTIONS, ONE_WAY, UNSAID, Column, Listing, shown
+from .options import Options
+from .text import lines
+
+Record = dict[str, Any]
 
 
-def read(text: str, wanted: list[Choice]) -> Listing:
+def read(text: str, options: Options) -> Listing:
     limits.check("levels of nesting", _depth(text), limits.NESTING)
+    if "\\u0000" in text.replace("\\\\", ""):
+        raise ValueError("It holds the character \\u0000, which no name may have: delete it.")
+    if re.match(r"\s*+\{.*\}[ \t]*\n\s*+\{", text):
+        numbered = [(line, row) for line, row in enumerate(lines(text), 1) if not row.isspace()]
+        listing = Listing("JSON Lines", places=[line for line, _ in numbered])
+        nodes, links = [], [_parsed(row, line) for line, row in numbered]
+    else:
+        listing = Listing("node-link JSON", describe="Link {}".format)
+        nodes, links = _lists(_parsed(text, 1), listing)
+        listing.places = range(1, len(links) + 1)
+    links = [
+        link if type(link) is dict else _from_pair(link, listing.where(i)) for i, link in enumerate(links)
+    ]
+    if not nodes and any(dict in map(type, link.values()) for link in links[:SAMPLE]):
+        links = [_flat(link) for link in links]
+    keys = _end_keys(links, bool(nodes), options, listing)
+    values = [[link.get(key) for link in links] for key in keys]
+    kinds = set(map(type, chain(*values)))
+    listing.extend(*(list(map(str if kinds <= {int, str} else _text, column)) for column in values))
+    _declare(nodes, links, keys, kinds <= {int}, listing)
+    for row, link in enumerate(links):
+        for key, value in link.items():
+            if key not in keys:
+                column = listing.columns.get(key) or listing.columns.setdefault(key, Column(key, rows=[]))
+                column.rows.append(row)  # type: ignore[union-attr]
+                column.cells.append(value)
+    return listing
+
+
+def _parsed(text: str, line: int) -> Any:
     try:
-        document = json.loads(text, strict=False)
+        return json.loads(text, strict=False)
     except json.JSONDecodeError as error:
-        raise ValueError(
-            f"Line {error.lineno} is not JSON ({error.msg}): mend it or export it again."
-        ) from None
+        line += min(error.lineno - 1, text.rstrip().count("\n"))
+        raise ValueError(f"Line {line} is not JSON ({error.msg}): mend it or export it again.") from None
+
+
+def _lists(document: Any, listing: Listing) -> tuple[list[Any], list[Any]]:
+    """The nodes and the links of a document. Its direction goes into the listing."""
     top = _lowered(document) if isinstance(document, dict) else {"links": document}
-    if isinstance(top.get("graph"), dict) and "nodes" not in top:
-        top |= _lowered(top["graph"])
+    for wrapper in ("graph", "elements"):
+        if isinstance(top.get(wrapper), dict) and "nodes" not in top:
+            top |= _lowered(top[wrapper])
+    if "directed" in top and top["directed"] is not None:
+        listing.directions = DIRECTIONS.get(str(top["directed"]).lower(), UNSAID)
+        if listing.directions == UNSAID:
+            raise ValueError(f"'directed' is {shown(top['directed'])}: write true or false.")
     links, nodes = top.get("links") or top.get("edges", top.get("links")), top.get("nodes") or []
     if isinstance(nodes, dict):
-        nodes = list(nodes)
+        nodes = [(node if isinstance(node, dict) else {}) | {"id": key} for key, node in nodes.items()]
+    if links is None and isinstance(top.get("elements"), list):
+        links = top["elements"]
+    if (
+        isinstance(nodes, list)
+        and isinstance(links or [], list)
+        and _is_cytoscape(every := nodes + (links or []))
+    ):
+        listing.format, items = "Cytoscape JSON", [x["data"] for x in every]
+        return [x for x in items if "source" not in x], [x for x in items if "source" in x]
+    rows: Any = top.get("adjacency")
+    if links is None and _all(nodes, dict) and _all(rows, list) and len(rows) == len(nodes):
+        listing.symmetric, listing.directions = (
+            listing.directions == BOTH_WAYS,
+            ONE_WAY,
+        )  # each edge is listed twice
+        pairs = ((node, other) for node, row in zip(nodes, rows, strict=True) for other in row)
+        links = [
+            (x if isinstance(x, dict) else {}) | {"source": _text(node), "target": _text(x)}
+            for node, x in pairs
+        ]
+    elif links is None and not nodes and isinstance(document, dict) and _all(list(document.values()), list):
+        listing.format, nodes = "an adjacency list in JSON", list(dict.fromkeys(_neighbours(document)))
+        links = [{"source": node, "target": _text(x)} for node, row in document.items() for x in row]
+    elif links is None and not nodes and isinstance(document, dict):
+        links = [document]  # JSON Lines with one line
     if not isinstance(links, list) or not isinstance(nodes, list):
         raise ValueError(
             f"Its keys are {shown(list(top))}: node-link JSON has lists 'nodes' and 'links' or 'edges'."
         )
-
-    if "\\u0000" in text.replace("\\\\", ""):
-        raise ValueError("It holds the character \\u0000, which no name may have: delete it.")
-    listing = Listing("node-link JSON", describe="Link {}".format, places=range(1, len(links) + 1))
-    if top.get("directed") is not None:
-        listing.directions = DIRECTIONS.get(str(top["directed"]).lower(), UNSAID)
-        if listing.directions == UNSAID:
-            raise ValueError(f"'directed' is {shown(top['directed'])}: write true or false.")
-    links = [link if type(link) is dict else _from_pair(link, i) for i, link in enumerate(links, 1)]
-    keys = _end_keys(list(links[0]), wanted) if links else ["source", "target"]
-    values = [[link.get(key) for link in links] for key in keys]
-    kinds = set(map(type, chain(*values)))
-    ends = [list(map(str if kinds <= {int, str} else _text, column)) for column in values]
-    if gaps := [names.index("") for names in ends if not all(names)]:
-        raise ValueError(f"Link {min(gaps) + 1}: it needs both {keys[0]!r} and {keys[1]!r}.")
-    declared = _declared(nodes, links, keys, kinds <= {int}, listing)
-    listing.extend(*ends)
-    listing.name_nodes(declared)
-    for key, count in Counter(chain.from_iterable(links)).items():
-        if key not in keys:
-            full = count == len(links)
-            listing.columns[key] = (
-                Column(key, cells=[link[key] for link in links]) if full else Column(key, rows=[])
-            )
-    if sparse := {key: column for key, column in listing.columns.items() if column.rows is not None}:
-        for row, link in enumerate(links):
-            for key in link.keys() & sparse.keys():
-                sparse[key].rows.append(row)  # type: ignore[union-attr]
-                sparse[key].cells.append(link[key])
-    return listing
+    return nodes, links
 
 
-def _declared(
-    nodes: list[Any], links: list[dict[str, Any]], keys: list[str], counted: bool, listing: Listing
-) -> list[tuple[str, str | None]]:
-    """The id and label of each node. Links name nodes by id or, if `counted` in ints, by position."""
+def _is_cytoscape(items: list[Any]) -> bool:
+    """Whether each node and link keeps its fields under "data"."""
+    wrapped = (isinstance(x, dict) and isinstance(x.get("data"), dict) and "id" not in x for x in items)
+    return (
+        bool(items)
+        and all(wrapped)
+        and all(x["data"].keys() & {"id", "source"} and "source" not in x for x in items)
+    )
+
+
+def _all(items: Any, kind: type) -> bool:
+    return isinstance(items, list) and all(isinstance(item, kind) for item in items)
+
+
+def _neighbours(document: Record) -> list[str]:
+    if any(isinstance(x, dict | list) for row in document.values() for x in row):
+        raise ValueError(f"Its keys are {shown(list(document))}: call the list of links 'links' or 'edges'.")
+    return [*document, *(_text(x) for row in document.values() for x in row if x is not None)]
+
+
+def _declare(nodes: list[Any], links: list[Record], keys: list[str], counted: bool, listing: Listing) -> None:
+    """Links name nodes by id or, if `counted` in ints, by position."""
     names = [_text(node) for node in nodes]
+    attributes = [_flat(node) if isinstance(node, dict) else {} for node in nodes]
     has_ids = any(not isinstance(node, dict) or "id" in _lowered(node) for node in nodes)
     if nodes and counted and (not has_ids or not any(name.lstrip("-").isdecimal() for name in names)):
         for i, link in enumerate(links, 1):
@@ -75,27 +133,41 @@ def _declared(
                     f"Link {i} is {shown(link)}: give positions from 0 to {len(nodes) - 1}, or ids."
                 )
         listing.notes.append("Links give the positions of their nodes, counted from 0.")
-        return [(str(i), name) for i, name in enumerate(names)]
-    if "" in names:
+        listing.declare([(str(i), values) for i, values in enumerate(attributes)], names)
+    elif "" in names:
         raise ValueError(f"Node {names.index('') + 1} has no 'id' or 'name': give it one.")
-    return [(name, None) for name in names]
+    else:
+        listing.declare(list(zip(names, attributes, strict=True)))
 
 
-def _end_keys(keys: list[str], wanted: list[Choice]) -> list[str]:
-    named = headings.plain_ends(keys) or ([], [])
-    found = [
-        usual if name is None else headings.find(keys, str(name))
-        for name, usual in zip(wanted, named, strict=True)
-    ]
-    if [len(matches) for matches in found] != [1, 1]:
-        raise ValueError(f"Link 1 has the keys {shown(keys)}: give those of its nodes as source and target.")
-    return [keys[matches[0]] for matches in found]
+def _end_keys(links: list[Record], has_nodes: bool, options: Options, listing: Listing) -> list[str]:
+    keys = list(dict.fromkeys(chain.from_iterable(links[:SAMPLE])))
+    if not links or has_nodes and not options.names_ends and {"source", "target"} <= set(keys):
+        return ["source", "target"]
+    if limits.check("keys", len(keys), limits.COLUMNS) < 2:
+        raise ValueError(
+            f"{listing.where(0)} has the keys {shown(keys)}: a link needs a source and a target."
+        )
+    listing.guessed = not options.names_ends and not has_nodes
+    rows = [[_text(link.get(key)) for key in keys] for link in links[:SAMPLE]]
+    return [keys[i] for i in find_ends(Sample(keys, rows, len(keys)), options, listing.doubts)]
 
 
-def _from_pair(link: Any, place: int) -> dict[str, Any]:
+def _from_pair(link: Any, where: str) -> Record:
     if not isinstance(link, list) or len(link) != 2:
-        raise ValueError(f"Link {place} is {shown(link)}: write it as an object with 'source' and 'target'.")
+        raise ValueError(f"{where} is {shown(link)}: write it as an object with 'source' and 'target'.")
     return {"source": link[0], "target": link[1]}
+
+
+def _flat(record: Record) -> Record:
+    """{"source": {"ip": 1}} as {"source.ip": 1}. An object that is a node in itself stays whole."""
+    flat = {}
+    for key, value in record.items():
+        if isinstance(value, dict) and not value.keys() & {"id", "name", "label", "key"}:
+            flat |= {f"{key}.{inner}": x for inner, x in _flat(value).items()}
+        else:
+            flat[key] = value
+    return flat
 
 
 def _text(node: Any) -> str:

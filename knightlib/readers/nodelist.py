@@ -11,12 +11,17 @@ from unicodedata import normalize
 
 from ..model import checks
 from ..model.files import PathLike
-from ..model.network import Network
+from ..model.network import Network, display_names
 from . import cells, headings, text
+from .unpack import unpack
 
 _HEADING = re.compile(r"(node|vertex|host|monitor|sensor|candidate|entrypoint|)s?(id|name|label|ip|)s?")
 _HEAD_ROWS = 30
-Names = dict[str, Hashable]
+Names = dict[str, Hashable]  # from an id or a display name, as text, to its node
+
+
+class _Shared(str):
+    """A display name that several nodes have."""
 
 
 def find_nodes(
@@ -28,7 +33,9 @@ def find_nodes(
     """
     if given is None:
         return None
-    names = {str(label): label for label in network.nodes}
+    names: Names = {name: _Shared(name) for name in network.names.values()}
+    names |= {name: label for label, name in display_names(network).items()}
+    names |= {str(label): label for label in network.nodes}
     if not isinstance(given, str | os.PathLike):
         labels = checks.node_list(what, given)
         known = set(network.nodes)
@@ -48,7 +55,9 @@ def find_nodes(
 def _read(file: Path, names: Names, what: str) -> list[Hashable]:
     where = f"{what}: {file.name}"
     try:
-        content, doubts = text.load(file)
+        if (packed := unpack(file)).workbook:
+            raise ValueError("This is a workbook: save the list as CSV.")
+        content, doubts = text.decode(packed.data)
         lines = [(number, line.strip(" \n")) for number, line in enumerate(text.lines(content), 1)]
     except (ValueError, OSError) as error:
         raise ValueError(f"{where}: {error}") from None
@@ -74,7 +83,10 @@ def _column(names: Names, lines: list[tuple[int, str]], where: str) -> list[tupl
             rows = [(n, _cells(names, row, mark, len(keys))) for n, row in lines[place + 1 :]]
             found = [[(n, row[i]) for n, row in rows if row[i]] for i in columns]
             fitting = [column for column in found if all(_find(names, name) for _, name in column)]
-            if len({tuple(column) for column in fitting if column}) > 1:
+            if (
+                len({tuple(names[_find(names, x) or x] for _, x in column) for column in fitting if column})
+                > 1
+            ):
                 raise ValueError(f"{where}, line {number}: several columns hold nodes, so keep only one.")
             return max(fitting, key=len, default=[]) or found[0]
     return None
@@ -111,6 +123,9 @@ def _node(names: Names, name: str, where: str) -> Hashable:
     found = _find(names, name)
     if found is None:
         raise ValueError(f"{where}: {name[:80]!r} is not a node of the network{_hint(names, name)}.")
+    if isinstance(names[found], _Shared):
+        choices = [other for other in names if other.startswith(f"{found} (")]
+        raise ValueError(f"{where}: several nodes are called {found[:80]!r}, so write one of {choices[:5]}.")
     return names[found]
 
 

@@ -5,10 +5,11 @@ import re
 from array import array
 
 from . import limits
-from .listing import BOTH_WAYS, ONE_WAY, WHOLE, Column, Listing, number, shown
+from .listing import BOTH_WAYS, ONE_WAY, WHOLE, Column, Listing, number, shown, unescaped
 from .text import lines
 
 _WORD = re.compile(r'"(.*?)"(?!\S)|(\S+)')
+_CLOSED = re.compile(r'.*"(?!\S)')
 _SECTIONS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
 
 
@@ -17,7 +18,8 @@ def read(text: str) -> Listing:
     weights: list[str] = []
     names: dict[int, str] = {}
     numbers: dict[str, int] = {}
-    section, n, matrix_row = "", -1, 0
+    section, n, first_mode = "", -1, 0
+    matrix_rows = skipped = 0  # a two-mode matrix has rows for the first mode, and skips its columns
 
     def vertex(word: str) -> int:
         found = int(word) if word.isdecimal() and len(word) < 20 else numbers.get(word, 0)
@@ -29,20 +31,28 @@ def read(text: str) -> Listing:
         listing.sources.append(vertex(source))
         listing.targets.append(vertex(target))
         listing.places.append(line)
-        listing.directions.append(BOTH_WAYS if section[0] == "e" else ONE_WAY)
+        listing.directions.append(BOTH_WAYS if section[0] == "e" or skipped else ONE_WAY)
         weights.append(weight)
 
+    def end_section() -> None:
+        if section == "matrix" and matrix_rows != (wanted := skipped or n):
+            raise ValueError(
+                f"The *Matrix has {matrix_rows} rows and needs {wanted}: check that it is complete."
+            )
+
     for line, content in enumerate(lines(text), 1):
-        row = [a or b for a, b in _WORD.findall(content)] if '"' in content else content.split()
+        row = _words(content)
         if not row or row[0].startswith(("%", "#")):
             continue
         if row[0].startswith("*"):
+            end_section()
             section, *rest = content.lower().strip()[1:].replace(":", " :").split() or [""]
-            matrix_row = 0
+            matrix_rows = skipped = 0
             if section == "vertices" and n < 0:
                 if not rest or not WHOLE.fullmatch(rest[0]) or rest[0][0] == "-":
                     raise ValueError(f"Line {line}: *Vertices must be followed by their number.")
                 n = limits.check("nodes in the header", int(rest[0]), limits.NODES)
+                first_mode = int(rest[1]) if rest[1:] and WHOLE.fullmatch(rest[1]) else 0
             elif section in _SECTIONS and n < 0:
                 raise ValueError(f"Line {line}: put '*Vertices' and their number above this section.")
             elif section in ("partition", "vector", "permutation", "cluster") and n >= 0:
@@ -60,27 +70,37 @@ def read(text: str) -> Listing:
         elif section == "vertices":
             if len(row) > 1:
                 numbers[row[1]] = vertex(row[0]) + 1
-                names[vertex(row[0])] = row[1]
+                names[vertex(row[0])] = unescaped(row[1])
         elif section == "matrix":
-            matrix_row += 1
-            if len(row) != n or not all(math.isfinite(number(cell)) for cell in row):
-                raise ValueError(f"Line {line} is {shown(row)}: a row of the matrix holds {n} numbers.")
-            for j, cell in enumerate(row, 1):
+            if not matrix_rows and 0 < first_mode < n and len(row) == n - first_mode:
+                skipped = first_mode
+            matrix_rows += 1
+            if len(row) != n - skipped or not all(math.isfinite(number(cell)) for cell in row):
+                raise ValueError(
+                    f"Line {line} is {shown(row)}: a row of the matrix holds {n - skipped} numbers."
+                )
+            for j, cell in enumerate(row, skipped + 1):
                 if number(cell):
-                    add(str(matrix_row), str(j), cell)
+                    add(str(matrix_rows), str(j), cell)
         elif section in _SECTIONS:
             for word in row[1:]:
                 add(row[0], word, "")
+    end_section()
     if n < 0:
         raise ValueError("There is no '*Vertices' line: a Pajek file needs one.")
     listing.labels = range(1, n + 1)
     if names:
         listing.compare("nodes", n, len(names))
-        labels = [names.get(i) or str(i + 1) for i in range(n)]
-        if len(set(labels)) == n:
-            listing.labels = labels
-        else:
-            listing.doubts.append("Some nodes share a label, so all nodes go by their numbers.")
+        listing.index = {str(i + 1): i for i in range(n)}
+        listing.labels = None
+        nodes = [(key, {"label": names[i]} if i in names else {}) for key, i in listing.index.items()]
+        listing.declare(nodes, [names.get(i) for i in range(n)])
     if any(weights):
         listing.columns[2] = Column("weight", 2, weights)
     return listing
+
+
+def _words(line: str) -> list[str]:
+    """No quote can open a name past the last that closes one. Trying each there would take quadratic time."""
+    end = closed.end() if '"' in line and (closed := _CLOSED.match(line)) else 0
+    return [a or b for a, b in _WORD.findall(line[:end])] + line[end:].split()

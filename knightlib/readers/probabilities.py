@@ -1,4 +1,4 @@
-"""Where the probabilities and their intervals come from."""
+"""Where the probabilities, their intervals and the numbers of contacts come from."""
 
 from typing import Any
 
@@ -8,6 +8,8 @@ from ..model.checks import Array
 from ..model.network import RULES
 from . import headings
 from .listing import Column, Listing, number, shown
+from .options import Choice, Options
+from .review import truth
 
 _RULE_NOTES = {
     "uniform": "Each arc's probability was drawn uniformly from 0 to 1.",
@@ -15,81 +17,106 @@ _RULE_NOTES = {
 }
 
 
-def choose(listing: Listing, p: float | int | str | None, adjust: float, counts: Array) -> dict[str, Any]:
-    """`p`, `low` and `high` for `Network.from_arcs`. Only the rows marked in `counts` are checked."""
-    columns = [column for column in listing.columns.values() if len(column.cells) or column.default]
+def choose(listing: Listing, options: Options, live: Array) -> dict[str, Any]:
+    """`p`, `low` and `high`, for all rows or for each. Only the rows marked as `live` are checked."""
+    p, columns = options.p, listing.filled_columns()
     plain = [column for column in columns if headings.is_probability(column.name)]
     chosen: dict[str, Any] = {"p": p}
     if isinstance(p, float) or p in RULES:
-        listing.notes.append(_RULE_NOTES.get(str(p), f"Every arc has the probability {p}, as given."))
-        listing.notes += [f"The file's column {column} was not used." for column in plain]
-    elif not counts.any():
-        chosen["p"] = np.zeros(len(counts))
+        each = "contact" if options.repeats == "combine" or options.count is not None else "arc"
+        listing.notes.append(_RULE_NOTES.get(str(p), f"Every {each} has the probability {p}, as given."))
+        listing.notes += [f"The {listing.origin}'s column {column} was not used." for column in plain]
+    elif not live.any():
+        chosen["p"] = np.zeros(len(live))
     else:
-        column = _pick(columns, plain, p)
-        chosen["p"] = _values(listing, column, counts, needed=True)
+        column = _pick_p(columns, plain, p)
+        chosen["p"] = _chances(listing, column, live, needed=True)
         listing.notes.append(f"Probabilities are from column {column}.")
 
     ends = {headings.key(c.name): c for c in columns if headings.key(c.name) in ("low", "high")}
     if ends and p in RULES:
-        listing.doubts.append(f"The file's intervals were not used, since they do not go with p={p!r}.")
+        listing.doubts.append(
+            f"The {listing.origin}'s intervals were not used, since they do not go with p={p!r}."
+        )
         ends = {}
     for name, column in ends.items():
-        values = chosen[name] = _values(listing, column, counts, needed=False)
-        wrong = counts & (values > chosen["p"] if name == "low" else values < chosen["p"])
+        values = chosen[name] = _chances(listing, column, live, needed=False)
+        wrong = live & (values > chosen["p"] if name == "low" else values < chosen["p"])
         if wrong.any():
             row = int(wrong.argmax())
-            chance = np.broadcast_to(chosen["p"], len(counts))[row]
+            chance = np.broadcast_to(chosen["p"], len(live))[row]
             raise ValueError(
                 f"{listing.where(row)} has {name}={values[row]:g} and p={chance:g}, but low <= p <= high "
                 "must hold: correct it, or give another p."
             )
-    reach = f"the attacker may move a probability by up to {adjust:g}."
-    given = (
-        f"Intervals are from the file's {' and '.join(map(str, ends.values()))}; where it gives none, {reach}"
-    )
+    reach = f"the attacker may move a probability by up to {options.adjust:g}."
+    given = f"Intervals are from {' and '.join(map(str, ends.values()))}; where there is none, {reach}"
     listing.notes.append(given if ends else reach.capitalize())
     return chosen
 
 
-def _pick(columns: list[Column], plain: list[Column], p: int | str | None) -> Column:
+def contacts(listing: Listing, options: Options, live: Array) -> Array:
+    """How many contacts each row stands for: 1, unless `count` says more or `where` says none."""
+    counts, columns = np.ones(len(live)), listing.filled_columns()
+    for option, choice in (("where", options.where), ("count", options.count)):
+        if choice is None:
+            continue
+        if len(found := _matching(columns, choice)) != 1:
+            offer = f"choose from {', '.join(map(str, columns[:20]))}" if columns else "there is none"
+            raise ValueError(f"{option}={choice!r} does not pick one column of values: {offer}.")
+        cells = listing.use(found[0])
+        values = np.fromiter(map(truth, cells), float)
+        if option == "where":
+            wrong, rule, counts = np.isinf(values), "a number, or true or false", 1.0 * (abs(values) > 0)
+            listing.notes.append(f"Rows with 0 or nothing in column {found[0]} give no arc.")
+        else:
+            wrong, rule = (counts > 0) & ~((values >= 0) & (values < np.inf)), "a number of at least 0"
+            counts = np.where(wrong | (counts == 0), 0, values)
+            listing.notes.append(f"Column {found[0]} gives each row's number of contacts.")
+        if (wrong := wrong & live).any():
+            row = int(wrong.argmax())
+            raise ValueError(
+                f"{listing.where(row)} has {shown(cells[row])} in column {found[0]}, but {option} needs {rule}."
+            )
+    return counts
+
+
+def _matching(columns: list[Column], choice: Choice) -> list[Column]:
+    if isinstance(choice, str):
+        return [columns[i] for i in headings.find([column.name for column in columns], choice)]
+    return [column for column in columns if column.position == choice]
+
+
+def _pick_p(columns: list[Column], plain: list[Column], p: Choice) -> Column:
+    found = plain if p is None else _matching(columns, p)
+    if len(found) == 1:
+        return found[0]
     if p is None:
-        found = plain
         problem = (
             "Several columns are named as probabilities" if plain else "No column is named as a probability"
         )
     elif isinstance(p, str):
-        found = [columns[i] for i in headings.find([column.name for column in columns], p)]
         problem = f"p={p!r} does not pick one column of values"
     else:
-        found = [column for column in columns if column.position == p]
         problem = f"p={p} is the position of no column of values"
         problem += f" (write {p}.0 to give every arc that probability)" if p <= 1 else ""
-    if len(found) == 1:
-        return found[0]
-    offer = (
-        f", or a column that holds probabilities: {', '.join(f'p={c}' for c in columns[:20])}"
-        if columns
-        else ""
-    )
+    offer = f", or a column that holds probabilities: {', '.join(f'p={c}' for c in columns[:20])}"
     raise ValueError(
-        f"{problem}. Give p as a number for all arcs (p=0.1), 'uniform', 'weighted-cascade'{offer}."
+        f"{problem}. Give p as a number for all arcs (p=0.1), 'uniform', 'weighted-cascade'{offer * bool(columns)}."
     )
 
 
-def _values(listing: Listing, column: Column, counts: Array, needed: bool) -> Array:
-    cells = column.cells.tolist() if isinstance(column.cells, np.ndarray) else column.cells
-    if column.rows is not None:
-        spread = np.full(len(counts), column.default, dtype=object)
-        spread[column.rows] = np.fromiter(cells, object)
-        cells = spread.tolist()
+def _chances(listing: Listing, column: Column, live: Array, needed: bool) -> Array:
+    cells = listing.use(column)
     try:
         values = np.fromiter(map(float, map(str, cells) if bool in map(type, cells) else cells), float)
     except (ValueError, TypeError, OverflowError):
-        values = np.fromiter(map(number, map(str, cells)), float)
+        values = np.fromiter(
+            (float(x) if isinstance(x, np.floating) else number(str(x)) for x in cells), float
+        )
     if "%" in column.name:
         values /= [1 if "%" in str(cell) else 100 for cell in cells]
-    wrong = counts & ((values < 0) | (values > 1) | (np.isnan(values) & needed))
+    wrong = live & ((values < 0) | (values > 1) | (np.isnan(values) & needed))
     if wrong.any():
         row = int(wrong.argmax())
         raise ValueError(

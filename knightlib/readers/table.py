@@ -7,56 +7,56 @@ from itertools import islice
 import numpy as np
 
 from . import cells, claims, headings, limits, matrix
-from .cells import COMMENT, SAMPLE, SEPARATORS, Row
-from .layout import Choice, Layout, find_ends, find_layout
-from .listing import CHUNK, DIRECTIONS, NUMBER, UNSAID, WHOLE, Column, Listing, shown
+from .cells import COMMENT, SEPARATORS, Row
+from .ends import Sample, find_ends, kind_of
+from .layout import Layout, find_layout
+from .listing import CHUNK, DIRECTIONS, NUMBER, UNSAID, Column, Listing, shown
+from .options import Options
 from .text import blocks, lines, offset
 
-_WITH_DICT = re.compile(r"(\S+)\s+(\S+)\s+\{(|'.*)\}\s*")
+_WITH_DICT = re.compile(r"(?:(\S++)\s++(\S++)\s++|([^,;|\t]++)[,;|\t]([^,;|\t]++)[,;|\t])\{(|'.*)\}\s*+")
 _ITEM = re.compile(r"'([^']*)': (?:np\.\w+\()?('[^']*'|[^,)]*)")
 
 
-def read(text: str, wanted: list[Choice], p: object) -> Listing:
+def read(text: str, options: Options, *, separator: str | None = None) -> Listing:
     bare = cells.without_comments(text)
     first = next((line for line in lines(bare) if not line.isspace()), "")
-    if wanted == [None, None] and _WITH_DICT.fullmatch(first):
+    unsaid = not options.names_ends and options.header is None
+    if unsaid and separator is None and _WITH_DICT.fullmatch(first):
         return _read_with_dicts(bare)
-    separator = cells.find_separator(bare)
+    separator = separator or cells.find_separator(bare)
     if separator == " " and "#" in bare:
         bare = re.sub(r'^((?:[ \t]*+(?>"[^"\n]*+"|\S++)){2,}?)[ \t]+#(?!\S).*', r"\1", bare, flags=re.M)
-    sample = _sample(bare, separator)
+    sample = cells.sample(bare, separator)
     if not sample:
         raise ValueError("The file holds only comments or blank rows: give one that lists a network.")
     comments = [line.strip() for line in islice(lines(text), min(sample[0][0] - 1, 1000)) if line.strip()]
     konect = claims.konect_kind(comments)
-    if wanted == [None, None] and not konect and (listing := matrix.read(bare, separator, sample)):
+    if not options.names_ends and not konect and (listing := matrix.read(bare, separator, sample)):
         return listing
 
-    layout = find_layout(sample, comments, separator, wanted)
-    listing = Listing(f"an edge list separated by {SEPARATORS[separator]}")
+    layout = find_layout(sample, comments, separator, options)
+    listing = Listing(
+        f"an edge list separated by {SEPARATORS[separator]}", guessed=not options.names_ends and not konect
+    )
     if len(bare) < len(text):
         headed = bool(layout.header) and separator != " " and not comments
         if restored := _names_like_comments(text, separator, layout, headed, listing):
-            bare, sample = restored, _sample(restored, separator)
-            layout = find_layout(sample, comments, separator, wanted)
+            bare, sample = restored, cells.sample(restored, separator)
+            layout = find_layout(sample, comments, separator, options)
     if not layout.body:
         raise ValueError("The file has a header but no rows: give one with an arc to a line.")
-    ends = find_ends(layout, wanted, p, bool(konect))
     limits.check("columns", layout.width, limits.COLUMNS)
+    first_rows = Sample(layout.header, [row for _, row in layout.body], layout.width)
+    standard = not options.names_ends and (konect or layout.counts and layout.width == 3)
+    ends = (0, 1) if standard else find_ends(first_rows, options, layout.doubts)
     _fill(listing, _chunks(bare, separator, layout), layout, ends, konect == "bip")
     _describe(listing, layout, ends)
-    listing.directions = _directions(listing, claims.direction(comments, layout.titles))
-    claims.check_counts(listing, comments, layout, may_lead=not layout.header and wanted == [None, None])
+    listing.directions = directions(listing, claims.direction(comments, layout.titles))
+    claims.check_counts(listing, comments, layout, may_lead=unsaid and not layout.header)
+    if options.header is None and not layout.header:
+        _doubt_first_row(listing, *layout.body[0])
     return listing
-
-
-def _sample(text: str, separator: str) -> list[Row]:
-    sample, size = [], 0
-    for row in islice(cells.filled_rows(text, separator), SAMPLE):
-        sample.append(row)
-        if (size := size + len(row[1])) > 500_000:
-            break
-    return sample
 
 
 def _names_like_comments(text: str, separator: str, layout: Layout, headed: bool, listing: Listing) -> str:
@@ -125,7 +125,8 @@ def _mended(rows: Iterator[Row], separator: str, layout: Layout) -> Iterator[tup
             if len(row) > width:
                 raise ValueError(
                     f"Line {line} has {len(row)} cells where the table has {width}: {shown(row)}. "
-                    "Put quotes around a name or number that holds the separator."
+                    "Put quotes around a name or number that holds the separator, or give target='*' if this "
+                    "is an adjacency list."
                 )
             row += [""] * (width - len(row))
         yield (line,), row
@@ -142,14 +143,8 @@ def _fill(
     listing.columns = {i: Column(names[i], i) for i in range(width) if i not in ends}
     for places, flat in chunks:
         sources, targets = (list(map(str.strip, flat[end::width])) for end in ends)
-        if gaps := [nodes.index("") for nodes in (sources, targets) if not all(nodes)]:
-            row = min(gaps)
-            raise ValueError(
-                f"Line {places[row]} lacks a source or a target: "
-                f"{shown(flat[row * width : (row + 1) * width])}. Fill it in or delete the line."
-            )
         if two_sided:
-            sources, targets = [f"left {x}" for x in sources], [f"right {x}" for x in targets]
+            sources, targets = [x and f"left {x}" for x in sources], [x and f"right {x}" for x in targets]
         listing.extend(sources, targets)
         listing.places.extend(places)
         for i, column in listing.columns.items():
@@ -167,8 +162,8 @@ def _describe(listing: Listing, layout: Layout, ends: tuple[int, int]) -> None:
     listing.notes.append(f"Sources are in column {source} and targets in column {target}.")
     listing.doubts += layout.doubts
     for end, column in zip(ends, (source, target), strict=True):
-        names = [row[end] for _, row in layout.body if end < len(row)]
-        if all(NUMBER.fullmatch(name) and not (name.isdigit() or WHOLE.fullmatch(name)) for name in names):
+        names = [row[end] for _, row in layout.body if end < len(row) and row[end]]
+        if names and all(kind_of(name) == "fraction" for name in names):
             listing.doubts.append(
                 f"Column {column} was read as names of nodes, but holds numbers such as {shown(names[0])}: "
                 "if they are no names, give source and target."
@@ -180,18 +175,19 @@ def _describe(listing: Listing, layout: Layout, ends: tuple[int, int]) -> None:
         )
         sentence = f"Line {line} ({shown(' '.join(words))}) was skipped as a title."
         (listing.notes if sure else listing.doubts).append(sentence)
-    line, row = layout.body[0]
-    if not layout.header and len(listing.sources) > 2 and not any(map(NUMBER.fullmatch, row)):
+
+
+def _doubt_first_row(listing: Listing, line: int, row: list[str]) -> None:
+    if len(listing.sources) > 1 and listing.places[0] == line:
         uses = np.bincount(np.concatenate([listing.sources, listing.targets]))
-        wordy = all(re.fullmatch(r"\D{2,}", cell) for cell in row if cell)
-        if wordy and uses[listing.sources[0]] == uses[listing.targets[0]] == 1 < uses.max():
+        if uses[listing.sources[0]] == uses[listing.targets[0]] == 1:
             listing.doubts.append(
                 f"Line {line} ({shown(row)}) was read as an arc, though its names occur nowhere else: "
-                "if it is a header, give them as source and target."
+                "give header=True if it is a header, or header=False to confirm."
             )
 
 
-def _directions(listing: Listing, default: int) -> object:
+def directions(listing: Listing, default: int) -> object:
     """Gephi's Type column, or one called Directed, gives each row its own direction."""
     for column in listing.columns.values():
         name = headings.key(column.name)
@@ -202,7 +198,7 @@ def _directions(listing: Listing, default: int) -> object:
                 if name == "directed" or w.endswith(("directed", "mutual"))
             }
             said = np.array(
-                [known.get(cell.strip().lower(), UNSAID) for cell in column.cells.tolist()], np.int8
+                [known.get(str(cell).strip().lower(), UNSAID) for cell in column.cells.tolist()], np.int8
             )
             if (said != UNSAID).any():
                 return np.where(said == UNSAID, default, said)
@@ -214,8 +210,8 @@ def _read_with_dicts(text: str) -> Listing:
     listing = Listing("a NetworkX edge list")
     for place, line in enumerate(lines(text), 1):
         if match := _WITH_DICT.fullmatch(line):
-            listing.add(match[1], match[2], place)
-            for name, value in _ITEM.findall(match[3]):
+            listing.add(match[1] or match[3].strip(), match[2] or match[4].strip(), place)
+            for name, value in _ITEM.findall(match[5]):
                 listing.put(name, value.strip("'"))
         elif not line.isspace():
             raise ValueError(f"Line {place} is {shown(line.strip())}: write it as `source target {{...}}`.")

@@ -1,24 +1,13 @@
-"""From a file to text with plain line ends, whatever its compression and encoding."""
+"""From bytes to text with plain line ends, whatever their encoding."""
 
-import bz2
 import codecs
-import gzip
 import io
-import lzma
 import re
-import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import chain, islice
-from pathlib import Path
-from typing import Any
 
 from . import limits
 
-_OPENERS: dict[bytes, Callable[..., Any]] = {
-    rb"\x1f\x8b": gzip.open,
-    rb"BZh\d(1AY&SY|\x17rE8P)": bz2.open,
-    rb"\xfd7zXZ": lzma.open,
-}
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it starts with
     codecs.BOM_UTF32_BE: "utf-32",
@@ -29,11 +18,10 @@ _MARKS = {
 _WINDOWS = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
 
 
-def load(path: Path) -> tuple[str, list[str]]:
-    """The text of the file, and any doubt about its encoding."""
-    content = _content(path)
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) or content[257:262] == b"ustar":
-        raise ValueError("This is an archive or a workbook: unpack it, or save the sheet as CSV.")
+def decode(content: bytes) -> tuple[str, list[str]]:
+    """The text, and any doubt about its encoding."""
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ValueError("This is an old or a locked Excel workbook: save it as .xlsx or as CSV.")
     text, doubts = _decode(content)
     text = text.replace("\ufeff", "").rstrip("\0\x1a")
     if "\0" in text:
@@ -65,30 +53,6 @@ def lines(text: str) -> Iterator[str]:
 def offset(text: str, line: int) -> int:
     """Where a line starts."""
     return sum(map(len, islice(lines(text), line - 1)))
-
-
-def _content(path: Path) -> bytes:
-    size = limits.check("bytes", path.stat().st_size, limits.BYTES)
-    with path.open("rb") as stream:
-        start = stream.read(10)
-    opener = next((opener for magic, opener in _OPENERS.items() if re.match(magic, start)), None)
-    if opener is None:
-        return path.read_bytes()
-    most = min(limits.BYTES, max(limits.FREE_BYTES, limits.EXPANSION * size))
-    try:
-        with opener(path) as stream:
-            total = 0  # Measure first, so that a bomb takes no memory.
-            while piece := stream.read(1 << 20):
-                total += len(piece)
-                if total > most:
-                    raise ValueError(
-                        f"It unpacks to more than {most:,} bytes, the limit for a compressed file of "
-                        "its size. If it is sound, unpack it first."
-                    )
-            stream.seek(0)
-            return stream.read(total)
-    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
-        raise ValueError(f"The compressed data is damaged or cut short ({error}): fetch it again.") from None
 
 
 def _decode(content: bytes) -> tuple[str, list[str]]:

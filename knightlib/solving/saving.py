@@ -43,7 +43,7 @@ def to_json(
 ) -> str:
     """The text of a plan file, from the fields of a solution."""
     network = game.network
-    content = {
+    content: dict[str, Any] = {
         "parameters": {name: protect(x) for name, x in game.parameters.items() if name not in _SUBSETS},
         "fingerprint": network.fingerprint,
         "method": method,
@@ -69,6 +69,8 @@ def to_json(
         | {name: pack(name, getattr(network, name), kind) for name, kind in _ARRAYS.items()},
         "history": [{"name": name} | _write_column(column) for name, column in history.items()],
     }
+    if network.names:
+        content["names"] = [network.names.get(label) for label in network.nodes]
     return to_text(content)
 
 
@@ -188,11 +190,13 @@ def _read_network(document: dict[str, Any]) -> Network:
         else unpack(name, saved[name], kind, (None,))
         for name, kind in _ARRAYS.items()
     }
+    names = zip(labels, _typed("names", document.get("names", [None] * len(labels)), list), strict=True)
     network = Network.from_arcs(
         labels,
         **arrays,
         name=_typed("name", saved["name"], str),
         notes=[_typed("notes", note, str) for note in saved["notes"]],
+        names={label: _typed("names", name, str) for label, name in names if name is not None},
     )
     in_order = network.nodes == labels and all(
         np.array_equal(getattr(network, name), arrays[name]) for name in ("sources", "targets")

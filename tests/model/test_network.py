@@ -88,7 +88,7 @@ def test_a_network_cannot_be_changed_behind_its_back():
 def test_impossible_probabilities(p):
     with pytest.raises(ValueError, match=f"p={p} is no probability"):
         kl.Network.from_networkx(one_arc(), p=p)
-    with pytest.raises(ValueError, match=f"'a' -> 'b', p={p} is no probability"):
+    with pytest.raises(ValueError, match=f"'a' -> 'b' has {p} in column 'p', but a probability"):
         kl.Network.from_networkx(one_arc(p=p))
     with pytest.raises(ValueError, match=f"'a' -> 'b' has p={p}"):
         kl.Network.from_arcs("ab", [0], [1], p=[p])
@@ -99,12 +99,12 @@ def test_impossible_probabilities(p):
     [
         (nx.DiGraph(), {"p": 0.1}, "empty"),
         ([("a", "b")], {"p": 0.1}, "Expected a NetworkX graph"),
-        (one_arc(weight=0.5), {}, "no attribute 'p'.*'weight'"),
-        (one_arc(p="0.5"), {}, "no probability"),
+        (one_arc(weight=0.5), {}, "No column is named as a probability.*'weight'"),
+        (one_arc(p="often"), {}, "has 'often'"),
         (one_arc(p=0.5, low=0.6), {}, "low <= p <= high"),
         (one_arc(p=0.5, high=0.4), {}, "low <= p <= high"),
         (one_arc(p=0.5), {"adjust": -0.1}, "adjust=-0.1"),
-        (nx.MultiDiGraph([(0, 1), (0, 1)]), {"p": 0.1}, "0 -> 1 is given twice"),
+        (one_arc(p=0.5), {"source": 0}, "no option source"),
     ],
 )
 def test_bad_graphs(graph, options, message):
@@ -121,6 +121,8 @@ def test_bad_graphs(graph, options, message):
         ({"targets": [1.0]}, "targets must be"),
         ({"targets": [1, 0]}, "1 sources and 2 targets"),
         ({"p": [0.1, 0.2]}, "one value for each of 1 arcs"),
+        ({"sources": [0, 0], "targets": [1, 1]}, "'a' -> 'b' is given twice"),
+        ({"names": {"c": "mail"}}, "'c', which is not among the nodes"),
         ({"p": "random"}, "'uniform', 'weighted-cascade'"),
     ],
 )

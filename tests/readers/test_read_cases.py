@@ -3,27 +3,10 @@
 import bz2
 import gzip
 import lzma
-import warnings
 
 import pytest
 
 from knightlib.readers import limits, read_network
-
-
-@pytest.fixture
-def read(tmp_path):
-    """Reads the content, and gives the network, its arcs with their p, and the warnings as one text."""
-
-    def read(content, name="net.txt", **options):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            net = read_network(tmp_path / name, **options)
-        arcs = {(u, v): p for u, v, p in net.to_networkx().edges(data="p")}
-        return net, arcs, " ".join(str(warning.message) for warning in caught)
-
-    return read
-
 
 TABLE = "source,target,p\nKöln,b,0.25\nb,c,0.5\n"
 SAME_TABLE = [
@@ -160,6 +143,7 @@ def test_each_row_may_have_its_own_direction(read, content):
         ("# Nodes: 2 Edges: 5\n1 2\n", {}, 1, "says 5 edges but the file lists 1"),
         ("3 9\n0 1\n1 2\n", {}, 2, "says 9 edges but the file lists 2"),
         ("%%MatrixMarket matrix coordinate pattern general\n2 2 3\n1 2\n", {}, 1, "says 3 entries"),
+        ("# c\n1 2\n\n3\n4 5\n", {}, 2, "kept as a node: 1, starting at line 4"),
         ("1 2\n#2 3\n", {"directed": True}, 1, "skipped as comments"),
         ("who,whom\n1,2\n", {}, 1, "taken for a header"),
         ("who,whom\nann,bob\nbob,cid\n", {}, 3, "if it is a header"),
@@ -225,7 +209,6 @@ REFUSALS = [
     ("20 1 2\n40 2 3\n60 3 1\n80 1 3\n", {}, "source and target"),
     ("20 a b\n40 b c\n", {}, "source and target"),
     ("1 2 3 4\n5 6 7 8\n", {}, "source and target"),
-    ("# c\n1 2\n\n3\n4 5\n", {}, "line 4 lacks"),
     ("1 2\n2 3\n3 4 5\n4 5\n", {}, "line 3 has 3 cells"),
     ("from,to,p\na,b,0,5\n", {}, "line 2 has 4 cells"),
     ('from,to\na,b\n"c,d\ne,f\n', {}, "line 3 cannot"),
@@ -241,7 +224,7 @@ REFUSALS = [
     ("<!DOCTYPE html><html></html>", {}, "not a network"),
     ("from,to\n", {}, "no rows"),
     (" \n", {}, "empty"),
-    (b"PK\x03\x04", {}, "workbook"),
+    (b"PK\x03\x04", {}, "archive or compressed data is damaged"),
     (gzip.compress(b"1 2\n" * 99)[:-9], {}, "cut short"),
     (ENTITIES, {}, "entity"),
     (f"{TRILLION} 1\n0 1\n", {}, "limit"),

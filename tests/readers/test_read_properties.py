@@ -3,6 +3,10 @@
 import gzip
 import json
 import random
+import signal
+import sys
+import tarfile
+import zipfile
 from contextlib import suppress
 
 import networkx as nx
@@ -47,7 +51,38 @@ def market(dense):
     return write
 
 
-WRITERS = {
+def archived(kind):
+    def write(graph, path):
+        nx.write_graphml(graph, inner := path.with_name("inner"))
+        with zipfile.ZipFile(path, "w") if kind == "zip" else tarfile.open(path, "w") as archive:
+            (archive.write if kind == "zip" else archive.add)(inner, "data/net.graphml")
+
+    return write
+
+
+def zeek(graph, path):
+    rows = (f"{u}\t{v}\t{weight}\n" for u, v, weight in graph.edges(data="weight"))
+    path.write_text("#separator \\x09\n#fields\tid.orig_h\tid.resp_h\tweight\n" + "".join(rows), "utf-8")
+
+
+def workbook(graph, path):
+    with path.open("wb") as stream:
+        nx.to_pandas_edgelist(graph).to_excel(stream, index=False, engine="openpyxl")
+
+
+BINARY = {
+    "excel": workbook,
+    "parquet": lambda graph, path: nx.to_pandas_edgelist(graph).to_parquet(path),
+    "zip": archived("zip"),
+    "tar": archived("tar"),
+}
+WRITERS = BINARY | {
+    "zeek": zeek,
+    "json lines": lambda graph, path: path.write_text(
+        "\n".join(json.dumps({"from": u, "to": v} | data) for u, v, data in graph.edges(data=True))
+    ),
+    "cytoscape": lambda graph, path: path.write_text(json.dumps(nx.cytoscape_data(graph))),
+    "adjacency json": lambda graph, path: path.write_text(json.dumps(nx.adjacency_data(graph))),
     "commas": edge_table(",", "."),
     "semicolons": edge_table(";", ","),
     "tabs": edge_table("\t", ","),
@@ -63,13 +98,14 @@ WRITERS = {
     "json": lambda graph, path: path.write_text(json.dumps(nx.node_link_data(graph, edges="links"))),
 }
 WITHOUT_DIRECTION = ["commas", "semicolons", "tabs", "spaces", "edgelist", "matrix"]
+WITHOUT_DIRECTION += ["excel", "parquet", "zeek", "json lines"]
 
 
 def random_graph(form, chance):
     n = chance.randint(3, len(NAMES))
     graph = nx.gnm_random_graph(n, chance.randint(2, 2 * n), chance, directed=chance.random() < 0.5)
     for _, _, data in graph.edges(data=True):
-        data["weight"] = chance.uniform(0.001, 1)
+        data["weight"] = round(chance.uniform(0.001, 1), 12)  # a workbook keeps 15 digits
     if "market" in form:
         labels = range(1, n + 1)
     elif form == "edgelist" or chance.random() < 0.4:
@@ -89,7 +125,9 @@ def test_round_trip(form, tmp_path):
         graph = random_graph(form, chance)
         WRITERS[form](graph, path)
         if chance.random() < 0.3:
-            path.write_bytes(gzip.compress(path.read_bytes().replace(b"\n", b"\r\n")))
+            path.write_bytes(
+                gzip.compress(path.read_bytes().replace(b"\n", b"\n" if form in BINARY else b"\r\n"))
+            )
         directed = graph.is_directed() if form in WITHOUT_DIRECTION else None
         back = read_network(path, p="weight", directed=directed).to_networkx()
         assert set(back) == set(graph)
@@ -140,3 +178,50 @@ def test_a_mangled_file_gives_a_network_or_a_value_error(form, tmp_path):
             path.write_bytes(mangled(content, chance))
             with suppress(ValueError):
                 assert read_network(path, p=chance.choice([0.1, "weight", "uniform", 2, None])).n
+
+
+def calls_to_read(path):
+    """How many functions a reading calls. A pattern that backtracks calls none, and so there is an alarm too."""
+    calls = 0
+
+    def count(*_):
+        nonlocal calls
+        calls += 1
+
+    old = signal.signal(signal.SIGVTALRM, lambda *_: pytest.fail(f"This hangs: {path.read_bytes()[:300]}"))
+    signal.setitimer(signal.ITIMER_VIRTUAL, 60)
+    sys.setprofile(count)
+    try:
+        with suppress(ValueError):
+            read_network(path, p=0.1)
+    finally:
+        sys.setprofile(None)
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, old)
+    return calls
+
+
+def stuttering(content, place, piece, size):
+    return content[:place] + piece * (size // len(piece)) + content[place:]
+
+
+@pytest.mark.parametrize("form", WRITERS)
+def test_work_grows_no_faster_than_the_file(form, tmp_path):
+    chance, path = random.Random(form), tmp_path / "network"
+    WRITERS[form](random_graph(form, chance), path)
+    content = path.read_bytes()
+    calls_to_read(path)  # so that imports are done
+    for piece in (b' "a', b"[", b" ", b"1", b"\n", *(None,) * 3):
+        place = chance.randint(0, len(content) - 1)
+        piece, calls = piece or content[place : place + chance.randint(1, 20)], []
+        for size in (4000, 16_000):
+            path.write_bytes(stuttering(content, place, piece, size))
+            calls.append(calls_to_read(path))
+        assert calls[1] <= 5 * calls[0] + 20_000
+
+
+def test_unclosed_quotes_in_pajek(tmp_path):
+    """Work that is quadratic in this line would take an hour."""
+    (tmp_path / "x.net").write_text("*Vertices 2\n1" + ' "a' * 300_000 + "\n2 b\n*Arcs\n1 2\n")
+    assert calls_to_read(tmp_path / "x.net") < 50_000
+    assert read_network(tmp_path / "x.net", p=0.1).nodes == ('"a', "b")

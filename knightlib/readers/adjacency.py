@@ -1,0 +1,37 @@
+"""Adjacency lists: a node, and then its neighbours. In Cytoscape's SIF, a kind of link stands between them."""
+
+from . import cells, headings
+from .layout import header_evidence
+from .listing import Listing, shown
+from .options import Options
+
+
+def read(text: str, options: Options, *, sif: bool = False, separator: str | None = None) -> Listing:
+    bare = cells.without_comments(text)
+    separator = separator or next((mark for mark in ("\t" if sif else "\t;,|") if mark in bare), " ")
+    listing, start = Listing("SIF" if sif else "an adjacency list"), options.source or 0
+    rows, sample = cells.filled_rows(bare, separator), cells.sample(bare, separator)
+    if sample and not sif:
+        line, first = sample[0]
+        named = options.header or isinstance(start, str)
+        if named or options.header is None and len(sample) > 1 and header_evidence(sample):
+            next(rows)
+            sentence = f"Line {line} ({shown(first)}) was taken for a header"
+            (listing.notes if named else listing.doubts).append(
+                f"{sentence}: if it is none, give header=False."
+            )
+        if isinstance(start, str):
+            if len(found := headings.find(first, start)) != 1:
+                raise ValueError(f"source={start!r} does not pick one column of {shown(first)}.")
+            start = found[0]
+    assert isinstance(start, int)
+    for line, row in rows:
+        node, *others = row[start:] or [""]
+        if "{" in row[-1] or sif and len(others) == 1:
+            raise ValueError(f"Line {line} is {shown(row)}: that is no row of {listing.format}.")
+        node = node.removesuffix(":")
+        listing.index[node]
+        for other in filter(None, others[sif:]):
+            listing.add(node, other, line)
+    listing.flush()
+    return listing

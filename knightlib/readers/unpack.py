@@ -1,0 +1,92 @@
+"""From a file to its bytes, out of any compression or archive. Sizes are checked before memory is spent."""
+
+import bz2
+import gzip
+import io
+import lzma
+import re
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import Any, NamedTuple
+
+from . import limits
+from .listing import shown
+
+_OPENERS: dict[bytes, Callable[..., Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh\d(1AY&SY|\x17rE8P)": bz2.open,
+    rb"\xfd7zXZ": lzma.open,
+}
+# What is packed beside a network: hidden files, documents, and KONECT's data on nodes.
+_BESIDE = re.compile(r"(\.|readme|licen[cs]e|citation|meta\.|ent\.).*|.*\.(md|html?|pdf|png|jpe?g|bib)", re.I)
+_DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
+_LAYERS = 4  # as in a compressed file within a compressed tar archive
+
+
+class Content(NamedTuple):
+    data: bytes
+    name: str  # of the innermost file
+    most: int  # the bytes that it may still grow to, if its format is compressed in itself
+    workbook: bool = False
+
+
+def unpack(path: Path) -> Content:
+    size = limits.check("bytes", path.stat().st_size, limits.BYTES)
+    content = Content(path.read_bytes(), path.name, limits.unpacked(size))
+    try:
+        for _ in range(_LAYERS):
+            if (inner := _inner(content)) is content or inner.workbook:
+                return inner
+            content = inner
+    except _DAMAGE as error:
+        raise ValueError(
+            f"The archive or compressed data is damaged, locked or cut short ({error}): fetch it again."
+        ) from None
+    raise ValueError("It is packed again and again: unpack it first.")
+
+
+def _inner(content: Content) -> Content:
+    data, name, most, _ = content
+    for magic, opener in _OPENERS.items():
+        if re.match(magic, data):
+            with opener(io.BytesIO(data)) as stream:
+                return Content(_measured(stream, most), re.sub(r"(?i)\.(gz|bz2|xz)$", "", name), most)
+    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            files = [entry for entry in archive.infolist() if not entry.is_dir()]
+            if "xl/workbook.xml" in archive.namelist():
+                limits.check_unpacked(sum(entry.file_size for entry in files), most)
+                return content._replace(workbook=True)
+            if {"mimetype", "[Content_Types].xml"} & set(archive.namelist()):
+                raise ValueError(
+                    "Of office files, only an .xlsx workbook is read: save it as that, or as CSV."
+                )
+            return _only({entry.filename: partial(archive.open, entry) for entry in files}, most)
+    if data[257:262] == b"ustar":
+        with tarfile.open(fileobj=io.BytesIO(data), mode="r:") as tar:
+            return _only(
+                {entry.name: partial(tar.extractfile, entry) for entry in tar if entry.isfile()}, most
+            )
+    return content
+
+
+def _only(members: Mapping[str, Callable[[], Any]], most: int) -> Content:
+    names = [name for name in members if not _BESIDE.fullmatch(PurePosixPath(name).name)]
+    if len(names) != 1:
+        held = f"{len(names):,} files that may be networks, {shown(names)}" if names else "no network"
+        raise ValueError(f"The archive holds {held}: unpack it, and give the file that you mean.")
+    with members[names[0]]() as stream:
+        return Content(_measured(stream, most), names[0], most)
+
+
+def _measured(stream: Any, most: int) -> bytes:
+    """Measure first, so that a bomb takes no memory."""
+    total = 0
+    while piece := stream.read(1 << 20):
+        limits.check_unpacked(total := total + len(piece), most)
+    stream.seek(0)
+    return stream.read(total)

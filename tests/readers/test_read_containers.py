@@ -1,0 +1,172 @@
+"""DataFrames, NetworkX graphs, workbooks, Parquet and archives."""
+
+import io
+import math
+import sys
+import tarfile
+import warnings
+import zipfile
+
+import networkx as nx
+import openpyxl
+import pandas as pd
+import pytest
+
+import knightlib as kl
+from knightlib.readers import limits
+
+FRAME = pd.DataFrame({"src_ip": [*"abb"], "dst_ip": [*"bcc"], "source": "log", "Prob": [0.5, 0.2, 0.4]})
+
+
+def arcs_of(net):
+    return nx.get_edge_attributes(net.to_networkx(), "p")
+
+
+def zipped(files):
+    with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return stream.getvalue()
+
+
+def tarred(files):
+    with tarfile.open(fileobj=(stream := io.BytesIO()), mode="w:bz2") as archive:
+        for name, content in files.items():
+            entry = tarfile.TarInfo(name)
+            entry.size = len(content)
+            archive.addfile(entry, io.BytesIO(content))
+    return stream.getvalue()
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(stream := io.BytesIO())
+    return stream.getvalue()
+
+
+def test_a_frame_a_multigraph_and_a_file_follow_the_same_rules(read):
+    graph = nx.from_pandas_edgelist(FRAME, "src_ip", "dst_ip", "Prob", nx.MultiDiGraph)
+    for repeats, p in (("highest", 0.4), ("combine", 0.52)):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            nets = [kl.Network.from_pandas(FRAME, directed=True, repeats=repeats)]
+            nets.append(kl.Network.from_networkx(graph, repeats=repeats))
+        assert [warning.filename for warning in caught] == [__file__] * 2 * (repeats == "highest")
+        nets += [read(x, directed=True, repeats=repeats)[0] for x in (FRAME.to_csv(), FRAME.to_parquet())]
+        assert arcs_of(nets[0]) == pytest.approx({("a", "b"): 0.5, ("b", "c"): p})
+        assert len({net.fingerprint for net in nets}) == 1
+
+
+@pytest.mark.parametrize("dtype", ["float64", "Int64", object])
+def test_a_missing_end_in_a_frame(dtype):
+    frame = pd.DataFrame({"from": pd.Series([None, 1, 2], dtype=dtype), "to": [4, 2, 3]})
+    with pytest.warns(UserWarning, match="blank end"):
+        net = kl.Network.from_pandas(frame, p=0.1, directed=True)
+    assert repr(net.nodes) == "(1, 2, 3, 4)" and set(arcs_of(net)) == {(1, 2), (2, 3)}
+
+
+@pytest.mark.filterwarnings("error")
+def test_other_shapes_of_frame():
+    counts = FRAME.groupby(["src_ip", "dst_ip"]).size().to_frame("n")
+    net = kl.Network.from_pandas(counts, p=0.5, count="n", directed=True)
+    assert arcs_of(net) == pytest.approx({("a", "b"): 0.5, ("b", "c"): 0.75})
+    matrix = pd.DataFrame([[0, 0.5], [None, 0]], index=[*"ab"], columns=[*"ab"])
+    assert arcs_of(kl.Network.from_pandas(matrix, p="weight", directed=True)) == {("a", "b"): 0.5}
+    lists = pd.DataFrame({"from": [*"ab"], "to": [["b", "c"], ["c"]]})
+    assert kl.Network.from_pandas(lists, p=0.5, directed=True, split=",").m == 3
+    with pytest.raises(ValueError, match="Expected a pandas DataFrame"):
+        kl.Network.from_pandas([("a", "b")], p=0.5)
+
+
+@pytest.mark.parametrize(("gap", "mark"), [(pd.NA, "<NA>"), (math.nan, "nan")])
+def test_missing_values_in_a_graph(gap, mark):
+    graph = nx.DiGraph([("a", "b"), ("b", gap), (gap, "c")])
+    with pytest.warns(UserWarning, match=f"give missing='{mark}'"):
+        assert kl.Network.from_networkx(graph, p=0.1).n == 4
+    assert set(arcs_of(kl.Network.from_networkx(graph, p=0.1, missing=mark))) == {("a", "b")}
+    assert kl.Network.from_networkx(nx.DiGraph([(0, 1, {"p": 0.5, "low": gap})])).low.tolist() == [0.4]
+    with pytest.raises(ValueError, match=f"The edge 0 -> 1 has {mark}"):
+        kl.Network.from_networkx(nx.DiGraph([(0, 1, {"p": gap})]))
+
+
+def test_a_number_beside_its_text():
+    graph = nx.DiGraph([(0, 1), ("1", 2)])
+    with pytest.warns(UserWarning, match="1 and '1' look alike"):
+        kl.Network.from_networkx(graph, p=0.1)
+    assert set(arcs_of(kl.Network.from_networkx(graph, p=0.1, merge=True))) == {(0, 1), (1, 2)}
+
+
+def test_a_workbook(read):
+    links = [["Contacts of May"], [], [None, "From", "To", "p"], [None, "a, b", 7, 0.25], [None, 7, "c", 0.5]]
+    assert read(workbook(links=links), directed=True)[1:] == ({("a, b", "7"): 0.25, ("7", "c"): 0.5}, "")
+    both = workbook(links=links, people=[["name"], ["c"]])
+    assert read(both, sheet="links")[0].m == 2
+    for options in ({}, {"sheet": "link"}):
+        with pytest.raises(ValueError, match="give sheet as one of.*'links', 'people'"):
+            read(both, **options)
+    with pytest.raises(ValueError, match="line 6 has '9'"):
+        read(workbook(links=[*links, [None, "c", "d", 9]]))
+
+
+@pytest.mark.parametrize(("module", "extra"), [("openpyxl", "excel"), ("pyarrow", "parquet")])
+def test_a_missing_extra_is_named(read, monkeypatch, module, extra):
+    content = FRAME.to_parquet() if extra == "parquet" else workbook()
+    monkeypatch.setitem(sys.modules, module, None)
+    with pytest.raises(ValueError, match=f"extra `{extra}`"):
+        read(content)
+
+
+@pytest.mark.parametrize("pack", [zipped, tarred])
+def test_an_archive_with_one_network(read, pack):
+    files = {
+        "x/README.x": b"Hello there",
+        "x/meta.x": b"a: b",
+        "__MACOSX/._x": b"\0",
+        "x/x.adjlist": b"a b c\nd\n",
+    }
+    net, arcs, _ = read(pack(files), p=0.1)
+    assert set(arcs) == {("a", "b"), ("a", "c")} and net.n == 4 and "x/x.adjlist" in net.notes[1]
+    with pytest.raises(ValueError, match="2 files that may be networks.*nodes.csv"):
+        read(pack(files | {"nodes.csv": b"id\n1\n"}), p=0.1)
+
+
+@pytest.mark.parametrize("kind", ["zip", "tar", "workbook", "parquet"])
+def test_what_unpacks_past_the_limit_is_refused(read, monkeypatch, kind):
+    content = {
+        "zip": lambda: zipped({"x": b"1 2\n" * 50_000}),
+        "tar": lambda: tarred({"x": b"1 2\n" * 50_000}),
+        "workbook": lambda: workbook(links=[["a" * 1000, "b"]] * 200),
+        "parquet": lambda: pd.DataFrame({"from": ["a" * 1000] * 200, "to": "b"}).to_parquet(),
+    }[kind]()
+    monkeypatch.setattr(limits, "FREE_BYTES", 100_000)
+    monkeypatch.setattr(limits, "EXPANSION", 1)
+    with pytest.raises(ValueError, match="unpacks to more than"):
+        read(content, p=0.1)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("/* made\nby hand */\nstrict graph\n{ a -- b }", "DOT.*read_dot"),
+        ("; town\n[JUNCTIONS]\nJ1 1\n", "EPANET.*WNTR"),
+        (b"\xd0\xcf\x11\xe0", "save it as .xlsx"),
+        (zipped({"mimetype": "x", "content.xml": "x"}), "only an .xlsx"),
+        ('{"from": 1, "to": 2}\n{"from": 2, "to\n', "line 2 is not JSON"),
+        ("#separator \\x09\n#fields\tid.orig_h\tid.resp_h\na\tb\tc\n", "line 3 has 3 fields"),
+        ("1 2 3 4\n2 3\n3 4\n4 1\n5 1 2\n", "adjacency list"),
+    ],
+)
+def test_what_is_not_read_is_named(read, content, message):
+    with pytest.raises(ValueError, match=message):
+        read(content, p=0.1)
+
+
+def test_an_adjacency_list_from_networkx(read, tmp_path):
+    graph = nx.gnm_random_graph(12, 20, seed=1, directed=True)
+    nx.write_adjlist(graph, tmp_path / "written")
+    net, arcs, warned = read((tmp_path / "written").read_bytes(), p=0.1, directed=True)
+    assert (net.n, set(arcs), warned) == (12, set(graph.edges), "")
