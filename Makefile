@@ -1,13 +1,14 @@
 define HELP
-make figures    run notebooks 01, 02, 03 and 05, and write figures/
+make figures    compute every result anew, and write figures/ and the notebooks
 make figure1    Figure 1 alone
 make plan       plan monitors: make plan NETWORK=edges.csv K=10 ALPHA=0.2 BETA=15 P=0.1
 make lab        open JupyterLab
+make site       build the notebooks, the docs and the API reference into out/site
 make test       run the tests (ARGS goes to pytest)
 make lint       run ruff and mypy
 make bench      time the library beside its peers (ARGS goes to the benchmarks)
 
-figures and figure1 take PROFILE=quick, ALPHA, BETA, K, C1, C2, ADJUST, RNG, EFFORT, OUT, JOBS and SCHEDULER.
+figures and figure1 take PROFILE=quick, ALPHA, BETA, K, C1, C2, ADJUST, RNG, EFFORT, RUNS, OUT, JOBS and SCHEDULER.
 Every target uses PYTHON if given, else an active conda environment that has the library, else its own .venv.
 More is in docs/running.md.
 endef
@@ -27,7 +28,7 @@ endif
 
 VENV := .venv
 BASE_PYTHON := python3
-EXTRAS := notebooks,cluster,dev
+EXTRAS := notebooks,excel,parquet,cluster,dev
 ifeq ($(origin PYTHON),undefined)
   HAS_LIBRARY := import importlib.util as u; assert u.find_spec("papermill") and u.find_spec("numba")
   PYTHON := $(shell "$$CONDA_PREFIX/bin/python" -c '$(HAS_LIBRARY)' 2>/dev/null && echo "$$CONDA_PREFIX/bin/python")
@@ -36,20 +37,21 @@ ifeq ($(PYTHON),)
   override PYTHON := $(VENV)/bin/python
   READY := $(VENV)/.ready
   BENCH_READY := $(VENV)/.bench
+  SITE_READY := $(VENV)/.site
 endif
 # This checkout's code runs, whichever copy of the library the environment holds.
 export PYTHONPATH := $(CURDIR)$(if $(PYTHONPATH),:$(PYTHONPATH))
 INSTALL = { "$(PYTHON)" -m uv pip install -q --compile-bytecode --python "$(PYTHON)" -c constraints.txt -e '.[$(1)]' \
 	|| "$(PYTHON)" -m pip install -q -c constraints.txt -e '.[$(1)]'; }
 
-.PHONY: help figures figure1 plan lab test lint bench
+.PHONY: help figures figure1 plan lab site test lint bench
 .NOTPARALLEL:
 
 help:
 	@echo "$$HELP"
 
 figures: $(READY)
-	@"$(PYTHON)" notebooks/run.py 01 02 03 05 $(PARAMETERS)
+	@"$(PYTHON)" notebooks/run.py 01 02 03 05 06 07 $(PARAMETERS)
 
 figure1: $(READY)
 	@"$(PYTHON)" notebooks/run.py 02 $(PARAMETERS)
@@ -59,6 +61,10 @@ plan: $(READY)
 
 lab: $(READY)
 	"$(PYTHON)" -m jupyterlab $(ARGS)
+
+site: $(SITE_READY)
+	"$(PYTHON)" -m sphinx -q -E -W --keep-going -c docs -d out/.doctrees . out/site $(ARGS)
+	@echo "Open out/site/index.html"
 
 test: $(READY)
 	"$(PYTHON)" -m pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
@@ -80,6 +86,6 @@ $(VENV)/.ready: pyproject.toml constraints.txt
 	@$(call INSTALL,$(EXTRAS))
 	@touch "$@"
 
-$(VENV)/.bench: $(VENV)/.ready
-	@$(call INSTALL,bench)
+$(VENV)/.bench $(VENV)/.site: $(VENV)/.%: $(VENV)/.ready
+	@$(call INSTALL,$*)
 	@touch "$@"

@@ -2,6 +2,9 @@
 
 import os
 import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from tqdm import tqdm
@@ -12,15 +15,19 @@ _MEASURED, _OPEN_ENDED = "{desc} {percentage:3.0f}%|{bar:20}| {elapsed}", "{desc
 class Progress:
     """Call it with what is going on and, where that is known, the share of it that is done.
 
-    Nothing shows in the first two seconds, in a log, or if KNIGHTLIB_PROGRESS is 0.
+    Nothing shows in the first `delay` seconds, in a log, or if KNIGHTLIB_PROGRESS is 0.
     """
 
-    def __init__(self, wanted: bool) -> None:
+    def __init__(self, wanted: bool, delay: float = 2) -> None:
         shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
         stream: Any = _Display() if hasattr(shell, "kernel") else sys.stderr
         self._bar = None
         if wanted and os.environ.get("KNIGHTLIB_PROGRESS") != "0" and stream is not None and stream.isatty():
-            self._bar = tqdm(total=1, file=stream, delay=2, mininterval=0.3, miniters=0, leave=False)
+            self._bar = tqdm(total=1, file=stream, delay=delay, mininterval=0.3, miniters=0, leave=False)
+
+    @property
+    def visible(self) -> bool:
+        return self._bar is not None
 
     def __call__(self, stage: str, done: float | None = None) -> None:
         if self._bar is not None:
@@ -33,6 +40,25 @@ class Progress:
     def __exit__(self, *_: object) -> None:
         if self._bar is not None:
             self._bar.close()
+
+
+@contextmanager
+def ticking(state: Callable[[], tuple[str, float]]) -> Iterator[Progress]:
+    """A bar that shows `state()` twice a second, even while this thread is busy."""
+    stop = threading.Event()
+
+    def tick() -> None:
+        while not stop.wait(0.5):
+            show(*state())
+
+    with Progress(True, delay=0.1) as show:
+        thread = threading.Thread(target=tick, daemon=True)
+        thread.start()
+        try:
+            yield show
+        finally:
+            stop.set()
+            thread.join()
 
 
 class _Display:

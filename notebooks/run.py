@@ -1,6 +1,6 @@
 """Run notebooks through papermill, with checked parameters and output that is the same on every run.
 
-    python notebooks/run.py 01 02 03 05
+    python notebooks/run.py 01 02 03 05 06 07
     python notebooks/run.py 02 beta=50,100 k=60 out=mine
 
 Other scripts import `defaults`, `typed` and `execute`.
@@ -23,14 +23,16 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 
 from knightlib.model.files import write_atomically
+from knightlib.studies import published
 from knightlib.studies.replication import STAND_IN, paper_network
 
 HERE = Path(__file__).resolve().parent
+FIGURES = HERE.parent / "figures"
 NEUTRAL = {"scheduler", "jobs"}  # they say where games are solved, and change no result
 # The quick profile of a notebook that has no `profile` parameter of its own.
 QUICK = {"02-figure-1": {"alpha": [0.1, 0.25], "beta": [50, 200], "k": [60, 100], "effort": 0.005}}
-# A finished game; or the warning that its search was cut short, which names a path and is in its row too.
-_GAME_LINE = re.compile(r"^(\[ *\d+/\d+\] |.*: UserWarning: The search for attacks was cut .*\n).*\n?", re.M)
+# A finished game, or an estimate of the time: they differ from run to run.
+_PROGRESS_LINE = re.compile(r"^(\[ *\d+/\d+\] |Time estimate: ).*\n?", re.M)
 _LONGEST_FOLDER = 70  # bytes; the whole path of a socket must stay under about 100
 _WORDS = {"none": None, "true": True, "false": False}
 
@@ -162,7 +164,7 @@ def _without_progress(outputs: list[Any]) -> list[Any]:
             joined.append(output)
     for output in joined:
         if output.output_type == "stream":
-            output.text = _GAME_LINE.sub("", output.text)
+            output.text = _PROGRESS_LINE.sub("", output.text)
     return [output for output in joined if output.get("text") != ""]
 
 
@@ -182,7 +184,7 @@ def main(arguments: Sequence[str]) -> None:
     notebooks = {path: defaults(path) for path in (_find(a) for a in arguments if "=" not in a)}
     if not notebooks:
         raise ValueError(f"Name a notebook.\n{__doc__}")
-    check_names(given, {"profile"}.union(*notebooks.values()))
+    check_names(given, {"profile"}.union(*notebooks.values()) - {"published"})
     profile, out = given.pop("profile", "full"), given.pop("out", None)
     if profile not in ("full", "quick"):
         raise ValueError(f"profile={profile!r} is unknown: choose full or quick.")
@@ -203,16 +205,45 @@ def main(arguments: Sequence[str]) -> None:
     if not runs:
         raise ValueError(f"No notebook has all of the parameters {', '.join(sorted(changed))}.")
 
-    folder = HERE if out is None else Path(out).expanduser().resolve()
+    figures, folder = (FIGURES, HERE) if out is None else (Path(out).expanduser().resolve(),) * 2
     if paper_network(explain=True)[1] == STAND_IN:
         os.environ["KNIGHTLIB_OFFLINE"] = "1"  # one try at the download is enough
         folder = HERE.parent / "out" / "stand-in" if out is None else folder
     for path, parameters in runs.items():
-        print(f"Running {path.name}", flush=True)
-        parameters |= {} if out is None else {"out": str(folder)}
-        execute(path, folder / path.name, parameters, show_parameters=out is not None)
-    figures = HERE.parent / "figures" if out is None else folder
+        parameters |= {"published": None} if "published" in notebooks[path] else {}
+    print(_run_all(runs, figures, folder, show_parameters=out is not None))
     print(f"Figures are in {os.path.relpath(figures)}, and the notebooks in {os.path.relpath(folder)}.")
+
+
+def _run_all(runs: Mapping[Path, dict[str, Any]], figures: Path, folder: Path, show_parameters: bool) -> str:
+    """Nothing is replaced until every notebook has run. Returns how far the results are from the published."""
+    executed = {}
+    with tempfile.TemporaryDirectory() as staging:
+        for path, parameters in runs.items():
+            print(f"Running {path.name}", flush=True)
+            executed[path.name] = execute(path, None, parameters | {"out": staging}, show_parameters=False)
+            if show_parameters:
+                _show_parameters(executed[path.name], parameters | {"out": os.fspath(figures)})
+        try:
+            fresh = published.read(published.files_in(staging))
+            distance = published.distance(published.read(published.files_in(FIGURES)), fresh)
+        except ValueError as error:
+            distance = f"This run cannot be compared with the published results. {error}"
+        for file in Path(staging).rglob("*.*"):
+            write_atomically(figures / file.relative_to(staging), file.read_bytes())
+    for name, notebook in executed.items():
+        write_atomically(folder / name, nbformat.writes(notebook) + "\n")
+    return distance
+
+
+def _show_parameters(notebook: nbformat.NotebookNode, parameters: Mapping[str, Any]) -> None:
+    """Add the cell that papermill would, so that the saved notebook repeats this run."""
+    source = "\n".join(["# Parameters", *(f"{name} = {value!r}" for name, value in parameters.items())])
+    cell = nbformat.v4.new_code_cell(
+        source, id="injected-parameters", metadata={"tags": ["injected-parameters"]}
+    )
+    after = next(i for i, old in enumerate(notebook.cells) if "parameters" in old.metadata.get("tags", []))
+    notebook.cells.insert(after + 1, cell)
 
 
 if __name__ == "__main__":

@@ -39,7 +39,7 @@ class Drawing:
 
     def plain(self, ax: Axes) -> None:
         """The network with the probability on each arc, once where both directions have the same."""
-        self._draw(ax, {})
+        self.filled(ax, {})
         network = self.network
         chances = dict(zip(zip(network.sources, network.targets, strict=True), network.p, strict=True))
         for (u, v), p in chances.items():
@@ -50,7 +50,7 @@ class Drawing:
     def coverage(self, ax: Axes, coverage: Mapping[Hashable, float]) -> None:
         """Each node shaded by its chance of holding a monitor."""
         most = max(coverage.values()) or 1
-        self._draw(ax, {v: colormaps["Blues"](0.85 * q / most) for v, q in coverage.items() if q > 0})
+        self.filled(ax, {v: colormaps["Blues"](0.85 * q / most) for v, q in coverage.items() if q > 0})
         for i, v in enumerate(self.network.nodes):
             if coverage.get(v, 0) >= (0.005 if self.network.n <= 20 else most / 2):
                 self._note(ax, self._beside(i), f"{coverage[v]:.0%}", BLUE)
@@ -60,7 +60,7 @@ class Drawing:
         network = self.network
         bent = {find_arc(network, *arc): p for arc, p in attack.edges.items()}
         bent = {arc: p for arc, p in bent.items() if p != network.p[arc]}
-        self._draw(ax, dict.fromkeys(attack.seeds, VERMILION), bold=list(bent))
+        self.filled(ax, dict.fromkeys(attack.seeds, VERMILION), bold=list(bent))
         for arc, p in bent.items():
             start, end = self.spots[[network.sources[arc], network.targets[arc]]]
             aside = _right_of(end - start) * 0.2
@@ -71,7 +71,7 @@ class Drawing:
     ) -> None:
         """The nodes of `rounds`, dark inside the window and pale after it. Monitors have a thick ring."""
         fills = {v: VERMILION if v in window else "#F6D9A8" for nodes in rounds for v in nodes}
-        self._draw(ax, fills, ringed=set(monitors))
+        self.filled(ax, fills, ringed=set(monitors))
         for number, nodes in enumerate(rounds if self.network.n <= 12 else []):
             for i in locate(self.network, "rounds", nodes):
                 self._note(ax, self._beside(i), f"round {number}", "dimgrey")
@@ -85,9 +85,10 @@ class Drawing:
         taken = np.vstack([np.delete(self.spots, node, axis=0), middles, [(9, 9)]])
         return places[np.minimum(cdist(places, taken).min(axis=1), 0.25).argmax()]
 
-    def _draw(
+    def filled(
         self, ax: Axes, fills: Mapping[Hashable, Any], *, ringed: Any = (), bold: Sequence[int] = ()
     ) -> None:
+        """The network with these nodes coloured. `bold` are arcs, by position."""
         network, spots, radius = self.network, self.spots, self.radius
         if network.m:
             tails, spans = spots[network.sources], spots[network.targets] - spots[network.sources]

@@ -1,6 +1,5 @@
 """Sliders over a small game, for JupyterLab."""
 
-import sys
 from functools import lru_cache
 from typing import Any
 
@@ -16,6 +15,7 @@ from ..paper.utility import window_of
 from ..solving.solution import Solution
 from ..solving.solve import seed_of, solve
 from .drawing import Drawing, solution_figure, verdict
+from .sliders import in_browser, ipywidgets, show_with_controls
 from .style import rendered
 
 _OUTBREAKS = 20
@@ -60,8 +60,8 @@ def explore(
         start: dict[str, Any] = {"alpha": 1 / 2, "beta": 1 / 3, "k": min(2, network.n), "c1": 2, "c2": 1}
         game = Game(network, **(start | parameters))
     explorer = Explorer(game, checks.effort(effort), seed_of(rng))
-    if _in_browser():
-        _ipywidgets()
+    if in_browser():
+        ipywidgets()
     return explorer
 
 
@@ -101,24 +101,11 @@ class Explorer:
         figure.axes[-1].set_title(f"Round {len(shown) - 1} (window dark, monitors ringed)\n{state}", size=10)
         return figure
 
-    def _picture(self) -> Any:
-        from IPython.display import Image
-
-        return Image(rendered(self.figure(), "png", dpi=90))
-
     def _ipython_display_(self) -> None:
-        from IPython.display import DisplayHandle, display
-
-        if not _in_browser():
-            display(self._picture())
-            return
-        # The picture is an ordinary output, not a widget, so that it stays in the saved notebook.
-        handle = DisplayHandle()
-        display(self._sliders(lambda: handle.update(self._picture())))
-        handle.display(self._picture())
+        show_with_controls(lambda: rendered(self.figure(), "png", dpi=90), self._sliders)
 
     def _sliders(self, redraw: Any) -> Any:
-        widgets, game = _ipywidgets(), self.game
+        widgets, game = ipywidgets(), self.game
 
         def slider(name: str, value: int, least: int, most: int) -> Any:
             return widgets.IntSlider(value, least, most, description=name, continuous_update=False)
@@ -148,19 +135,3 @@ class Explorer:
         for control in (alpha, beta, k, outbreak):
             control.observe(restart, "value")
         return widgets.VBox([widgets.HBox([alpha, beta, k]), widgets.HBox([outbreak, turn])])
-
-
-def _in_browser() -> bool:
-    """Whether someone is at the notebook. Runners such as papermill tell the kernel that nobody can type."""
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    return hasattr(shell, "kernel") and getattr(shell.kernel, "_allow_stdin", True)  # type: ignore[union-attr]
-
-
-def _ipywidgets() -> Any:
-    try:
-        import ipywidgets
-    except ImportError:
-        raise ImportError(
-            "The sliders of kl.explore need ipywidgets: run `pip install ipywidgets` and restart JupyterLab."
-        ) from None
-    return ipywidgets

@@ -7,18 +7,20 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from ..model import checks
 from .panels import bars, panels
 from .style import BLUE, GREEN, ORANGE, VERMILION
 
 _COLOURS, _MARKERS = (BLUE, ORANGE, GREEN, VERMILION, "black"), "os^Dv<>"
 _NEEDED = ("alpha", "beta", "k", "utility", "low", "high", "floor", "n")
 _KEY = (
-    "Solid: utility against the strongest attack found, so an estimate from above; bars are 95% intervals.\n"
+    "Solid: utility against the strongest attack found, so an estimate from above.\n"
+    "Bars: 95% intervals, for {}.\n"
     "Dashed: the floor, which uniformly random monitors are proved to earn against any attacker."
 )
 
 
-def figure1(table: pd.DataFrame, *, title: str = "") -> Figure:
+def figure1(table: pd.DataFrame, *, title: str = "", margin: float = 0.0) -> Figure:
     """Draw the paper's Figure 1: a panel for each α, β across, and for each k its utility and its floor.
 
     Parameters
@@ -27,6 +29,9 @@ def figure1(table: pd.DataFrame, *, title: str = "") -> Figure:
         From `sweep`.
     title : str, optional
         The heading of the figure.
+    margin : float, default 0.0
+        How far a rerun of solver and audit may move a utility. No error bar is then shorter than that.
+        Without it, the bars cover only the sampling of outbreaks, which is much less.
 
     Returns
     -------
@@ -44,6 +49,11 @@ def figure1(table: pd.DataFrame, *, title: str = "") -> Figure:
         raise ValueError(f"Give a table from sweep, with rows and the columns {', '.join(_NEEDED)}.")
     if table.duplicated(["alpha", "beta", "k"]).any():
         raise ValueError("The table has two rows for one alpha, beta and k: draw one sweep at a time.")
+    covered = "the sampling of outbreaks only"
+    if checks.probability("margin", margin):
+        covered = f"the spread between runs of solver and audit (±{margin:.3f})"
+        low, high = (table["utility"] - margin).clip(0, table["low"]), table["utility"] + margin
+        table = table.assign(low=low, high=high.clip(table["high"], 1))
     groups, budgets = table.sort_values("beta").groupby("alpha"), sorted(set(table["k"]))
     rows = math.ceil(len(groups) / (2 if len(groups) <= 4 else 3))
     figure, axes = panels(len(groups), title, width=8, height=1.6 + 2.8 * rows, rows=rows, sharey=True)
@@ -62,8 +72,9 @@ def figure1(table: pd.DataFrame, *, title: str = "") -> Figure:
         if ax.get_subplotspec().is_first_col():  # type: ignore[union-attr]
             ax.set_ylabel("defender's utility")
     handles = [Line2D([], [], label=f"k = {k} monitors", **look) for k, look in looks.items()]  # type: ignore[arg-type]
+    key = _KEY.format(covered)
     legend = figure.legend(
-        handles=handles, loc="outside lower center", ncols=4, frameon=False, title=_KEY, title_fontsize=9
+        handles=handles, loc="outside lower center", ncols=4, frameon=False, title=key, title_fontsize=9
     )
     legend.get_title().set_multialignment("center")
     return figure

@@ -20,6 +20,10 @@ from ..scalable.search import Resources
 _STARTS = 8  # the known attacks that the search starts from; more would dilute its work
 
 
+class CutShort(UserWarning):
+    """A search for attacks ran out of its budget."""
+
+
 @dataclass(frozen=True)
 class Audit:
     """What `audit` returns: the strongest attack found on a strategy, and what it leaves.
@@ -173,6 +177,7 @@ def scored(
         warnings.warn(
             "The search for attacks was cut short on a game this large, so the utility may be too high. "
             f"Raise effort above {max(resources.effort, 1):g} to let it go on.",
+            CutShort,
             stacklevel=2,
         )
     utility = estimate(game, strategy, found.attack, np.ones(1), samples, random, threads=resources.threads)

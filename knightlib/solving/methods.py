@@ -27,6 +27,7 @@ from .audit import Audit, run_audit, scored
 from .solution import Solution
 
 _ROUNDING = 1e-9
+TOLERANCE, GREEDY_SAMPLES = 0.01, 4096  # of Algorithm 1, where payoffs are sampled
 
 
 def solve_exactly(game: Game, show: Progress) -> Solution:
@@ -64,10 +65,10 @@ def solve_by_knight(
     """Algorithm 1 as written. Whichever oracles it runs on, the library's own attacker audits the result."""
     iterations, tiny = checks.count("iterations", iterations), is_within(game, CHEAP)
     if tolerance is None:
-        tolerance = _ROUNDING if tiny else 0.01
+        tolerance = _ROUNDING if tiny else TOLERANCE
     tolerance = checks.probability("tolerance", tolerance)
     every = None if audit_every is None else checks.count("audit_every", audit_every)
-    samples = oracle_samples(game, None, epsilon, delta, 4096)
+    samples = oracle_samples(game, None, epsilon, delta, GREEDY_SAMPLES)
     playing, watching = random.spawn(2)
 
     restricted = ExactGame(game) if tiny else SampledGame(game, playing)

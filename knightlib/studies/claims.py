@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy.stats import norm
+from scipy.stats import norm, t
 
 from ..model import checks
 
@@ -20,6 +20,18 @@ def errors(table: pd.DataFrame, spread: float) -> pd.Series:
 def run_spread(reruns: pd.DataFrame) -> float:
     """The standard deviation of one game's utility over `reruns`, and never less than SPREAD."""
     return float(np.fmax(reruns["utility"].std(), SPREAD))
+
+
+def run_margin(reruns: pd.DataFrame) -> float:
+    """How far one run's utility lies from the mean of many, at 95%, by Student's t. It is 0 without reruns."""
+    if len(reruns) < 2:
+        return 0.0
+    return float(t.ppf(0.975, len(reruns) - 1) * reruns["utility"].std())
+
+
+def rerun_spread(reruns: pd.DataFrame) -> float:
+    """The `spread` that gives `effects` and `changes` intervals as wide as `run_margin`, or wider."""
+    return max(run_margin(reruns) / Z, SPREAD)
 
 
 def effects(table: pd.DataFrame, *, spread: float = SPREAD, smallest: float = SMALLEST) -> pd.DataFrame:
@@ -96,6 +108,20 @@ def claims(found: pd.DataFrame) -> pd.DataFrame:
         for row in found.itertuples()
     ]
     return pd.DataFrame(rows, columns=["claim", "verdict", "evidence"])
+
+
+def summary(found: pd.DataFrame) -> pd.DataFrame:
+    """The table of `effects` for a reader: each claim, the change in utility, and the verdict."""
+    rows = {
+        f"Utility rises with {SYMBOLS[row.factor]}": {
+            "tried": f"{row.start:,} to {row.end:,}",
+            "mean change": f"{row.effect:+z.3f}",
+            "95% interval": f"{row.low:+z.3f} to {row.high:+z.3f}",
+            "verdict": row.verdict,
+        }
+        for row in found.itertuples()
+    }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("claim")
 
 
 def changes(table: pd.DataFrame, reference: int, *, spread: float = SPREAD) -> pd.DataFrame:

@@ -10,6 +10,39 @@ from ..pictures.panels import AUDITED, COLOURS, GREY, bars, legend_below, panels
 from .claims import SMALLEST, SYMBOLS
 
 
+def gain_over_floor(table: pd.DataFrame, *, title: str = "") -> Figure:
+    """A sweep at one α: the floor alone, and then what optimising adds to it."""
+    figure, (left, right) = panels(2, title)
+    for i, (k, rows) in enumerate(table.sort_values("beta").groupby("k")):
+        look: dict[str, Any] = {"color": COLOURS[i % 4], "marker": "os^v"[i % 4], "ms": 4}
+        left.plot(rows["beta"], rows["floor"], "--", label=f"k = {k} monitors", **look)
+        right.plot(rows["beta"], rows["utility"] - rows["floor"], **look)
+    left.set(title="Uniform monitors, by formula", ylabel="floor", ylim=(0, 1.03))
+    right.set(title="What optimising adds", ylabel="audited utility less the floor")
+    for ax in (left, right):
+        ax.set(xlabel="β, the window in nodes", xlim=(0, None))
+    return legend_below(figure)
+
+
+def scale_scan(sizes: pd.DataFrame, solved: pd.DataFrame, *, title: str = "") -> Figure:
+    """As all probabilities are scaled: where outbreaks end, and the utility at the lowest α and the highest."""
+    figure, (left, right) = panels(2, title)
+    n = sizes["n"].iloc[0]
+    left.fill_between(sizes["scale"], sizes["low"] / n, sizes["high"] / n, color=GREY, alpha=0.3, lw=0)
+    left.plot(sizes["scale"], sizes["median"] / n, color="black", label="median outbreak, and the middle 90%")
+    for i, (alpha, rows) in enumerate(solved.sort_values("scale").groupby("alpha")):
+        look: dict[str, Any] = {"color": COLOURS[i % 4], "ls": ("-", "--")[i % 2]}
+        left.axhline(alpha / n, label=f"α = {alpha / n:.2g}n", **look)
+        right.plot(rows["scale"], rows["utility"], marker="os"[i % 2], mfc="none", ms=6 + 3 * i, **look)
+    left.set(
+        title="Outbreaks from random seeds", ylabel="final size, as a share of the nodes", ylim=(0, None)
+    )
+    right.set(title="The game, solved", ylabel=AUDITED, ylim=(0, 1.03))
+    for ax in (left, right):
+        ax.set_xlabel("factor on all probabilities")
+    return legend_below(figure)
+
+
 def effect_sizes(tables: dict[str, pd.DataFrame], *, title: str = "") -> Figure:
     """A panel for each named table from `effects`: the mean rise, its interval, and its range."""
     figure, axes = panels(len(tables), title, height=3.2)

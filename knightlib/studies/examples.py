@@ -1,10 +1,10 @@
 """Small games built by hand, which show where a claim of the paper ends."""
 
 import itertools
+import math
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 
@@ -18,9 +18,10 @@ from .theory import GUARANTEE, greedy_ratio, payoff_matrix, shortcut_values
 
 def _network(arcs: Iterable[tuple[Any, ...]]) -> Network:
     """From rows of (source, target, p), or of (source, target, p, low, high) for arcs that can be bent."""
-    graph = nx.DiGraph()
-    graph.add_edges_from((u, v, dict(zip(("p", "low", "high"), rest, strict=False))) for u, v, *rest in arcs)
-    return Network.from_networkx(graph, adjust=0)
+    u, v, p, low, high = zip(*((*row, math.nan, math.nan)[:5] for row in arcs), strict=True)
+    place = {node: i for i, node in enumerate(dict.fromkeys(u + v))}
+    ends = [place[node] for node in u], [place[node] for node in v]
+    return Network.from_arcs(list(place), *ends, p=p, low=low, high=high, adjust=0)
 
 
 def fixed_placements(game: Game) -> pd.Series:

@@ -1,4 +1,4 @@
-"""The replication's tables read out in Markdown, so that no sentence can outlive its numbers."""
+"""Tables read out in Markdown. Only copies of the first release's notebooks 02 and 03 call these."""
 
 from collections.abc import Iterable
 

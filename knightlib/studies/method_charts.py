@@ -1,5 +1,8 @@
 """Pictures of Algorithm 1's convergence, and of the baselines."""
 
+from collections.abc import Collection
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -15,13 +18,14 @@ _LINES = {
 }
 
 
-def _draw(ax: Axes, table: pd.DataFrame, x: str, dense: bool = False) -> None:
+def _draw(ax: Axes, table: pd.DataFrame, x: str, dense: Collection[str] = ()) -> None:
+    """The columns that are `dense` get no markers."""
     for column, (label, colour, line) in _LINES.items():
         rows = table.dropna(subset=column)
         ax.plot(
             rows[x],
             rows[column],
-            line[1:] if dense and column in ("lp_value", "default_utility") else line,
+            line[1:] if column in dense else line,
             color=colour,
             label=label,
         )
@@ -31,8 +35,34 @@ def _draw(ax: Axes, table: pd.DataFrame, x: str, dense: bool = False) -> None:
 def knight_iterations(history: pd.DataFrame, default: float, *, title: str = "") -> Figure:
     """A table from `knight_trace`, beside the `default` solver's utility."""
     figure, (ax,) = panels(1, title, width=8)
-    _draw(ax, history.assign(utility=history["audited"], default_utility=default), "iteration", dense=True)
+    table = history.assign(utility=history["audited"], default_utility=default)
+    _draw(ax, table, "iteration", dense=("lp_value", "default_utility"))
     ax.set(xlabel="iteration", ylabel="defender's utility")
+    return legend_below(figure, columns=2)
+
+
+def knight_work(history: pd.DataFrame, default: pd.DataFrame, *, title: str = "") -> Figure:
+    """Algorithm 1's long trial, and runs of the `default` solver, against the seconds that each took."""
+    figure, (ax,) = panels(1, title, width=8, height=4.6)
+    table = pd.concat(
+        [history.assign(utility=history["audited"]), default.rename(columns={"utility": "default_utility"})]
+    )
+    _draw(ax, table, "seconds", dense=("lp_value",))
+    for row in history.dropna(subset="audited").itertuples():
+        place: dict[str, Any] = {"xytext": (0, 7), "textcoords": "offset points", "ha": "center"}
+        ax.annotate(row.iteration, (row.seconds, row.audited), color=COLOURS[2], size=8, **place)
+    ax.set(xlabel="seconds on one core (the small numbers are iterations)", ylabel="defender's utility")
+    return legend_below(figure, columns=2)
+
+
+def knight_alphas(table: pd.DataFrame, *, title: str = "") -> Figure:
+    """For each α, what Algorithm 1 reports against β and what its strategies earn."""
+    groups = table.sort_values("beta").groupby("alpha")
+    figure, axes = panels(len(groups), title, sharey=True)
+    for ax, (alpha, rows) in zip(axes, groups, strict=True):
+        _draw(ax, rows, "beta")
+        ax.set(title=f"α = {alpha / rows['n'].iloc[0]:.2g}n", xlabel="β, in nodes", xticks=rows["beta"])
+    axes[0].set_ylabel("defender's utility")
     return legend_below(figure, columns=2)
 
 

@@ -31,7 +31,7 @@ def random_game(random: np.random.Generator, model: str = "independent") -> Game
     """A game on 7 or 8 nodes, with every parameter and the rule for ties drawn at random."""
     n, m, alpha, beta, k, ties = random.integers([7, 8, 1, 2, 2, 0], [9, 13, 5, 5, 4, 3]).tolist()
     graph = nx.gnm_random_graph(n, m, seed=random, directed=True)
-    network = Network.from_networkx(graph, p="uniform", adjust=0.3, rng=random)
+    network = Network.from_arcs(range(n), *np.transpose(graph.edges), p="uniform", adjust=0.3, rng=random)
     return Game(network, alpha=alpha, beta=beta, k=k, c1=2, c2=1, ties=TIES[ties], model=model)
 
 

@@ -17,11 +17,12 @@ from ..model.game import Game
 
 Row = dict[str, Any]
 _ROOT = Path(__file__).parents[1]
-# Everything that a solve can run, and the module that turns a solution into a row.
+# Everything that a solve can run, and the modules that call it and turn a solution into a row.
 _DECIDING = (
     "compiled.py",
     *(f"{x}/**/*.py" for x in ("model", "engine", "paper", "scalable", "solving")),
     "sweeps/sweep.py",
+    "sweeps/tasks.py",
 )
 _LIBRARIES = ("highspy", "numba", "numpy", "pulp", "scipy")
 # Read at import: a file that is edited later is not the code that this process runs.
@@ -29,20 +30,36 @@ _SOURCES = [path.read_bytes() for pattern in _DECIDING for path in sorted(_ROOT.
 
 
 def source_hash(sources: Iterable[str | bytes]) -> str:
-    """A hash of what the code does. Comments, docstrings and layout do not count."""
-    digest = hashlib.sha256()
-    for source in sources:
-        tree = ast.parse(source)
-        for node in ast.walk(tree):
-            if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node):
-                node.body = node.body[1:]
-        digest.update(ast.dump(tree).encode())
-    return digest.hexdigest()[:16]
+    """A hash of what the code does. Comments, docstrings, layout and the version of Python do not count."""
+    return hashlib.sha256(ascii([_outline(ast.parse(source)) for source in sources]).encode()).hexdigest()[
+        :16
+    ]
+
+
+def _outline(node: Any) -> Any:
+    """A syntax tree as plain lists, without the empty parts in which versions of Python differ."""
+    if isinstance(node, list):
+        return [_outline(item) for item in node]
+    if isinstance(node, ast.Constant):
+        return ascii(node.value)
+    if not isinstance(node, ast.AST):
+        return node
+    if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node):
+        node.body = node.body[1:]
+    if isinstance(node, ast.JoinedStr):
+        node.values = [part for part in node.values if not isinstance(part, ast.Constant) or part.value]
+    fields = ((name, value) for name, value in ast.iter_fields(node) if value not in (None, []))
+    return [type(node).__name__, *([name, _outline(value)] for name, value in fields)]
+
+
+@cache
+def solver_hash() -> str:
+    return source_hash(_SOURCES)
 
 
 @cache
 def code_version() -> str:
-    return ", ".join([f"knightlib {source_hash(_SOURCES)}", *(f"{x} {version(x)}" for x in _LIBRARIES)])
+    return ", ".join([f"knightlib {solver_hash()}", *(f"{x} {version(x)}" for x in _LIBRARIES)])
 
 
 def key_of(game: Game, settings: Mapping[str, Any]) -> str:

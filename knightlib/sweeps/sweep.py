@@ -1,29 +1,25 @@
 """Many games at once. Each is solved and audited for itself, and cached as soon as it is finished."""
 
-import functools
 import itertools
-from collections import deque
-from collections.abc import Hashable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import AbstractContextManager
+import warnings
+from collections.abc import Hashable, Iterable
 from typing import Any
 
-import joblib
 import pandas as pd
-from joblib.externals.loky.process_executor import TerminatedWorkerError
 
 from ..model import checks
 from ..model.checks import Rng
-from ..model.datasets import generated
 from ..model.files import PathLike
 from ..model.game import Game, require_game
 from ..model.network import Network
 from ..paper.exact import is_cheap, require_feasible
 from ..progress import Progress
 from ..scalable.auto import stand_in
-from ..solving.solve import METHODS, StandIns, seed_of, solve, solve_checked
-from .cache import Cache, Row, key_of
-from .workers import Workers, processes, this_process
+from ..solving.audit import CutShort
+from ..solving.solution import Solution
+from ..solving.solve import METHODS, StandIns, seed_of, solve_checked
+from .cache import Row, key_of
+from .tasks import Batch, Task
 
 Sizes = int | float | Iterable[int | float]
 
@@ -108,7 +104,7 @@ def sweep(
     1     2     0.50
     2     3     0.75
     """
-    grid = list(itertools.product(_listed("alpha", alpha), _listed("beta", beta), _listed("k", k)))
+    grid = list(itertools.product(listed("alpha", alpha), listed("beta", beta), listed("k", k)))
     rules: dict[str, Any] = {"c1": c1, "c2": c2, "ties": ties, "model": model}
     for name, nodes in (("candidates", candidates), ("entry_points", entry_points)):
         rules[name] = None if nodes is None else checks.node_list(name, nodes)
@@ -141,45 +137,37 @@ def solve_games(
     games = [require_game(game) for game in games]
     if not games:
         raise ValueError("games is empty: give at least one.")
-    settings, store = _settings(games, method, effort, iterations, rng), Cache(cache)
-    jobs = joblib.cpu_count() if jobs is None else checks.count("jobs", jobs)
-    if scheduler is not None and not (isinstance(scheduler, str) and scheduler):
-        raise ValueError(f"scheduler={scheduler!r}: give an address such as 'tcp://127.0.0.1:8786', or None.")
-
+    settings = _settings(games, method, effort, iterations, rng)
     keys = [key_of(game, settings) for game in games]
-    wanted = dict(zip(keys, games, strict=True))
-    rows = {key: row for key in wanted if (row := store.read(key)) is not None}
-    if verbose and rows:
-        print(f"[{len(rows)}/{len(wanted)}] found in the cache", flush=True)
-    if missing := {key: game for key, game in wanted.items() if key not in rows}:
-        try:
-            with _workers(list(missing.values()), method, jobs, scheduler) as workers:
-                for key, row in _finished(missing, settings, workers):
-                    store.write(key, row)
-                    rows[key] = row
-                    if verbose:
-                        print(f"[{len(rows)}/{len(wanted)}] {_line(row)}", flush=True)
-        except TerminatedWorkerError as error:
-            raise TerminatedWorkerError(_after_a_kill(len(rows), len(wanted), store)) from error
-    return (
-        pd.DataFrame([rows[key] for key in keys])
-        .drop(columns="exhaustive")
-        .astype({"lp_value": float, "bound": float})
-    )
+    tasks = {
+        key: Task(solved_row, game, settings, family_of(game, settings))
+        for key, game in zip(keys, games, strict=True)
+    }
+    batch = Batch(tasks, jobs=jobs, cache=cache, scheduler=scheduler)
+
+    def say(text: str) -> None:
+        if verbose:
+            print(f"[{len(batch.rows)}/{len(tasks)}] {text}", flush=True)
+
+    if batch.rows:
+        say("found in the cache")
+    batch.run(lambda key: say(line_of(batch.rows[key])))
+    table = pd.DataFrame([batch.rows[key] for key in keys]).drop(columns="exhaustive")
+    if cut := table["cut_short"].sum():
+        warnings.warn(
+            f"The search for attacks was cut short in {cut} of {len(table)} games, so their utilities may be "
+            f"too high: see the column cut_short. Raise effort above {max(effort, 1):g} to let it go on.",
+            CutShort,
+            stacklevel=2,
+        )
+    return table.astype({"lp_value": float, "bound": float})
 
 
-def _after_a_kill(finished: int, wanted: int, store: Cache) -> str:
-    cause = "A worker process was killed. If memory ran out, lower jobs."
-    if store.folder is None:
-        return f"{cause} No game was cached: give cache= a folder, and a sweep that is cut short can resume."
-    return f"{cause} {finished} of {wanted} games are in the cache: run the same sweep again to resume."
-
-
-def _listed(name: str, values: Any) -> list[Any]:
-    listed = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
-    if not listed:
+def listed(name: str, values: Any) -> list[Any]:
+    items = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    if not items:
         raise ValueError(f"{name} is empty: give at least one value.")
-    return listed
+    return items
 
 
 def _settings(games: list[Game], method: str, effort: float, iterations: int | None, rng: Rng) -> Row:
@@ -199,57 +187,18 @@ def _settings(games: list[Game], method: str, effort: float, iterations: int | N
     return settings
 
 
-def _workers(
-    games: list[Game], method: str, jobs: int, scheduler: str | None
-) -> AbstractContextManager[Workers]:
-    compile_kernels = functools.partial(_compile_kernels, method)
-    if scheduler is not None:
-        from .cluster import cluster
-
-        return cluster(scheduler, {game.network for game in games}, compile_kernels)
-    if jobs == 1 or len(games) == 1 or all(map(is_cheap, games)):  # over before a process could start
-        return this_process(jobs)
-    return processes(min(jobs, len(games)), compile_kernels)
+def family_of(game: Game, settings: Row) -> str | None:
+    """The same for games that the default method can solve through one stand-in."""
+    return key_of(stand_in(game), settings) if settings["method"] == "auto" and not is_cheap(game) else None
 
 
-def _compile_kernels(method: str) -> None:
-    """Solve a small game, which calls the kernels that the large ones will."""
-    nodes, arcs = (4, 4) if method == "exact" else (80, 240)
-    game = Game(generated(nodes, arcs), alpha=0.5, beta=3, k=2, c1=2, c2=1)
-    solve(game, method=method, effort=0.001, iterations=2 if method == "knight" else None, progress=False)
+def solved_row(game: Game, threads: int, stand_ins: StandIns, **settings: Any) -> Row:
+    return row_of(solve_checked(game, threads=threads, stand_ins=stand_ins, show=Progress(False), **settings))
 
 
-def _finished(games: dict[str, Game], settings: Row, workers: Workers) -> Iterator[tuple[str, Row]]:
-    """Each game's key and row, as it finishes.
-
-    Of a family of games with one stand-in, the first goes alone and brings the stand-in back. The rest then
-    jump the queue, so that few stand-ins are in memory at once, and few are lost if the run is killed.
-    """
-    families: dict[Hashable, list[str]] = {}
-    for key, game in games.items():
-        shares = settings["method"] == "auto" and not is_cheap(game)
-        families.setdefault(key_of(stand_in(game), settings) if shares else key, []).append(key)
-    queue: deque[tuple[list[str], StandIns]] = deque((family, {}) for family in families.values())
-    running: dict[Future[Any], list[str]] = {}
-    while queue or running:
-        for _ in range(min(workers.capacity() - len(running), len(queue))):
-            family, stand_ins = queue.popleft()
-            game = games[family[0]]
-            arguments = game.network, game.parameters, settings, workers.threads, stand_ins, len(family) > 1
-            running[workers.submit(_solve, *arguments)] = family
-        # The time-out lets workers that have joined a cluster be given games.
-        for future in wait(running, timeout=2, return_when=FIRST_COMPLETED).done:
-            (key, *rest), (row, stand_ins) = running.pop(future), future.result()
-            queue.extendleft(([other], stand_ins) for other in reversed(rest))
-            yield key, row
-
-
-def _solve(
-    network: Network, parameters: Row, settings: Row, threads: int, stand_ins: StandIns, share: bool
-) -> tuple[Row, StandIns]:
-    game = Game(network, **parameters)
-    solution = solve_checked(game, threads=threads, stand_ins=stand_ins, show=Progress(False), **settings)
-    row = {
+def row_of(solution: Solution) -> Row:
+    game = solution.game
+    return {
         "alpha": game.alpha,
         "beta": game.beta,
         "k": game.k,
@@ -263,15 +212,14 @@ def _solve(
         "method": solution.method,
         "lp_value": None if solution.lp_value is None else float(solution.lp_value),
         "stopped": solution.stopped,
-        "n": network.n,
+        "n": game.network.n,
         "cut_short": bool(solution.cut_short),
         "bound": solution.bound,
         "exhaustive": solution.exhaustive,
     }
-    return row, stand_ins if share else {}
 
 
-def _line(row: Row) -> str:
+def line_of(row: Row) -> str:
     kind = "exact" if row["exhaustive"] else "an estimate from above" + ", cut short" * row["cut_short"]
     line = "alpha={alpha} beta={beta} k={k}: utility {utility:.3f} ({kind}), floor {floor:.3f}, {method}"
     return line.format(**row, kind=kind)

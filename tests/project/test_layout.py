@@ -29,7 +29,8 @@ FLOORS = [
 ]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 EXTRAS = PROJECT["optional-dependencies"]
-NEEDED = {*PROJECT["dependencies"], *EXTRAS["notebooks"], *EXTRAS["cluster"], *EXTRAS["dev"]}
+INSTALLED = ("notebooks", "excel", "parquet", "cluster", "dev")
+NEEDED = {*PROJECT["dependencies"], *(line for extra in INSTALLED for line in EXTRAS[extra])}
 SOURCES = sorted((ROOT / "knightlib").rglob("*.py"))
 
 

@@ -16,7 +16,7 @@ from reference import network_of
 
 import knightlib as kl
 from knightlib.scalable import auto
-from knightlib.sweeps import cache, workers
+from knightlib.sweeps import cache, tasks, workers
 from knightlib.sweeps import sweep as module
 
 # A sure cycle takes every outbreak to all nodes, so games that differ in α can share their training.
@@ -109,6 +109,7 @@ DECIDING = [
     "scalable/search",
     "solving/solve",
     "sweeps/sweep",
+    "sweeps/tasks",
 ]
 
 
@@ -125,6 +126,20 @@ def test_an_edit_makes_the_cache_miss_only_in_a_package_that_decides_results(
     monkeypatch.setattr(cache, "code_version", later["code_version"])
     kl.sweep(CHAIN, **TINY, cache=tmp_path / "games")
     assert len(solved) == (4 if edited in DECIDING else 2)
+
+
+def test_the_code_version_is_the_same_in_every_python():
+    """The hash was recorded under Python 3.11, and `.ci/run` tests a later one too."""
+    source = "class A:\n    def f(self, *, x=None):\n        return f'{x:>{self.n}} é', {**x}, '', 0, b''"
+    assert cache.source_hash([source]) == "f5f3a094122a321f"
+
+
+def test_a_sweep_warns_once_of_the_searches_that_were_cut_short(monkeypatch):
+    real = auto.best_attack
+    monkeypatch.setattr(auto, "best_attack", lambda *given: real(*given)._replace(cut_short=True))
+    with pytest.warns(UserWarning) as caught:
+        table = kl.sweep(NET, **GRID, effort=0.001, jobs=1, cache=False)
+    assert table.cut_short.all() and len(caught) == 1 and "in 4 of 4 games" in str(caught[0].message)
 
 
 def test_only_an_exhaustive_audit_is_called_exact(capsys):
@@ -201,8 +216,8 @@ def test_a_killed_worker_ends_the_sweep_with_the_way_to_resume(
     options = GRID | {"alpha": 30, "effort": 0.01, "cache": cached and tmp_path}
     kl.sweep(NET, **options | {"beta": 4}, jobs=1)
     with monkeypatch.context() as patch:
-        patch.setattr(module, "_workers", lambda *_: workers.processes(1, lambda: None))
-        patch.setattr(module, "_solve", lambda *_: os.kill(os.getpid(), signal.SIGKILL))
+        patch.setattr(tasks, "_workers", lambda *_: workers.processes(1, lambda: None))
+        patch.setattr(tasks, "_call", lambda *_: os.kill(os.getpid(), signal.SIGKILL))
         with pytest.raises(RuntimeError, match=f"worker process was killed.*{message}"):
             kl.sweep(NET, **options)
     assert len(kl.sweep(NET, **options, jobs=1)) == 2 and len(solved) == (2 if cached else 3)

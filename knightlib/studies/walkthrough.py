@@ -1,0 +1,85 @@
+"""The default solver stage by stage, in pictures of a network that is small enough to draw."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.figure import Figure
+
+from ..model import checks
+from ..model.game import Game
+from ..model.monitors import DefenderStrategy, mix_placements, node_chances
+from ..pictures import drawing
+from ..pictures.panels import panels
+from ..pictures.style import BLUE, GREY, VERMILION
+from ..scalable.search import Resources
+from ..scalable.sparring import Sparring
+from ..scalable.training import train
+from ..solving.audit import Audit
+from ..solving.solution import Solution
+
+
+def chances_after(game: Game, steps: Sequence[int], *, rng: int) -> dict[int, DefenderStrategy]:
+    """Where training starts, and the mean of its chances after each of these numbers of `steps`."""
+    resources = Resources(1.0, checks.threads(None))
+    sparring = Sparring(game, resources, checks.generator(rng))
+    strategies = {0: mix_placements(game.network, [sparring.placement])}
+    for step in range(1, max(steps) + 1):
+        sparring.step(resources.settings.first_step)
+        if step in steps:
+            strategies[step] = sparring.average()
+    return strategies
+
+
+def trained(game: Game, *, effort: float, rng: int) -> DefenderStrategy:
+    """What training ends with, before any audit or refinement."""
+    resources = Resources(checks.effort(effort), checks.threads(None))
+    return train(game, resources, checks.generator(rng), lambda _: None).strategy
+
+
+def duel_figure(game: Game, duels: Mapping[str, tuple[DefenderStrategy, Audit]]) -> Figure:
+    """A column for each named strategy: its chances, above the attack that its audit found."""
+    picture, count = drawing.Drawing(game.network), len(duels)
+    figure, axes = drawing.panels(2 * count, 2 if count == 1 else count)
+    for i, (name, (strategy, found)) in enumerate(duels.items()):
+        picture.coverage(axes[i], strategy.coverage())
+        picture.attack(axes[count + i], found.attack)
+        axes[i].set_title(
+            f"{name}\n{np.count_nonzero(node_chances(strategy) == 0)} nodes are never watched", size=10
+        )
+        axes[count + i].set_title(f"The worst attack found\nleaves {found.utility:.2f}", size=10)
+    return figure
+
+
+def strata_figure(game: Game, strategy: DefenderStrategy) -> Figure:
+    """The chances of a trained strategy, beside its strata if it has any."""
+    picture, (nodes, _, strata) = drawing.Drawing(game.network), strategy.placements[0]
+    figure, (left, right) = drawing.panels(2)
+    picture.coverage(left, strategy.coverage())
+    left.set_title("Each node's chance of holding a monitor", size=10)
+    colours = colormaps["Set2"](np.zeros(len(nodes), int) if strata is None else strata % 8)
+    picture.filled(right, {game.network.nodes[v]: colour for v, colour in zip(nodes, colours, strict=True)})
+    words = (
+        "Strata gained nothing here" if strata is None else "Strata: one monitor is drawn from each colour"
+    )
+    right.set_title(words, size=10)
+    return figure
+
+
+def bounds_figure(solution: Solution) -> Figure:
+    """What is proved of the game's value, and what is estimated."""
+    marks = pd.DataFrame(
+        [
+            ("floor: proved for uniform monitors", solution.game.floor, GREY),
+            ("utility: what the audit leaves", solution.utility.value, BLUE),
+            ("greedy: the best reply found to the attacker's mix", solution.greedy.value, VERMILION),
+            ("ceiling: no strategy earns more", solution.ceiling, GREY),
+        ],
+        columns=["name", "value", "colour"],
+    )
+    figure, (ax,) = panels(1, "", width=8, height=2.2)
+    ax.bar_label(ax.barh(marks["name"], marks["value"], color=marks["colour"]), fmt="%.3f", padding=3)
+    ax.set(xlim=(0, 1.08), xlabel="defender's utility")
+    ax.invert_yaxis()
+    return figure
