@@ -216,7 +216,7 @@ def main(arguments: Sequence[str]) -> None:
 
 
 def _run_all(runs: Mapping[Path, dict[str, Any]], figures: Path, folder: Path, show_parameters: bool) -> str:
-    """Nothing is replaced until every notebook has run. Returns how far the results are from the published."""
+    """Nothing is replaced until every notebook has run. Returns the distance from the published results."""
     executed = {}
     with tempfile.TemporaryDirectory() as staging:
         for path, parameters in runs.items():

@@ -45,8 +45,8 @@ def outcomes(game: Game, moves: Moves, limit: int = 2**62) -> Outcomes:
 
 
 def exact_payoffs(game: Game, ways: Outcomes, sets: ArrayLike) -> Array:
-    """ρ for each monitor mask in `sets` (rows) against each attack (columns)."""
-    return _payoffs(rules_of(game), ways, np.asarray(sets, dtype=np.int64))
+    """ρ for each monitor mask in `sets` (rows), beside the fixed monitors, against each attack (columns)."""
+    return _payoffs(rules_of(game), ways, np.asarray(sets, dtype=np.int64) | mask(game.posts))
 
 
 @kernel

@@ -62,11 +62,15 @@ def sample_windows(
 ) -> Windows:
     """One fresh world for each entry of `rows`, running the attack in that row of `moves`.
 
-    A window that holds a node marked in `watched` is settled there and then: no threat, and no test for α.
+    A window that holds a fixed monitor, or a node marked in `watched`, is settled there and then: no threat,
+    and no test for α.
     """
     g, rules, key = wiring(game.network), rules_of(game), draw_key(random)
     padded = np.pad(rows.astype(np.int64), (0, -len(rows) % LANES), mode="edge")
     marks = np.zeros(0, dtype=bool) if watched is None else watched
+    if game.fixed:
+        marks = np.zeros(game.network.n, dtype=bool) if watched is None else watched.copy()
+        marks[game.posts] = True
 
     def job(w: Worlds, first: int, last: int) -> Windows:
         return Windows(*_sample(g, w, moves, rules, padded, marks, key, first, last))
@@ -161,7 +165,7 @@ def _sample(
                     nodes[cursor[lane]] = v
                     cursor[lane] += 1
 
-        reached = run_on(g, w, moves, rules, ~safe)
+        reached = run_on(g, w, moves, rules, ~safe) & ~safe
         for lane in range(LANES):
             threat[at + lane] = reached >> lane & 1
     return starts, nodes[: starts[-1]], threat

@@ -17,7 +17,7 @@ from .network import Network, locate
 
 TIES = ("random", "attacker", "defender")
 MODELS = ("independent", "repeated")
-_PARAMETERS = ("alpha", "beta", "k", "c1", "c2", "ties", "model", "candidates", "entry_points")
+_PARAMETERS = ("alpha", "beta", "k", "c1", "c2", "ties", "model", "candidates", "entry_points", "fixed")
 
 
 class Attack:
@@ -76,7 +76,7 @@ class Game:
         The length of the *window*: the first nodes infected, among which a monitor is in time. Given as
         `alpha` is.
     k : int
-        The number of monitors.
+        The number of monitors that are drawn.
     c1 : int, default 30
         The most seeds that the attacker can have.
     c2 : int, default 50
@@ -90,11 +90,15 @@ class Game:
         Where monitors may stand; by default anywhere.
     entry_points : collection of nodes, optional
         Where seeds may start; by default anywhere.
+    fixed : collection of nodes, optional
+        Monitors that always stand, and that the attacker knows. They count besides the k of every strategy,
+        which are drawn from the other candidates.
 
     Attributes
     ----------
-    sites, entries : numpy.ndarray
-        The positions in `network.nodes` at which monitors may stand, and at which seeds may start.
+    sites, entries, posts : numpy.ndarray
+        The positions in `network.nodes` at which monitors may be drawn, at which seeds may start, and at
+        which the fixed monitors stand.
 
     Examples
     --------
@@ -115,8 +119,10 @@ class Game:
     model: str
     candidates: tuple[Hashable, ...] | None
     entry_points: tuple[Hashable, ...] | None
+    fixed: tuple[Hashable, ...] | None
     sites: Array
     entries: Array
+    posts: Array
 
     def __init__(
         self,
@@ -131,10 +137,13 @@ class Game:
         model: str = "independent",
         candidates: Iterable[Hashable] | None = None,
         entry_points: Iterable[Hashable] | None = None,
+        fixed: Iterable[Hashable] | None = None,
     ) -> None:
         n = require_network(network).n
         sites, candidates = _subset(network, "candidates", candidates)
         entries, entry_points = _subset(network, "entry_points", entry_points)
+        posts = locate(network, "fixed", () if fixed is None else fixed)
+        sites = sites[~np.isin(sites, posts)]
         vars(self).update(
             network=network,
             alpha=checks.count_or_share("alpha", alpha, n),
@@ -146,11 +155,14 @@ class Game:
             model=checks.one_of("model", model, MODELS),
             candidates=candidates,
             entry_points=entry_points,
+            fixed=tuple(network.nodes[v] for v in posts) or None,
+            posts=checks.read_only(posts),
             sites=checks.read_only(sites),
             entries=checks.read_only(entries),
         )
         if self.k > len(sites):
-            raise ValueError(f"k={k}, but only {len(sites)} nodes can hold a monitor: lower k.")
+            besides = ", besides the fixed ones" if self.fixed else ""
+            raise ValueError(f"k={k}, but only {len(sites)} nodes can hold a monitor{besides}: lower k.")
 
     def __setattr__(self, name: str, value: Any) -> None:
         """A new value is checked with all the others, as in a new game. The kernels rely on that."""
@@ -158,8 +170,8 @@ class Game:
             vars(self).update(vars(Game(value, **self.parameters)))
         elif name in _PARAMETERS:
             vars(self).update(vars(self.replace(**{name: value})))
-        elif name in ("sites", "entries"):
-            raise AttributeError(f"{name} follows from the game: set candidates or entry_points instead.")
+        elif name in ("sites", "entries", "posts"):
+            raise AttributeError(f"{name} follows from the game: set candidates, entry_points or fixed.")
         else:
             super().__setattr__(name, value)
 
@@ -195,14 +207,15 @@ class Game:
         """What k monitors drawn uniformly from the candidates are proved to earn against any attacker.
 
         An outbreak that reaches α has at least min(α, β) nodes in its window. If w of those must be among
-        the c candidates, the monitors miss them all with probability at most C(c - w, k) / C(c, k).
+        the c candidates, the monitors miss them all with probability at most C(c - w, k) / C(c, k). A window
+        with a fixed monitor is won, so those nodes are left out of the count.
         """
         n, sites = self.network.n, len(self.sites)
         window = min(self.alpha, self.beta)
         if self.ties == "attacker" and self.beta < n:
             window = int(self.most_seeds <= self.beta)  # only the seeds are sure to count, if they fit
-        seeds_are_sites = int(np.isin(self.entries, self.sites).all())
-        watched = max(window - (n - sites), min(window, seeds_are_sites))
+        seeds_are_sites = int(np.isin(self.entries, np.append(self.sites, self.posts)).all())
+        watched = max(window - (n - len(self.posts) - sites), min(window, seeds_are_sites))
         return float(1 - uniform_miss(sites, self.k, watched)[watched])
 
     @property
@@ -219,7 +232,8 @@ class Game:
             "network": self.network,
             "outbreak that counts, α": f"{self.alpha:,} nodes",
             "window, β": f"the first {self.beta:,} infected (ties: {self.ties})",
-            "monitors, k": f"{self.k:,} on any of {len(self.sites):,} nodes",
+            "monitors, k": f"{self.k:,} on any of {len(self.sites):,} nodes"
+            + (f", and {len(self.posts):,} fixed" if self.fixed else ""),
             "seeds, c1": f"up to {self.c1:,} on any of {len(self.entries):,} nodes",
             "bent arcs, c2": f"up to {self.c2:,}",
             "cascade": self.model,
@@ -239,6 +253,11 @@ def require_game(game: object) -> Game:
     if not isinstance(game, Game):
         raise ValueError(f"Expected a Game, got {type(game).__name__}: use Game(network, alpha=, beta=, k=).")
     return game
+
+
+def site_labels(game: Game) -> tuple[Hashable, ...]:
+    """The nodes on which monitors may be drawn."""
+    return tuple(game.network.nodes[v] for v in game.sites)
 
 
 def uniform_miss(sites: int, k: int, most: int) -> Array:

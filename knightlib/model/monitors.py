@@ -59,6 +59,13 @@ class Placement(NamedTuple):
         """Whether all chances are the same, so that every set of that size is as likely."""
         return self.strata is None and bool((self.chances == self.chances[:1]).all())
 
+    def beside(self, posts: Array) -> Placement:
+        """With a monitor on each of these positions too, in a stratum of its own if there are strata."""
+        strata = self.strata
+        if strata is not None:
+            strata = np.append(strata, strata.max() + 1 + np.arange(len(posts)))
+        return Placement(np.append(self.nodes, posts), np.append(self.chances, np.ones(len(posts))), strata)
+
     def draw(self, sets: int, random: np.random.Generator) -> Array:
         """A row of positions for each of `sets` draws. Without strata, the rows share one shuffle."""
         if self.strata is not None:
@@ -174,7 +181,7 @@ class DefenderStrategy:
         Returns
         -------
         set
-            The nodes that hold a monitor.
+            The nodes that hold a monitor, besides the game's fixed ones.
 
         Examples
         --------
@@ -280,7 +287,8 @@ def legal_strategy(game: Game, defender: Defender) -> DefenderStrategy:
     if isinstance(defender, Mapping):
         raise ValueError("A dict is no monitor set: use DefenderStrategy.from_coverage for chances.")
     if not isinstance(defender, DefenderStrategy):
-        defender = DefenderStrategy.from_sets(network, [defender])
+        movable = np.setdiff1d(locate(network, "monitors", defender), game.posts)
+        defender = mix_placements(network, [Placement.fixed(movable)])
     elif defender.labels is not network.nodes and defender.labels != network.nodes:
         moved = []
         for nodes, chances, strata in defender.placements:
@@ -298,6 +306,6 @@ def legal_strategy(game: Game, defender: Defender) -> DefenderStrategy:
         if round(chances.sum()) > game.k:
             raise ValueError(f"There are {chances.sum():.0f} monitors, over the budget k={game.k}.")
         if game.candidates is not None:
-            for node in np.setdiff1d(nodes, game.sites):
+            for node in np.setdiff1d(nodes, np.append(game.sites, game.posts)):
                 raise ValueError(f"The monitor {network.nodes[node]!r} is not among the game's candidates.")
     return defender

@@ -48,6 +48,8 @@ class Network:
         What was read and assumed.
     names : dict
         The display name of each node that has one. A list of nodes may give these in place of the labels.
+    adjust : float
+        How far an arc can be bent, unless it was given an interval of its own.
 
     Examples
     --------
@@ -68,6 +70,7 @@ class Network:
     name: str = ""
     notes: tuple[str, ...] = ()
     names: dict[Hashable, str] = field(default_factory=dict)
+    adjust: float = 0.1
 
     def __post_init__(self) -> None:
         # The kernels check no bounds, so no network may exist that would lead them astray.
@@ -176,7 +179,7 @@ class Network:
         shown = {label: str(text) for label, text in (names or {}).items()}
         for label in shown.keys() - labels if shown else ():
             raise ValueError(f"names has an entry for {label!r}, which is not among the nodes.")
-        return cls(labels, u, v, chance, lows, highs, name, tuple(notes), shown)
+        return cls(labels, u, v, chance, lows, highs, name, tuple(notes), shown, adjust)
 
     @classmethod
     def from_pandas(cls, frame: Any, **options: Any) -> Network:
@@ -336,7 +339,7 @@ def _readers() -> Any:
 
 
 def display_names(network: Network) -> dict[Hashable, str]:
-    """What to call each node that has a display name. One that could mean another node has its label added."""
+    """What to call each node that has a display name. One that could mean another gets its label added."""
     uses = Counter([*network.names.values(), *(map(str, network.nodes) if network.names else ())])
     return {label: name if uses[name] == 1 else f"{name} ({label})" for label, name in network.names.items()}
 

@@ -5,6 +5,7 @@
 The attacker's mix y is the solution of the dual: y[θ] is the price of θ's constraint.
 """
 
+import threading
 from typing import NamedTuple
 
 import highspy
@@ -15,6 +16,7 @@ from numpy.typing import ArrayLike
 from ..model.checks import Array
 
 _TOLERANCE = 1e-6
+_HIGHS = threading.Lock()
 
 
 class Equilibrium(NamedTuple):
@@ -62,8 +64,9 @@ def core_lp(payoffs: ArrayLike) -> Equilibrium:
     problem += expression([(variable, 1.0) for variable in x]) == 1, "mix"
     # HiGHS keeps a pool of threads, and fails any solve that asks for another size than the pool has.
     # So ask for no size, and leave no pool behind for the caller's own next solve.
-    problem.solve(pulp.HiGHS(msg=False))
-    highspy.Highs.resetGlobalScheduler(True)
+    with _HIGHS:
+        problem.solve(pulp.HiGHS(msg=False))
+        highspy.Highs.resetGlobalScheduler(True)
 
     # Solvers have called wrong answers optimal, and the status and the sign of the duals differ between
     # versions of PuLP. So both mixes are checked against the matrix instead.

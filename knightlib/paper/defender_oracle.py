@@ -16,7 +16,7 @@ from ..engine.windows import sample_mix
 from ..model import checks
 from ..model.attacks import AttackerStrategy, legal_moves
 from ..model.checks import Rng
-from ..model.game import Attack, Game, require_game
+from ..model.game import Attack, Game, require_game, site_labels
 from .estimate import accuracy, log_choose, martingale_samples
 from .utility import exact_utility
 
@@ -34,7 +34,7 @@ def greedy(candidates: Sequence[Hashable], k: int, worth: Callable[[set[Hashable
 
 def exact_greedy(game: Game, attacker: AttackerStrategy, rng: np.random.Generator) -> set[Hashable]:
     """The oracle of a tiny game: Algorithm 2 on the exact utility."""
-    return greedy(game.candidates or game.network.nodes, game.k, exact_utility(game, attacker))
+    return greedy(site_labels(game), game.k, exact_utility(game, attacker))
 
 
 def sampled_greedy(

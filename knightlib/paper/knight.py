@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..model.attacks import AttackerStrategy
-from ..model.game import Attack, Game
+from ..model.game import Attack, Game, site_labels
 from ..model.monitors import DefenderStrategy
 from .corelp import Equilibrium, core_lp
 from .restricted import RestrictedGame
@@ -33,7 +33,7 @@ def knight(
 ) -> Equilibrium:
     """Algorithm 1, with the paper's line numbers. x and y weigh the monitor sets and attacks found so far."""
     game = restricted.game
-    any_monitors = (game.candidates or game.network.nodes)[: game.k]
+    any_monitors = site_labels(game)[: game.k]
     first_alone = np.ones(1)
 
     # fmt: off

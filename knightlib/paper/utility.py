@@ -44,6 +44,7 @@ def defender_wins(
     game: Game, monitors: Iterable[Hashable], rounds: Sequence[set[Hashable]], random: np.random.Generator
 ) -> bool:
     """Definition 2, for one outbreak from `cascade`. ρ is the mean of this."""
+    monitors = {*monitors, *(game.fixed or ())}
     return sum(map(len, rounds)) < game.alpha or not window_of(game, rounds, random).isdisjoint(monitors)
 
 

@@ -1,4 +1,4 @@
-"""Reading a network. Each format's module makes a `Listing`, and `assemble` checks it and makes the `Network`."""
+"""Reading a network. Each format's module makes a `Listing`, which `assemble` checks and turns into one."""
 
 import os
 import re

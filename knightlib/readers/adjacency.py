@@ -1,4 +1,4 @@
-"""Adjacency lists: a node, and then its neighbours. In Cytoscape's SIF, a kind of link stands between them."""
+"""Adjacency lists: a node, and then its neighbours. In Cytoscape's SIF, a kind of link comes between."""
 
 from . import cells, headings
 from .layout import header_evidence

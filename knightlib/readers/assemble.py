@@ -51,7 +51,8 @@ def assemble(listing: Listing, name: str, options: Options) -> Network:
         *listing.doubts,
     ]
     given: dict[str, Any] = {"adjust": options.adjust, "rng": options.rng, "name": name, "notes": notes}
-    return Network.from_arcs(links.labels, *np.divmod(keys[kept], n), names=links.names, **given, **values)
+    sources, targets = np.divmod(keys[kept], n)
+    return Network.from_arcs(links.labels, sources, targets, names=links.names, **given, **values)
 
 
 def _both_ways(listing: Listing, directed: bool | None) -> Array:

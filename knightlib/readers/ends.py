@@ -82,7 +82,7 @@ def find_ends(sample: Sample, options: Options, doubts: list[str]) -> Pair:
 
 
 def _headed(sample: Sample) -> list[Pair]:
-    """The readings that the headings allow. Plain `source` and `target` are every tool's own, and have no rival."""
+    """The readings that the headings allow. Plain `source` and `target` have no rival."""
     plain = headings.plain_ends(sample.header)
     pairs = [pair for pair, matched in plain.items() if matched] + headings.likely_ends(sample.header)
     usual = [pair for pair in pairs if [headings.key(sample.header[i]) for i in pair] == ["source", "target"]]
@@ -132,7 +132,8 @@ def _given(sample: Sample, options: Options) -> Pair:
         if len(matches) != 1 or matches[0] >= sample.width:
             problem = f"Give {role} too" if choice is None else f"{role}={choice!r} does not pick one column"
             raise ValueError(
-                f"{problem}. The first rows are {sample}. Give a name, or a position from 0 to {sample.width - 1}."
+                f"{problem}. The first rows are {sample}. "
+                f"Give a name, or a position from 0 to {sample.width - 1}."
             )
         found += matches
     if found[0] == found[1]:

@@ -12,10 +12,12 @@ _COMMENTS = r"(?:[#%].*+\s*+)*+"
 _UNREAD = {
     r"version https://git-lfs\.": "a Git LFS pointer, not the data: fetch the file with `git lfs pull`",
     r"(?:(?://.*+|#.*+|/\*(?s:.*?)\*/)\s*+)*+(strict\s++)?(di)?graph\b[^\n,;{]*+\s*+\{": (
-        "a DOT file, which is not read: open it with networkx.nx_pydot.read_dot, and use Network.from_networkx"
+        "a DOT file, which is not read: open it with networkx.nx_pydot.read_dot, "
+        "and use Network.from_networkx"
     ),
     r"(?:;.*+\s*+)*+\[(TITLE|JUNCTIONS|RESERVOIRS|TANKS|PIPES|OPTIONS)\]": (
-        "an EPANET file, which is not read: open it with WNTR, and give its to_graph() to Network.from_networkx"
+        "an EPANET file, which is not read: open it with WNTR, "
+        "and give its to_graph() to Network.from_networkx"
     ),
     r"nodedef>|dl\s+n\s*=": "a GDF or UCINET file, which is not read: export the network as GraphML or CSV",
 }

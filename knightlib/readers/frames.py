@@ -28,7 +28,8 @@ def read(frame: pd.DataFrame, options: Options, format: str = "a DataFrame") -> 
         if not isinstance(frame.columns, pd.RangeIndex):
             return _matrix(frame, listing)
         raise ValueError(
-            "A square without names may be an edge list or a matrix: give source and target, or name its rows "
+            "A square without names may be an edge list or a matrix: give source and target, "
+            "or name its rows "
             "and columns alike."
         )
     limits.check("columns", frame.shape[1], limits.COLUMNS)

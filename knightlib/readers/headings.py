@@ -57,7 +57,7 @@ def plain_ends(header: list[str]) -> dict[Pair, bool]:
 
 
 def likely_ends(header: list[str]) -> list[Pair]:
-    """Other matched headings. `start` and `end` are more often times, so they count only if nothing else does."""
+    """Other matched headings. `start` and `end` are more often times, so they are a last resort."""
     keys = [key(name) for name in header]
     found = [(keys.index(a), keys.index(b)) for a, b in _PAIRS if a in keys and b in keys]
     if not found and not plain_ends(header) and {"start", "end"} <= set(keys):

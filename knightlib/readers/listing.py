@@ -191,5 +191,6 @@ def needs(module: str, what: str, extra: str) -> Any:
         return import_module(module)
     except ImportError:
         raise ValueError(
-            f"To read {what}, install knightlib's extra `{extra}`, or run `pip install {module.split('.')[0]}`."
+            f"To read {what}, install knightlib's extra `{extra}`, "
+            f"or run `pip install {module.split('.')[0]}`."
         ) from None

@@ -24,7 +24,8 @@ def read(text: str, options: Options) -> Listing:
     if re.match(r"\s*+\{.*\}[ \t]*\n\s*+\{", text):
         numbered = [(line, row) for line, row in enumerate(lines(text), 1) if not row.isspace()]
         listing = Listing("JSON Lines", places=[line for line, _ in numbered])
-        nodes, links = [], [_parsed(row, line) for line, row in numbered]
+        nodes: list[Any] = []
+        links = [_parsed(row, line) for line, row in numbered]
     else:
         listing = Listing("node-link JSON", describe="Link {}".format)
         nodes, links = _lists(_parsed(text, 1), listing)
@@ -161,7 +162,7 @@ def _from_pair(link: Any, where: str) -> Record:
 
 def _flat(record: Record) -> Record:
     """{"source": {"ip": 1}} as {"source.ip": 1}. An object that is a node in itself stays whole."""
-    flat = {}
+    flat: Record = {}
     for key, value in record.items():
         if isinstance(value, dict) and not value.keys() & {"id", "name", "label", "key"}:
             flat |= {f"{key}.{inner}": x for inner, x in _flat(value).items()}

@@ -79,7 +79,8 @@ def _relabelled(listing: Listing, wanted: str, names: dict[int, str]) -> list[Ha
         labels[i] = f"{found[i]} ({ids[i]})" if i in found else ids[i]
     if odd:
         listing.doubts.append(
-            f"Nodes whose {wanted} is missing or shared keep their ids: {len(odd):,}, such as {shown(labels[odd[0]])}."
+            f"Nodes whose {wanted} is missing or shared keep their ids: {len(odd):,}, "
+            f"such as {shown(labels[odd[0]])}."
         )
     return labels
 

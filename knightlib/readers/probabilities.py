@@ -67,7 +67,11 @@ def contacts(listing: Listing, options: Options, live: Array) -> Array:
         cells = listing.use(found[0])
         values = np.fromiter(map(truth, cells), float)
         if option == "where":
-            wrong, rule, counts = np.isinf(values), "a number, or true or false", 1.0 * (abs(values) > 0)
+            wrong, rule, counts = (
+                np.isinf(values),
+                "a number, or true or false",
+                (abs(values) > 0).astype(float),
+            )
             listing.notes.append(f"Rows with 0 or nothing in column {found[0]} give no arc.")
         else:
             wrong, rule = (counts > 0) & ~((values >= 0) & (values < np.inf)), "a number of at least 0"
@@ -76,7 +80,8 @@ def contacts(listing: Listing, options: Options, live: Array) -> Array:
         if (wrong := wrong & live).any():
             row = int(wrong.argmax())
             raise ValueError(
-                f"{listing.where(row)} has {shown(cells[row])} in column {found[0]}, but {option} needs {rule}."
+                f"{listing.where(row)} has {shown(cells[row])} in column {found[0]}, "
+                f"but {option} needs {rule}."
             )
     return counts
 
@@ -102,7 +107,8 @@ def _pick_p(columns: list[Column], plain: list[Column], p: Choice) -> Column:
         problem += f" (write {p}.0 to give every arc that probability)" if p <= 1 else ""
     offer = f", or a column that holds probabilities: {', '.join(f'p={c}' for c in columns[:20])}"
     raise ValueError(
-        f"{problem}. Give p as a number for all arcs (p=0.1), 'uniform', 'weighted-cascade'{offer * bool(columns)}."
+        f"{problem}. Give p as a number for all arcs (p=0.1), "
+        f"'uniform', 'weighted-cascade'{offer * bool(columns)}."
     )
 
 

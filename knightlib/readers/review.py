@@ -1,4 +1,4 @@
-"""Signs that a network is not the one that was meant, whatever it was read from. Each comes with its remedy."""
+"""Signs that a network is not the one that was meant, whatever it was read from. Each has its remedy."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -34,8 +34,9 @@ def _missing_marks(links: Links) -> Iterator[str]:
     if rows := np.count_nonzero(np.isin(links.sources, list(marks)) | np.isin(links.targets, list(marks))):
         found = sorted(set(marks.values()))
         yield (
-            f"{' and '.join(found)} usually marks a missing value, but was read as a node, on {rows:,} of the "
-            f"rows: give missing={found[0] if len(found) == 1 else found!r} to drop those arcs, or missing=[] "
+            f"{' and '.join(found)} usually marks a missing value, but was read as a node, "
+            f"on {rows:,} of the rows: give missing={found[0] if len(found) == 1 else found!r} "
+            "to drop those arcs, or missing=[] "
             "if it is a name."
         )
 
@@ -61,7 +62,8 @@ def _lists(labels: list[str]) -> Iterator[str]:
             known = sum(part in nodes or uses[part] > 1 and (mark != "," or "@" in part) for part in parts)
             if is_bracketed(label) or len(parts) > 1 and known > (mark == "," and ", " in label):
                 yield (
-                    f"{shown(label)} was read as one node, but looks like a list: give split={mark!r} to make "
+                    f"{shown(label)} was read as one node, but looks like a list: "
+                    f"give split={mark!r} to make "
                     "an arc for each of its items."
                 )
                 return
@@ -77,7 +79,8 @@ def _zeros(listing: Listing) -> Iterator[str]:
         numeric = not np.isinf(values).any() and len(set(values)) < len(values)
         if numeric and _MANY * len(values) <= zeros < len(values):
             yield (
-                f"Column {column} is 0 on {zeros / len(values):.0%} of the rows, and those were read as arcs too: "
+                f"Column {column} is 0 on {zeros / len(values):.0%} of the rows, "
+                "and those were read as arcs too: "
                 f"if 0 means no link, give where={column}."
             )
 

@@ -39,7 +39,7 @@ def best_attack(
 ) -> Found:
     """The strongest attack found on `strategy`. A search starts afresh, and also from those `known`."""
     if is_within(game, CHEAP):
-        sets, weights, complete = _as_sets(strategy, random)
+        sets, weights, complete = as_sets(strategy, random)
         attack, left = Enumeration(game).respond(sets, weights)
         return Found(attack, left if complete and is_exhaustive(game) else None)
     if has_single_source(game, resources.settings):
@@ -157,7 +157,7 @@ class SearchOracle:
         return decode(game.network, attack)
 
 
-def _as_sets(strategy: DefenderStrategy, random: np.random.Generator) -> tuple[Array, Array, bool]:
+def as_sets(strategy: DefenderStrategy, random: np.random.Generator) -> tuple[Array, Array, bool]:
     """The strategy as weighted monitor masks, and whether that is exact or a sample of its draws."""
     masks: list[int] = []
     weights: list[float] = []

@@ -26,6 +26,8 @@ from ..model.checks import Array
 from ..model.monitors import DefenderStrategy, node_chances
 from .reach import Reach, credit
 
+_NOWHERE = np.zeros(0, np.int32)
+
 
 class Defence(NamedTuple):
     """A defender's strategy as *parts*: its strata, or else its placements.
@@ -43,9 +45,12 @@ class Defence(NamedTuple):
     chances: Array
 
 
-def defence_of(strategy: DefenderStrategy) -> Defence:
-    placements, q = strategy.placements, node_chances(strategy).astype(np.float32)
+def defence_of(strategy: DefenderStrategy, posts: Array = _NOWHERE) -> Defence:
+    """The fixed monitors at `posts` join every placement, but do not count in k."""
+    placements = [part.beside(posts) for part in strategy.placements]
+    q = node_chances(strategy).astype(np.float32)
     k, n = max(round(q.sum()), 1), len(q)
+    q[posts] = 1
     if len(placements) == 1:  # `chances` is then `q` itself, which training changes in place
         (nodes, _, strata), parts = placements[0], np.zeros(n, np.int64)
         parts[nodes] = 0 if strata is None else strata

@@ -19,7 +19,7 @@ from .document import RESTORE, from_text, to_text
 from .packing import BYTE, FLOAT, POSITION, pack, protect, unpack, unprotect
 
 _ARRAYS = {"sources": POSITION, "targets": POSITION, "p": FLOAT, "low": FLOAT, "high": FLOAT}
-_SUBSETS = ("candidates", "entry_points")
+_SUBSETS = ("candidates", "entry_points", "fixed")
 _LOW, _HIGH, _INSIDE = range(3)  # where in its interval an arc is bent to
 
 
@@ -65,10 +65,12 @@ def to_json(
         ],
         "attack": _write_attack(network, attack),
         "attacker": _write_attacker(network, attacker),
-        "network": {"name": network.name, "notes": list(network.notes)}
+        "network": {"name": network.name, "notes": list(network.notes), "adjust": network.adjust}
         | {name: pack(name, getattr(network, name), kind) for name, kind in _ARRAYS.items()},
         "history": [{"name": name} | _write_column(column) for name, column in history.items()],
     }
+    if game.fixed:
+        content["fixed"] = game.posts.tolist()
     if network.names:
         content["names"] = [network.names.get(label) for label in network.nodes]
     return to_text(content)
@@ -148,6 +150,7 @@ def _write_column(column: pd.Series) -> dict[str, Any]:
 
 def _read(document: dict[str, Any]) -> dict[str, Any]:
     """Another program may have written the file, and kernels trust their positions: so check every part."""
+    document = {"fixed": None} | document
     try:
         network = _read_network(document)
         subsets: dict[str, Any] = {
@@ -194,6 +197,7 @@ def _read_network(document: dict[str, Any]) -> Network:
     network = Network.from_arcs(
         labels,
         **arrays,
+        adjust=saved.get("adjust", Network.adjust),
         name=_typed("name", saved["name"], str),
         notes=[_typed("notes", note, str) for note in saved["notes"]],
         names={label: _typed("names", name, str) for label, name in names if name is not None},

@@ -23,7 +23,7 @@ def run_spread(reruns: pd.DataFrame) -> float:
 
 
 def run_margin(reruns: pd.DataFrame) -> float:
-    """How far one run's utility lies from the mean of many, at 95%, by Student's t. It is 0 without reruns."""
+    """How far one run's utility lies from the mean of many, at 95%, by Student's t. 0 without reruns."""
     if len(reruns) < 2:
         return 0.0
     return float(t.ppf(0.975, len(reruns) - 1) * reruns["utility"].std())

@@ -25,7 +25,7 @@ def gain_over_floor(table: pd.DataFrame, *, title: str = "") -> Figure:
 
 
 def scale_scan(sizes: pd.DataFrame, solved: pd.DataFrame, *, title: str = "") -> Figure:
-    """As all probabilities are scaled: where outbreaks end, and the utility at the lowest α and the highest."""
+    """As all probabilities are scaled: where outbreaks end, and the utility at the lowest and highest α."""
     figure, (left, right) = panels(2, title)
     n = sizes["n"].iloc[0]
     left.fill_between(sizes["scale"], sizes["low"] / n, sizes["high"] / n, color=GREY, alpha=0.3, lw=0)

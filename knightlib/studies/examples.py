@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..engine.outcomes import mask
 from ..model.attacks import AttackerStrategy, encode, stack
-from ..model.game import MODELS, TIES, Attack, Game
+from ..model.game import MODELS, TIES, Attack, Game, site_labels
 from ..model.network import Network
 from ..solving.audit import audit
 from .theory import GUARANTEE, greedy_ratio, payoff_matrix, shortcut_values
@@ -26,7 +26,7 @@ def _network(arcs: Iterable[tuple[Any, ...]]) -> Network:
 
 def fixed_placements(game: Game) -> pd.Series:
     """What every fixed set of k monitors earns against the best attack on it, best first."""
-    sets = itertools.combinations(game.candidates or game.network.nodes, game.k)
+    sets = itertools.combinations(site_labels(game), game.k)
     earned = {" ".join(map(str, chosen)): audit(game, chosen).utility.value for chosen in sets}
     return pd.Series(earned, name="utility").round(9).sort_values(ascending=False, kind="stable")
 

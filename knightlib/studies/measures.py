@@ -148,7 +148,7 @@ def reaudited(game: Game, threads: int, _: StandIns, *, audits: int, **options: 
 
 
 def timed(game: Game, threads: int, _: StandIns, *, share: float, effort: float, rng: int) -> Row:
-    """The default solver at a `share` of the effort: its seconds on one core, and what a full audit leaves."""
+    """The default solver at a `share` of the effort: its seconds on a core, and what a full audit leaves."""
     start = time.process_time()
     solution = _solve(game, 1, {}, effort * share, rng)
     seconds, utility = time.process_time() - start, solution.utility.value

@@ -48,7 +48,7 @@ class Portrait:
 
     @cached_property
     def nodes(self) -> pd.DataFrame:
-        """Each node's degrees, reach, `chance` of holding a monitor, and that `relative` to uniform monitors."""
+        """Each node's degrees, reach, `chance` of holding a monitor, and that `relative` to uniform."""
         chances = node_chances(self.defender)
         return self.network.assign(chance=chances, relative=chances / chances.mean())
 

@@ -1,4 +1,4 @@
-"""Results that are published with the repository: a file for each experiment, stamped with its code's hash."""
+"""Results published with the repository: a file for each experiment, stamped with its code's hash."""
 
 import gzip
 import hashlib

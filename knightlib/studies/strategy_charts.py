@@ -38,7 +38,8 @@ def portrait_figure(portrait: Portrait) -> Figure:
     )
     figure.suptitle(
         f"α = {row['alpha']:,}, β = {row['beta']}, k = {row['k']}: {strategy}\n"
-        f"Utility {row['utility']:.3f}, an estimate from above; uniform monitors earn at least {row['floor']:.3f}"
+        f"Utility {row['utility']:.3f}, an estimate from above; "
+        f"uniform monitors earn at least {row['floor']:.3f}"
     )
     return figure
 

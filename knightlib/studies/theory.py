@@ -14,7 +14,7 @@ from ..engine.outcomes import exact_payoffs, mask, outcomes
 from ..model import checks
 from ..model.attacks import AttackerStrategy, Moves, encode, mix_moves, stack
 from ..model.checks import Array, Rng
-from ..model.game import MODELS, TIES, Attack, Game
+from ..model.game import MODELS, TIES, Attack, Game, site_labels
 from ..model.network import Network
 from ..paper.attacker_oracle import all_attacks
 from ..paper.corelp import core_lp
@@ -81,7 +81,7 @@ def nonlinearity(game: Game, random: np.random.Generator) -> float:
 def greedy_ratio(game: Game, attacker: AttackerStrategy) -> float:
     """Theorem 1: what Algorithm 2's set earns against a mix, as a share of what the best set does."""
     worth = exact_utility(game, attacker)
-    earned = worth(greedy(game.candidates or game.network.nodes, game.k, worth))
+    earned = worth(greedy(site_labels(game), game.k, worth))
     return _ratio(earned, (payoff_matrix(game, attacker.moves) @ attacker.weights).max())
 
 

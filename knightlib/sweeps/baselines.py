@@ -25,6 +25,7 @@ from ..model.monitors import (
 )
 from ..paper.attacker_oracle import Enumeration
 from ..paper.defender_oracle import sampled_greedy
+from ..paper.estimate import Estimate
 from ..paper.exact import is_cheap
 from ..paper.restricted import SampledGame
 from ..paper.utility import estimate
@@ -36,8 +37,12 @@ from ..solving.solve import seed_of
 _ROUNDS, _FINALISTS = 24, 2
 
 
-def baselines(game: Game, *, effort: float = 1.0, rng: Rng = 0) -> dict[str, DefenderStrategy]:
+def baselines(
+    game: Game, *, effort: float = 1.0, rng: Rng = 0, threads: int | None = None
+) -> dict[str, DefenderStrategy]:
     """Build six simpler strategies to measure a solution against. All keep to the game's candidates.
+
+    Each has k monitors, and stands beside the game's fixed ones.
 
     Parameters
     ----------
@@ -46,6 +51,8 @@ def baselines(game: Game, *, effort: float = 1.0, rng: Rng = 0) -> dict[str, Def
         Multiplies the length of the search for "best fixed found".
     rng : int or numpy.random.Generator, default 0
         The source of randomness.
+    threads : int, optional
+        How many threads share the work; by default one for each core. It never changes the result.
 
     Returns
     -------
@@ -67,7 +74,7 @@ def baselines(game: Game, *, effort: float = 1.0, rng: Rng = 0) -> dict[str, Def
     {'a': 0.25, 'b': 0.25, 'c': 0.25, 'd': 0.25}
     """
     network, sites = require_game(game).network, game.sites
-    effort, random = checks.effort(effort), checks.generator(rng)
+    resources, random = Resources(checks.effort(effort), checks.threads(threads)), checks.generator(rng)
     incoming = np.bincount(network.targets, minlength=network.n)
     degree = incoming + np.bincount(network.sources, minlength=network.n)
     ranks = nx.pagerank(network.to_networkx(), tol=1e-12, max_iter=1000)
@@ -88,14 +95,19 @@ def baselines(game: Game, *, effort: float = 1.0, rng: Rng = 0) -> dict[str, Def
     }
     simple = [placement for placement in placements.values() if placement.is_fixed]
     placements["best fixed found"] = (
-        _enumerate_fixed(game) if is_cheap(game) else _search_fixed(game, simple, effort, random)
+        _enumerate_fixed(game) if is_cheap(game) else _search_fixed(game, simple, resources, random)
     )
     strategies = {name: mix_placements(network, [placement]) for name, placement in placements.items()}
     return {"uniform random": uniform_monitors(game)} | strategies
 
 
 def compare(
-    game: Game, strategies: Mapping[str, Defender], *, effort: float = 1.0, rng: Rng = 0
+    game: Game,
+    strategies: Mapping[str, Defender],
+    *,
+    effort: float = 1.0,
+    rng: Rng = 0,
+    threads: int | None = None,
 ) -> pd.DataFrame:
     """Put several strategies through the same audit, and set each against a random attacker too.
 
@@ -111,6 +123,8 @@ def compare(
         Multiplies the length of each audit.
     rng : int or numpy.random.Generator, default 0
         The source of randomness.
+    threads : int, optional
+        How many threads share the work; by default one for each core. It never changes the result.
 
     Returns
     -------
@@ -135,16 +149,22 @@ def compare(
         raise ValueError(f"strategies={strategies!r}: give a dict such as {{'mine': solution.defender}}.")
     legal = {name: legal_strategy(game, defender) for name, defender in strategies.items()}
     effort, seed = checks.effort(effort), seed_of(rng)
-    moves = _random_attacks(game, _samples(game), np.random.default_rng([seed, 1]))
-    rows = []
+    blind, rows = against_random(game, legal, seed), []
     for name, strategy in legal.items():
-        worst = audit(game, strategy, effort=effort, rng=seed).utility
-        # A quarter as many outbreaks as seed sets, so that the sampling of those adds little error.
-        random = np.random.default_rng([seed, 2])
-        usual = estimate(game, strategy, moves, np.ones(moves.size), _samples(game) // 4, random)
+        worst, usual = audit(game, strategy, effort=effort, rng=seed, threads=threads).utility, blind[name]
         rows.append((name, worst.value, worst.low, worst.high, usual.value, usual.low, usual.high))
     columns = ["strategy", "utility", "low", "high", "random_utility", "random_low", "random_high"]
     return pd.DataFrame(rows, columns=columns)
+
+
+def against_random(game: Game, strategies: Mapping[str, DefenderStrategy], seed: int) -> dict[str, Estimate]:
+    """What each strategy earns against the random attacker of `compare`."""
+    moves = _random_attacks(game, _samples(game), np.random.default_rng([seed, 1]))
+    samples = _samples(game) // 4  # fewer than the seed sets, so that the sampling of those adds little error
+    return {
+        name: estimate(game, strategy, moves, np.ones(moves.size), samples, np.random.default_rng([seed, 2]))
+        for name, strategy in strategies.items()
+    }
 
 
 def _samples(game: Game) -> int:
@@ -177,13 +197,13 @@ def _enumerate_fixed(game: Game) -> Placement:
 
 
 def _search_fixed(
-    game: Game, simple: list[Placement], effort: float, random: np.random.Generator
+    game: Game, simple: list[Placement], resources: Resources, random: np.random.Generator
 ) -> Placement:
     """Rounds of greedy against the attacks found so far, weighted toward those that hurt the latest sets.
 
     The sets with the best worst case then meet a short audit, beside the `simple` ones.
     """
-    resources = Resources(effort, checks.threads(None))
+    effort = resources.effort
     restricted, search = SampledGame(game, random), SearchOracle(resources, random)
     network, sets = game.network, []
 

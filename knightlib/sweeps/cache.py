@@ -66,6 +66,7 @@ def key_of(game: Game, settings: Mapping[str, Any]) -> str:
     parameters = game.parameters | {
         "candidates": game.candidates and game.sites.tolist(),
         "entry_points": game.entry_points and game.entries.tolist(),
+        "fixed": game.posts.tolist(),
     }
     text = json.dumps([code_version(), game.network.fingerprint, parameters, settings], sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()

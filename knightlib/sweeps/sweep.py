@@ -36,6 +36,7 @@ def sweep(
     model: str = "independent",
     candidates: Iterable[Hashable] | None = None,
     entry_points: Iterable[Hashable] | None = None,
+    fixed: Iterable[Hashable] | None = None,
     method: str = "auto",
     effort: float = 1.0,
     iterations: int | None = None,
@@ -67,6 +68,8 @@ def sweep(
         Whether an infected node tries its arcs once, or again in every round.
     candidates, entry_points : collection of nodes, optional
         Where monitors may stand, and where seeds may start; by default anywhere.
+    fixed : collection of nodes, optional
+        Monitors that always stand, besides the k that are drawn.
     method : {"auto", "knight", "exact"}, default "auto"
         The solver: see `solve`.
     effort : float, default 1.0
@@ -106,7 +109,7 @@ def sweep(
     """
     grid = list(itertools.product(listed("alpha", alpha), listed("beta", beta), listed("k", k)))
     rules: dict[str, Any] = {"c1": c1, "c2": c2, "ties": ties, "model": model}
-    for name, nodes in (("candidates", candidates), ("entry_points", entry_points)):
+    for name, nodes in (("candidates", candidates), ("entry_points", entry_points), ("fixed", fixed)):
         rules[name] = None if nodes is None else checks.node_list(name, nodes)
     return solve_games(
         [Game(network, alpha=a, beta=b, k=monitors, **rules) for a, b, monitors in grid],

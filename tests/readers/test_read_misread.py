@@ -1,4 +1,4 @@
-"""Files that invite a wrong reading. Each is read rightly, or else refused or warned of with a remedy that works."""
+"""Files that invite a wrong reading. Each is read rightly, or the remedy that is offered works."""
 
 import ast
 import csv
@@ -79,9 +79,11 @@ CHAIN = {("a", "b"), ("b", "c")}
         "start,end,from,to\n1,2,a,b\n2,3,b,c\n",
         "id,who,whom,score\n1,a,b,7\n2,b,c,8\n",
         "Case ID,Contact ID\na,b\nb,c\n",
-        '{"source": {"ip": "a"}, "destination": {"ip": "b"}}\n{"source": {"ip": "b"}, "destination": {"ip": "c"}}',
+        '{"source": {"ip": "a"}, "destination": {"ip": "b"}}\n'
+        '{"source": {"ip": "b"}, "destination": {"ip": "c"}}',
         '{"a": ["b"], "b": ["c"]}',
-        '[{"data": {"id": "a"}}, {"data": {"source": "a", "target": "b"}}, {"data": {"source": "b", "target": "c"}}]',
+        '[{"data": {"id": "a"}}, {"data": {"source": "a", "target": "b"}}, '
+        '{"data": {"source": "b", "target": "c"}}]',
     ],
 )
 def test_one_plain_reading(read, content):

@@ -10,6 +10,7 @@ import zipfile
 from contextlib import suppress
 
 import networkx as nx
+import pandas as pd
 import pytest
 import scipy.io
 
@@ -66,8 +67,11 @@ def zeek(graph, path):
 
 
 def workbook(graph, path):
-    with path.open("wb") as stream:
-        nx.to_pandas_edgelist(graph).to_excel(stream, index=False, engine="openpyxl")
+    with path.open("wb") as stream, pd.ExcelWriter(stream, engine="openpyxl") as writer:
+        nx.to_pandas_edgelist(graph).to_excel(writer, index=False)
+        for row in writer.book.active:
+            for cell in row:  # a name such as =A1 is text, and no formula
+                cell.data_type = "s" if cell.data_type == "f" else cell.data_type
 
 
 BINARY = {
@@ -181,7 +185,7 @@ def test_a_mangled_file_gives_a_network_or_a_value_error(form, tmp_path):
 
 
 def calls_to_read(path):
-    """How many functions a reading calls. A pattern that backtracks calls none, and so there is an alarm too."""
+    """How many functions a reading calls. A pattern that backtracks calls none, hence the alarm."""
     calls = 0
 
     def count(*_):
