@@ -18,7 +18,8 @@ export HELP
 TYPED := $(foreach name,$(.VARIABLES),$(if $(filter command line,$(origin $(name))),$(name)))
 $(foreach name,$(TYPED),$(eval override $(name) := $$(value $(name)))$(eval export $(name)))
 GIVEN := $(filter-out PYTHON BASE_PYTHON VENV KNIGHTLIB_%,$(TYPED))
-PARAMETERS := $(foreach name,$(sort $(GIVEN) $(if $(PROFILE),PROFILE)),"$(name)=$$$(name)")
+ASSIGN = $(foreach name,$(sort $(1)),"$(name)=$$$(name)")
+PARAMETERS := $(call ASSIGN,$(GIVEN) $(if $(PROFILE),PROFILE))
 # The scripts behind these three targets check their own variables.
 ifeq ($(filter figures figure1 plan,$(MAKECMDGOALS)),)
   ifneq ($(filter-out ARGS,$(GIVEN)),)
@@ -57,7 +58,7 @@ figure1: $(READY)
 	@"$(PYTHON)" notebooks/run.py 02 $(PARAMETERS)
 
 plan: $(READY)
-	@"$(PYTHON)" notebooks/plan.py
+	@exec "$(PYTHON)" notebooks/plan.py $(call ASSIGN,$(GIVEN))
 
 lab: $(READY)
 	"$(PYTHON)" -m jupyterlab $(ARGS)

@@ -22,6 +22,7 @@ To simulate            `Attack`, `outbreak_rounds`, `outbreak_sizes`, `utility`
 The paper's parts      `core_lp`, `best_monitors`, ``solve(game, method="knight")``
 Your own strategies    `DefenderStrategy`, `AttackerStrategy`, `baselines`, `compare`
 Many games             `sweep`, `pictures.figure1`, and `explore` for sliders in Jupyter
+For your own network   `plan`, or the command ``knightlib plan``
 To keep a solution     `Solution.save`, `load_solution`
 =====================  ==================================================================
 
@@ -31,31 +32,17 @@ In the source, `model/` and `paper/` are the paper, and the rest can be skipped.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .model import datasets
-from .model.attacks import AttackerStrategy
-from .model.game import Attack, Game
-from .model.monitors import DefenderStrategy
-from .model.network import Network
-from .paper.cascade import outbreak_rounds, outbreak_sizes
-from .paper.corelp import core_lp
-from .paper.defender_oracle import best_monitors
-from .paper.estimate import Estimate
-from .paper.utility import utility
 from .released import forward_imports
-from .solving.audit import Audit, audit
-from .solving.solution import Solution, load_solution
-from .solving.solve import solve
-from .studies.imm import most_influential
-from .sweeps.baselines import baselines, compare
-from .sweeps.sweep import sweep
 
 if TYPE_CHECKING:
     from . import pictures
+    from .core import *  # noqa: F403
     from .pictures.explore import explore
+    from .planner.api import plan
     from .readers import read_network
 
 __version__ = "0.2.0"
-__all__ = [
+__all__ = [  # noqa: F405
     "Attack",
     "AttackerStrategy",
     "Audit",
@@ -76,6 +63,7 @@ __all__ = [
     "outbreak_rounds",
     "outbreak_sizes",
     "pictures",
+    "plan",
     "read_network",
     "solve",
     "sweep",
@@ -83,13 +71,17 @@ __all__ = [
 ]
 
 
+_HOMES = {"explore": ".pictures.explore", "read_network": ".readers", "plan": ".planner.api"}
+
+
 def __getattr__(name: str) -> Any:
-    """Load Matplotlib and the readers only when they are used."""
+    """Nothing loads until it is used, so the command starts at once. Matplotlib and the readers come last."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    core = import_module(".core", __name__)
     if name == "pictures":
         return import_module(".pictures", __name__)
-    if home := {"explore": ".pictures.explore", "read_network": ".readers"}.get(name):
-        return getattr(import_module(home, __name__), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name], __name__) if name in _HOMES else core, name)
 
 
 def __dir__() -> list[str]:

@@ -22,7 +22,7 @@ MOVED = {
     "pictures.report": ["planner.report", "planner.wording"],
     "pictures.theory": ["studies.theory_charts"],
     "studies.constructions": ["studies.examples", "model.datasets"],
-    "studies.planning": ["planner.planning"],
+    "studies.planning": ["planner.api", "planner.request", "planner.findings"],
     "studies.sweep": ["sweeps.sweep"],
 }
 

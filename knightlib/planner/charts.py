@@ -15,25 +15,30 @@ from ..model.network import locate
 from ..pictures.style import BLUE, GREEN, GREY, ORANGE, VERMILION, Chart
 from ..solving.solution import Solution
 from .atlas import layout
-from .planning import Plan
+from .findings import Findings
 
 MOST_MAPPED, NUMBERED = 100_000, 10
 _MOST_LINES = 20_000
+_NARROW = 3.9  # inches
 _SHADES = LinearSegmentedColormap.from_list("coverage", ["#D6E6F2", BLUE, "#00263D"])
 
 
-def coverage_figure(solution: Solution) -> Chart:
+def coverage_figure(solution: Solution, *, narrow: bool = False) -> Chart:
     """A map of each node's chance of holding a monitor, above those chances in order.
 
     The map gives ranks, not names, which may be of any length and script. It is left out past MOST_MAPPED
-    nodes.
+    nodes. A `narrow` figure can be read on a phone.
     """
     network, chances = solution.game.network, node_chances(solution.defender)
     mapped = network.m > 0 and network.n <= MOST_MAPPED
-    figure = Chart(figsize=(8.5, 7.8 if mapped else 3), layout="constrained")
-    axes = figure.subplots(1 + mapped, height_ratios=[2.6, 1] if mapped else [1], squeeze=False)[:, 0]
+    figure = Chart(
+        figsize=(_NARROW if narrow else 8.5, (7 if narrow else 7.8) if mapped else 3), layout="constrained"
+    )
+    axes = figure.subplots(
+        1 + mapped, height_ratios=[2 if narrow else 2.6, 1] if mapped else [1], squeeze=False
+    )[:, 0]
     if mapped:
-        _map(axes[0], solution, chances)
+        _map(axes[0], solution, chances, narrow)
     _profile(axes[-1], solution, chances)
     return figure
 
@@ -43,7 +48,7 @@ def is_even(solution: Solution) -> bool:
     return is_uniform(solution.game, solution.defender)
 
 
-def _map(ax: Axes, solution: Solution, chances: Array) -> None:
+def _map(ax: Axes, solution: Solution, chances: Array, narrow: bool) -> None:
     network = solution.game.network
     shown, placed = layout(network)
     spots = np.full((network.n, 2), np.nan)
@@ -55,6 +60,7 @@ def _map(ax: Axes, solution: Solution, chances: Array) -> None:
     order = shown[np.argsort(chances[shown], kind="stable")]
     typical = float(np.clip(7000 / len(shown), 1.5, 110))
     sizes = typical * np.clip(chances / chances[chances > 0].mean(), 0.12, max(260 / typical, 1) ** 0.8)
+    sizes *= 0.35 if narrow else 1
     dots = ax.scatter(
         spots[order, 0],
         spots[order, 1],
@@ -67,22 +73,31 @@ def _map(ax: Axes, solution: Solution, chances: Array) -> None:
         linewidths=0.3 if len(shown) < 2000 else 0,
         zorder=2,
     )
-    bar = ax.figure.colorbar(dots, ax=ax, shrink=0.7, format=PercentFormatter(1))
+    bar = ax.figure.colorbar(
+        dots, ax=ax, shrink=0.7, format=PercentFormatter(1), location="bottom" if narrow else "right"
+    )
     bar.set_label("chance of holding a monitor")
     seeds = locate(network, "seeds", solution.attack.seeds)
     ring: dict[str, Any] = {"facecolors": "none", "edgecolors": VERMILION, "linewidths": 1.6, "zorder": 3}
     ax.scatter(spots[seeds, 0], spots[seeds, 1], s=(sizes[seeds] ** 0.5 + 6) ** 2, **ring)
     if not is_even(solution):
         ranked = np.argsort(-chances, kind="stable")[:NUMBERED]
-        _number(ax, spots[ranked[chances[ranked] > 0]], np.ptp(placed, axis=0).max())
+        _number(ax, spots[ranked[chances[ranked] > 0]], np.ptp(placed, axis=0).max() * (1 + narrow))
+    posts = solution.game.posts
+    ax.scatter(spots[posts, 0], spots[posts, 1], s=30, marker="s", color=GREEN, zorder=3)
+    post = Line2D([], [], ls="", marker="s", color=GREEN, label="fixed monitor")
     key = Line2D([], [], ls="", marker="o", ms=9, mfc="none", mec=VERMILION, mew=1.6)
+    key.set_label("seed of the worst attack found")
     ax.legend(
-        [key], ["seed of the worst attack found"], loc="upper center", bbox_to_anchor=(0.5, 0), frameon=False
+        handles=[key, post] if len(posts) else [key],
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        frameon=False,
     )
     omitted = [f"{network.n - len(shown):,} unconnected nodes"] * (len(shown) < network.n)
     omitted += [f"{len(links) - _MOST_LINES:,} links"] * (len(links) > _MOST_LINES)
-    note = f" (not drawn: {' and '.join(omitted)})" if omitted else ""
-    ax.set_title(f"Where the monitors stand{note}", size=11)
+    note = f"\n(not drawn: {' and '.join(omitted)})" if omitted else ""
+    ax.set_title(f"Where the monitors stand{note}", size=10 if narrow else 11, wrap=True)
     ax.set_aspect("equal", adjustable="datalim")
     ax.set_axis_off()
 
@@ -118,42 +133,45 @@ def _profile(ax: Axes, solution: Solution, chances: Array) -> None:
     edges = np.arange(len(ranked) + 1) + 0.5
     kept = np.unique(np.r_[0, np.geomspace(1, len(ranked), 3000).round()].astype(int))  # steps one can see
     ax.stairs(ranked[kept[:-1]], edges[kept], fill=True, color=BLUE, alpha=0.85, label="this plan")
-    ax.axhline(game.k / len(ranked), color=ORANGE, ls="--", label="an even spread")
+    ax.axhline(game.k / len(ranked), color=ORANGE, ls="--", label="drawing lots")
     wide = len(ranked) > 300
     ax.set(xscale="log" if wide else "linear", xlim=(edges[0], edges[-1]), ylim=(0, 1.4 * ranked[0]))
     if not wide:
-        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+        ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     ax.set_yticks([tick for tick in ax.get_yticks() if tick <= min(1.001, 1.4 * ranked[0])])
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    ax.set_xlabel(f"nodes that may hold a monitor, by rank{' (logarithmic)' * wide}")
+    ax.set_xlabel(f"nodes, by rank{' (logarithmic)' * wide}")
     ax.set_ylabel("chance of a monitor")
-    ax.legend(frameon=False, ncols=2, loc="upper right")
+    ax.legend(frameon=False, ncols=2, loc="upper right", columnspacing=1, handlelength=1.5)
     ax.spines[["top", "right"]].set_visible(False)
 
 
-def curve_figure(plan: Plan) -> Chart:
+def curve_figure(plan: Findings, *, narrow: bool = False) -> Chart:
     """Utility against the number of monitors, with the floor and the ceiling of each game's value."""
     curve, solution = plan.curve, plan.solution
-    figure = Chart(figsize=(8.5, 4.6), layout="constrained")
+    figure = Chart(figsize=(_NARROW, 4.8) if narrow else (8.5, 4.6), layout="constrained")
     ax = figure.subplots()
     ax.fill_between(curve.k, curve.floor, curve.ceiling, color=BLUE, alpha=0.08, lw=0)
     ax.plot(curve.k, curve.ceiling, color=GREY, ls=":", label="ceiling: no plan does better")
     label = "utility" if solution.exhaustive else "utility: an estimate from above"
     ax.plot(curve.k, curve.utility, "o-", color=BLUE, ms=4, label=label)
-    label = "floor: proved" if solution.exhaustive else "floor: if drawn evenly"
+    label = "floor: proved" if solution.exhaustive else "floor: proved for drawing lots"
     ax.plot(curve.k, curve.floor, color=GREEN, ls="--", label=label)
     ax.plot(solution.game.k, solution.utility.value, "*", color=ORANGE, mec="black", ms=15, label="this plan")
     if plan.today:
-        count, utility = len(plan.today.monitors), plan.today.audit.utility.value
+        count, utility = (
+            len(set(plan.today.monitors) - set(solution.game.fixed or ())),
+            plan.today.audit.utility.value,
+        )
         ax.plot(count, utility, "X", color=VERMILION, ms=9, label="today's monitors")
     reached = "not reached" if plan.needed is None else f"reached with k = {plan.needed:,}"
     ax.axhline(plan.goal, color="black", lw=0.8, label=f"goal of {100 * plan.goal:g}%: {reached}")
     if plan.needed:
         ax.vlines(plan.needed, -0.03, plan.goal, color="black", lw=0.8)
-    ax.set(xlabel="number of monitors, k", ylabel="chance that the defender wins", ylim=(-0.03, 1.04))
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.set(xlabel="number of monitors, k", ylabel="chance of winning", ylim=(-0.03, 1.04))
+    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     ax.spines[["top", "right"]].set_visible(False)
-    figure.legend(frameon=False, ncols=3, loc="outside lower center")
+    figure.legend(frameon=False, ncols=1 if narrow else 3, loc="outside lower center")
     return figure

@@ -8,8 +8,11 @@ import numpy as np
 
 from ..model import checks
 from ..model.checks import Rng
+from ..model.game import Game
 from ..model.monitors import DefenderStrategy
+from ..model.network import display_names
 
+MOST_PERIODS = 100_000
 _FORMULA = tuple("=+-@＝＋－＠")
 
 
@@ -18,21 +21,31 @@ def ranking(defender: DefenderStrategy) -> list[tuple[Hashable, float]]:
     return sorted(defender.coverage().items(), key=lambda pair: -pair[1])
 
 
+def checked_periods(periods: int) -> int:
+    if checks.count("periods", periods) > MOST_PERIODS:
+        raise ValueError(f"periods={periods}: give at most {MOST_PERIODS:,}, and draw more from plan.json.")
+    return int(periods)
+
+
 def schedule(defender: DefenderStrategy, periods: int, rng: Rng | None = None) -> list[list[Hashable]]:
     """An independent draw for each period; from fresh entropy unless `rng` is given."""
     random = np.random.default_rng() if rng is None else checks.generator(rng)
     position = {label: i for i, label in enumerate(defender.labels)}
-    draws = (defender.draw(random) for _ in range(checks.count("periods", periods)))
+    draws = (defender.draw(random) for _ in range(checked_periods(periods)))
     return [sorted(monitors, key=position.__getitem__) for monitors in draws]
 
 
-def coverage_csv(defender: DefenderStrategy) -> str:
-    return _csv(["node", "coverage"], ((cell(node), chance) for node, chance in ranking(defender)))
+def coverage_csv(game: Game, defender: DefenderStrategy) -> str:
+    fixed = dict.fromkeys(game.fixed or (), 1.0)
+    ranked = [*fixed.items(), *(pair for pair in ranking(defender) if pair[0] not in fixed)]
+    return _csv(game, ["node", "coverage"], ((node, [cell(node), chance]) for node, chance in ranked))
 
 
-def schedule_csv(sets: Sequence[Sequence[Hashable]]) -> str:
-    rows = ((period, cell(node)) for period, monitors in enumerate(sets, 1) for node in monitors)
-    return _csv(["period", "node"], rows)
+def schedule_csv(game: Game, sets: Sequence[Sequence[Hashable]]) -> str:
+    standing = ((period, (*(game.fixed or ()), *drawn)) for period, drawn in enumerate(sets, 1))
+    return _csv(
+        game, ["period", "node"], ((v, [period, cell(v)]) for period, nodes in standing for v in nodes)
+    )
 
 
 def cell(label: Hashable) -> str | int:
@@ -44,9 +57,12 @@ def cell(label: Hashable) -> str | int:
     return f"'{name}" if risky else name
 
 
-def _csv(header: list[str], rows: Iterable[Sequence[object]]) -> str:
-    stream = io.StringIO()
-    stream.write(",".join(header) + "\n")
-    csv.writer(stream, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n").writerows(rows)
+def _csv(game: Game, header: list[str], rows: Iterable[tuple[Hashable, list[object]]]) -> str:
+    """Each row is about one node. It gets the columns `name` and `fixed` where the game has such nodes."""
+    names, fixed, stream = display_names(game.network), set(game.fixed or ()), io.StringIO()
+    stream.write(",".join(header + ["name"] * bool(names) + ["fixed"] * bool(fixed)) + "\n")
+    csv.writer(stream, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n").writerows(
+        row + [cell(names.get(v, v))] * bool(names) + [int(v in fixed)] * bool(fixed) for v, row in rows
+    )
     text = stream.getvalue()
     return text if text.isascii() else f"\ufeff{text}"  # without the mark, Excel garbles such names

@@ -1,4 +1,4 @@
-"""The folder of a plan. Its four files arrive together or not at all, and no earlier file is lost."""
+"""The folder of a plan. Its files arrive together or not at all, and no earlier file is lost."""
 
 import contextlib
 import itertools
@@ -10,17 +10,20 @@ from pathlib import Path
 from ..model import checks
 from ..model.checks import Rng
 from ..model.files import PathLike, write_atomically
+from ..model.monitors import is_uniform, uniform_monitors
 from ..solving.solution import plan_text
-from .deployment import coverage_csv, schedule, schedule_csv
-from .planning import Plan
+from .advice import advise
+from .deployment import checked_periods, coverage_csv, schedule, schedule_csv
+from .findings import Findings
 from .report import report
 
 FILES = ("report.html", "coverage.csv", "schedule.csv", "plan.json")
+LOTS = "lots.csv"  # a schedule by lot, where that is advised and the plan is something else
 
 
 def check_output(out: PathLike, *, periods: int = 30, rng: Rng | None = None) -> None:
     """Refuse what `write_plan` would, before time is spent on making a plan. Nothing is created."""
-    checks.count("periods", periods)
+    checked_periods(periods)
     if rng is not None:
         checks.generator(rng)
     _folder(out)
@@ -37,24 +40,28 @@ def _folder(out: PathLike) -> Path:
         raise ValueError(
             f"out={str(out)!r}: {str(nearest)!r} cannot be written to, so choose another folder."
         )
-    for name in FILES:
+    for name in (*FILES, LOTS):
         if os.path.isdir(folder / name):
             raise ValueError(f"out={str(out)!r} holds a folder called {name}: move it, or choose another.")
     return folder
 
 
-def write_plan(plan: Plan, out: PathLike, *, periods: int = 30, rng: Rng | None = None) -> Path:
+def write_plan(plan: Findings, out: PathLike, *, periods: int = 30, rng: Rng | None = None) -> Path:
     """Write the report, the coverage, a schedule of `periods` draws and the solution.
 
     The schedule comes from fresh entropy unless `rng` is given. Files of the same names move to
     `earlier/1`, `earlier/2` and so on within the folder. Returns the path of the report.
     """
-    folder, defender = _folder(out), plan.solution.defender
+    folder, game, defender = _folder(out), plan.solution.game, plan.solution.defender
     sets = schedule(defender, periods, rng)
-    page = report(plan, sets, seeded=rng is not None)
-    texts = (page, coverage_csv(defender), schedule_csv(sets), plan_text(plan.solution))
+    by_lot = advise(plan).action == "lots" and not is_uniform(game, defender)
+    page = report(plan, sets, seeded=rng is not None, by_lot=by_lot)
+    contents = page, coverage_csv(game, defender), schedule_csv(game, sets), plan_text(plan.solution)
+    texts = dict(zip(FILES, contents, strict=True))
+    if by_lot:
+        texts[LOTS] = schedule_csv(game, schedule(uniform_monitors(game), periods, rng))
     try:
-        _swap_in(folder, dict(zip(FILES, texts, strict=True)))
+        _swap_in(folder, texts)
     except OSError as error:
         raise ValueError(
             f"The plan could not be written to {str(out)!r}, which is as it was: {error}"
@@ -67,8 +74,9 @@ def _swap_in(folder: Path, texts: Mapping[str, str]) -> None:
     with tempfile.TemporaryDirectory(prefix=".draft-", dir=folder) as draft:
         for name, text in texts.items():
             write_atomically(Path(draft, name), text.encode(errors="backslashreplace"))
-        Path(draft, "schedule.csv").chmod(0o600)
-        old = [name for name in texts if os.path.lexists(folder / name)]
+            if name in ("schedule.csv", LOTS):
+                Path(draft, name).chmod(0o600)
+        old = [name for name in (*FILES, LOTS) if os.path.lexists(folder / name)]
         places = (folder / "earlier" / str(number) for number in itertools.count(1))
         earlier = next(place for place in places if not os.path.lexists(place))
         moves = [(folder / name, earlier / name) for name in old]

@@ -1,176 +1,144 @@
-"""A plan for one's own network: the solved game, and the comparisons that say what it is worth."""
+"""Measuring everything that a plan needs, with the parts side by side."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Hashable, Sequence
+from concurrent.futures import Future
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
-import joblib
-import networkx as nx
 import pandas as pd
 
-from ..model import checks
-from ..model.checks import Array, Rng
-from ..model.game import Game, require_game
-from ..model.network import Network, locate
+from ..model.game import Attack, Game
+from ..model.monitors import Defender, DefenderStrategy, is_uniform, legal_strategy, uniform_monitors
 from ..paper.cascade import outbreak_sizes
-from ..solving.audit import Audit, audit, describe
+from ..solving.audit import Audit, audit
 from ..solving.solution import Solution
-from ..solving.solve import seed_of, solve
-from ..sweeps.baselines import baselines, compare
+from ..solving.solve import solve
+from ..sweeps.baselines import against_random, baselines, compare
 from . import sizing
-from .sizing import Point
+from .crew import Crew
+from .findings import FIXED, LOTS, PLAN, SHORT, TODAY, Case, Findings, Today
+from .hedge import hedge
+from .scenarios import GIVEN, Scenario, carried_over, mean_p
+from .threat import HARMLESS, remedy
 
-SHORT = 0.1  # the share of the effort that goes into each baseline and each other k
-PLAN, TODAY = "this plan", "today's monitors"
 _OUTBREAKS = 2048
+_HEDGING = 0.25  # the share of the effort for each attack on a mix that is still being chosen
 
 
-class Today(NamedTuple):
-    """The monitors that stand now, and the strongest attack found on them."""
-
-    monitors: tuple[Hashable, ...]
-    audit: Audit
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Plan:
-    """What `make_plan` found.
-
-    `comparison` has the columns of `compare`, for the plan, today's monitors and the baselines. `points` is
-    utility against k, from no monitors up. `sizes` are unhindered outbreaks under the worst attack found.
-    """
-
-    solution: Solution
-    goal: float
+@dataclass
+class Planner:
+    game: Game
+    scenarios: Sequence[Scenario]
     effort: float
-    comparison: pd.DataFrame
-    points: tuple[Point, ...]
-    sizes: Array
-    today: Today | None
+    seed: int
+    crew: Crew
 
-    @property
-    def curve(self) -> pd.DataFrame:
-        """A row for each k tried."""
-        return pd.DataFrame(self.points)
+    def find(self, standing: tuple[Hashable, ...] | None, goal: float) -> Findings:
+        """The longest parts start first."""
+        game, start = self.game, self.crew.start
+        solving = {
+            x.name: start(f"the plan ({x.name})", solve, x.game, progress=False, **self._options())
+            for x in self.scenarios
+            if x.hedged or x.name == GIVEN
+        }
+        bare = self._audit("no monitors", game.replace(fixed=None), [])
+        alone = self._audit(FIXED, game, []) if game.fixed else bare
+        curve = start("other numbers of monitors", self._curve, goal, alone)
+        simpler = start("simpler placements", self._baselines)
+        uniform = uniform_monitors(game)
+        lots = {x.name: self._audit(f"drawing lots ({x.name})", x.game, uniform) for x in self.scenarios}
+        others: list[tuple[str, Game, Defender, Future[Audit]]] = [(LOTS, game, uniform, lots[GIVEN])]
+        if standing:
+            movable = len(set(standing) - set(game.fixed or ()))
+            anywhere = game.replace(k=max(movable, 1), candidates=None)
+            others.insert(0, (TODAY, anywhere, standing, self._audit(TODAY, anywhere, standing)))
+        others += [(FIXED, game, [], alone)] if game.fixed else []
 
-    @property
-    def proved(self) -> int | None:
-        """The least number of monitors with which some strategy is proved to reach the goal, if any.
+        solution, cases = self._choose(solving, lots)
+        rows = [start("", self._row, PLAN, game, solution.defender, solution)]
+        rows += [start("", self._row, *other, found.result()) for *other, found in others]
+        points = {point.k: point for point in [*curve.result(), sizing.Point.of(solution)]}
+        threats = [bare.result(), *(case.lots for case in cases if case.hedged)]
+        harmless = all(found.utility.value > HARMLESS for found in threats)
+        return Findings(
+            solution=solution,
+            goal=goal,
+            effort=self.effort,
+            comparison=pd.concat([part.result() for part in (*rows, simpler)], ignore_index=True),
+            points=tuple(sorted(points.values())),
+            sizes=outbreak_sizes(
+                game.network, solution.attack, samples=_OUTBREAKS, rng=self.seed, model=game.model
+            ),
+            today=Today(standing, others[0][-1].result()) if standing else None,
+            cases=cases,
+            remedy=remedy(game, bare.result().attack, self.seed) if harmless else None,
+        )
 
-        That strategy is uniform monitors, unless the game was solved exhaustively.
-        """
-        counts = [point.k for point in self.points if point.floor >= self.goal - 1e-9]
-        uniform = sizing.proved_enough(self.solution.game, self.goal)
-        return min(counts + ([uniform] if uniform else []), default=None)
+    def _options(self, share: float = 1) -> dict[str, Any]:
+        return {"effort": share * self.effort, "rng": self.seed, "threads": self.crew.threads}
 
-    @property
-    def needed(self) -> int | None:
-        """The least number of monitors that was found to reach the goal, if there is one."""
-        own = Point.of(self.solution)
-        least = 0 if own.reaches(self.goal) else own.k + 1  # the longest search outweighs the short ones
-        counts = [point.k for point in self.points if point.k >= least and point.reaches(self.goal)]
-        proved = self.proved
-        return min(counts + ([] if proved is None else [proved]), default=None)
+    def _audit(
+        self, name: str, game: Game, defender: Defender, known: Sequence[Attack] = ()
+    ) -> Future[Audit]:
+        return self.crew.start(name, audit, game, defender, attacks=known, **self._options())
 
-    def __repr__(self) -> str:
-        utility = describe(self.solution.utility, self.solution.exhaustive)
-        need = "out of reach" if self.needed is None else f"reached with k={self.needed}"
-        return f"Plan(k={self.solution.game.k}: utility {utility}; the goal {self.goal:g} is {need})"
+    def _curve(self, goal: float, alone: Future[Audit]) -> list[sizing.Point]:
+        return sizing.curve(self.game, goal, alone.result(), SHORT, **self._options())
 
+    def _baselines(self) -> pd.DataFrame:
+        simpler = baselines(self.game, **self._options(SHORT))
+        del simpler[LOTS]  # which gets the full audit
+        return compare(self.game, simpler, **self._options(SHORT))
 
-def example_network(*, p: float | str | None = None, adjust: float = 0.1, rng: Rng = 0) -> Network:
-    """Who meets whom in Les Misérables, as NetworkX ships it. `p` is 0.2 unless given."""
-    p = 0.2 if p is None else p
-    network = Network.from_networkx(nx.les_miserables_graph(), p=p, adjust=adjust, rng=rng)
-    notes = (
-        "This is an example: the characters of Les Misérables who appear together (Knuth, 1993).",
-        f"Each link goes both ways, with p={p!r}. The attacker may move a probability by up to {adjust:g}.",
-    )
-    return replace(network, name="Les Misérables", notes=notes)
+    def _row(self, name: str, game: Game, defender: Defender, found: Solution | Audit) -> pd.DataFrame:
+        """A row as from `compare`, with the utility that the full search has already found."""
+        worst = found.utility
+        usual = against_random(game, {name: legal_strategy(game, defender)}, self.seed)[name]
+        row = {"strategy": name, "utility": worst.value, "low": worst.low, "high": worst.high}
+        row |= {"random_utility": usual.value, "random_low": usual.low, "random_high": usual.high}
+        return pd.DataFrame([row])
 
+    def _choose(
+        self, solving: dict[str, Future[Solution]], lots: dict[str, Future[Audit]]
+    ) -> tuple[Solution, tuple[Case, ...]]:
+        """The solution to hand over, and how it fares in every scenario."""
+        solution, network = solving[GIVEN].result(), self.game.network
+        known = {x.name: [carried_over(solution.attack, network, x.game.network)] for x in self.scenarios}
+        if len(solving) == 1:
+            fields = {name: getattr(solution, name) for name in ("utility", "attack", "exhaustive", "bound")}
+            own = Audit(**fields, cut_short=bool(solution.cut_short))
+            return solution, self._cases(solution.defender, known, lots, own)
 
-def make_plan(
-    game: Game,
-    *,
-    monitors: Iterable[Hashable] | None = None,
-    goal: float = 0.95,
-    effort: float = 1.0,
-    rng: Rng = 0,
-    jobs: int | None = None,
-    progress: bool = True,
-) -> Plan:
-    """Solve `game`, measure the baselines, and search for the number of monitors that reaches `goal`.
+        uniform, hedged = uniform_monitors(self.game), [x for x in self.scenarios if x.hedged]
+        for name, solved in solving.items():
+            known[name] += [solved.result().attack, lots[name].result().attack]
+        plans = [uniform, *(solved.result().defender for solved in solving.values())]
+        games, attacks = [x.game for x in hedged], [known[x.name] for x in hedged]
+        mix = hedge(games, plans, attacks, _HEDGING * self.effort, self.seed, self.crew)
+        cases = self._cases(mix, known, lots)
+        within = [case for case in cases if case.hedged]
+        if min(x.plan.utility.low for x in within) <= min(x.lots.utility.high for x in within) + 1e-9:
+            mix, cases = uniform, tuple(case._replace(plan=case.lots) for case in cases)
+        found = next(case.plan for case in cases if case.name == GIVEN)
+        floor = max(self.game.floor, found.utility.value * found.exhaustive)
+        return replace(solution, method="hedge", defender=mix, floor=floor, **vars(found)), cases
 
-    `monitors` are those that stand today: any number of them, on any nodes. They and the plan get the whole
-    `effort`; the baselines and the other k get the share SHORT of it. The parts run in up to `jobs`
-    processes (by default one for each core), which never changes the result. With `progress`, each prints
-    a line when it is done.
-    """
-    network = require_game(game).network
-    effort, seed = checks.effort(effort), seed_of(rng)
-    if not checks.is_number(goal) or not 0 < goal < 1:
-        raise ValueError(f"goal={goal!r}: give a utility strictly between 0 and 1, such as 0.95.")
-    jobs = joblib.cpu_count() if jobs is None else checks.count("jobs", jobs)
-    standing = None
-    if monitors is not None:
-        standing = tuple(network.nodes[v] for v in locate(network, "monitors", monitors))
-        if not standing:
-            raise ValueError("monitors is empty: list at least one node, or leave it out.")
-    parts: list[tuple[Any, ...]] = [
-        ("utility against k", sizing.curve, game, goal, SHORT * effort, effort, seed),
-        ("the plan", _headline, game, effort, seed),
-        ("the baselines", _baselines, game, effort, seed),
-        *([(TODAY, _today, game, standing, effort, seed)] if standing else []),
-    ]
-    done: dict[str, Any] = {}
-    if progress:
-        print(f"[0/{len(parts)}] Working on {', '.join(part[0] for part in parts)}", flush=True)
-    run = joblib.Parallel(min(jobs, len(parts)), return_as="generator_unordered", max_nbytes=None)
-    for name, result in run(joblib.delayed(_named)(*part) for part in parts):
-        done[name] = result
-        if progress:
-            print(f"[{len(done)}/{len(parts)}] Done with {name}", flush=True)
-    solution, sizes, row = done["the plan"]
-    today, today_row = done.get(TODAY, (None, None))
-    points = {point.k: point for point in [*done["utility against k"], Point.of(solution)]}
-    return Plan(
-        solution=solution,
-        goal=float(goal),
-        effort=effort,
-        comparison=pd.concat([row, today_row, done["the baselines"]], ignore_index=True),
-        points=tuple(sorted(points.values())),
-        sizes=sizes,
-        today=today,
-    )
-
-
-def _named(name: str, part: Callable[..., Any], *arguments: Any) -> tuple[str, Any]:
-    return name, part(*arguments)
-
-
-def _headline(game: Game, effort: float, seed: int) -> tuple[Solution, Array, pd.DataFrame]:
-    solution = solve(game, effort=effort, rng=seed, progress=False)
-    sizes = outbreak_sizes(game.network, solution.attack, samples=_OUTBREAKS, rng=seed, model=game.model)
-    return solution, sizes, _row(game, PLAN, solution.defender, solution, effort, seed)
-
-
-def _baselines(game: Game, effort: float, seed: int) -> pd.DataFrame:
-    return compare(game, baselines(game, effort=SHORT * effort, rng=seed), effort=SHORT * effort, rng=seed)
-
-
-def _today(
-    game: Game, monitors: tuple[Hashable, ...], effort: float, seed: int
-) -> tuple[Today, pd.DataFrame]:
-    game = game.replace(k=len(monitors), candidates=None)
-    found = audit(game, monitors, effort=effort, rng=seed)
-    return Today(monitors, found), _row(game, TODAY, monitors, found, effort, seed)
-
-
-def _row(
-    game: Game, name: str, defender: Any, found: Solution | Audit, effort: float, seed: int
-) -> pd.DataFrame:
-    """A row as from `compare`, but with the utility that the full search has already found."""
-    row = compare(game, {name: defender}, effort=SHORT**2 * effort, rng=seed)
-    return row.assign(utility=found.utility.value, low=found.utility.low, high=found.utility.high)
+    def _cases(
+        self,
+        defender: DefenderStrategy,
+        known: dict[str, list[Attack]],
+        lots: dict[str, Future[Audit]],
+        own: Audit | None = None,
+    ) -> tuple[Case, ...]:
+        """`own` is the audit with the given probabilities, if there has been one."""
+        even = is_uniform(self.game, defender)
+        auditing = {
+            x.name: self._audit(f"attacks on the plan ({x.name})", x.game, defender, known[x.name])
+            for x in self.scenarios
+            if not even and not (own and x.name == GIVEN)
+        }
+        cases = []
+        for name, game, hedged in self.scenarios:
+            found = own if own and name == GIVEN else (lots if even else auditing)[name].result()
+            cases.append(Case(name, mean_p(game.network), hedged, found, lots[name].result()))
+        return tuple(cases)

@@ -11,12 +11,13 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..model.game import Attack
-from ..model.network import Network, find_arc
+from ..model.network import Network, display_names, find_arc
 from ..pictures.style import BLUE, GREY, ORANGE, VERMILION, rendered
+from .advice import advise
 from .charts import NUMBERED, coverage_figure, curve_figure, is_even
 from .deployment import ranking
-from .planning import PLAN, SHORT, TODAY, Plan
-from .wording import cautions, counted, percent, verdict
+from .findings import FIXED, LOTS, PLAN, SHORT, TODAY, Findings
+from .wording import CUT_SHORT, cautions, counted, need, percent, points, proved
 
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff]")
 
@@ -32,11 +33,17 @@ class Section(str):
         printer.text("(a part of the report, in HTML)")
 
 
-def report(plan: Plan, sets: Sequence[Sequence[Hashable]], *, seeded: bool) -> str:
-    """The whole page. `sets` is the schedule, and `seeded` says whether it was drawn from a given rng."""
-    pictures = {"curve": _png(curve_figure(plan)), "map": _png(coverage_figure(plan.solution))}
+def report(plan: Findings, sets: Sequence[Sequence[Hashable]], *, seeded: bool, by_lot: bool = False) -> str:
+    """The whole page. `sets` is the schedule, `seeded` if from a given rng; `by_lot` if a second one is."""
+    charts = {"curve": partial(curve_figure, plan), "map": partial(coverage_figure, plan.solution)}
+    pictures = {
+        name: [] if plan.remedy else [_png(chart(narrow=narrow)) for narrow in (False, True)]
+        for name, chart in charts.items()
+    }
     page = _templates().get_template("page.html")
-    return _printable(page.render(plan=plan, periods=len(sets), seeded=seeded, **pictures)) + "\n"
+    return (
+        _printable(page.render(plan=plan, periods=len(sets), seeded=seeded, by_lot=by_lot, **pictures)) + "\n"
+    )
 
 
 def _section(name: str, *arguments: Any) -> Section:
@@ -45,6 +52,7 @@ def _section(name: str, *arguments: Any) -> Section:
 
 summary = partial(_section, "summary")
 assumptions = partial(_section, "assumptions")
+scenarios = partial(_section, "scenarios")
 bounds = partial(_section, "bounds")
 sizing = partial(_section, "sizing")
 coverage = partial(_section, "coverage")
@@ -54,7 +62,7 @@ comparison = partial(_section, "comparison")
 
 
 def deployment(sets: Sequence[Sequence[Hashable]], *, seeded: bool) -> Section:
-    return _section("deployment", len(sets), seeded)
+    return _section("deployment", len(sets), seeded, False)
 
 
 @cache
@@ -66,12 +74,24 @@ def _templates() -> jinja2.Environment:
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
     )
-    templates.filters |= {"percent": percent, "counted": counted}
+    templates.filters |= {"percent": percent, "counted": counted, "points": points}
     templates.filters |= {"number": "{:,}".format, "digits": "{:.3g}".format}
-    functions = (cautions, verdict, ranking, is_even, bent_arcs, busiest_half, usual_sizes)
+    functions = (
+        advise,
+        cautions,
+        need,
+        proved,
+        display_names,
+        ranking,
+        is_even,
+        bent_arcs,
+        busiest_half,
+        usual_sizes,
+    )
     templates.globals |= {function.__name__: function for function in functions}
     templates.globals |= {"BLUE": BLUE, "GREY": GREY, "ORANGE": ORANGE, "VERMILION": VERMILION}
-    templates.globals |= {"PLAN": PLAN, "TODAY": TODAY, "SHORT": SHORT, "NUMBERED": NUMBERED}
+    templates.globals |= {"PLAN": PLAN, "LOTS": LOTS, "TODAY": TODAY, "FIXED": FIXED}
+    templates.globals |= {"SHORT": SHORT, "NUMBERED": NUMBERED, "CUT_SHORT": CUT_SHORT}
     return templates
 
 
@@ -81,7 +101,7 @@ def _printable(html: str) -> str:
 
 
 def _png(figure: Figure) -> str:
-    return base64.b64encode(rendered(figure, "png", dpi=160)).decode()
+    return base64.b64encode(rendered(figure, "png", dpi=160 if figure.get_figwidth() > 5 else 200)).decode()
 
 
 def bent_arcs(network: Network, attack: Attack) -> list[tuple[Hashable, Hashable, float, float]]:
@@ -95,6 +115,6 @@ def busiest_half(ranked: Sequence[tuple[Hashable, float]], k: int) -> int:
     return int(np.searchsorted(np.cumsum([chance for _, chance in ranked]), k / 2 - 1e-9)) + 1
 
 
-def usual_sizes(plan: Plan) -> list[int]:
+def usual_sizes(plan: Findings) -> list[int]:
     """The 5th, 50th and 95th percentile of the worst attack's outbreaks."""
     return np.quantile(plan.sizes, [0.05, 0.5, 0.95], method="nearest").tolist()

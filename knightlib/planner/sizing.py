@@ -4,10 +4,10 @@ import bisect
 import itertools
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..model.game import Game
-from ..solving.audit import audit
+from ..solving.audit import Audit, audit
 from ..solving.solution import Solution
 from ..solving.solve import solve
 
@@ -43,20 +43,22 @@ def proved_enough(game: Game, goal: float) -> int | None:
     return counts[place] if place < len(counts) else None
 
 
-def curve(game: Game, goal: float, short: float, full: float, seed: int) -> list[Point]:
-    """Solve for some k at the effort `short`. What seems to reach `goal` is audited at the effort `full`."""
+def curve(game: Game, goal: float, none: Audit, short: float, effort: float, **options: Any) -> list[Point]:
+    """Solve for some k at the share `short` of the effort. What seems to reach `goal` gets the full audit.
+
+    `none` is the audit for k = 0, and `options` go to `solve` and `audit`.
+    """
 
     def measure(k: int) -> Point:
-        if k:
-            solution = solve(game.replace(k=k), effort=short, rng=seed, progress=False)
-            point, played, defender = Point.of(solution), solution.game, solution.defender
-            if point.floor >= goal or not point.reaches(goal) or solution.exhaustive:
-                return point
-            again = audit(played, defender, effort=full, rng=seed).utility
-            return min(point, point._replace(utility=again.value, low=again.low, high=again.high))
-        found = audit(game, [], effort=full, rng=seed)  # a short search misses what reaches α best
-        bare = found.utility
-        return Point(0, bare.value, bare.low, bare.high, bare.value * found.exhaustive, bare.high)
+        if not k:
+            bare = none.utility
+            return Point(0, bare.value, bare.low, bare.high, bare.value * none.exhaustive, bare.high)
+        solution = solve(game.replace(k=k), effort=short * effort, progress=False, **options)
+        point = Point.of(solution)
+        if point.floor >= goal or not point.reaches(goal) or solution.exhaustive:
+            return point
+        again = audit(solution.game, solution.defender, effort=effort, **options).utility
+        return min(point, point._replace(utility=again.value, low=again.low, high=again.high))
 
     return search(measure, goal, game.k, proved_enough(game, goal), len(game.sites))
 

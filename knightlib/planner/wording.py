@@ -4,9 +4,13 @@ import math
 
 from ..model.monitors import is_uniform
 from ..paper.estimate import Estimate
-from ..solving.solution import Solution
-from .planning import Plan
+from .findings import Findings
 from .sizing import proved_enough
+
+CUT_SHORT = (
+    "A search for attacks was cut short by its budget, so the chances of winning may be too high. Raise the "
+    "effort to let it go on."
+)
 
 
 def percent(value: float | Estimate, rounding: str = "nearest") -> str:
@@ -22,57 +26,82 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
-def verdict(plan: Plan) -> list[str]:
+def points(change: float) -> str:
+    return f"{100 * change:z.1f} points"
+
+
+def verdict(plan: Findings) -> list[str]:
     """The result and the number of monitors needed, as plain sentences."""
+    if plan.remedy:
+        return badly_posed(plan)
     solution = plan.solution
-    monitors = counted(solution.game.k, "monitor")
-    wins = f"With {monitors} the defender wins {percent(solution.utility)} of the time"
+    wins = f"With {counted(solution.game.k, 'monitor')} the plan wins {percent(solution.utility)} of the time"
+    return [f"{wins}. {proved(plan)}{f' {CUT_SHORT}' * plan.cut_short}", need(plan)]
+
+
+def badly_posed(plan: Findings) -> list[str]:
+    """A headline, and the changes with which outbreaks would count."""
+    game, remedy = plan.solution.game, plan.remedy
+    assert remedy is not None
+    words = (
+        "Even without monitors, no attack was found that gets there once in a hundred tries, so there is "
+        f"nothing to plan for. The largest outbreaks typically reach {counted(remedy.alpha, 'node')}, so α = "
+        f"{remedy.alpha:,} or less would make the question real. "
+    )
+    if remedy.factor is None:
+        words += "Higher probabilities were not found to help: check that the links were read the right way."
+    else:
+        mean = "a mean " * bool(game.network.p.min() < game.network.p.max())
+        words += f"So would probabilities {remedy.factor:g} times as high, which is {mean}p = {remedy.p:.3g}."
+    return [f"The question is badly posed: outbreaks do not reach α = {counted(game.alpha, 'node')}.", words]
+
+
+def proved(plan: Findings) -> str:
+    """Exactly what is proved, and of which strategy."""
+    solution = plan.solution
+    floor, even = percent(solution.game.floor, "down"), is_uniform(solution.game, solution.defender)
+    said = [f"Drawing lots is proved to win at least {floor}, whatever the attack and the probabilities."]
     if solution.exhaustive:
-        return [f"{wins}, against the best of all attacks.", _need(plan)]
-    return [f"{wins}, against the strongest attack found. {_caveats(solution)}", _need(plan)]
-
-
-def _caveats(solution: Solution) -> str:
-    """What is known of a strategy on which not every attack was tried exactly."""
-    said, floor = ["That is an estimate from above."], percent(solution.floor, "down")
-    if solution.cut_short:
-        said.append("The search for attacks was cut short by its budget, so the utility may be too high.")
+        exact = percent(solution.utility, "down")
+        said.append(
+            f"At the given probabilities, this plan is proved to win {exact}: every attack was tried."
+        )
+        return " ".join(said)
+    if not even:
+        said.append("That is not proved for this plan.")
+    said.append(
+        f"Its {percent(solution.utility)} is against the strongest attack found, so it is an estimate from "
+        "above: a stronger attack may exist."
+    )
     if solution.bound is not None:
         bound = percent(solution.bound, "down")
-        said.append(f"With 99.9% confidence, this plan wins at least {bound} against every attack.")
-    if is_uniform(solution.game, solution.defender):
-        said.append(f"This plan draws its monitors evenly, and so is proved to earn the floor of {floor}.")
-    else:
-        said.append(f"The floor of {floor} is proved for evenly drawn monitors, not for this plan.")
+        said.append(
+            f"With 99.9% confidence, it wins at least {bound} against every attack on the game as given."
+        )
     return " ".join(said)
 
 
-def _need(plan: Plan) -> str:
-    goal, needed, proved, last = f"{100 * plan.goal:g}%", plan.needed, plan.proved, plan.points[-1]
+def need(plan: Findings) -> str:
+    """How many monitors reach the goal at the given probabilities."""
+    goal, needed, enough, last = f"{100 * plan.goal:g}%", plan.needed, plan.proved, plan.points[-1]
+    game = plan.solution.game
     if needed is None:
-        everywhere = last.k == len(plan.solution.game.sites)
-        most = "a monitor on every candidate" if everywhere else counted(last.k, "monitor")
+        most = "a monitor on every candidate" if last.k == len(game.sites) else counted(last.k, "monitor")
         return f"The goal of {goal} was not reached: even {most} gave only {percent(last.utility)}."
     # A smaller number than that for uniform monitors can only come from a game that was solved exhaustively.
-    evenly = " if drawn evenly" if proved and proved == proved_enough(plan.solution.game, plan.goal) else ""
-    if needed == proved:
-        return f"For {goal}, {counted(needed, 'monitor')} will do{evenly}, and that is proved."
-    proof = "No number is" if proved is None else f"{proved:,} {'is' if proved == 1 else 'are'}"
-    proof += f" proved to be enough{evenly}."
+    by_lot = " if drawn by lot" if enough and enough == proved_enough(game, plan.goal) else ""
     if needed == 0:
-        return f"For {goal} no monitor seems needed, since outbreaks die out. {proof}"
-    return f"For {goal} you need about {counted(needed, 'monitor')}. {proof}"
+        why = "the fixed ones seem to be enough" if game.fixed else "outbreaks seldom get large"
+        return f"For {goal} no {'further ' * bool(game.fixed)}monitor seems needed, since {why}."
+    if needed == enough:
+        return f"For {goal}, {counted(needed, 'monitor')} will do{by_lot}, and that is proved."
+    proof = "No number is" if enough is None else f"{enough:,} {'is' if enough == 1 else 'are'}"
+    return f"For {goal} you need about {counted(needed, 'monitor')}. {proof} proved to be enough{by_lot}."
 
 
-def cautions(plan: Plan) -> list[str]:
+def cautions(plan: Findings) -> list[str]:
     """What may make the result mislead."""
     game, found = plan.solution.game, []
-    if plan.points[0].utility > 0.99:
-        found.append(
-            f"No attack was found that makes outbreaks reach α = {game.alpha:,} nodes more than rarely, even "
-            "without monitors. The utility then says little of where monitors should stand: check the "
-            "probabilities, or lower α."
-        )
     if game.most_seeds >= min(game.alpha, game.beta):
         found.append(
             f"The attacker's {counted(game.most_seeds, 'seed')} alone can "
@@ -81,8 +110,8 @@ def cautions(plan: Plan) -> list[str]:
         )
     if plan.solution.utility.high < game.floor - 1e-9 and not is_uniform(game, plan.solution.defender):
         found.append(
-            f"An attack holds this plan under the {percent(game.floor, 'down')} that evenly drawn monitors "
-            "are proved to earn. Draw them evenly instead, or raise the effort."
+            f"An attack holds this plan under the {percent(game.floor, 'down')} that drawing lots is "
+            "proved to win. Draw lots instead, or raise the effort."
         )
     if plan.effort < 1 and not plan.solution.exhaustive:
         found.append(

@@ -28,7 +28,7 @@ class Solution:
     game : Game
     method : str
         What made the strategy: "exact", "knight", "coverage" (trained chances), "coverage+knight" (those,
-        refined by Algorithm 1) or "uniform".
+        refined by Algorithm 1), "uniform", or "hedge" (a mix from `plan`, over a range of probabilities).
     defender : DefenderStrategy
         The strategy. Its `draw()` gives a set to deploy.
     attacker : AttackerStrategy

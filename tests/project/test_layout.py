@@ -13,6 +13,7 @@ from packaging.requirements import Requirement
 
 ROOT = Path(__file__).parents[2]
 FLOORS = [
+    "__version__",
     "released",
     "progress",
     "compiled",
@@ -26,6 +27,9 @@ FLOORS = [
     "pictures",
     "studies",
     "planner",
+    "core",
+    "command",
+    "__main__",
 ]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 EXTRAS = PROJECT["optional-dependencies"]

@@ -1,0 +1,1 @@
+"""The `knightlib` command. The rest of the library loads only once the arguments are known to be right."""

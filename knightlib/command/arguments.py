@@ -1,0 +1,57 @@
+"""The command line of `knightlib`."""
+
+import argparse
+import difflib
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from .. import __version__
+from .options import GROUPS, OPTIONS, answer, value_of
+
+_ABOUT = """Plan monitors for a network. It recommends a placement and a number of monitors, and writes a
+report and a schedule. Example: knightlib plan edges.csv --k 10 --alpha 0.2 --beta 15 --p 0.1"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message[0].upper()}{message[1:]}: see `{self.prog} --help`.")
+
+
+def flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def parse(arguments: Sequence[str]) -> dict[str, Any]:
+    """The options that were given, by their names in Python."""
+    parser = _Parser("knightlib", description="Robust monitoring of stealthy diffusion.", allow_abbrev=False)
+    plan = parser.add_subparsers(required=True, metavar="COMMAND").add_parser(
+        "plan",
+        help="plan monitors for a network",
+        usage="knightlib plan [FILE] [options]",
+        prog="knightlib plan",
+        description=_ABOUT,
+        allow_abbrev=False,
+        argument_default=argparse.SUPPRESS,
+    )
+    for each in (parser, plan):
+        each.add_argument("--version", action="version", version=f"knightlib {__version__}")
+    plan.add_argument("file", nargs="?", metavar="FILE", help="the network; without one, an example is used")
+    plan.add_argument("--network", help=argparse.SUPPRESS)
+    for title, options in GROUPS.items():
+        group = plan.add_argument_group(title)
+        for name, (read, shown, words) in options.items():
+            alone: dict[str, Any] = {"nargs": "?", "const": "true"} if read is answer else {}
+            group.add_argument(flag(name), metavar=shown, help=words.replace("%", "%%"), **alone)
+    group.add_argument("--json", action="store_true", help="print the results as JSON")
+    group.add_argument("--quiet", action="store_true", help="show no progress")
+    found, unknown = parser.parse_known_args(arguments)
+    if unknown:
+        close = difflib.get_close_matches(unknown[0].partition("=")[0].lower(), map(flag, OPTIONS), 1)
+        hint = f"Did you mean {close[0]}?" if close else "See `knightlib plan --help`."
+        raise ValueError(f"{unknown[0]!r} is no option, or is one argument too many. {hint}")
+    given = vars(found)
+    if "file" in given:
+        if "network" in given:
+            raise ValueError("Two networks were given: keep one.")
+        given["network"] = given.pop("file")
+    return {name: x if x is True else value_of(name, x, flag(name)) for name, x in given.items()}

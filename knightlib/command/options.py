@@ -1,0 +1,142 @@
+"""The options of `knightlib plan`, and how their text is read. `make plan` has the same, in capitals."""
+
+import ast
+import re
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+
+def number(text: str) -> int | float:
+    text = text.strip()
+    if re.fullmatch(r"[-+]?\d+", text):
+        return int(text)
+    if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text):
+        return float(text)
+    raise ValueError("give a number" + (", with a point for decimals and no commas" if "," in text else ""))
+
+
+def share(text: str) -> int | float:
+    found = re.fullmatch(r"(\d+\.?\d*) ?%", text.strip())
+    return float(Decimal(found[1]) / 100) if found else number(text)
+
+
+def probability(text: str) -> int | float | str:
+    """Or a rule, or the name of a column."""
+    return text.strip() if re.search(r"[^-+.,%\deE\s]|^\s*[eE]", text) else share(text)
+
+
+def pair(text: str) -> tuple[int | float, ...]:
+    ends = re.split(r"\s*(?:,|:|\.\.|\s)\s*", text.strip(" ()[]"))
+    if len(ends) != 2:
+        raise ValueError("give the lowest probability and the highest, as in 0.05,0.3")
+    return tuple(map(share, ends))
+
+
+def column(text: str) -> int | str:
+    return int(text) if text.strip().isdecimal() else text.strip()
+
+
+def answer(text: str) -> bool:
+    if (word := text.strip().lower()) not in ("true", "yes", "1", "false", "no", "0"):
+        raise ValueError("give true or false")
+    return word in ("true", "yes", "1")
+
+
+def marks(text: str) -> list[str]:
+    """With commas between, or as the Python list that a warning offers."""
+    if not re.fullmatch(r"\[.*\]", text):
+        return text.split(",")
+    try:
+        return [str(mark) for mark in ast.literal_eval(text)]
+    except (ValueError, SyntaxError):  # the shell has taken the quotes
+        return [mark.strip() for mark in text[1:-1].split(",")]
+
+
+def one_of(*words: str) -> Callable[[str], str]:
+    def read(text: str) -> str:
+        if text not in words:
+            raise ValueError(f"choose from {', '.join(words)}")
+        return text
+
+    return read
+
+
+class Option(NamedTuple):
+    read: Callable[[str], Any]
+    shown: str  # in place of its value
+    help: str
+
+
+GROUPS = {
+    "the question (--k, --alpha and --beta are needed with a file)": {
+        "k": Option(number, "N", "the number of monitors that can move"),
+        "alpha": Option(
+            share, "SIZE", "an outbreak counts at this size: nodes, or a share such as 0.2 or 20%"
+        ),
+        "beta": Option(share, "SIZE", "an alarm is in time if a monitor is among this many first infected"),
+        "p": Option(
+            probability,
+            "P",
+            "the chance that an infection crosses a link: a number, weighted-cascade, uniform, or a column "
+            "(1 is a position and 1.0 a probability; default: the file's own)",
+        ),
+        "p_range": Option(pair, "LOW,HIGH", "hedge the plan over this range for p"),
+        "goal": Option(share, "SHARE", "find the number of monitors that wins this often (default: 95%)"),
+    },
+    "monitors and attacker (NODES are names with commas between, or a file of them)": {
+        "monitors": Option(str, "NODES", "where monitors stand today, to compare with"),
+        "fixed": Option(str, "NODES", "monitors that cannot move, and stand besides the k"),
+        "candidates": Option(str, "NODES", "where monitors may stand (default: anywhere)"),
+        "entry_points": Option(str, "NODES", "where outbreaks may start (default: anywhere)"),
+        "c1": Option(number, "N", "the nodes that the attacker infects at the start (default: 5)"),
+        "c2": Option(number, "N", "the links whose probability the attacker may bend (default: 10)"),
+        "adjust": Option(share, "P", "how far, unless the file has columns low and high (default: 0.1)"),
+        "ties": Option(
+            one_of("random", "attacker", "defender"),
+            "RULE",
+            "who gets the round in which beta is passed: random (default), attacker or defender",
+        ),
+        "model": Option(
+            one_of("independent", "repeated"),
+            "MODEL",
+            "independent (default): an infected node tries its links once; repeated: in every round",
+        ),
+    },
+    "reading the file (a COLUMN is a name, or a position from 0)": {
+        "directed": Option(answer, "true|false", "whether links go one way only (default: as the file says)"),
+        "source": Option(column, "COLUMN", "where links start"),
+        "target": Option(column, "COLUMN", "where they end; '*' if a row lists all of a node's neighbours"),
+        "header": Option(answer, "true|false", "whether the first row is a header"),
+        "sheet": Option(str, "NAME", "the sheet of an Excel workbook"),
+        "repeats": Option(
+            one_of("highest", "combine"),
+            "RULE",
+            "highest (default): a repeated link counts once; combine: each row is one more chance",
+        ),
+        "count": Option(column, "COLUMN", "each row's number of contacts, or its duration"),
+        "where": Option(column, "COLUMN", "rows with 0, false or nothing in it are no links"),
+        "labels": Option(str, "ATTRIBUTE", "what the nodes go by, in place of their ids"),
+        "missing": Option(marks, "MARKS", "marks that stand for no node, such as NA"),
+        "merge": Option(answer, "true|false", "make one node of 2 and 2.0, and of like spellings"),
+        "split": Option(str, "MARK", "the separator within cells that list several nodes"),
+    },
+    "the run": {
+        "out": Option(str, "FOLDER", "where the report and the schedule go (default: out/plan)"),
+        "periods": Option(number, "N", "the length of the schedule (default: 30)"),
+        "rng": Option(number, "N", "makes the schedule repeatable, and so predictable"),
+        "effort": Option(number, "X", "multiplies the time spent on training and on attacks (default: 1)"),
+        "jobs": Option(number, "N", "the cores to use (default: all)"),
+    },
+}
+OPTIONS = {name: option for group in GROUPS.values() for name, option in group.items()}
+
+
+def value_of(name: str, text: str, spelt: str) -> Any:
+    """`spelt` is the option as the user writes it."""
+    if not text.strip() and not (text and name == "split"):
+        raise ValueError(f"{spelt} is empty: give it a value, or leave it out.")
+    try:
+        return text if name == "network" else OPTIONS[name].read(text)
+    except ValueError as error:
+        raise ValueError(f"{spelt}={text!r}: {error}.") from None

@@ -1,0 +1,42 @@
+"""The names that load together, on the first use of any. The cache's hash is then of the code that runs."""
+
+from .model import datasets
+from .model.attacks import AttackerStrategy
+from .model.game import Attack, Game
+from .model.monitors import DefenderStrategy
+from .model.network import Network
+from .paper.cascade import outbreak_rounds, outbreak_sizes
+from .paper.corelp import core_lp
+from .paper.defender_oracle import best_monitors
+from .paper.estimate import Estimate
+from .paper.utility import utility
+from .solving.audit import Audit, audit
+from .solving.solution import Solution, load_solution
+from .solving.solve import solve
+from .studies.imm import most_influential
+from .sweeps.baselines import baselines, compare
+from .sweeps.sweep import sweep
+
+__all__ = [
+    "Attack",
+    "AttackerStrategy",
+    "Audit",
+    "DefenderStrategy",
+    "Estimate",
+    "Game",
+    "Network",
+    "Solution",
+    "audit",
+    "baselines",
+    "best_monitors",
+    "compare",
+    "core_lp",
+    "datasets",
+    "load_solution",
+    "most_influential",
+    "outbreak_rounds",
+    "outbreak_sizes",
+    "solve",
+    "sweep",
+    "utility",
+]
