@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..model.monitors import is_uniform
-from .findings import Case, Findings
+from .findings import Case, Findings, is_even
 from .scenarios import FACTORS
 from .sizing import proved_enough
 from .wording import badly_posed, counted, need, percent, points
@@ -24,12 +23,12 @@ def advise(plan: Findings) -> Advice:
     if plan.remedy:
         headline, *reasons = badly_posed(plan)
         return Advice("rethink", None, headline, reasons)
-    game, hedged = plan.solution.game, [case for case in plan.cases if case.hedged]
+    hedged = [case for case in plan.cases if case.hedged]
     ours, lots = (
         min(getattr(case, name).utility.value for case in hedged or [plan.given]) for name in ("plan", "lots")
     )
     worst = min(plan.cases, key=lambda case: case.gain)
-    even = is_uniform(game, plan.solution.defender)
+    even = is_even(plan.solution)
     better = not even and ours - lots > max(WORTHWHILE, 0 if hedged else -worst.gain)
 
     reasons = [_gain(plan, ours, lots, even, better)]

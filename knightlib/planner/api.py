@@ -138,7 +138,7 @@ def plan(
     >>> import knightlib as kl
     >>> game = kl.Game(kl.datasets.two_offices(), alpha=5, beta=3, k=2, c1=2, c2=1)
     >>> kl.plan(game, goal=0.9, progress=False).advice.headline
-    'Use this plan, and get more monitors.'
+    'Draw lots, and get more monitors.'
     """
     network = require_game(game).network
     effort, seed = checks.effort(effort), seed_of(rng)
@@ -155,7 +155,7 @@ def plan(
     with warnings.catch_warnings(action="ignore", category=CutShort), crew_of(jobs, parts, progress) as crew:
         found = Plan(**vars(Planner(game, games, effort, seed, crew).find(standing, float(goal))))
     if found.cut_short:
-        warnings.warn(wording.CUT_SHORT, CutShort, stacklevel=2)
+        warnings.warn(wording.cut_short(found), CutShort, stacklevel=2)
     return found
 
 

@@ -10,12 +10,12 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
 from ..model.checks import Array
-from ..model.monitors import is_uniform, node_chances
+from ..model.monitors import node_chances
 from ..model.network import locate
 from ..pictures.style import BLUE, GREEN, GREY, ORANGE, VERMILION, Chart
 from ..solving.solution import Solution
 from .atlas import layout
-from .findings import Findings
+from .findings import Findings, is_even
 
 MOST_MAPPED, NUMBERED = 100_000, 10
 _MOST_LINES = 20_000
@@ -41,11 +41,6 @@ def coverage_figure(solution: Solution, *, narrow: bool = False) -> Chart:
         _map(axes[0], solution, chances, narrow)
     _profile(axes[-1], solution, chances)
     return figure
-
-
-def is_even(solution: Solution) -> bool:
-    """Whether every candidate has the same chance, so that no ranking means anything."""
-    return is_uniform(solution.game, solution.defender)
 
 
 def _map(ax: Axes, solution: Solution, chances: Array, narrow: bool) -> None:

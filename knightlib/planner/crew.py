@@ -20,7 +20,7 @@ class Crew:
     def __init__(self, jobs: int, expected: int) -> None:
         at_once, self.abandoned = min(jobs, _MOST_AT_ONCE), threading.Event()
         self.pool = ThreadPoolExecutor(at_once, initializer=stop_when, initargs=(self.abandoned,))
-        self.threads, self.expected, self.logging = jobs // at_once, expected, False
+        self.jobs, self.threads, self.expected, self.logging = jobs, jobs // at_once, expected, False
         self.started: list[tuple[str, Future[Any]]] = []
 
     def start(

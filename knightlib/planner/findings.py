@@ -1,12 +1,15 @@
 """All that is measured for a plan: the solved game, and the comparisons that say what it is worth."""
 
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from ..model.checks import Array
+from ..model.monitors import is_uniform
 from ..solving.audit import Audit
 from ..solving.solution import Solution
 from .scenarios import GIVEN
@@ -15,6 +18,15 @@ from .threat import Remedy
 
 SHORT = 0.1  # the share of the effort that goes into each baseline and each other k
 PLAN, LOTS, TODAY, FIXED = "this plan", "uniform random", "today's monitors", "fixed monitors alone"
+
+
+def is_even(solution: Solution) -> bool:
+    """Whether the strategy is to draw lots: by equal chances, or by listing every set with the same weight."""
+    game, weights = solution.game, solution.defender.weights
+    listed = all(part.is_fixed for part in solution.defender.placements) and np.allclose(weights, weights[0])
+    return is_uniform(game, solution.defender) or (
+        listed and len(weights) == math.comb(len(game.sites), game.k)
+    )
 
 
 class Today(NamedTuple):
@@ -56,11 +68,13 @@ class Findings:
         return next(case for case in self.cases if case.name == GIVEN)
 
     @property
-    def cut_short(self) -> bool:
-        """Whether the search behind any of the main utilities ran out of its budget."""
-        audits = [found for case in self.cases for found in (case.plan, case.lots)]
-        audits += [self.today.audit] if self.today else []
-        return bool(self.solution.cut_short) or any(found.cut_short for found in audits)
+    def cut_short(self) -> list[str]:
+        """The main utilities whose search for attacks ran out of its budget."""
+        audits: dict[str, Audit | Solution] = {f"the plan ({case.name})": case.plan for case in self.cases}
+        audits |= {f"the plan ({GIVEN})": self.solution}
+        audits |= {f"drawing lots ({case.name})": case.lots for case in self.cases}
+        audits |= {TODAY: self.today.audit} if self.today else {}
+        return [name for name, found in audits.items() if found.cut_short]
 
     @property
     def curve(self) -> pd.DataFrame:

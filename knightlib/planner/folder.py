@@ -10,11 +10,11 @@ from pathlib import Path
 from ..model import checks
 from ..model.checks import Rng
 from ..model.files import PathLike, write_atomically
-from ..model.monitors import is_uniform, uniform_monitors
+from ..model.monitors import uniform_monitors
 from ..solving.solution import plan_text
 from .advice import advise
 from .deployment import checked_periods, coverage_csv, schedule, schedule_csv
-from .findings import Findings
+from .findings import Findings, is_even
 from .report import report
 
 FILES = ("report.html", "coverage.csv", "schedule.csv", "plan.json")
@@ -54,7 +54,7 @@ def write_plan(plan: Findings, out: PathLike, *, periods: int = 30, rng: Rng | N
     """
     folder, game, defender = _folder(out), plan.solution.game, plan.solution.defender
     sets = schedule(defender, periods, rng)
-    by_lot = advise(plan).action == "lots" and not is_uniform(game, defender)
+    by_lot = advise(plan).action == "lots" and not is_even(plan.solution)
     page = report(plan, sets, seeded=rng is not None, by_lot=by_lot)
     contents = page, coverage_csv(game, defender), schedule_csv(game, sets), plan_text(plan.solution)
     texts = dict(zip(FILES, contents, strict=True))

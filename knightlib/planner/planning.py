@@ -36,8 +36,9 @@ class Planner:
     def find(self, standing: tuple[Hashable, ...] | None, goal: float) -> Findings:
         """The longest parts start first."""
         game, start = self.game, self.crew.start
+        longest = self._options() | {"threads": self.crew.jobs}  # half of the rest waits for it
         solving = {
-            x.name: start(f"the plan ({x.name})", solve, x.game, progress=False, **self._options())
+            x.name: start(f"the plan ({x.name})", solve, x.game, progress=False, **longest)
             for x in self.scenarios
             if x.hedged or x.name == GIVEN
         }

@@ -17,7 +17,7 @@ from .advice import advise
 from .charts import NUMBERED, coverage_figure, curve_figure, is_even
 from .deployment import ranking
 from .findings import FIXED, LOTS, PLAN, SHORT, TODAY, Findings
-from .wording import CUT_SHORT, cautions, counted, need, percent, points, proved
+from .wording import cautions, counted, cut_short, need, percent, points, proved
 
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff]")
 
@@ -79,6 +79,7 @@ def _templates() -> jinja2.Environment:
     functions = (
         advise,
         cautions,
+        cut_short,
         need,
         proved,
         display_names,
@@ -91,7 +92,7 @@ def _templates() -> jinja2.Environment:
     templates.globals |= {function.__name__: function for function in functions}
     templates.globals |= {"BLUE": BLUE, "GREY": GREY, "ORANGE": ORANGE, "VERMILION": VERMILION}
     templates.globals |= {"PLAN": PLAN, "LOTS": LOTS, "TODAY": TODAY, "FIXED": FIXED}
-    templates.globals |= {"SHORT": SHORT, "NUMBERED": NUMBERED, "CUT_SHORT": CUT_SHORT}
+    templates.globals |= {"SHORT": SHORT, "NUMBERED": NUMBERED}
     return templates
 
 

@@ -71,5 +71,6 @@ class Request:
             return plan(self.game, p_range=self._range, **self._planning)
         with warnings.catch_warnings(action="ignore"):  # the first reading gave them
             values = steps(self._range, reading["p"])
-            others = {f"p = {p:g}": read_network(file, **dict(reading, p=p)) for p in values}
+            rest = {name: value for name, value in reading.items() if name != "p"}
+            others = {f"p = {p:g}": read_network(file, p=p, **rest) for p in values}
         return plan(self.game, scenarios=others, **self._planning)

@@ -11,8 +11,8 @@ from ..solving.audit import Audit, audit
 from ..solving.solution import Solution
 from ..solving.solve import solve
 
-_SEARCHES, _FILLERS = 6, 2
-_PRECISION = 0.04  # the search ends once it knows the least k to within this share
+_SEARCHES, _FEWEST = 6, 5  # the most solves for the search, and the fewest points of a curve
+_PRECISION = 0.08  # the search ends once it knows the least k to within this share
 
 
 class Point(NamedTuple):
@@ -44,23 +44,32 @@ def proved_enough(game: Game, goal: float) -> int | None:
 
 
 def curve(game: Game, goal: float, none: Audit, short: float, effort: float, **options: Any) -> list[Point]:
-    """Solve for some k at the share `short` of the effort. What seems to reach `goal` gets the full audit.
+    """Solve for some k at the share `short` of the effort. The least that reaches `goal` gets the full audit.
 
     `none` is the audit for k = 0, and `options` go to `solve` and `audit`.
     """
+    solutions: dict[int, Solution] = {}
 
     def measure(k: int) -> Point:
         if not k:
             bare = none.utility
             return Point(0, bare.value, bare.low, bare.high, bare.value * none.exhaustive, bare.high)
-        solution = solve(game.replace(k=k), effort=short * effort, progress=False, **options)
-        point = Point.of(solution)
-        if point.floor >= goal or not point.reaches(goal) or solution.exhaustive:
-            return point
-        again = audit(solution.game, solution.defender, effort=effort, **options).utility
-        return min(point, point._replace(utility=again.value, low=again.low, high=again.high))
+        solutions[k] = solve(game.replace(k=k), effort=short * effort, progress=False, **options)
+        return Point.of(solutions[k])
 
-    return search(measure, goal, game.k, proved_enough(game, goal), len(game.sites))
+    points = search(measure, goal, game.k, proved_enough(game, goal), len(game.sites))
+    for i, point in enumerate(points):
+        if point.k and point.floor < goal <= point.utility and not solutions[point.k].exhaustive:
+            solution = solutions[point.k]
+            again = audit(
+                solution.game, solution.defender, effort=effort, attacks=[solution.attack], **options
+            )
+            points[i] = point._replace(
+                utility=again.utility.value, low=again.utility.low, high=again.utility.high
+            )
+        if points[i].reaches(goal) and point.k > game.k:  # under that, the plan's own audit may overrule it
+            break
+    return points
 
 
 def search(
@@ -89,7 +98,7 @@ def search(
         points[count] = measure(count)
     for end in {min(2 * k, sites)} - {k} if max(points) <= k else ():
         points[end] = measure(end)
-    for _ in range(_FILLERS):
+    for _ in range(_FEWEST - len({*points, k})):
         left, right = max(itertools.pairwise(sorted({*points, k})), key=lambda gap: gap[1] - gap[0])
         if right - left > 1:
             points[(left + right) // 2] = measure((left + right) // 2)

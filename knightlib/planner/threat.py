@@ -10,7 +10,7 @@ from ..paper.cascade import outbreak_sizes
 from .scenarios import carried_over, mean_p, multiplied
 
 HARMLESS = 0.99  # a utility above this, without any monitor, means that there is nothing to detect
-_FACTORS = (1.25, 1.5, 2, 3, 5, 10, 20, 50, 100, 1000, 10**6)
+_PRECISION = 1.15  # bisection finds the factor to within this ratio, in numbers of two digits
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Remedy:
     """With either change, at least half of the outbreaks of some attack count."""
 
     alpha: int
-    factor: float | None  # on the probabilities; None if even the highest tried does not do it
+    factor: float | None  # on the probabilities; None if even p = 1 does not do it
     p: float | None  # their mean then
 
 
@@ -33,7 +33,10 @@ def remedy(game: Game, attack: Attack, seed: int) -> Remedy:
         sizes = (outbreak_sizes(other, x, samples=512, rng=seed, model=game.model) for x in attacks)
         return max(int(np.quantile(x, 0.5, method="lower")) for x in sizes)
 
-    for factor in _FACTORS:
-        if typical(stronger := multiplied(network, factor)) >= game.alpha:
-            return Remedy(typical(network), factor, mean_p(stronger))
-    return Remedy(typical(network), None, None)
+    low, high = 1.0, 1 / network.p[network.p > 0].min(initial=1)
+    if typical(multiplied(network, high)) < game.alpha:
+        return Remedy(typical(network), None, None)
+    while high > _PRECISION * low:
+        middle = float(f"{(low * high) ** 0.5:.2g}")
+        low, high = (low, middle) if typical(multiplied(network, middle)) >= game.alpha else (middle, high)
+    return Remedy(typical(network), float(high), mean_p(multiplied(network, high)))

@@ -2,15 +2,9 @@
 
 import math
 
-from ..model.monitors import is_uniform
 from ..paper.estimate import Estimate
-from .findings import Findings
+from .findings import Findings, is_even
 from .sizing import proved_enough
-
-CUT_SHORT = (
-    "A search for attacks was cut short by its budget, so the chances of winning may be too high. Raise the "
-    "effort to let it go on."
-)
 
 
 def percent(value: float | Estimate, rounding: str = "nearest") -> str:
@@ -36,7 +30,16 @@ def verdict(plan: Findings) -> list[str]:
         return badly_posed(plan)
     solution = plan.solution
     wins = f"With {counted(solution.game.k, 'monitor')} the plan wins {percent(solution.utility)} of the time"
-    return [f"{wins}. {proved(plan)}{f' {CUT_SHORT}' * plan.cut_short}", need(plan)]
+    return [f"{wins}. {proved(plan)} {cut_short(plan)}".strip(), need(plan)]
+
+
+def cut_short(plan: Findings) -> str:
+    """A warning, or nothing."""
+    words = (
+        f"The search for attacks was cut short by its budget for {' and '.join(plan.cut_short)}, so the "
+        "chance of winning there may be too high. Raise the effort to let it go on."
+    )
+    return words if plan.cut_short else ""
 
 
 def badly_posed(plan: Findings) -> list[str]:
@@ -49,17 +52,19 @@ def badly_posed(plan: Findings) -> list[str]:
         f"{remedy.alpha:,} or less would make the question real. "
     )
     if remedy.factor is None:
-        words += "Higher probabilities were not found to help: check that the links were read the right way."
+        words += "No higher probability was found to help: check that the links were read the right way."
     else:
         mean = "a mean " * bool(game.network.p.min() < game.network.p.max())
-        words += f"So would probabilities {remedy.factor:g} times as high, which is {mean}p = {remedy.p:.3g}."
+        words += (
+            f"So would probabilities {remedy.factor:.3g} times as high, which is {mean}p = {remedy.p:.3g}."
+        )
     return [f"The question is badly posed: outbreaks do not reach α = {counted(game.alpha, 'node')}.", words]
 
 
 def proved(plan: Findings) -> str:
     """Exactly what is proved, and of which strategy."""
     solution = plan.solution
-    floor, even = percent(solution.game.floor, "down"), is_uniform(solution.game, solution.defender)
+    floor, even = percent(solution.game.floor, "down"), is_even(solution)
     said = [f"Drawing lots is proved to win at least {floor}, whatever the attack and the probabilities."]
     if solution.exhaustive:
         exact = percent(solution.utility, "down")
@@ -108,7 +113,7 @@ def cautions(plan: Findings) -> list[str]:
             f"{'make an outbreak count' if game.most_seeds >= game.alpha else 'fill the window'}, so the "
             "links of the network matter little. Lower c1 if that overstates the attacker."
         )
-    if plan.solution.utility.high < game.floor - 1e-9 and not is_uniform(game, plan.solution.defender):
+    if plan.solution.utility.high < game.floor - 1e-9 and not is_even(plan.solution):
         found.append(
             f"An attack holds this plan under the {percent(game.floor, 'down')} that drawing lots is "
             "proved to win. Draw lots instead, or raise the effort."

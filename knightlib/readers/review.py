@@ -12,7 +12,7 @@ from .nodes import Links, canonical, is_bracketed, parts_of
 from .options import Options
 
 _MARKS = (MISSING | {"nan", "nat", "?", "unknown", "(empty)"}) - {""}
-_NEVER_A_TIE = ("", "id", "index", "t", "time", "timestamp", "start", "end", "low", "high", "directed")
+_NEVER_A_TIE = ("", "id", "key", "index", "t", "time", "timestamp", "start", "end", "low", "high", "directed")
 _MANY = 0.1  # the share of the rows on which a 0 is suspect
 _SAMPLE = 5000
 

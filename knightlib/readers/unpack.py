@@ -57,7 +57,7 @@ def _inner(content: Content) -> Content:
                 return Content(_measured(stream, most), re.sub(r"(?i)\.(gz|bz2|xz)$", "", name), most)
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            files = [entry for entry in archive.infolist() if not entry.is_dir()]
+            files = [entry for entry in archive.infolist() if not entry.filename.endswith("/")]
             if "xl/workbook.xml" in archive.namelist():
                 limits.check_unpacked(sum(entry.file_size for entry in files), most)
                 return content._replace(workbook=True)

@@ -15,7 +15,7 @@ from ..model.game import Attack, Game
 from ..model.monitors import DefenderStrategy, is_uniform
 from ..paper.attacker_oracle import CHEAP, Enumeration, is_exhaustive, is_within
 from ..paper.utility import estimate
-from .search import Population, Resources, Search
+from .search import Resources, Search
 from .settings import SETTINGS
 from .sources import has_single_source, try_every_seed
 
@@ -71,7 +71,9 @@ def _waves(
         moves = settings.local if len(peaks) % 3 == 2 else settings.neighbourhood
         search.problem = search.problem._replace(settings=moves)
         found, scores = search.halve(search.population(search.starts(wave[0].attacks)), wave, until)
-        if is_uniform(game, strategy) and _meets_floor(game, strategy, found, scores[0], random):
+        if 1 - scores[0] <= _least(game, strategy) + 0.01 and _is_unbeatable(
+            game, strategy, found.attacks, random
+        ):
             return found.attacks.take([0]), False
         # Polished attacks would draw the new ones to themselves, so they join only now.
         rivals = search.population(_distinct(stack([best, found.attacks])))
@@ -90,14 +92,17 @@ def _waves(
     return _distinct(stack([*finalists, best])), search.work >= until
 
 
-def _meets_floor(
-    game: Game, uniform: DefenderStrategy, found: Population, score: float, random: np.random.Generator
+def _least(game: Game, strategy: DefenderStrategy) -> float:
+    """What no attack can hold the strategy under."""
+    return game.floor if is_uniform(game, strategy) else 0.0
+
+
+def _is_unbeatable(
+    game: Game, strategy: DefenderStrategy, attacks: Moves, random: np.random.Generator
 ) -> bool:
-    """Whether the best attack holds uniform monitors to the floor, so that none can be stronger."""
-    if 1 - score > game.floor + 0.01:
-        return False
-    left = estimate(game, uniform, found.attacks.take([0]), np.ones(1), affordable(game, 4096), random)
-    return left.value < game.floor + 1e-4
+    """Whether the first attack leaves 0, or the floor of uniform monitors, so that none can be stronger."""
+    left = estimate(game, strategy, attacks.take([0]), np.ones(1), affordable(game, 4096), random)
+    return left.value < _least(game, strategy) + 1e-4
 
 
 def strongest(

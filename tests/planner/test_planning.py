@@ -6,8 +6,10 @@ import pytest
 
 import knightlib as kl
 from knightlib.planner import sizing
+from knightlib.planner.api import make_plan
 from knightlib.planner.deployment import schedule
-from knightlib.planner.planning import PLAN, TODAY, example_network, make_plan
+from knightlib.planner.findings import PLAN, TODAY
+from knightlib.planner.request import example_network
 
 
 def islands(**changes):
@@ -49,11 +51,12 @@ def test_the_search_comes_close_to_the_least_k_in_few_solves(utility, k):
     assert len(points) <= 10
 
 
-def test_the_number_of_processes_changes_nothing():
+def test_the_number_of_cores_changes_nothing():
     game = kl.Game(example_network(), alpha=15, beta=10, k=5, c1=2, c2=2)
     one, two = (make_plan(game, effort=0.01, goal=0.6, jobs=jobs) for jobs in (1, 2))
     assert one.points == two.points
     pd.testing.assert_frame_equal(one.comparison, two.comparison)
+    pd.testing.assert_frame_equal(one.scenarios, two.scenarios)
 
 
 def test_a_schedule_repeats_only_under_an_rng():
@@ -63,7 +66,18 @@ def test_a_schedule_repeats_only_under_an_rng():
     assert len({tuple(monitors) for monitors in schedule(defender, 60, 4)}) > 1
 
 
-@pytest.mark.parametrize("option", [{"goal": 95}, {"monitors": []}, {"monitors": [8]}, {"jobs": 0}])
+@pytest.mark.parametrize(
+    "option",
+    [
+        {"goal": 95},
+        {"monitors": []},
+        {"monitors": [8]},
+        {"jobs": 0},
+        {"p_range": (0.6, 0.9)},
+        {"p_range": 0.3},
+        {"scenarios": {}},
+    ],
+)
 def test_bad_options(option):
     with pytest.raises(ValueError, match=next(iter(option))):
         make_plan(islands(), **option)

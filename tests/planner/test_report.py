@@ -11,9 +11,9 @@ from scipy.spatial.distance import pdist
 
 import knightlib as kl
 from knightlib.planner import folder, report
+from knightlib.planner.api import make_plan
 from knightlib.planner.atlas import layout
 from knightlib.planner.folder import FILES, check_output, write_plan
-from knightlib.planner.planning import make_plan
 from knightlib.planner.wording import verdict
 
 NAMES = ["<script>alert(1)</script>", "=SUM(A1)", "$x_1$ \\frac{", "'quoted\", too", "-1+1", "東京"]
@@ -55,7 +55,7 @@ def plan(tmp_path_factory):
 
 @pytest.fixture
 def quick_page(monkeypatch):
-    monkeypatch.setattr(folder, "report", lambda *_, seeded: "page")
+    monkeypatch.setattr(folder, "report", lambda *_, **__: "page")
 
 
 @pytest.mark.filterwarnings("error")
@@ -115,8 +115,22 @@ def test_a_bad_output_is_refused_early(tmp_path):
     for out, message in ((tmp_path / "file" / "x", "is no folder"), (tmp_path, "plan.json"), ("", "name")):
         with pytest.raises(ValueError, match=message):
             check_output(out)
-    with pytest.raises(ValueError, match="periods=0"):
-        check_output(tmp_path / "new", periods=0)
+    for periods in (0, 10**12):
+        with pytest.raises(ValueError, match=f"periods={periods}"):
+            check_output(tmp_path / "new", periods=periods)
+
+
+def test_display_names_and_fixed_monitors_are_listed_in_full(tmp_path):
+    graph = nx.empty_graph(50)
+    nx.set_node_attributes(graph, {v: f"host-{v}." for v in graph}, "name")
+    net = kl.Network.from_networkx(graph, p=0.5)
+    game = kl.Game(net, alpha=1, beta=1, k=1, c1=1, c2=0, entry_points=range(45), fixed=["host-0."])
+    page = Page(make_plan(game, jobs=1).save(tmp_path, periods=2))
+    listed = page.text.partition("45 entry points")[2].partition("Arcs the attacker")[0]
+    assert listed.count("host-") == 45
+    assert "movable ones add 2.3 points" in " ".join(page.text.split())  # one of the 44 other entry points
+    assert rows(tmp_path / "coverage.csv")[0] == ["0", "1.0", "host-0.", "1"]
+    assert [row[3] for row in rows(tmp_path / "schedule.csv")] == ["1", "0", "1", "0"]
 
 
 def test_rounding_never_overstates():
@@ -150,16 +164,19 @@ def searched(plan, chances=(0.3, 0.2) * 4, **changes):
 
 def test_the_floor_is_claimed_only_for_a_plan_that_it_is_proved_for(islands):
     uneven, even = searched(islands), searched(islands, [0.25] * 8)
-    assert "floor of 25.0% is proved for evenly drawn monitors, not for this plan" in report.summary(uneven)
+    assert (
+        "at least 25.0%, whatever the attack and the probabilities. That is not proved for this plan"
+        in report.summary(uneven)
+    )
     assert "not proved for this plan" in report.bounds(uneven)
-    assert "proved for evenly drawn monitors only" in report.sizing(uneven)
-    assert "is proved to earn the floor of 25.0%" in report.summary(even)
+    assert "proved for drawing lots only" in report.sizing(uneven)
+    assert "proved to win at least 25.0%" in report.summary(even) and "not proved" not in report.summary(even)
     assert "as in this plan" in report.bounds(even)
     assert "What this plan is proved to earn" in report.bounds(islands)
 
 
 def test_a_proved_number_of_monitors_says_how_they_are_drawn(islands):
-    assert verdict(searched(islands))[1] == "For 70%, 6 monitors will do if drawn evenly, and that is proved."
+    assert verdict(searched(islands))[1] == "For 70%, 6 monitors will do if drawn by lot, and that is proved."
     two_doors = make_plan(islands.solution.game.replace(entry_points=[0, 5]), jobs=1)
     assert verdict(two_doors)[1] == "For 95%, 2 monitors will do, and that is proved."
 
@@ -175,6 +192,7 @@ def test_the_summary_tells_of_a_short_audit_and_of_the_bound(islands, cut_short,
     plan = searched(islands, cut_short=cut_short, bound=bound)
     assert ("cut short" in report.summary(plan)) == bool(cut_short)
     assert ("against every attack" in report.bounds(plan)) == (bound is not None)
+    assert not cut_short or report.summary(plan).index("cut short") < report.summary(plan).index("Draw lots")
     assert (f"at least {shown} against every attack" in report.summary(plan)) == (bound is not None)
 
 

@@ -91,10 +91,12 @@ def test_where_outbreaks_barely_reach_alpha_the_search_picks_the_likeliest_parts
 
 def test_a_search_that_is_cut_short_warns_and_says_so_in_every_result(monkeypatch, tmp_path):
     game = kl.Game(kl.datasets.generated(120, 380), alpha=10, beta=5, k=1)
-    assert kl.audit(game, {0}, effort=0.001, samples=64).cut_short is False
+    uneven = kl.DefenderStrategy.from_coverage(game.network, {v: (1 + v % 2) / 180 for v in range(120)})
+    assert kl.audit(game, uneven, effort=0.001, samples=64).cut_short is False
     monkeypatch.setattr(Resources.__new__, "__defaults__", (1, Settings(most_work=1e4)))
     with pytest.warns(UserWarning, match="cut short"):
-        assert kl.audit(game, {0}, effort=0.001, samples=64).cut_short is True
+        assert kl.audit(game, uneven, effort=0.001, samples=64).cut_short is True
+    assert kl.audit(game, {0}, effort=0.001, samples=64).cut_short is False  # no attack can leave less than 0
     game = game.replace(beta=40, k=5, c1=2)
     with pytest.warns(UserWarning, match="cut short"):
         solution = kl.solve(game, effort=0.01)

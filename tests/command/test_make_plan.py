@@ -1,6 +1,5 @@
 """`make plan` from the outside, and the reading of its variables."""
 
-import importlib
 import os
 import shutil
 import subprocess
@@ -10,22 +9,21 @@ from pathlib import Path
 import pytest
 
 import knightlib as kl
+from knightlib.command import variables
 
 ROOT = Path(__file__).parents[2]
 OWN = {"NETWORK": "edges.csv", "K": "1", "ALPHA": "2", "BETA": "2"}
 needs_make = pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")
 
 
-@pytest.fixture
-def script(monkeypatch):
-    monkeypatch.syspath_prepend(ROOT / "notebooks")
-    return importlib.import_module("plan")
+def typed(assignments, environment=None):
+    return variables.parse([f"{name}={text}" for name, text in assignments.items()], environment or {})
 
 
 @pytest.fixture
-def make(script):
-    unset = {name.upper() for name in script.defaults(script.NOTEBOOK)}
-    environment = {name: value for name, value in os.environ.items() if name not in unset}
+def make():
+    environment = {name: value for name, value in os.environ.items() if name not in variables.KNOWN}
+    environment |= {"MODEL": "a-language-model", "PROFILE": "work"}  # other programs' own
 
     def run(**variables):
         command = [
@@ -44,8 +42,8 @@ def make(script):
 def test_awkward_names_pass_through_and_a_failed_run_changes_nothing(make, tmp_path):
     file, out = tmp_path / 'Bob\'s "net" $HOME #1 `x` {y} \\ é.csv', tmp_path / "my 'plan' $(K)"
     file.write_text("source,target\na,b\nb,c\nc,a\nc,c\n")
-    variables = OWN | {"NETWORK": file, "OUT": out, "C1": 1, "C2": 0, "MONITORS": "a", "JOBS": 1}
-    done = make(**variables, P=0.5)
+    given = OWN | {"NETWORK": file, "OUT": out, "C1": 1, "C2": 0, "MONITORS": "a", "JOBS": 1}
+    done = make(**given, P=0.5)
     assert done.returncode == 0, done.stderr
     # By hand: half of the outbreaks spread, and then cover two of the three nodes.
     assert kl.load_solution(out / "plan.json").utility.value == pytest.approx(1 - 0.5 / 3)
@@ -53,7 +51,7 @@ def test_awkward_names_pass_through_and_a_failed_run_changes_nothing(make, tmp_p
     before = {path.name: path.read_bytes() for path in out.iterdir()}
     assert before.keys() == {"report.html", "coverage.csv", "schedule.csv", "plan.json"}
 
-    failed = make(**variables)
+    failed = make(**given)
     assert failed.returncode != 0
     assert "No column is named as a probability" in failed.stderr and "Traceback" not in failed.stderr
     assert {path.name: path.read_bytes() for path in out.iterdir()} == before
@@ -80,9 +78,9 @@ def test_a_misspelt_variable_is_refused(make):
         ("NETWORK", "2024", "2024"),
     ],
 )
-def test_values(script, name, text, value):
-    found = script.parameters(OWN | {name: text})[name.lower()]
-    assert (found, type(found)) == (value, type(value))
+def test_values(name, text, value):
+    for given in (typed(OWN | {name: text}), typed({}, OWN | {name: text})):
+        assert (given[name.lower()], type(given[name.lower()])) == (value, type(value))
 
 
 @pytest.mark.parametrize(
@@ -92,16 +90,35 @@ def test_values(script, name, text, value):
         (OWN | {"P": "0,1"}, "point for decimals"),
         (OWN | {"NETWORK": ""}, "NETWORK is empty"),
         (OWN | {"DIRECTED": "both"}, "true or false"),
-        ({"NETWORK": "edges.csv", "K": "3"}, "also needs ALPHA.*BETA"),
-        ({"SOURCE": "1"}, "no NETWORK"),
-        ({"MAKEFLAGS": "s -- k=3"}, "Did you mean K"),
+        (OWN | {"MODEL": "repeatd"}, "choose from independent, repeated"),
     ],
 )
-def test_bad_values(script, environment, message):
-    with pytest.raises(ValueError, match=message):
-        script.parameters(environment)
+def test_bad_values(environment, message):
+    for sources in ((environment, {}), ({}, environment)):
+        with pytest.raises(ValueError, match=message):
+            typed(*sources)
 
 
-def test_a_near_miss_in_the_environment_is_pointed_out(script, capsys):
-    assert script.parameters({"MONITOR": "a", "PATH": "/bin"}) == {}
+@needs_make
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"NETWORK": "edges.csv", "K": 3}, "also needs alpha and beta. For example, give K=10"),
+        ({"SOURCE": 1}, "SOURCE=1 says how to read a file"),
+        ({"k": 3}, "Did you mean K"),
+        ({"PERIODS": 10**12}, "PERIODS=1000000000000: give at most"),
+    ],
+)
+def test_bad_requests(make, given, message):
+    assert message in make(**given).stderr
+
+
+def test_a_near_miss_in_the_environment_is_pointed_out(capsys):
+    assert typed({}, {"MONITOR": "a", "PATH": "/bin"}) == {}
     assert capsys.readouterr().err == "Warning: MONITOR is set, but is not used. Did you mean MONITORS?\n"
+
+
+@pytest.mark.parametrize("name", ["MODEL", "JOBS", "TARGET", "LABELS"])
+def test_another_programs_variable_is_pointed_out_and_not_used(name, capsys):
+    assert typed({"K": "3"}, {name: "x86_64"}) == {"k": 3}
+    assert name in capsys.readouterr().err
