@@ -21,7 +21,7 @@ PLAN, LOTS, TODAY, FIXED = "this plan", "uniform random", "today's monitors", "f
 
 
 def is_even(solution: Solution) -> bool:
-    """Whether the strategy is to draw lots: by equal chances, or by listing every set with the same weight."""
+    """Whether the strategy is to draw lots: by equal chances, or as a list of all sets, each as likely."""
     game, weights = solution.game, solution.defender.weights
     listed = all(part.is_fixed for part in solution.defender.placements) and np.allclose(weights, weights[0])
     return is_uniform(game, solution.defender) or (

@@ -25,7 +25,7 @@ _BY_START = {
     r"%+ ?MatrixMarket": ".mtx",
     r"<(\?xml|!--|!doctype|html\b|(\w+:)?(graphml|gexf)\b)": ".graphml",
     r'\{\s*["}]|\[\s*[{\[]': ".json",
-    r"#separator \\x09\n": "zeek",
+    r"#separator \\x09 *\n": "zeek",
     rf"{_COMMENTS}(\w++[ \t]++\S.*+\s*+{_COMMENTS}){{0,20}}?graph\s*\[": ".gml",
     rf"{_COMMENTS}(.*+\s*+){{0,3}}?\*\s*(vertices|network)\b": "pajek",
     r"#.*\n# GMT .*\n#.*\n(?!.*\{)": ".adjlist",  # as NetworkX writes it

@@ -36,8 +36,7 @@ def _missing_marks(links: Links) -> Iterator[str]:
         yield (
             f"{' and '.join(found)} usually marks a missing value, but was read as a node, "
             f"on {rows:,} of the rows: give missing={found[0] if len(found) == 1 else found!r} "
-            "to drop those arcs, or missing=[] "
-            "if it is a name."
+            "to drop those arcs, or missing=[] if it is a name."
         )
 
 
@@ -63,8 +62,7 @@ def _lists(labels: list[str]) -> Iterator[str]:
             if is_bracketed(label) or len(parts) > 1 and known > (mark == "," and ", " in label):
                 yield (
                     f"{shown(label)} was read as one node, but looks like a list: "
-                    f"give split={mark!r} to make "
-                    "an arc for each of its items."
+                    f"give split={mark!r} to make an arc for each of its items."
                 )
                 return
 
@@ -80,8 +78,7 @@ def _zeros(listing: Listing) -> Iterator[str]:
         if numeric and _MANY * len(values) <= zeros < len(values):
             yield (
                 f"Column {column} is 0 on {zeros / len(values):.0%} of the rows, "
-                "and those were read as arcs too: "
-                f"if 0 means no link, give where={column}."
+                f"and those were read as arcs too: if 0 means no link, give where={column}."
             )
 
 
