@@ -221,8 +221,9 @@ def _run_all(runs: Mapping[Path, dict[str, Any]], figures: Path, folder: Path, s
     with tempfile.TemporaryDirectory() as staging:
         for path, parameters in runs.items():
             print(f"Running {path.name}", flush=True)
-            executed[path.name] = execute(path, None, parameters | {"out": staging}, show_parameters=False)
-            if show_parameters:
+            writes = {"out": staging} if "out" in defaults(path) else {}
+            executed[path.name] = execute(path, None, parameters | writes, show_parameters=False)
+            if show_parameters and writes:
                 _show_parameters(executed[path.name], parameters | {"out": os.fspath(figures)})
         try:
             fresh = published.read(published.files_in(staging))

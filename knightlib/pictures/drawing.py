@@ -19,7 +19,7 @@ from ..model.network import Network, find_arc, locate
 from ..paper.cascade import outbreak_rounds
 from ..paper.utility import window_of
 from ..solving.solution import Solution
-from .style import BLUE, GREY, VERMILION
+from .style import BLUE, GREY, VERMILION, Chart
 
 MOST_NODES = 100
 
@@ -147,7 +147,7 @@ def _right_of(spans: Array) -> Array:
 def panels(count: int, columns: int = 3) -> tuple[Figure, list[Axes]]:
     """A figure with room for so many drawings."""
     columns, rows = min(count, columns), -(-count // columns)
-    figure = Figure(figsize=(4 * columns, 3.3 * rows + 0.3))
+    figure = Chart(figsize=(4 * columns, 3.3 * rows + 0.3))
     figure.subplots_adjust(0.02, 0.02, 0.98, 1 - 0.8 / figure.get_figheight(), 0.08, 0.2)
     return figure, [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
 

@@ -41,7 +41,9 @@ def advise(plan: Findings) -> Advice:
 
 def _gain(plan: Findings, ours: float, lots: float, even: bool, better: bool) -> str:
     hedged, monitors = plan.given.hedged, counted(plan.solution.game.k, "monitor")
-    where = "at the worst of the probabilities in your range" if hedged else "at the given probabilities"
+    where = (
+        "at the worst of the probabilities tried in your range" if hedged else "at the given probabilities"
+    )
     if even:
         return (
             f"No way to place {monitors} was found that beats drawing lots, which wins {percent(lots)} of "

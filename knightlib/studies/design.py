@@ -40,7 +40,7 @@ class Design:
             "adjust": [0.5],
         }
     )
-    audited: Sequence[int] = (50, 100, 200, 300, 400, 500, 600, 700)  # iterations of Algorithm 1's long trial
+    audited: Sequence[int] = (100, 200, 300, 400, 500, 600, 760)  # iterations of Algorithm 1's long trial
     shares: Sequence[float] = (0.05, 0.25, 1.0)  # of the default solver's effort, to set beside that trial
     panel: Sequence[int] = (100, 200, 300, 400)  # the β at which Algorithm 1 tests α
     iterations: int = 100  # of Algorithm 1 there
@@ -139,7 +139,7 @@ def sensitivity(d: Design) -> Iterator[Job]:
     yield d.solve(d.base, varied="reference", value="as in Figure 1")
     for name, values in {**d.variants, "draw": [d.rng + 1]}.items():
         for value in values:
-            yield d.solve(d.base._replace(**{name: value}), varied=name, value=str(value))
+            yield d.solve(d.base._replace(**{name: value}), 35, varied=name, value=str(value))
 
 
 def knight_iterations(d: Design) -> Iterator[Job]:

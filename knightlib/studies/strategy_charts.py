@@ -77,7 +77,7 @@ def _window(ax: Axes, portrait: Portrait) -> None:
         if len(nodes) > len(window) / 25:
             ax.text(places.mean(), _MOST, str(number), color=colour, ha="center", va="top", size=9)
         start += len(nodes)
-    ax.set_title(f"The window of one outbreak: it expects {window['chance'].sum():.2f} monitors")
+    ax.set_title(f"One window: its chances sum to {window['chance'].sum():.2f}")
     ax.set_xlabel("its nodes, by the round that infected them (0 is the seeds)")
 
 

@@ -23,7 +23,7 @@ def make(*arguments, **environment):
 
 
 def committed():
-    files = [*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("figures/*")]
+    files = [*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("figures/**/*.*")]
     return {path: path.read_bytes() for path in files}
 
 
@@ -43,7 +43,7 @@ def test_the_quick_profile(tmp_path):
     done = make("figures", "PROFILE=quick", f"OUT={out}")
     assert done.returncode == 0, done.stderr
     assert committed() == before
-    assert "NOT the paper's network" in done.stdout and "[8/8] alpha=" in done.stdout
+    assert "NOT the paper's network" in done.stdout and "/9] alpha=" in done.stdout
     assert {path.name for path in out.glob("figure1*")} == {
         f"figure1-stand-in.{x}" for x in ("csv", "pdf", "png")
     }
@@ -54,10 +54,10 @@ def test_the_quick_profile(tmp_path):
     assert (table.high >= table.floor).all() and "The ceiling came out" not in done.stderr
     assert pd.read_csv(out / "claims-quick.csv").verdict.tolist()[:2] == ["holds", "holds"]
     notebooks = sorted(out.glob("*.ipynb"))
-    assert [path.name[:2] for path in notebooks] == ["01", "02", "03", "05"]
+    assert [path.name[:2] for path in notebooks] == ["01", "02", "03", "05", "06", "07"]
     for path in notebooks:
         assert any("image/png" in output.get("data", {}) for output in assert_tidy(path))
-    assert "**Convergence.**" in json.dumps(assert_tidy(notebooks[2])[0])
+    assert "loaded none of the published" in json.dumps(assert_tidy(notebooks[2])[0])
 
 
 def test_two_runs_write_the_same_bytes_whatever_kernel_is_installed(tmp_path):
@@ -69,9 +69,9 @@ def test_two_runs_write_the_same_bytes_whatever_kernel_is_installed(tmp_path):
         variables = ["ALPHA=0.1", "BETA=20", "K=5", "C1=2", "EFFORT=1e-3", f"OUT={out}"]
         environment = {"JUPYTER_PATH": str(tmp_path / "jupyter"), "KNIGHTLIB_CACHE": str(tmp_path / cache)}
         done = make("figure1", *variables, **environment)
-        assert "[1/1] alpha=812 beta=20 k=5" in done.stdout, done.stderr
-        written.append({path.name: path.read_bytes() for path in out.iterdir()})
-    assert written[0] == written[1] and len(written[0]) == 4
+        assert "/2] alpha=812 beta=20 k=5" in done.stdout, done.stderr
+        written.append({path.name: path.read_bytes() for path in out.rglob("*.*")})
+    assert written[0] == written[1] and len(written[0]) == 7
 
 
 def test_braces_in_the_checkouts_path_and_a_long_tmpdir(tmp_path):

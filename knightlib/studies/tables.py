@@ -1,0 +1,46 @@
+"""The small tables that the notebooks show, from the large ones of a `Study`."""
+
+import pandas as pd
+
+from .portrait import Portrait
+from .replication import SOLVER, has_converged
+
+_DEGREES = {"0 or 1": 1, "2 or 3": 3, "4 to 9": 9, "10 or more": float("inf")}
+
+
+def by_in_degree(portrait: Portrait) -> pd.DataFrame:
+    """For each band of in-degrees, its share of the nodes, of the monitors, and of the attack's seeds."""
+    nodes = portrait.nodes.assign(node=1, seed=portrait.nodes.index.isin(portrait.attack.seeds))
+    bands = pd.cut(nodes["in_degree"], [-1, *_DEGREES.values()], labels=list(_DEGREES))
+    sums = nodes.groupby(bands, observed=False)[["node", "chance", "seed"]].sum()
+    names = ["share of the nodes", "of the monitors", "of the attack's seeds"]
+    return (sums / sums.sum()).set_axis(names, axis=1).rename_axis("in-degree")
+
+
+def endings(sizes: pd.DataFrame, first: int, last: int) -> pd.DataFrame:
+    """For each kind of attack, how many outbreaks end under `first` nodes, up to `last`, and past it."""
+    names = [f"under {first:,} nodes", "in between", f"{last:,} or more"]
+    ends = pd.cut(sizes["size"], [0, first, last, float("inf")], right=False, labels=names)
+    return (
+        sizes.groupby(["attack", ends], observed=False)["outbreaks"].sum().unstack().rename_axis(columns=None)
+    )
+
+
+def by_alpha(table: pd.DataFrame, index: str, column: str = "utility") -> pd.DataFrame:
+    """A column of values for the lowest α, one for the highest, and the `change` between them."""
+    wide = table.pivot(index=index, columns="alpha", values=column).rename_axis(columns=None)
+    return wide.rename(columns="α = {:,}".format).assign(change=wide.iloc[:, -1] - wide.iloc[:, 0])
+
+
+def beside_default(table: pd.DataFrame, figure1: pd.DataFrame) -> pd.DataFrame:
+    """Games that Algorithm 1 solved, with the `default_utility` that each has in Figure 1."""
+    return table.merge(
+        figure1[["alpha", "beta", "k", "utility"]].rename(columns={"utility": "default_utility"})
+    )
+
+
+def by_size(table: pd.DataFrame) -> pd.DataFrame:
+    """Algorithm 1 on each network, with the `default_utility` there and whether it `converged`."""
+    ours = table["solver"] == SOLVER
+    default = table[ours].set_index("n")["utility"].rename("default_utility")
+    return table[~ours].join(default, on="n").assign(converged=has_converged)
