@@ -51,9 +51,11 @@ class Drawing:
         """Each node shaded by its chance of holding a monitor."""
         most = max(coverage.values()) or 1
         self.filled(ax, {v: colormaps["Blues"](0.85 * q / most) for v, q in coverage.items() if q > 0})
+        notes: list[Array] = []
         for i, v in enumerate(self.network.nodes):
             if coverage.get(v, 0) >= (0.005 if self.network.n <= 20 else most / 2):
-                self._note(ax, self._beside(i), f"{coverage[v]:.0%}", BLUE)
+                notes.append(self._beside(i, notes))
+                self._note(ax, notes[-1], f"{coverage[v]:.0%}", BLUE)
 
     def attack(self, ax: Axes, attack: Attack) -> None:
         """The seeds filled, and each bent arc marked with its old and new probability."""
@@ -76,14 +78,16 @@ class Drawing:
             for i in locate(self.network, "rounds", nodes):
                 self._note(ax, self._beside(i), f"round {number}", "dimgrey")
 
-    def _beside(self, node: int) -> Array:
+    def _beside(self, node: int, notes: Sequence[Array] = ()) -> Array:
         """The emptiest place next to a node. A long name takes the room above it."""
         long = len(str(self.network.nodes[node])) > 2
         angles = np.pi / 4 * np.array([6, 5, 7, 4, 0] if long else [6, 2, 5, 7, 1, 3, 4, 0])
         places = self.spots[node] + np.c_[np.cos(angles), np.sin(angles)] * np.add(self.radius, (0.18, 0.09))
         middles = (self.spots[self.network.sources] + self.spots[self.network.targets]) / 2
         taken = np.vstack([np.delete(self.spots, node, axis=0), middles, [(9, 9)]])
-        return places[np.minimum(cdist(places, taken).min(axis=1), 0.25).argmax()]
+        room = np.minimum(cdist(places, taken).min(axis=1), 0.25)
+        clear = cdist(places, np.vstack([(9, 9), *notes])).min(axis=1) > 0.2  # a note is wider than a node
+        return places[(room + clear).argmax()]
 
     def filled(
         self, ax: Axes, fills: Mapping[Hashable, Any], *, ringed: Any = (), bold: Sequence[int] = ()

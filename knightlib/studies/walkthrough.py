@@ -45,9 +45,8 @@ def duel_figure(game: Game, duels: Mapping[str, tuple[DefenderStrategy, Audit]])
     for i, (name, (strategy, found)) in enumerate(duels.items()):
         picture.coverage(axes[i], strategy.coverage())
         picture.attack(axes[count + i], found.attack)
-        axes[i].set_title(
-            f"{name}\n{np.count_nonzero(node_chances(strategy) == 0)} nodes are never watched", size=10
-        )
+        bare = np.count_nonzero(node_chances(strategy) == 0)
+        axes[i].set_title(name + (f"\n{bare} nodes are never watched" if bare else ""), size=10)
         axes[count + i].set_title(f"The worst attack found\nleaves {found.utility:.2f}", size=10)
     return figure
 

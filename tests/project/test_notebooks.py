@@ -45,7 +45,8 @@ def test_the_quick_profile(tmp_path):
     assert committed() == before
     assert "NOT the paper's network" in done.stdout and "/9] alpha=" in done.stdout
     assert {path.name for path in out.glob("figure1*")} == {
-        f"figure1-stand-in.{x}" for x in ("csv", "pdf", "png")
+        "figure1-quick.csv",
+        *(f"figure1-stand-in.{x}" for x in ("csv", "pdf", "png")),
     }
     table = pd.read_csv(out / "figure1-stand-in.csv")
     assert len(table) == 8 and set(table.alpha) == {812, 2029}
