@@ -28,6 +28,7 @@ from knightlib.studies.replication import STAND_IN, paper_network
 
 HERE = Path(__file__).resolve().parent
 FIGURES = HERE.parent / "figures"
+PLANNER = "04-your-network"
 NEUTRAL = {"scheduler", "jobs"}  # they say where games are solved, and change no result
 # The quick profile of a notebook that has no `profile` parameter of its own.
 QUICK = {"02-figure-1": {"alpha": [0.1, 0.25], "beta": [50, 200], "k": [60, 100], "effort": 0.005}}
@@ -222,6 +223,8 @@ def _run_all(runs: Mapping[Path, dict[str, Any]], figures: Path, folder: Path, s
         for path, parameters in runs.items():
             print(f"Running {path.name}", flush=True)
             writes = {"out": staging} if "out" in defaults(path) else {}
+            if path.stem == PLANNER:  # its files are no figures, and it guards earlier ones by itself
+                writes = {"out": os.fspath(figures)} if show_parameters else {}
             executed[path.name] = execute(path, None, parameters | writes, show_parameters=False)
             if show_parameters and writes:
                 _show_parameters(executed[path.name], parameters | {"out": os.fspath(figures)})
