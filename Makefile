@@ -9,6 +9,7 @@ make lint       run ruff and mypy
 make bench      time the library beside its peers (ARGS goes to the benchmarks)
 
 figures and figure1 take PROFILE=quick, ALPHA, BETA, K, C1, C2, ADJUST, RNG, EFFORT, RUNS, OUT, JOBS and SCHEDULER.
+plan takes the options of `knightlib plan` in capitals: see docs/planning.md.
 Every target uses PYTHON if given, else an active conda environment that has the library, else its own .venv.
 More is in docs/running.md.
 endef

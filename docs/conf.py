@@ -27,7 +27,7 @@ napoleon_use_ivar = True
 _MANUAL = ["game", "running", "planning", "reading-networks", "solvers", "search", "oracles", "paper"]
 _CONTENTS = {
     "Notebooks": ["notebooks/*"],
-    "Manual": [f"docs/{page}" for page in (*_MANUAL, "performance", "api")],
+    "Manual": [f"docs/{page}" for page in (*_MANUAL, "plan-file", "performance", "api")],
 }
 
 

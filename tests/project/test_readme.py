@@ -45,6 +45,6 @@ def test_python_blocks_run(page, tmp_path, monkeypatch):
     names = {}
     for slow, code in blocks:
         with monkeypatch.context() as patch:
-            for name in ("sweep", "solve", "audit", "baselines", "compare") if slow else ():
+            for name in ("sweep", "solve", "audit", "baselines", "compare", "plan") if slow else ():
                 patch.setattr(kl, name, partial(hurried, getattr(kl, name)))
             exec(compile(code, page, "exec"), names)
