@@ -81,7 +81,7 @@ GROUPS = {
             "the chance that an infection crosses a link: a number, weighted-cascade, uniform, or a column "
             "(1 is a position and 1.0 a probability; default: the file's own)",
         ),
-        "p_range": Option(pair, "LOW,HIGH", "hedge the plan over this range for p"),
+        "p_range": Option(pair, "LOW,HIGH", "hedge the plan over this range around p"),
         "goal": Option(share, "SHARE", "find the number of monitors that wins this often (default: 95%)"),
     },
     "monitors and attacker (NODES are names with commas between, or a file of them)": {

@@ -75,9 +75,11 @@ def _more(plan: Findings, earned: float, estimated: bool) -> tuple[str, int | No
     if earned >= plan.goal - 1e-9:
         fewer = plan.needed is not None and plan.needed < game.k and not plan.given.hedged
         return f"That meets your goal of {goal}." + (f" {need(plan)}" if fewer else ""), None
+    if plan.given.hedged and count is None:
+        return f"That is short of your goal of {goal}, which no number of monitors is proved to reach.", None
     if estimated or count is None or count <= game.k:
         count = plan.needed if plan.needed and plan.needed > game.k else None
-        return ("At the given probabilities: " if plan.given.hedged else "") + need(plan), count
+        return need(plan), count
     words = f"For your goal of {goal}, get {counted(count, 'monitor')} and draw lots: that is proved to do."
     if plan.needed is not None and game.k < plan.needed < count:
         words += f" A plan that trusts the given probabilities may get there with about {plan.needed:,}."

@@ -71,6 +71,7 @@ def _map(ax: Axes, solution: Solution, chances: Array, narrow: bool) -> None:
     bar = ax.figure.colorbar(
         dots, ax=ax, shrink=0.7, format=PercentFormatter(1), location="bottom" if narrow else "right"
     )
+    bar.locator = MaxNLocator(3 if narrow else 6)
     bar.set_label("chance of holding a monitor")
     seeds = locate(network, "seeds", solution.attack.seeds)
     ring: dict[str, Any] = {"facecolors": "none", "edgecolors": VERMILION, "linewidths": 1.6, "zorder": 3}

@@ -52,7 +52,7 @@ def badly_posed(plan: Findings) -> list[str]:
         f"{remedy.alpha:,} or less would make the question real. "
     )
     if remedy.factor is None:
-        words += "No higher probability was found to help: check that the links were read the right way."
+        words += "Multiplying the probabilities does not help: check them, and the links' direction."
     else:
         mean = "a mean " * bool(game.network.p.min() < game.network.p.max())
         words += (
@@ -94,14 +94,14 @@ def need(plan: Findings) -> str:
         most = "a monitor on every candidate" if last.k == len(game.sites) else counted(last.k, "monitor")
         return f"The goal of {goal} was not reached: even {most} gave only {percent(last.utility)}."
     # A smaller number than that for uniform monitors can only come from a game that was solved exhaustively.
-    by_lot = " if drawn by lot" if enough and enough == proved_enough(game, plan.goal) else ""
+    how = " if drawn by lot" if enough == proved_enough(game, plan.goal) else " at the given probabilities"
     if needed == 0:
         why = "the fixed ones seem to be enough" if game.fixed else "outbreaks seldom get large"
         return f"For {goal} no {'further ' * bool(game.fixed)}monitor seems needed, since {why}."
     if needed == enough:
-        return f"For {goal}, {counted(needed, 'monitor')} will do{by_lot}, and that is proved."
+        return f"For {goal}, {counted(needed, 'monitor')} will do{how}, and that is proved."
     proof = "No number is" if enough is None else f"{enough:,} {'is' if enough == 1 else 'are'}"
-    return f"For {goal} you need about {counted(needed, 'monitor')}. {proof} proved to be enough{by_lot}."
+    return f"For {goal} you need about {counted(needed, 'monitor')}. {proof} proved to be enough{how if enough else ''}."
 
 
 def cautions(plan: Findings) -> list[str]:

@@ -146,3 +146,11 @@ def test_an_interrupt_ends_the_parts_that_are_running():
         running.wait()
         raise KeyboardInterrupt
     assert isinstance(part.exception(timeout=300), CancelledError)
+
+
+def test_a_hedge_that_falls_short_is_not_excused_by_the_given_probabilities():
+    """From c the outbreak never meets a candidate, and at the worst it spreads nine times in ten."""
+    net = kl.Network.from_arcs("abcd", [0, 2], [1, 3], p=0.02)
+    game = kl.Game(net, alpha=2, beta=2, k=1, c1=1, c2=0, candidates=["a", "b"])
+    reasons = kl.plan(game, p_range=(0.02, 0.9), jobs=1).advice.reasons
+    assert "10.0%" in reasons[0] and "short of your goal" in reasons[-1]

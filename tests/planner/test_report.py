@@ -178,7 +178,9 @@ def test_the_floor_is_claimed_only_for_a_plan_that_it_is_proved_for(islands):
 def test_a_proved_number_of_monitors_says_how_they_are_drawn(islands):
     assert verdict(searched(islands))[1] == "For 70%, 6 monitors will do if drawn by lot, and that is proved."
     two_doors = make_plan(islands.solution.game.replace(entry_points=[0, 5]), jobs=1)
-    assert verdict(two_doors)[1] == "For 95%, 2 monitors will do, and that is proved."
+    assert (
+        verdict(two_doors)[1] == "For 95%, 2 monitors will do at the given probabilities, and that is proved."
+    )
 
 
 def test_a_plan_under_the_floor_gets_a_caution(islands):
