@@ -101,7 +101,8 @@ def need(plan: Findings) -> str:
     if needed == enough:
         return f"For {goal}, {counted(needed, 'monitor')} will do{how}, and that is proved."
     proof = "No number is" if enough is None else f"{enough:,} {'is' if enough == 1 else 'are'}"
-    return f"For {goal} you need about {counted(needed, 'monitor')}. {proof} proved to be enough{how if enough else ''}."
+    proof += f" proved to be enough{how if enough else ''}."
+    return f"For {goal} you need about {counted(needed, 'monitor')}. {proof}"
 
 
 def cautions(plan: Findings) -> list[str]:
