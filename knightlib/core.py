@@ -1,5 +1,7 @@
 """The names that load together, on the first use of any. The cache's hash is then of the code that runs."""
 
+# ruff: noqa: F401
+
 from .model import datasets
 from .model.attacks import AttackerStrategy
 from .model.game import Attack, Game
@@ -16,27 +18,3 @@ from .solving.solve import solve
 from .studies.imm import most_influential
 from .sweeps.baselines import baselines, compare
 from .sweeps.sweep import sweep
-
-__all__ = [
-    "Attack",
-    "AttackerStrategy",
-    "Audit",
-    "DefenderStrategy",
-    "Estimate",
-    "Game",
-    "Network",
-    "Solution",
-    "audit",
-    "baselines",
-    "best_monitors",
-    "compare",
-    "core_lp",
-    "datasets",
-    "load_solution",
-    "most_influential",
-    "outbreak_rounds",
-    "outbreak_sizes",
-    "solve",
-    "sweep",
-    "utility",
-]

@@ -22,6 +22,7 @@ import papermill
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 
+from knightlib.command.options import as_number
 from knightlib.model.files import write_atomically
 from knightlib.studies import published
 from knightlib.studies.replication import STAND_IN, paper_network
@@ -86,10 +87,8 @@ def typed(name: str, text: str, default: Any) -> Any:
             return _WORDS[text.lower()]
         if default is not None:
             raise ValueError(f"{name}={text!r}: give true or false.")
-    if re.fullmatch(r"[-+]?\d+", text):
-        return int(text)
-    if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text):
-        return float(text)
+    if (number := as_number(text)) is not None:
+        return number
     if default is None:
         return text
     raise ValueError(f"{name}={text!r}: give a number.")

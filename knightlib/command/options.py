@@ -7,12 +7,17 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 
-def number(text: str) -> int | float:
-    text = text.strip()
+def as_number(text: str) -> int | float | None:
     if re.fullmatch(r"[-+]?\d+", text):
         return int(text)
     if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text):
         return float(text)
+    return None
+
+
+def number(text: str) -> int | float:
+    if (value := as_number(text.strip())) is not None:
+        return value
     raise ValueError("give a number" + (", with a point for decimals and no commas" if "," in text else ""))
 
 

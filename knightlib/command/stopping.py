@@ -2,11 +2,11 @@
 
 import os
 import signal
-import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import NoReturn
+
+from ..orphans import when_orphaned
 
 _SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
@@ -49,12 +49,5 @@ def tidily() -> Iterator[None]:
 
 
 def with_parent() -> None:
-    """Stop if the parent process is killed outright, which tells its children nothing."""
-    parent = os.getppid()
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os.kill(os.getpid(), signal.SIGTERM)
-
-    threading.Thread(target=watch, daemon=True).start()
+    """Stop if the parent process is killed outright."""
+    when_orphaned(os.getppid(), lambda: os.kill(os.getpid(), signal.SIGTERM))

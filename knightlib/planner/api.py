@@ -87,7 +87,7 @@ class Plan(Findings):
         return f"Plan({self.advice.headline} With k={self.solution.game.k}: utility {utility})"
 
     def _repr_html_(self) -> str:
-        return f'<div class="tex2jax_ignore mathjax_ignore">{report.summary(self)}</div>'
+        return report.summary(self).for_jupyter()
 
 
 def plan(

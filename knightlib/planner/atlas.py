@@ -1,5 +1,7 @@
 """A layout that is quick on networks of many thousands of nodes, where force-directed ones are not."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, shortest_path
@@ -11,6 +13,7 @@ from ..model.network import Network
 _PIVOTS, _MOST_REFINED, _STEPS = 50, 1500, 60
 
 
+@lru_cache(maxsize=1)  # a report draws its map at two widths
 def layout(network: Network) -> tuple[Array, Array]:
     """The positions of the nodes to draw, and a spot for each, with the long side level.
 

@@ -25,9 +25,11 @@ _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff]")
 class Section(str):
     """A part of the report, in HTML. Jupyter shows it."""
 
-    def _repr_html_(self) -> str:
+    def for_jupyter(self) -> str:
         # The classes keep MathJax from typesetting a name such as $x_1$.
         return f'<div class="tex2jax_ignore mathjax_ignore">{self}</div>'
+
+    _repr_html_ = for_jupyter
 
     def _repr_pretty_(self, printer: Any, _: bool) -> None:
         printer.text("(a part of the report, in HTML)")

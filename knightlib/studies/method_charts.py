@@ -1,6 +1,6 @@
 """Pictures of Algorithm 1's convergence, and of the baselines."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
@@ -57,22 +57,23 @@ def knight_work(history: pd.DataFrame, default: pd.DataFrame, *, title: str = ""
 
 def knight_alphas(table: pd.DataFrame, *, title: str = "") -> Figure:
     """For each α, what Algorithm 1 reports against β and what its strategies earn."""
-    groups = table.sort_values("beta").groupby("alpha")
-    figure, axes = panels(len(groups), title, sharey=True)
-    for ax, (alpha, rows) in zip(axes, groups, strict=True):
-        _draw(ax, rows, "beta")
-        ax.set(title=f"α = {alpha / rows['n'].iloc[0]:.2g}n", xlabel="β, in nodes", xticks=rows["beta"])
-    axes[0].set_ylabel("defender's utility")
-    return legend_below(figure, columns=2)
+    figure = _against_beta(table, "alpha", lambda alpha: f"α = {alpha / table['n'].iloc[0]:.2g}n", title)
+    for ax in figure.axes:
+        ax.set_xticks(table["beta"].unique())
+    return figure
 
 
 def knight_panel(table: pd.DataFrame, *, title: str = "") -> Figure:
-    """For each k, what Algorithm 1 reports against β and what its strategies earn."""
-    groups = table.sort_values("beta").groupby("k")
+    """The same for each k."""
+    return _against_beta(table, "k", "k = {}".format, title)
+
+
+def _against_beta(table: pd.DataFrame, by: str, heading: Callable[[Any], str], title: str) -> Figure:
+    groups = table.sort_values("beta").groupby(by)
     figure, axes = panels(len(groups), title, sharey=True)
-    for ax, (k, rows) in zip(axes, groups, strict=True):
+    for ax, (value, rows) in zip(axes, groups, strict=True):
         _draw(ax, rows, "beta")
-        ax.set(title=f"k = {k}", xlabel="β, in nodes")
+        ax.set(title=heading(value), xlabel="β, in nodes")
     axes[0].set_ylabel("defender's utility")
     return legend_below(figure, columns=2)
 

@@ -60,11 +60,6 @@ class Portrait:
         )
 
     @property
-    def sizes(self) -> np.ndarray:
-        """Where each of its outbreaks ended."""
-        return np.array(self.result["course"]["sizes"])
-
-    @property
     def window(self) -> pd.DataFrame:
         """The rows of `nodes` that are in the window of one outbreak, with the `round` that infected each."""
         rounds = enumerate(self.result["course"]["window"])

@@ -2,8 +2,6 @@
 
 import copy
 import os
-import threading
-import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
@@ -13,6 +11,7 @@ from typing import Any, NamedTuple
 from joblib.externals.loky import ProcessPoolExecutor
 
 from ..model.network import Network
+from ..orphans import when_orphaned
 from .cache import code_version
 
 _ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("NUMBA", "OMP", "OPENBLAS", "MKL")}
@@ -59,11 +58,5 @@ def on_worker(version: str, function: Callable[..., Any], network: Network, *arg
 
 def _die_with(parent: int) -> None:
     """A sweep that is killed outright must not leave its workers behind."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(1)
-        os._exit(1)
-
     if os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()
+        when_orphaned(parent, lambda: os._exit(1))

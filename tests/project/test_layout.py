@@ -15,6 +15,7 @@ ROOT = Path(__file__).parents[2]
 FLOORS = [
     "__version__",
     "released",
+    "orphans",
     "progress",
     "compiled",
     "model",
