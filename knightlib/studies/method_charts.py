@@ -48,8 +48,9 @@ def knight_work(history: pd.DataFrame, default: pd.DataFrame, *, title: str = ""
         [history.assign(utility=history["audited"]), default.rename(columns={"utility": "default_utility"})]
     )
     _draw(ax, table, "seconds", dense=("lp_value",))
-    for row in history.dropna(subset="audited").itertuples():
-        place: dict[str, Any] = {"xytext": (0, 7), "textcoords": "offset points", "ha": "center"}
+    for i, row in enumerate(history.dropna(subset="audited").itertuples()):
+        lift = 7 + 10 * (i == 1)  # the first two audits lie close together
+        place: dict[str, Any] = {"xytext": (0, lift), "textcoords": "offset points", "ha": "center"}
         ax.annotate(row.iteration, (row.seconds, row.audited), color=COLOURS[2], size=8, **place)
     ax.set(xlabel="seconds on one core (the small numbers are iterations)", ylabel="defender's utility")
     return legend_below(figure, columns=2)
