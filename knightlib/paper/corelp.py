@@ -5,24 +5,61 @@
 The attacker's mix y is the solution of the dual: y[θ] is the price of θ's constraint.
 """
 
-import threading
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 import pulp
 from numpy.typing import ArrayLike
 
+from ..engine.growing import GrowingProblem
 from ..model.checks import Array
 
 _TOLERANCE = 1e-6
-_HIGHS = threading.Lock()
 
 
 class Equilibrium(NamedTuple):
     value: float
     defender: Array  # a weight for each row
     attacker: Array  # a weight for each column
+
+
+class CoreLP:
+    """Call it with a matrix of payoffs. The next may have more rows and columns, and only those are added."""
+
+    def __init__(self) -> None:
+        self._range = (np.nan, np.nan)  # of the payoffs
+
+    def __call__(self, payoffs: Array) -> Equilibrium:
+        if self._range != (payoffs.min(), payoffs.max()):
+            self._range = (payoffs.min(), payoffs.max())
+            self._begin()
+        # The solver's tolerances are absolute, and utilities close to 1 differ only in late digits.
+        scaled = (payoffs - payoffs.max()) / (np.ptp(payoffs) or 1)
+        for row in scaled[len(self.x) :, : len(self.attacks)]:
+            self._add_monitors(row)
+        for column in scaled.T[len(self.attacks) :]:
+            self._add_attack(column)
+        self.problem.solve()
+        x = _mix([variable.varValue for variable in self.x])
+        y = _mix([constraint.pi for constraint in self.attacks])
+        return _checked(payoffs, x, y)
+
+    def _begin(self) -> None:
+        """Maximise U subject to Σ x[M] = 1, as yet with no set M and no attack."""
+        self.problem = GrowingProblem("CoreLP", maximise="U")
+        self.total = self.problem.add_constraint("mix", [], "==", 1)
+        self.x: list[pulp.LpVariable] = []
+        self.attacks: list[pulp.LpConstraint] = []
+
+    def _add_monitors(self, row: Array) -> None:
+        """A variable x[M] ≥ 0, which counts in the total and earns `row` against the attacks."""
+        terms = [(self.total, 1.0), *zip(self.attacks, row.tolist(), strict=True)]
+        self.x.append(self.problem.add_variable(f"x{len(self.x)}", terms))
+
+    def _add_attack(self, column: Array) -> None:
+        """A constraint Σ_M x[M] ρ_θ(M) - U ≥ 0."""
+        terms = [*zip(self.x, column.tolist(), strict=True), (self.problem.objective, -1.0)]
+        self.attacks.append(self.problem.add_constraint(f"attack{len(self.attacks)}", terms, ">=", 0))
 
 
 def core_lp(payoffs: ArrayLike) -> Equilibrium:
@@ -39,6 +76,11 @@ def core_lp(payoffs: ArrayLike) -> Equilibrium:
         A named tuple of the game's `value`, the `defender`'s weight for each row, and the `attacker`'s
         weight for each column.
 
+    Raises
+    ------
+    ValueError
+        If the payoffs differ so much in size that the value cannot be had to six digits.
+
     Examples
     --------
     >>> import knightlib as kl
@@ -51,35 +93,25 @@ def core_lp(payoffs: ArrayLike) -> Equilibrium:
         raise ValueError(
             "payoffs must be a matrix of finite numbers: a row per defence, a column per attack."
         )
-    # The solver's tolerances are absolute, and utilities close to 1 differ only in late digits.
-    scaled = (matrix - matrix.max()) / (np.ptp(matrix) or 1)
-    problem = pulp.LpProblem("CoreLP", pulp.LpMaximize)
-    x = [problem.add_variable(f"x{row}", lowBound=0) for row in range(len(matrix))]
-    least = problem.add_variable("U")
-    expression = getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)
-    problem += expression([(least, 1.0)])
-    for j, column in enumerate(scaled.T.tolist()):
-        terms = [(variable, payoff) for variable, payoff in zip(x, column, strict=True) if payoff < -1e-9]
-        problem += expression([*terms, (least, -1.0)]) >= 0, f"attack{j}"
-    problem += expression([(variable, 1.0) for variable in x]) == 1, "mix"
-    # HiGHS keeps a pool of threads, and fails any solve that asks for another size than the pool has.
-    # So ask for no size, and leave no pool behind for the caller's own next solve.
-    with _HIGHS:
-        problem.solve(pulp.HiGHS(msg=False))
-        highspy.Highs.resetGlobalScheduler(True)
-
-    # Solvers have called wrong answers optimal, and the status and the sign of the duals differ between
-    # versions of PuLP. So both mixes are checked against the matrix instead.
-    defender = _mix([variable.varValue for variable in x])
-    attacker = _mix([problem.get_constraint_by_name(f"attack{j}").pi for j in range(matrix.shape[1])])
-    gap = (scaled @ attacker).max() - (defender @ scaled).min()
-    if not gap <= _TOLERANCE:
-        raise RuntimeError(f"The LP solver's answer is no equilibrium: one side could gain {gap:.2g}.")
-    return Equilibrium(float(defender @ matrix @ attacker), defender, attacker)
+    return CoreLP()(matrix)
 
 
 def _mix(values: list[float | None]) -> Array:
     weights = np.abs(np.array(values, dtype=float))
-    weights[weights < 1e-10] = 0
+    weights[weights < 1e-13] = 0
     with np.errstate(invalid="ignore"):
         return weights / weights.sum()
+
+
+def _checked(payoffs: Array, x: Array, y: Array) -> Equilibrium:
+    """Solvers have called wrong answers optimal, so both mixes are checked against the whole matrix."""
+    value = float(x @ payoffs @ y)
+    gap = ((payoffs - value) @ y).max() - (x @ (payoffs - value)).min()
+    if not gap <= _TOLERANCE * (np.ptp(payoffs) or 1):
+        raise RuntimeError(f"The LP solver's answer is no equilibrium: one side could gain {gap:.2g}.")
+    if gap > _TOLERANCE * max(x @ np.abs(payoffs) @ y, 1):
+        raise ValueError(
+            f"The payoffs run from {payoffs.min():g} to {payoffs.max():g}, which is too wide a range: the "
+            f"value is known only to within {gap:.2g}. Give the extreme ones milder values."
+        )
+    return Equilibrium(value, x, y)

@@ -6,22 +6,32 @@ The game's value is
 
 but there are too many sets and attacks to write that matrix down. So KNIGHT solves the game that is
 restricted to a few of each, and lets two oracles add a good response for each player, until neither gains.
+
+`knight` is that loop, `choose_oracles` says what it runs on, and `Convergence` when it ends.
 """
 
 from collections.abc import Callable, Collection, Hashable
 from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ..model.attacks import AttackerStrategy
 from ..model.game import Attack, Game, site_labels
 from ..model.monitors import DefenderStrategy
-from .corelp import Equilibrium, core_lp
-from .restricted import RestrictedGame
+from .attacker_oracle import CHEAP, Enumeration, is_within
+from .corelp import CoreLP, Equilibrium
+from .defender_oracle import exact_greedy, sampled_greedy
+from .restricted import ExactGame, RestrictedGame, SampledGame
 
 Monitors = Collection[Hashable]
 DefenderOracle = Callable[[Game, AttackerStrategy, np.random.Generator], Monitors]
 AttackerOracle = Callable[[Game, DefenderStrategy, np.random.Generator], Attack]
+
+GREEDY_SAMPLES = 4096  # outbreaks for each call of the defender oracle, where payoffs are sampled
+TOLERANCE = 0.01  # a gain that is too small to go on for, where payoffs are sampled
+ROUNDING = 1e-9  # and where they are exact
 
 
 def knight(
@@ -35,6 +45,7 @@ def knight(
     game = restricted.game
     any_monitors = site_labels(game)[: game.k]
     first_alone = np.ones(1)
+    core_lp = CoreLP()
 
     # fmt: off
     restricted.add_monitors(any_monitors)                                                #  1  initialise M̄
@@ -48,6 +59,36 @@ def knight(
         if convergence.reached(restricted, equilibrium, monitors, attack, rng):          #  9  until converged
             return equilibrium                                                           # 10  return (x, y)
     # fmt: on
+
+
+class AttackSearch(Protocol):
+    """An attacker oracle for games in which the paper's enumeration is out of reach."""
+
+    def __call__(self, game: Game, defender: DefenderStrategy, rng: np.random.Generator) -> Attack:
+        """A quick search, for every iteration."""
+
+    def afresh(self, game: Game, defender: DefenderStrategy, rng: np.random.Generator) -> Attack:
+        """A thorough one, for when the quick search gains nothing."""
+
+
+class Oracles(NamedTuple):
+    """What Algorithm 1 runs on."""
+
+    restricted: RestrictedGame
+    defender: DefenderOracle
+    attacker: AttackerOracle
+    second_opinion: AttackerOracle | None
+    tolerance: float
+
+
+def choose_oracles(
+    game: Game, search: AttackSearch, rng: np.random.Generator, samples: int = GREEDY_SAMPLES
+) -> Oracles:
+    """A tiny game gets exact payoffs and the paper's enumeration, and any other samples and the `search`."""
+    if is_within(game, CHEAP):
+        return Oracles(ExactGame(game), exact_greedy, Enumeration(game), None, ROUNDING)
+    greedy = partial(sampled_greedy, samples=samples)
+    return Oracles(SampledGame(game, rng), greedy, search, search.afresh, TOLERANCE)
 
 
 @dataclass

@@ -9,8 +9,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
-from scipy import sparse
 
+from ..engine.incidence import Incidence, incidence_of, set_payoffs
 from ..engine.outcomes import Outcomes, exact_payoffs, mask, outcomes
 from ..engine.payoffs import payoffs_of
 from ..engine.windows import sample_windows
@@ -51,7 +51,8 @@ class RestrictedGame(ABC):
         return mix_placements(self.game.network, self.placements[: len(x)], x)
 
     def attacker(self, y: Array) -> AttackerStrategy:
-        return mix_moves(self.game.network, stack(self.moves[: len(y)]), y)
+        played = np.flatnonzero(y)
+        return mix_moves(self.game.network, stack([self.moves[j] for j in played]), y[played])
 
     def row(self, monitors: Iterable[Hashable]) -> Array:
         """ρ of a listed set against each listed attack."""
@@ -103,33 +104,22 @@ class SampledGame(RestrictedGame):
 
     def __init__(self, game: Game, random: np.random.Generator, start: Sequence[Placement] = ()) -> None:
         super().__init__(game)
-        self.placements, self.payoffs = list(start), np.zeros((len(start), 0))
-        self._random, self._start = random, [mix_placements(game.network, [row]) for row in start]
+        self.placements = list(start)
+        self.payoffs = np.zeros((len(start), 0))
+        self._start = [mix_placements(game.network, [row]) for row in start]
+        self._random = random
         self._samples = int(np.clip(100_000 // game.beta, 1000, 8192))  # the paper takes 1,000
-        self._threats: list[sparse.csc_array] = []  # per attack: its windows that reach α, by node
+        self._sets = np.zeros((0, game.k + len(game.posts)), np.int32)  # a row for each set, padded with -1
+        self._outbreaks: list[Incidence] = []  # for each attack
 
     def _new_row(self, monitors: Placement) -> Array:
-        sets = self._by_node([monitors])
-        return np.array([self._utility(threats, sets).item() for threats in self._threats])
+        padded = np.full((1, self._sets.shape[1]), -1, np.int32)
+        padded[0, : len(monitors.nodes)] = monitors.nodes
+        self._sets = np.vstack([self._sets, padded])
+        return np.array([set_payoffs(outbreaks, padded)[0] for outbreaks in self._outbreaks])
 
     def _new_column(self, attack: Moves) -> Array:
         windows = sample_windows(self.game, attack, np.zeros(self._samples), self._random)
-        threats = self._matrix(windows.starts, windows.nodes)[np.flatnonzero(windows.threat)].tocsc()
-        self._threats.append(threats)
+        self._outbreaks.append(incidence_of(windows, self.game.network.n))
         first = [payoffs_of(windows, strategy, self._random).mean() for strategy in self._start]
-        return np.append(first, self._utility(threats, self._by_node(self.placements[len(first) :])))
-
-    def _utility(self, threats: sparse.csc_array, sets: sparse.csc_array) -> Array:
-        """For each set, 1 less the share of all outbreaks that reach α with none of it in the window."""
-        caught = np.diff((threats @ sets).indptr)
-        return 1 - (threats.shape[0] - caught) / self._samples
-
-    def _by_node(self, sets: list[Placement]) -> sparse.csc_array:
-        """Shape (nodes, sets): whether the node is in the set."""
-        starts = np.cumsum([0, *(len(monitors.nodes) for monitors in sets)])
-        return self._matrix(starts, np.concatenate([monitors.nodes for monitors in sets])).T
-
-    def _matrix(self, starts: Array, nodes: Array) -> sparse.csr_array:
-        """Row i marks nodes[starts[i] : starts[i + 1]]."""
-        parts = np.ones(len(nodes), dtype=bool), nodes.astype(np.int32), starts.astype(np.int32)
-        return sparse.csr_array(parts, shape=(len(starts) - 1, self.game.network.n))
+        return np.append(first, set_payoffs(self._outbreaks[-1], self._sets))

@@ -16,7 +16,7 @@ from ..model.monitors import DefenderStrategy, is_uniform
 from ..paper.attacker_oracle import CHEAP, Enumeration, is_exhaustive, is_within
 from ..paper.utility import estimate
 from .search import Resources, Search
-from .settings import SETTINGS
+from .settings import SETTINGS, Stage
 from .sources import has_single_source, try_every_seed
 
 SAMPLES = SETTINGS.samples
@@ -142,16 +142,33 @@ class SearchOracle:
         self.attacks = Moves.blank(0, 0, 0)
 
     def __call__(self, game: Game, defender: DefenderStrategy, rng: np.random.Generator) -> Attack:
-        """Carry on from the attacks found before, with some new starts."""
-        search = self.search = self.search or Search(game, defender, self.resources, self.random)
+        """Carry on from the attacks found before. A quarter of them give way to new starts."""
+        stage = self._stage(game)
+        if self.search is None:
+            settings = self.resources.settings._replace(trials=stage.blocks)
+            self.search = Search(game, defender, self.resources._replace(settings=settings), self.random)
+        search = self.search
         search.aim(defender)
-        stage = self.resources.settings.oracle
-        population = search.population(self.attacks, search.starts(max(stage.attacks - self.attacks.size, 1)))
-        effort = self.resources.effort
-        search.descend(population, stage.at(effort)._replace(steps=math.ceil(stage.steps * effort)), 2)
+        starts = search.starts(max(stage.attacks - self.attacks.size, 0))
+        population = search.population(self.attacks, starts)
+        search.descend(population, stage, islands=stage.blocks)
         order = np.argsort(-search.scores(population, 2 * stage.blocks), kind="stable")
-        self.attacks = population.attacks.take(order[: stage.attacks - 2])
+        self.attacks = population.attacks.take(order[: stage.attacks - stage.attacks // 4])
         return decode(game.network, self.attacks)
+
+    def _stage(self, game: Game) -> Stage:
+        """The work of one call.
+
+        With few seeds a new start soon catches up, so many attacks are kept. With many seeds it never does,
+        and more is gained by bettering a few attacks, for more steps where the window is long.
+        """
+        settings = self.resources.settings
+        effort = self.resources.effort
+        most = settings.oracle.at(effort)
+        attacks = min(max(settings.oracle_seeds // game.most_seeds, 2), most.attacks)
+        blocks = max(most.blocks * attacks // most.attacks, 1)
+        steps = max(settings.oracle.steps, game.beta * settings.oracle_steps_per_node)
+        return Stage(attacks, blocks, math.ceil(steps * effort), most.work)
 
     def afresh(self, game: Game, defender: DefenderStrategy, rng: np.random.Generator) -> Attack:
         """A second opinion: a new search, half as long as an audit's."""

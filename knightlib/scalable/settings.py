@@ -66,6 +66,8 @@ class Settings(NamedTuple):
     glance: float = 0.2  # the effort of a first look at uniform monitors, which mostly shows them to be worse
     samples: int = 16_384  # the fresh outbreaks on which the attack that was found is scored
     oracle: Stage = Stage(8, 2, 4, 1e6)  # for each call by Algorithm 1, which makes hundreds
+    oracle_seeds: int = 40  # in all the attacks that it keeps, so that it keeps fewer large ones
+    oracle_steps_per_node: float = 0.025  # of the window, if that comes to more steps
 
     # Training
     sparring: int = 8  # the attacks in play: with more, each would lag further behind the chances

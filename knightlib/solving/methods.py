@@ -1,7 +1,6 @@
-"""The three methods of `solve`. Each picks its oracles, runs, and puts a `Solution` together."""
+"""The three methods of `solve`. Each runs, has its strategy audited, and puts a `Solution` together."""
 
 import warnings
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,13 +10,21 @@ from ..model.attacks import AttackerStrategy, mix_moves
 from ..model.checks import Array
 from ..model.game import Game
 from ..model.monitors import DefenderStrategy
-from ..paper.attacker_oracle import CHEAP, Enumeration, is_exhaustive, is_within
+from ..paper.attacker_oracle import Enumeration, is_exhaustive
 from ..paper.corelp import Equilibrium
-from ..paper.defender_oracle import exact_greedy, oracle_samples, sampled_greedy
+from ..paper.defender_oracle import oracle_samples
 from ..paper.estimate import exactly
 from ..paper.exact import EverySet
-from ..paper.knight import AttackerOracle, Convergence, DefenderOracle, knight
-from ..paper.restricted import ExactGame, SampledGame
+from ..paper.knight import (
+    GREEDY_SAMPLES,
+    ROUNDING,
+    AttackerOracle,
+    Convergence,
+    DefenderOracle,
+    choose_oracles,
+    knight,
+)
+from ..paper.restricted import ExactGame
 from ..progress import Progress
 from ..scalable.attacker import SAMPLES, SearchOracle, affordable
 from ..scalable.auto import Outcome
@@ -26,14 +33,11 @@ from ..scalable.search import Resources
 from .audit import Audit, run_audit, scored
 from .solution import Solution
 
-_ROUNDING = 1e-9
-TOLERANCE, GREEDY_SAMPLES = 0.01, 4096  # of Algorithm 1, where payoffs are sampled
-
 
 def solve_exactly(game: Game, show: Progress) -> Solution:
     """Algorithm 1 with exact payoffs, and a best response for both players."""
     restricted, unused = ExactGame(game), np.random.default_rng(0)
-    convergence = Convergence(10_000, _ROUNDING, lambda _, row: show(f"Exact solver: gap {row['gap']:.1g}"))
+    convergence = Convergence(10_000, ROUNDING, lambda _, row: show(f"Exact solver: gap {row['gap']:.1g}"))
     value, x, y = knight(restricted, EverySet(game), Enumeration(game), convergence, unused)
     attack, defended = restricted.strongest_attack(x), convergence.history[-1]["defended"]
     return _solution(
@@ -63,23 +67,19 @@ def solve_by_knight(
     attacker_oracle: AttackerOracle | None = None,
 ) -> Solution:
     """Algorithm 1 as written. Whichever oracles it runs on, the library's own attacker audits the result."""
-    iterations, tiny = checks.count("iterations", iterations), is_within(game, CHEAP)
-    if tolerance is None:
-        tolerance = _ROUNDING if tiny else TOLERANCE
-    tolerance = checks.probability("tolerance", tolerance)
+    iterations = checks.count("iterations", iterations)
     every = None if audit_every is None else checks.count("audit_every", audit_every)
     samples = oracle_samples(game, None, epsilon, delta, GREEDY_SAMPLES)
     playing, watching = random.spawn(2)
 
-    restricted = ExactGame(game) if tiny else SampledGame(game, playing)
-    second_opinion = None
-    if defender_oracle is None:
-        defender_oracle = exact_greedy if tiny else partial(sampled_greedy, samples=samples)
-    if attacker_oracle is None and tiny:
-        attacker_oracle = Enumeration(game)
-    elif attacker_oracle is None:
-        search = SearchOracle(resources, playing)
-        attacker_oracle, second_opinion = search, search.afresh
+    oracles = choose_oracles(game, SearchOracle(resources, playing), playing, samples)
+    if tolerance is not None:
+        oracles = oracles._replace(tolerance=checks.probability("tolerance", tolerance))
+    if defender_oracle is not None:
+        oracles = oracles._replace(defender=defender_oracle)
+    if attacker_oracle is not None:
+        oracles = oracles._replace(attacker=attacker_oracle, second_opinion=None)
+    restricted = oracles.restricted
 
     def audited(x: Array, stream: np.random.Generator) -> Audit:
         return run_audit(game, restricted.defender(x), resources, stream, [restricted.strongest_attack(x)])
@@ -89,8 +89,8 @@ def solve_by_knight(
         if every and (row["iteration"] % every == 0 or row["iteration"] == 1):
             row["audited"] = audited(equilibrium.defender, watching).utility.value
 
-    convergence = Convergence(iterations, tolerance, watch, second_opinion)
-    value, x, y = knight(restricted, defender_oracle, attacker_oracle, convergence, playing)
+    convergence = Convergence(iterations, oracles.tolerance, watch, oracles.second_opinion)
+    value, x, y = knight(restricted, oracles.defender, oracles.attacker, convergence, playing)
     show("Auditing")
     attacker = restricted.attacker(y)
     return _solution(
@@ -156,7 +156,7 @@ def _solution(
 
 def _checked_ceiling(ceiling: float, floor: float) -> float:
     """Only rounding is evened out. To lift a wrong ceiling to the floor would claim to know the value."""
-    if ceiling < floor - _ROUNDING:
+    if ceiling < floor - ROUNDING:
         warnings.warn(
             f"The ceiling came out as {ceiling:.6g}, under the proved floor of {floor:.6g}, so it is given "
             "as 1. Sampling does that in at most one solve in 1,000: try another rng.",

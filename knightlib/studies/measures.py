@@ -19,14 +19,13 @@ from ..model.monitors import DefenderStrategy, node_chances
 from ..paper.cascade import outbreak_rounds
 from ..paper.corelp import Equilibrium
 from ..paper.defender_oracle import sampled_greedy
-from ..paper.knight import Convergence, knight
+from ..paper.knight import GREEDY_SAMPLES, TOLERANCE, Convergence, knight
 from ..paper.restricted import SampledGame
 from ..paper.utility import window_of
 from ..progress import Progress
 from ..scalable.attacker import SearchOracle
 from ..scalable.search import Resources
 from ..solving.audit import audit, run_audit
-from ..solving.methods import GREEDY_SAMPLES, TOLERANCE
 from ..solving.solution import Solution
 from ..solving.solve import StandIns, seed_of, solve_checked
 from ..sweeps.cache import Row
