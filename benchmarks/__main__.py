@@ -14,6 +14,8 @@ PARTS = {
     "audits": "strategies on other networks, against a second attacker and a longer audit",
     "regimes": "generated games of every kind, against all attackers",
     "speed": "the time for those games, beside the first release's",
+    "knight": "400 iterations of Algorithm 1, beside those of an earlier commit",
+    "hour": "Algorithm 1 on the reference game, for an hour of one core",
     "ablation": "what each mechanism of the solver is worth",
     "scale": "time and memory, up to a million nodes",
 }

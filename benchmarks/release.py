@@ -52,20 +52,20 @@ def _ask(job: str, game: kl.Game, placements: Placements | None) -> Any:
     network = game.network
     arrays = {name: getattr(network, name).tolist() for name in _ARRAYS}
     question = pickle.dumps((job, network.nodes, arrays, game.parameters, placements))
-    environment = os.environ | {"PYTHONPATH": str(_checkout())}
+    environment = os.environ | {"PYTHONPATH": str(checkout(COMMIT))}
     command = [sys.executable, "-P", __file__]
     done = subprocess.run(command, input=question, env=environment, stdout=subprocess.PIPE, check=True)
     return pickle.loads(done.stdout)
 
 
-def _checkout() -> Path:
-    """The release's library, unpacked once into the user's cache, where its compiled kernels stay too."""
-    folder = kl.datasets.cache_folder() / f"release-{COMMIT}"
+def checkout(commit: str) -> Path:
+    """A commit's library, unpacked once into the user's cache, where its compiled kernels stay too."""
+    folder = kl.datasets.cache_folder() / f"release-{commit}"
     if not folder.is_dir():
         root = Path(__file__).parents[1]
-        done = subprocess.run(["git", "archive", COMMIT, "knightlib"], cwd=root, capture_output=True)
+        done = subprocess.run(["git", "archive", commit, "knightlib"], cwd=root, capture_output=True)
         if done.returncode:
-            raise ValueError(f"This needs a git clone that holds commit {COMMIT}: {done.stderr.decode()}")
+            raise ValueError(f"This needs a git clone that holds commit {commit}: {done.stderr.decode()}")
         with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
             archive.extractall(folder, filter="data")
     return folder

@@ -12,7 +12,7 @@ from collections.abc import Callable, Hashable, Sequence
 import numpy as np
 
 from ..engine.cover import greedy_cover
-from ..engine.windows import sample_mix
+from ..engine.windows import join, sample_mix
 from ..model import checks
 from ..model.attacks import AttackerStrategy, legal_moves
 from ..model.checks import Rng
@@ -21,6 +21,7 @@ from .estimate import accuracy, log_choose, martingale_samples
 from .utility import exact_utility
 
 _MOST_ENTRIES = 2**28  # nodes in all the sampled windows: 2 GB, with the index that greedy builds
+_PILOT = 256  # the outbreaks that tell whether the others need be followed to α
 
 
 def greedy(candidates: Sequence[Hashable], k: int, worth: Callable[[set[Hashable]], float]) -> set[Hashable]:
@@ -45,6 +46,21 @@ def sampled_greedy(
     Each outbreak draws its attack independently, as the bound of `oracle_samples` assumes.
     """
     windows = sample_mix(game, *legal_moves(game, attacker), samples, rng)
+    return {game.network.nodes[v] for v in greedy_cover(game, windows)[0]}
+
+
+def quick_greedy(
+    game: Game, attacker: AttackerStrategy, rng: np.random.Generator, *, samples: int
+) -> set[Hashable]:
+    """`sampled_greedy`, with most outbreaks stopped after their window if those of a pilot all reach α.
+
+    Following an outbreak to α is most of the work. If a share f of them fall short, the pilot misses that
+    with chance (1 - f)^256. So on average, under 0.15% of the sample is wrongly taken for a threat.
+    """
+    moves, weights = legal_moves(game, attacker)
+    pilot = sample_mix(game, moves, weights, _PILOT, rng)
+    rules = game.replace(alpha=1) if pilot.threat.all() else game
+    windows = join([pilot, sample_mix(rules, moves, weights, samples - _PILOT, rng)])
     return {game.network.nodes[v] for v in greedy_cover(game, windows)[0]}
 
 

@@ -22,7 +22,7 @@ from ..model.game import Attack, Game, site_labels
 from ..model.monitors import DefenderStrategy
 from .attacker_oracle import CHEAP, Enumeration, is_within
 from .corelp import CoreLP, Equilibrium
-from .defender_oracle import exact_greedy, sampled_greedy
+from .defender_oracle import exact_greedy, quick_greedy, sampled_greedy
 from .restricted import ExactGame, RestrictedGame, SampledGame
 
 Monitors = Collection[Hashable]
@@ -82,12 +82,17 @@ class Oracles(NamedTuple):
 
 
 def choose_oracles(
-    game: Game, search: AttackSearch, rng: np.random.Generator, samples: int = GREEDY_SAMPLES
+    game: Game, search: AttackSearch, rng: np.random.Generator, samples: int | None = None
 ) -> Oracles:
-    """A tiny game gets exact payoffs and the paper's enumeration, and any other samples and the `search`."""
+    """A tiny game gets exact payoffs and the paper's enumeration, and any other samples and the `search`.
+
+    With `samples`, the defender oracle follows that many outbreaks to α, as the bound of Theorem 1 asks.
+    """
     if is_within(game, CHEAP):
         return Oracles(ExactGame(game), exact_greedy, Enumeration(game), None, ROUNDING)
-    greedy = partial(sampled_greedy, samples=samples)
+    greedy = partial(quick_greedy, samples=GREEDY_SAMPLES)
+    if samples is not None:
+        greedy = partial(sampled_greedy, samples=samples)
     return Oracles(SampledGame(game, rng), greedy, search, search.afresh, TOLERANCE)
 
 

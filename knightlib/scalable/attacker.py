@@ -168,7 +168,9 @@ class SearchOracle:
         attacks = min(max(settings.oracle_seeds // game.most_seeds, 2), most.attacks)
         blocks = max(most.blocks * attacks // most.attacks, 1)
         steps = max(settings.oracle.steps, game.beta * settings.oracle_steps_per_node)
-        return Stage(attacks, blocks, math.ceil(steps * effort), most.work)
+        return Stage(
+            attacks, blocks, math.ceil(steps * effort), most.work * min(2 * attacks / most.attacks, 1)
+        )
 
     def afresh(self, game: Game, defender: DefenderStrategy, rng: np.random.Generator) -> Attack:
         """A second opinion: a new search, half as long as an audit's."""

@@ -69,7 +69,9 @@ def solve_by_knight(
     """Algorithm 1 as written. Whichever oracles it runs on, the library's own attacker audits the result."""
     iterations = checks.count("iterations", iterations)
     every = None if audit_every is None else checks.count("audit_every", audit_every)
-    samples = oracle_samples(game, None, epsilon, delta, GREEDY_SAMPLES)
+    samples = None
+    if epsilon is not None or delta is not None:
+        samples = oracle_samples(game, None, epsilon, delta, GREEDY_SAMPLES)
     playing, watching = random.spawn(2)
 
     oracles = choose_oracles(game, SearchOracle(resources, playing), playing, samples)
