@@ -16,6 +16,7 @@ PARTS = {
     "speed": "the time for those games, beside the first release's",
     "knight": "400 iterations of Algorithm 1, beside those of an earlier commit",
     "hour": "Algorithm 1 on the reference game, for an hour of one core",
+    "convergence": "the networks and numbers of seeds for which Algorithm 1 converges",
     "ablation": "what each mechanism of the solver is worth",
     "scale": "time and memory, up to a million nodes",
 }

@@ -15,6 +15,7 @@ READING: dict[str, dict[str, Any]] = {
     "detailed_list_of_contacts_Hospital.dat_.gz": {"p": 0.1, "directed": False, "source": 1, "target": 2},
     "email-Eu-core.txt": {"p": 0.05, "directed": True},
     "out.opsahl-powergrid": {"p": 0.6},
+    "USAir97.net": {"p": 0.15},
     "Cogentco.graphml": {"p": 0.6},
 }
 REFERENCE = {"alpha": 0.1, "beta": 100, "k": 60}

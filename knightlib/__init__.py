@@ -21,7 +21,7 @@ True
 To simulate            `Attack`, `outbreak_rounds`, `outbreak_sizes`, `utility`
 The paper's parts      `core_lp`, `best_monitors`, ``solve(game, method="knight")``
 Your own strategies    `DefenderStrategy`, `AttackerStrategy`, `baselines`, `compare`
-Many games             `sweep`, `pictures.figure1`, and `explore` for sliders in Jupyter
+Many games             `sweep`, `pictures.figure1`, `Results`, and `explore` for sliders
 For your own network   `plan`, or the command ``knightlib plan``
 To keep a solution     `Solution.save`, `load_solution`
 =====================  ==================================================================
@@ -32,7 +32,7 @@ In the source, `model/` and `paper/` are the paper, and the rest can be skipped.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .released import forward_imports
+from .compat.forwarding import forward_imports
 
 if TYPE_CHECKING:
     from . import pictures
@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     from .pictures.explore import explore
     from .planner.api import plan
     from .readers import read_network
+    from .studies.results import Results
 
 __version__ = "0.2.0"
 __all__ = [  # noqa: F405
@@ -50,6 +51,7 @@ __all__ = [  # noqa: F405
     "Estimate",
     "Game",
     "Network",
+    "Results",
     "Solution",
     "audit",
     "baselines",
@@ -71,7 +73,12 @@ __all__ = [  # noqa: F405
 ]
 
 
-_HOMES = {"explore": ".pictures.explore", "read_network": ".readers", "plan": ".planner.api"}
+_HOMES = {
+    "explore": ".pictures.explore",
+    "read_network": ".readers",
+    "plan": ".planner.api",
+    "Results": ".studies.results",
+}
 
 
 def __getattr__(name: str) -> Any:

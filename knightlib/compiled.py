@@ -23,11 +23,18 @@ boolean: Callable[[Any], bool] = np.bool_  # type: ignore[assignment]
 intrinsic: Callable[[Any], Callable[..., Any]] = extending.intrinsic
 
 
+def source_files(pattern: str) -> list[Path]:
+    """The library's files that match, without the hidden copies that JupyterLab, editors and macOS leave."""
+    root = Path(__file__).parent
+    found = sorted(root.glob(pattern))
+    return [path for path in found if not any(part.startswith(".") for part in path.relative_to(root).parts)]
+
+
 @cache
 def _kernel_version() -> str:
     """A hash of every source file that holds compiled code."""
     digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
+    for path in source_files("**/*.py"):
         source = path.read_bytes()
         if any(
             mark in source for mark in (b"@kernel", b"@lean_kernel", b"@routine", b"@inline", b"@intrinsic")

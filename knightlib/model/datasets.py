@@ -11,6 +11,7 @@ import warnings
 import zlib
 from dataclasses import replace
 from pathlib import Path
+from typing import NoReturn
 
 import numpy as np
 import platformdirs
@@ -41,6 +42,31 @@ class DataUnavailable(OSError):
     """
 
 
+class AbsentNetwork(Network):
+    """A data set whose file is missing. It has the nodes and notes of `outline`, but no arcs to give."""
+
+    outline: Network
+    reason: str
+
+    def __init__(self, outline: Network, reason: str) -> None:
+        known = {name: getattr(outline, name) for name in ("nodes", "name", "notes", "names", "adjust")}
+        vars(self).update(known, outline=outline, reason=reason)
+
+    def __getattr__(self, name: str) -> NoReturn:
+        if name in ("sources", "targets", "p", "low", "high"):
+            raise DataUnavailable(self.reason)
+        raise AttributeError(name)
+
+    def scaled(self, factor: float, *, adjust: float = 0.1) -> Network:
+        return AbsentNetwork(self.outline.scaled(factor, adjust=adjust), self.reason)
+
+    def __repr__(self) -> str:
+        return f"Network({self.name}: {self.n:,} nodes, and its file is missing)"
+
+    def _repr_html_(self) -> str:
+        return repr(self)
+
+
 def cache_folder() -> Path:
     """Name the folder in which downloads and finished games are kept.
 
@@ -57,7 +83,7 @@ def cache_folder() -> Path:
     return Path(os.environ.get("KNIGHTLIB_CACHE") or platformdirs.user_cache_dir("knightlib")).expanduser()
 
 
-def gnutella(*, adjust: float = 0.1, rng: Rng = 0) -> Network:
+def gnutella(*, adjust: float = 0.1, rng: Rng = 0, missing: str = "raise") -> Network:
     """Load the network of the paper's experiment, with probabilities drawn uniformly from [0, 1).
 
     It looks in the folder named by KNIGHTLIB_DATA, then in `cache_folder()`, and then downloads from SNAP
@@ -69,6 +95,10 @@ def gnutella(*, adjust: float = 0.1, rng: Rng = 0) -> Network:
         How far the attacker can move a probability p: by min(adjust, p, 1 - p) either way.
     rng : int or numpy.random.Generator, default 0
         Draws the probabilities.
+    missing : {"raise", "defer", "stand-in"}, default "raise"
+        What to do if no good copy can be had. "defer" gives the network without its arcs, which is enough to
+        load published results, and raises the error only when the arcs are needed. "stand-in" gives
+        `gnutella_like`, under a name that says so.
 
     Returns
     -------
@@ -91,17 +121,25 @@ def gnutella(*, adjust: float = 0.1, rng: Rng = 0) -> Network:
     """
     checks.probability("adjust", adjust)
     checks.generator(rng)
-    pairs = _gnutella_arcs()
+    checks.one_of("missing", missing, ("raise", "defer", "stand-in"))
+    draw = f", with rng={rng}" if checks.is_number(rng) else ""
+    notes = [
+        "Gnutella on 9 August 2002, from SNAP.",
+        f"Probabilities were drawn uniformly from 0 to 1{draw}.",
+    ]
+    try:
+        pairs = _gnutella_arcs()
+    except DataUnavailable as error:
+        if missing == "stand-in":
+            name = "generated stand-in, NOT the paper's network"
+            return replace(gnutella_like(adjust=adjust, rng=rng), name=name)
+        if missing == "raise" or not draw:
+            raise
+        outline = Network.from_arcs(range(_NODES), [], [], p=0.0, adjust=adjust, name=_NAME, notes=notes)
+        return AbsentNetwork(outline, str(error))
     nodes, ends = np.unique(pairs.ravel(), return_inverse=True)
     return Network.from_arcs(
-        nodes.tolist(),
-        ends[0::2],
-        ends[1::2],
-        p="uniform",
-        adjust=adjust,
-        rng=rng,
-        name=_NAME,
-        notes=["Gnutella on 9 August 2002, from SNAP.", "Probabilities were drawn uniformly from 0 to 1."],
+        nodes.tolist(), ends[0::2], ends[1::2], p="uniform", adjust=adjust, rng=rng, name=_NAME, notes=notes
     )
 
 

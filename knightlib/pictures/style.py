@@ -1,7 +1,10 @@
 """The colours of every picture, and files whose bytes are the same on every run."""
 
 import io
+from collections.abc import Iterable
+from itertools import cycle
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from matplotlib import rc_context
@@ -11,6 +14,16 @@ from ..model.files import PathLike, write_atomically
 
 # From Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, ORANGE, VERMILION, GREEN, GREY = "#0072B2", "#E69F00", "#D55E00", "#009E73", "#999999"
+_K_LOOKS = [
+    (BLUE, "o"),
+    (ORANGE, "s"),
+    (GREEN, "^"),
+    (VERMILION, "D"),
+    ("#CC79A7", "v"),
+    ("#56B4E9", "<"),
+    ("black", ">"),
+]
+_PAPERS_K = (60, 80, 100)
 _UNDATED = {
     "png": {"Software": None},
     "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
@@ -23,6 +36,17 @@ class Chart(Figure):
 
     def _repr_png_(self) -> bytes:
         return rendered(self, "png", dpi=100)
+
+
+def k_looks(budgets: Iterable[int]) -> dict[int, dict[str, Any]]:
+    """A colour and a marker for each k. The paper's three keep theirs, whichever others are drawn."""
+    budgets = sorted(set(budgets))
+    places = {k: _PAPERS_K.index(k) for k in budgets if k in _PAPERS_K}
+    free = cycle(place for place in range(len(_K_LOOKS)) if place not in places.values())
+    looks = {k: _K_LOOKS[places[k] if k in places else next(free)] for k in budgets}
+    return {
+        k: {"color": colour, "marker": marker, "ms": 4, "lw": 1.4} for k, (colour, marker) in looks.items()
+    }
 
 
 def rendered(figure: Figure, kind: str, *, dpi: int = 200) -> bytes:

@@ -9,6 +9,7 @@ from ..model import checks
 SYMBOLS = {"beta": "β", "k": "k", "alpha": "α"}
 SPREAD = 0.005  # the standard deviation between runs of solver and audit that is always allowed for
 SMALLEST = 0.02  # the least rise that counts; the paper's 1,000 outbreaks resolve about 0.03
+CONVERGED = 0.03  # Algorithm 1's own tolerance of 0.01, and room for the noise of two fresh estimates
 Z = float(norm.ppf(0.975))
 
 
@@ -124,14 +125,33 @@ def summary(found: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("claim")
 
 
-def changes(table: pd.DataFrame, reference: int, *, spread: float = SPREAD) -> pd.DataFrame:
+def paired(table: pd.DataFrame, column: str, factor: str) -> pd.Series:
+    """The change in a `column` from the lowest value of `factor` to its highest, where no games share work.
+
+    Each setting of the other two factors is then one independent pair, and the 95% interval is Student's.
+    """
+    wide = table.pivot(index=[name for name in SYMBOLS if name != factor], columns=factor, values=column)
+    change = wide.iloc[:, -1] - wide.iloc[:, 0]
+    half = t.ppf(0.975, len(change) - 1) * change.sem()
+    mean = change.mean()
+    return pd.Series({"pairs": len(change), "mean change": mean, "low": mean - half, "high": mean + half})
+
+
+def has_converged(table: pd.DataFrame) -> pd.Series:
+    """Whether CoreLP's value, a fresh audit and a fresh greedy reply agree, whatever stopped the loop."""
+    values = table[["lp_value", "utility", "greedy"]]
+    return values.max(axis=1) - values.min(axis=1) <= CONVERGED
+
+
+def changes(table: pd.DataFrame, reference: int, *, spread: float = SPREAD, runs: int = 1) -> pd.DataFrame:
     """`table` with each game's change from the row labelled `reference`, a 95% interval, and if it `matters`.
 
     That is "yes" for an interval wholly beyond ±SMALLEST, "no" for one wholly within, and else "unclear".
+    The reference's utility may be the mean of several `runs`.
     """
     error = errors(table, spread)
     change = table["utility"] - table["utility"][reference]
-    half = (Z * np.hypot(error, error[reference])).where(table.index != reference, 0.0)
+    half = (Z * np.hypot(error, error[reference] / runs**0.5)).where(table.index != reference, 0.0)
     matters = np.select(
         [abs(change) - half > SMALLEST, abs(change) + half < SMALLEST], ["yes", "no"], "unclear"
     )

@@ -7,18 +7,19 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ..pictures.panels import AUDITED, COLOURS, GREY, bars, legend_below, panels
+from ..pictures.style import k_looks
 from .claims import SMALLEST, SYMBOLS
 
 
 def gain_over_floor(table: pd.DataFrame, *, title: str = "") -> Figure:
-    """A sweep at one α: the floor alone, and then what optimising adds to it."""
+    """A sweep at one α: the floor alone, and then what the solver adds to it."""
     figure, (left, right) = panels(2, title)
-    for i, (k, rows) in enumerate(table.sort_values("beta").groupby("k")):
-        look: dict[str, Any] = {"color": COLOURS[i % 4], "marker": "os^v"[i % 4], "ms": 4}
-        left.plot(rows["beta"], rows["floor"], "--", label=f"k = {k} monitors", **look)
-        right.plot(rows["beta"], rows["utility"] - rows["floor"], **look)
+    looks = k_looks(table["k"])
+    for k, rows in table.sort_values("beta").groupby("k"):
+        left.plot(rows["beta"], rows["floor"], "--", label=f"k = {k} monitors", **looks[k])
+        right.plot(rows["beta"], rows["utility"] - rows["floor"], **looks[k])
     left.set(title="Uniform monitors, by formula", ylabel="floor", ylim=(0, 1.03))
-    right.set(title="What optimising adds", ylabel="audited utility less the floor")
+    right.set(title="What the default solver adds", ylabel="audited utility less the floor")
     for ax in (left, right):
         ax.set(xlabel="β, the window in nodes", xlim=(0, None))
     return legend_below(figure)
@@ -90,20 +91,6 @@ def outbreak_histogram(sizes: pd.DataFrame, alphas: tuple[int, int], *, title: s
     return legend_below(figure)
 
 
-def alpha_curve(table: pd.DataFrame, alphas: tuple[int, int], *, title: str = "") -> Figure:
-    """Utility against α: on a log scale for small values, and on a linear one for large ones."""
-    table, n = table.sort_values("alpha"), table["n"].iloc[0]
-    figure, axes = panels(2, title, sharey=True)
-    for ax, unit in zip(axes, (1, n), strict=True):
-        x = table["alpha"] / unit
-        ax.axvspan(alphas[0] / unit, alphas[1] / unit, color=GREY, alpha=0.2, lw=0, label="the α of Figure 1")
-        ax.errorbar(x, table["utility"], yerr=bars(table), fmt="o-", color=COLOURS[0], label=AUDITED)
-        ax.plot(x, table["floor"], "--", color=GREY, label="floor (uniform monitors)")
-    axes[0].set(xscale="log", xlabel="α, in nodes", ylabel="defender's utility", ylim=(-0.03, 1.03))
-    axes[1].set_xlabel("α, as a share of the nodes")
-    return legend_below(figure)
-
-
 def sensitivity_chart(table: pd.DataFrame, *, title: str = "") -> Figure:
     """Each variant's utility and floor, from `changes` with the reference first."""
     figure, (ax,) = panels(1, title, width=8, height=1.8 + 0.26 * len(table))
@@ -117,19 +104,3 @@ def sensitivity_chart(table: pd.DataFrame, *, title: str = "") -> Figure:
     ax.set(xlabel="defender's utility; bars are 95% intervals of the change", xlim=(-0.03, 1.03))
     ax.invert_yaxis()
     return legend_below(figure)
-
-
-def alpha_lines(table: pd.DataFrame, *, title: str = "") -> Figure:
-    """A sweep with a panel for each k and a line for each α, so that gaps between lines are α's effect."""
-    groups = table.sort_values("beta").groupby("k")
-    figure, axes = panels(len(groups), title, sharey=True)
-    for ax, (k, games) in zip(axes, groups, strict=True):
-        for i, (alpha, rows) in enumerate(games.groupby("alpha")):
-            look: dict[str, Any] = {"marker": "os^v"[i % 4], "ms": 10 - 2 * (i % 4), "color": COLOURS[i % 4]}
-            label = f"α = {alpha / rows['n'].iloc[0]:.2f}n"
-            ax.errorbar(rows["beta"], rows["utility"], yerr=bars(rows), label=label, mfc="none", **look)
-        floor = games.groupby("beta")["floor"].min()
-        ax.plot(floor.index, floor, "--", color=GREY, label="floor (uniform monitors)")
-        ax.set(title=f"k = {k}", xlabel="β, in nodes", xticks=floor.index)
-    axes[0].set(ylabel=AUDITED, ylim=(-0.03, 1.03))
-    return legend_below(figure, columns=5)

@@ -1,123 +1,71 @@
-"""What the replication measures on one game. Each is a task for `Batch`, and returns plain data.
-
-A result has `rows`, which go into its experiment's table, and may have other parts.
-"""
+"""What the replication measures on one game, besides solving it. `experiments` runs each as a task."""
 
 import json
+import math
 import time
-from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..engine.outbreaks import sample_rounds, sample_sizes
-from ..model.attacks import Moves, encode
+from ..engine.outbreaks import sample_sizes
+from ..model.attacks import Moves
 from ..model.checks import Array
 from ..model.game import Attack, Game
-from ..model.monitors import DefenderStrategy, node_chances
-from ..paper.cascade import outbreak_rounds
+from ..model.monitors import DefenderStrategy, node_chances, uniform_monitors
+from ..paper.cascade import outbreak_sizes
 from ..paper.corelp import Equilibrium
-from ..paper.defender_oracle import sampled_greedy
-from ..paper.knight import GREEDY_SAMPLES, TOLERANCE, Convergence, knight
-from ..paper.restricted import SampledGame
-from ..paper.utility import window_of
-from ..progress import Progress
+from ..paper.knight import Convergence, choose_oracles, knight
 from ..scalable.attacker import SearchOracle
 from ..scalable.search import Resources
 from ..solving.audit import audit, run_audit
-from ..solving.solution import Solution
-from ..solving.solve import StandIns, seed_of, solve_checked
+from ..solving.solve import StandIns, solve
+from ..sweeps.baselines import baselines, compare
 from ..sweeps.cache import Row
 from ..sweeps.sweep import row_of
-from . import replication
 
-OUTBREAKS = 256  # of each worst attack, and from each node
-
-
-def _solve(
-    game: Game,
-    threads: int,
-    stand_ins: StandIns,
-    effort: float,
-    rng: int,
-    method: str = "auto",
-    **options: Any,
-) -> Solution:
-    return solve_checked(game, method, effort, seed_of(rng), threads, stand_ins, Progress(False), **options)
+SOLVER = "default solver"
+_PER_DRAW = 16  # the outbreaks from one draw of random seeds
 
 
 def _rows(table: pd.DataFrame) -> Row:
     return {"rows": json.loads(table.to_json(orient="records"))}
 
 
-def solved(game: Game, threads: int, stand_ins: StandIns, **options: Any) -> Row:
-    """The row that `sweep` gives."""
-    return {"rows": [row_of(_solve(game, threads, stand_ins, **options))]}
+def outbreaks(game: Game, threads: int, _: StandIns, *, effort: float, rng: int, samples: int = 4096) -> Row:
+    """How many outbreaks end at each size, for three kinds of attack.
 
+    The last is the audit's attack on uniform monitors, which has nowhere to hide and so plays for reaching α.
+    """
+    network = game.network
+    random = np.random.default_rng(rng)
 
-def portrayed(game: Game, threads: int, stand_ins: StandIns, *, effort: float, rng: int) -> Row:
-    """That row, with the strategy, the worst attack on it, and the course of that attack's outbreaks."""
-    solution = _solve(game, threads, stand_ins, effort, rng)
-    attack, defender = solution.attack, solution.defender
-    placements = [
-        {
-            "weight": weight,
-            "nodes": part.nodes.tolist(),
-            "chances": [float(f"{q:.7g}") for q in part.chances],
-            "strata": None if part.strata is None else part.strata.tolist(),
-        }
-        for weight, part in zip(defender.weights.tolist(), defender.placements, strict=True)
-    ]
-    return {
-        "rows": [row_of(solution)],
-        "defender": placements,
-        "attack": {"seeds": list(attack.seeds), "edges": [[*arc, p] for arc, p in attack.edges.items()]},
-        "course": _course(game, attack, np.random.default_rng(rng)),
+    def drawn(seeds: int) -> list[Attack]:
+        picks = (
+            random.choice(game.entries, seeds, replace=False) for _ in range(math.ceil(samples / _PER_DRAW))
+        )
+        return [Attack([network.nodes[v] for v in pick]) for pick in picks]
+
+    kinds = {
+        "1 random seed": drawn(1),
+        f"{game.most_seeds} random seeds": drawn(game.most_seeds),
+        "chosen seeds and arcs": [
+            audit(game, uniform_monitors(game), effort=effort, rng=rng, threads=threads).attack
+        ],
     }
-
-
-def _course(game: Game, attack: Attack, random: np.random.Generator) -> Row:
-    """The number infected by each round, the final sizes, and the window of one outbreak."""
-    moves, repeated = encode(game.network, attack), game.model == "repeated"
-    totals = [
-        np.cumsum([len(nodes) for nodes in sample_rounds(game.network, moves, repeated, random)])
-        for _ in range(OUTBREAKS)
-    ]
-    longest = max(map(len, totals))
-    infected = np.array([np.pad(total, (0, longest - len(total)), mode="edge") for total in totals])
-    rounds = outbreak_rounds(game.network, attack, rng=random, model=game.model)
-    window = window_of(game, rounds, random)
-    return {
-        "infected": np.quantile(infected, [0.05, 0.5, 0.95], axis=0).round(1).tolist(),
-        "sizes": infected[:, -1].tolist(),
-        "window": [sorted(nodes & window) for nodes in rounds if nodes & window],  # type: ignore[type-var]
-    }
-
-
-def nodes(game: Game, threads: int, _: StandIns, *, rng: int) -> Row:
-    """Each node's degrees, and its reach: the mean size of an outbreak that it starts alone."""
-    network, random, lone = game.network, np.random.default_rng(rng), Moves.blank(1, 1, 0)
-    out_degree, reach = np.diff(network.starts), np.ones(network.n)
-    for v in np.flatnonzero(out_degree):
-        lone.seeds[0, 0] = v
-        reach[v] = sample_sizes(network, lone, OUTBREAKS // 4, False, random, 1).mean()
-    columns = {
-        "node": network.nodes,
-        "in_degree": np.bincount(network.targets, minlength=network.n),
-        "out_degree": out_degree,
-        "reach": reach.round(1),
-    }
-    return _rows(pd.DataFrame(columns))
-
-
-def outbreaks(game: Game, threads: int, _: StandIns, **options: Any) -> Row:
-    return _rows(replication.outbreaks(game, **options))
+    rows = []
+    for kind, attacks in kinds.items():
+        each = math.ceil(samples / len(attacks))
+        sizes = [outbreak_sizes(network, a, samples=each, rng=random, model=game.model) for a in attacks]
+        rows += [(kind, *pair, network.n) for pair in zip(*np.unique(sizes, return_counts=True), strict=True)]
+    return _rows(pd.DataFrame(rows, columns=["attack", "size", "outbreaks", "n"]))
 
 
 def typical_sizes(game: Game, threads: int, _: StandIns, *, rng: int) -> Row:
     """Where outbreaks from c1 random seeds end: the median, and the 5th and 95th percentiles."""
-    random, moves, sizes = np.random.default_rng(rng), Moves.blank(1, game.most_seeds, 0), []
+    random = np.random.default_rng(rng)
+    moves = Moves.blank(1, game.most_seeds, 0)
+    sizes = []
     for _draw in range(32):
         moves.seeds[0] = random.choice(game.entries, game.most_seeds, replace=False)
         sizes.append(sample_sizes(game.network, moves, 64, game.model == "repeated", random, 1))
@@ -126,57 +74,73 @@ def typical_sizes(game: Game, threads: int, _: StandIns, *, rng: int) -> Row:
 
 
 def contest(game: Game, threads: int, _: StandIns, *, effort: float, rng: int) -> Row:
-    return _rows(replication.contest([game], effort=effort, rng=rng, jobs=1))
+    """`compare` for the default solver and the baselines.
+
+    The solver's row also has `seeds_only`: its utility against an attacker who may not bend arcs.
+    """
+    run: dict[str, Any] = {"effort": effort, "rng": rng, "threads": threads}
+    solution = solve(game, progress=False, **run)
+    own = solution.utility
+    table = compare(game, {SOLVER: solution.defender} | baselines(game, **run), **run)
+    if own.value < table.loc[0, "utility"]:  # the solver's own audit also starts from the attacks of training
+        table.loc[0, ["utility", "low", "high"]] = own.value, own.low, own.high
+    unbent = audit(game.replace(c2=0), solution.defender, attacks=[Attack(solution.attack.seeds)], **run)
+    table.loc[0, "seeds_only"] = unbent.utility.value
+    return _rows(table.assign(alpha=game.alpha, beta=game.beta, k=game.k, floor=game.floor))
 
 
 def _watched(defender: DefenderStrategy) -> Row:
     return {"sets": len(defender.weights), "watched": int(np.count_nonzero(node_chances(defender)))}
 
 
-def reaudited(game: Game, threads: int, _: StandIns, *, audits: int, **options: Any) -> Row:
-    """Algorithm 1, and what further `audits` leave of its strategy, which know none of its attacks."""
-    solution = _solve(game, threads, {}, **options)
-    again = {
-        f"audit_{i}": audit(
-            game, solution.defender, effort=options["effort"], rng=options["rng"] + i, threads=threads
+def reaudited(
+    game: Game, threads: int, _: StandIns, *, audits: int, effort: float, rng: int, **how: Any
+) -> Row:
+    """A solve, and what further `audits` leave of its strategy, which know none of its attacks."""
+    solution = solve(game, effort=effort, rng=rng, threads=threads, progress=False, **how)
+    row = row_of(solution) | _watched(solution.defender)
+    row["attacked"] = float(solution.history["attacked"].iloc[-1])
+    for i in range(1, audits + 1):
+        row[f"audit_{i}"] = audit(
+            game, solution.defender, effort=effort, rng=rng + i, threads=threads
         ).utility.value
-        for i in range(1, audits + 1)
-    }
-    oracle = {"attacked": float(solution.history["attacked"].iloc[-1]), "iterations": len(solution.history)}
-    return {"rows": [row_of(solution) | _watched(solution.defender) | oracle | again]}
+    return {"rows": [row]}
 
 
 def timed(game: Game, threads: int, _: StandIns, *, share: float, effort: float, rng: int) -> Row:
     """The default solver at a `share` of the effort: its seconds on a core, and what a full audit leaves."""
     start = time.process_time()
-    solution = _solve(game, 1, {}, effort * share, rng)
-    seconds, utility = time.process_time() - start, solution.utility.value
+    found: Any = solve(game, effort=effort * share, rng=rng, threads=1, progress=False)
+    seconds = time.process_time() - start
     if share < 1:
-        found = audit(
-            game, solution.defender, effort=effort, rng=rng, attacks=[solution.attack], threads=threads
-        )
-        utility = found.utility.value
-    return {"rows": [{"effort": effort * share, "seconds": round(seconds, 1), "utility": utility}]}
+        found = audit(game, found.defender, effort=effort, rng=rng, attacks=[found.attack], threads=threads)
+    return {
+        "rows": [{"effort": effort * share, "seconds": round(seconds, 1), "utility": found.utility.value}]
+    }
 
 
 def trial(game: Game, threads: int, _: StandIns, *, audited: list[int], effort: float, rng: int) -> Row:
     """Algorithm 1 by iteration, up to the last of those `audited`. Its seconds leave the audits out."""
     playing, watching = np.random.default_rng(rng).spawn(2)
-    restricted, search = SampledGame(game, playing), SearchOracle(Resources(effort), playing)
+    oracles = choose_oracles(game, SearchOracle(Resources(effort), playing), playing)
+    restricted = oracles.restricted
     start = time.process_time()
 
     def judged(x: Array) -> Row:
-        strategy, known = restricted.defender(x), [restricted.strongest_attack(x)]
-        found = run_audit(game, strategy, Resources(effort, threads), watching, known)
+        strategy = restricted.defender(x)
+        found = run_audit(
+            game, strategy, Resources(effort, threads), watching, [restricted.strongest_attack(x)]
+        )
         return _watched(strategy) | {"audited": found.utility.value}
 
     def watch(equilibrium: Equilibrium, row: dict[str, float]) -> None:
         nonlocal start
-        row["seconds"] = round((now := time.process_time()) - start, 1)
+        now = time.process_time()
+        row["seconds"] = round(now - start, 1)
         if row["iteration"] in audited or convergence.stopped == "gap":
             row |= judged(equilibrium.defender)
             start += time.process_time() - now
 
-    convergence = Convergence(max(audited), TOLERANCE, watch, search.afresh)
-    knight(restricted, partial(sampled_greedy, samples=GREEDY_SAMPLES), search, convergence, playing)
+    convergence = Convergence(max(audited), oracles.tolerance, watch, oracles.second_opinion)
+    knight(restricted, oracles.defender, oracles.attacker, convergence, playing)
     return _rows(pd.DataFrame(convergence.history).assign(floor=game.floor))

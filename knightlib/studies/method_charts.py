@@ -18,7 +18,7 @@ _LINES = {
 }
 
 
-def _draw(ax: Axes, table: pd.DataFrame, x: str, dense: Collection[str] = ()) -> None:
+def draw_solvers(ax: Axes, table: pd.DataFrame, x: str, dense: Collection[str] = ()) -> None:
     """The columns that are `dense` get no markers."""
     for column, (label, colour, line) in _LINES.items():
         rows = table.dropna(subset=column)
@@ -32,22 +32,13 @@ def _draw(ax: Axes, table: pd.DataFrame, x: str, dense: Collection[str] = ()) ->
     ax.set_ylim(-0.03, 1.03)
 
 
-def knight_iterations(history: pd.DataFrame, default: float, *, title: str = "") -> Figure:
-    """A table from `knight_trace`, beside the `default` solver's utility."""
-    figure, (ax,) = panels(1, title, width=8)
-    table = history.assign(utility=history["audited"], default_utility=default)
-    _draw(ax, table, "iteration", dense=("lp_value", "default_utility"))
-    ax.set(xlabel="iteration", ylabel="defender's utility")
-    return legend_below(figure, columns=2)
-
-
 def knight_work(history: pd.DataFrame, default: pd.DataFrame, *, title: str = "") -> Figure:
     """Algorithm 1's long trial, and runs of the `default` solver, against the seconds that each took."""
     figure, (ax,) = panels(1, title, width=8, height=4.6)
     table = pd.concat(
         [history.assign(utility=history["audited"]), default.rename(columns={"utility": "default_utility"})]
     )
-    _draw(ax, table, "seconds", dense=("lp_value",))
+    draw_solvers(ax, table, "seconds", dense=("lp_value",))
     for i, row in enumerate(history.dropna(subset="audited").itertuples()):
         lift = 7 + 10 * (i == 1)  # the first two audits lie close together
         place: dict[str, Any] = {"xytext": (0, lift), "textcoords": "offset points", "ha": "center"}
@@ -58,31 +49,26 @@ def knight_work(history: pd.DataFrame, default: pd.DataFrame, *, title: str = ""
 
 def knight_alphas(table: pd.DataFrame, *, title: str = "") -> Figure:
     """For each α, what Algorithm 1 reports against β and what its strategies earn."""
-    figure = _against_beta(table, "alpha", lambda alpha: f"α = {alpha / table['n'].iloc[0]:.2g}n", title)
+    figure = against_beta(table, "alpha", lambda alpha: f"α = {alpha / table['n'].iloc[0]:.2g}n", title)
     for ax in figure.axes:
         ax.set_xticks(table["beta"].unique())
     return figure
 
 
-def knight_panel(table: pd.DataFrame, *, title: str = "") -> Figure:
-    """The same for each k."""
-    return _against_beta(table, "k", "k = {}".format, title)
-
-
-def _against_beta(table: pd.DataFrame, by: str, heading: Callable[[Any], str], title: str) -> Figure:
+def against_beta(table: pd.DataFrame, by: str, heading: Callable[[Any], str], title: str) -> Figure:
     groups = table.sort_values("beta").groupby(by)
     figure, axes = panels(len(groups), title, sharey=True)
     for ax, (value, rows) in zip(axes, groups, strict=True):
-        _draw(ax, rows, "beta")
+        draw_solvers(ax, rows, "beta")
         ax.set(title=heading(value), xlabel="β, in nodes")
     axes[0].set_ylabel("defender's utility")
     return legend_below(figure, columns=2)
 
 
 def knight_sizes(table: pd.DataFrame, *, title: str = "") -> Figure:
-    """A table from `knight_by_size`."""
+    """A table from `tables.by_size`."""
     figure, (ax,) = panels(1, title, width=8)
-    _draw(ax, table, "n")
+    draw_solvers(ax, table, "n")
     ax.set(xscale="log", xlabel="nodes, and whether Algorithm 1 converged", ylabel="defender's utility")
     ax.set_xticks(table["n"], [f"{r.n:,}\n{'yes' if r.converged else 'no'}" for r in table.itertuples()])
     ax.minorticks_off()

@@ -1,20 +1,12 @@
-"""The small tables that the notebooks show, from the large ones of a `Study`."""
+"""The small tables that the notebooks show, from the large ones of the experiments."""
 
 import pandas as pd
 
-from .portrait import Portrait
-from .replication import SOLVER, has_converged
+from ..sweeps.portrait import Portrait
+from .claims import has_converged
+from .measures import SOLVER
 
-_DEGREES = {"0 or 1": 1, "2 or 3": 3, "4 to 9": 9, "10 or more": float("inf")}
-
-
-def by_in_degree(portrait: Portrait) -> pd.DataFrame:
-    """For each band of in-degrees, its share of the nodes, of the monitors, and of the attack's seeds."""
-    nodes = portrait.nodes.assign(node=1, seed=portrait.nodes.index.isin(portrait.attack.seeds))
-    bands = pd.cut(nodes["in_degree"], [-1, *_DEGREES.values()], labels=list(_DEGREES))
-    sums = nodes.groupby(bands, observed=False)[["node", "chance", "seed"]].sum()
-    names = ["share of the nodes", "of the monitors", "of the attack's seeds"]
-    return (sums / sums.sum()).set_axis(names, axis=1).rename_axis("in-degree")
+by_in_degree = Portrait.by_in_degree
 
 
 def endings(sizes: pd.DataFrame, first: int, last: int) -> pd.DataFrame:

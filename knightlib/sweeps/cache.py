@@ -11,22 +11,22 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from ..compiled import source_files
 from ..model.datasets import cache_folder
 from ..model.files import PathLike, write_atomically
 from ..model.game import Game
 
 Row = dict[str, Any]
-_ROOT = Path(__file__).parents[1]
-# Everything that a solve can run, and the modules that call it and turn a solution into a row.
+# Everything that a solve can run, and the modules that call it and turn a solution into a result.
 _DECIDING = (
     "compiled.py",
     *(f"{x}/**/*.py" for x in ("model", "engine", "paper", "scalable", "solving")),
-    "sweeps/sweep.py",
-    "sweeps/tasks.py",
+    *(f"sweeps/{x}.py" for x in ("baselines", "details", "sweep", "tasks")),
+    "studies/measures.py",
 )
 _LIBRARIES = ("highspy", "numba", "numpy", "pulp", "scipy")
 # Read at import: a file that is edited later is not the code that this process runs.
-_SOURCES = [path.read_bytes() for pattern in _DECIDING for path in sorted(_ROOT.glob(pattern))]
+_SOURCES = [path.read_bytes() for pattern in _DECIDING for path in source_files(pattern)]
 
 
 def source_hash(sources: Iterable[str | bytes]) -> str:
@@ -62,13 +62,17 @@ def code_version() -> str:
     return ", ".join([f"knightlib {solver_hash()}", *(f"{x} {version(x)}" for x in _LIBRARIES)])
 
 
-def key_of(game: Game, settings: Mapping[str, Any]) -> str:
-    parameters = game.parameters | {
+def rules_of(game: Game) -> Row:
+    """The game's parameters as plain data, with nodes by position."""
+    return game.parameters | {
         "candidates": game.candidates and game.sites.tolist(),
         "entry_points": game.entry_points and game.entries.tolist(),
         "fixed": game.posts.tolist(),
     }
-    text = json.dumps([code_version(), game.network.fingerprint, parameters, settings], sort_keys=True)
+
+
+def key_of(game: Game, settings: Mapping[str, Any]) -> str:
+    text = json.dumps([code_version(), game.network.fingerprint, rules_of(game), settings], sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()
 
 

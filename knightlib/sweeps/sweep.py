@@ -1,4 +1,4 @@
-"""Many games at once. Each is solved and audited for itself, and cached as soon as it is finished."""
+"""Many games at once. Each is loaded if it is published, and else solved, audited and cached."""
 
 import itertools
 import warnings
@@ -18,8 +18,12 @@ from ..scalable.auto import stand_in
 from ..solving.audit import CutShort
 from ..solving.solution import Solution
 from ..solving.solve import METHODS, StandIns, seed_of, solve_checked
-from .cache import Row, key_of
-from .tasks import Batch, Task
+from .cache import Row, rules_of
+from .details import describing, details_of
+from .portrait import Portrait, node_table
+from .published import Published
+from .running import results_of
+from .tasks import Task
 
 Sizes = int | float | Iterable[int | float]
 
@@ -37,10 +41,14 @@ def sweep(
     candidates: Iterable[Hashable] | None = None,
     entry_points: Iterable[Hashable] | None = None,
     fixed: Iterable[Hashable] | None = None,
+    sensitivity: float = 1.0,
     method: str = "auto",
     effort: float = 1.0,
     iterations: int | None = None,
     rng: Rng = 0,
+    runs: int | None = None,
+    details: bool = False,
+    published: PathLike | Published | None = None,
     jobs: int | None = None,
     cache: bool | PathLike = True,
     scheduler: str | None = None,
@@ -70,6 +78,8 @@ def sweep(
         Where monitors may stand, and where seeds may start; by default anywhere.
     fixed : collection of nodes, optional
         Monitors that always stand, besides the k that are drawn.
+    sensitivity : float, default 1.0
+        The chance that a monitor in the window raises the alarm.
     method : {"auto", "knight", "exact"}, default "auto"
         The solver: see `solve`.
     effort : float, default 1.0
@@ -78,6 +88,15 @@ def sweep(
         For "knight": the most iterations, 200 by default.
     rng : int or numpy.random.Generator, default 0
         The source of randomness.
+    runs : int, optional
+        Solve each game so many times, with `rng`, `rng` + 1 and so on. The column `rng` tells them apart.
+    details : bool, default False
+        Whether to add the column `portrait`, with each game's strategy and worst attack, for
+        `pictures.browse`. It takes some outbreaks from every node.
+    published : str, path or Results, optional
+        A folder of published results, such as the repository's `figures`. Games that it holds are loaded, and
+        only the others are solved. If those need a data file that is missing, they are left out with a
+        warning: see `datasets.gnutella`.
     jobs : int, optional
         The number of processes, by default one for each core. A lone game gets that many threads.
     cache : bool, str or path, default True
@@ -86,15 +105,15 @@ def sweep(
     scheduler : str, optional
         The address of a Dask scheduler, whose workers then solve the games.
     verbose : bool, default True
-        Whether to print a line as each game finishes.
+        Whether to show progress. A long sweep begins with an estimate of its time.
 
     Returns
     -------
     pandas.DataFrame
         A row for each game: `alpha`, `beta` (as counts), `k` and the network's `n`; `utility` with its 95%
         interval `low` to `high`; and `floor`, `ceiling`, `greedy`, `gap`, `method`, `lp_value`, `stopped`,
-        `cut_short` and `bound` as in `Solution`. Where the attacker is a search, `utility` is an estimate
-        from above.
+        `cut_short` and `bound` as in `Solution`. Under "knight", `iterations` counts those that were run.
+        Where the attacker is a search, `utility` is an estimate from above.
 
     Examples
     --------
@@ -108,7 +127,7 @@ def sweep(
     2     3     0.75
     """
     grid = list(itertools.product(listed("alpha", alpha), listed("beta", beta), listed("k", k)))
-    rules: dict[str, Any] = {"c1": c1, "c2": c2, "ties": ties, "model": model}
+    rules: dict[str, Any] = {"c1": c1, "c2": c2, "ties": ties, "model": model, "sensitivity": sensitivity}
     for name, nodes in (("candidates", candidates), ("entry_points", entry_points), ("fixed", fixed)):
         rules[name] = None if nodes is None else checks.node_list(name, nodes)
     return solve_games(
@@ -117,6 +136,9 @@ def sweep(
         effort=effort,
         iterations=iterations,
         rng=rng,
+        runs=runs,
+        details=details,
+        published=published,
         jobs=jobs,
         cache=cache,
         scheduler=scheduler,
@@ -131,6 +153,9 @@ def solve_games(
     effort: float = 1.0,
     iterations: int | None = None,
     rng: Rng = 0,
+    runs: int | None = None,
+    details: bool = False,
+    published: PathLike | Published | None = None,
     jobs: int | None = None,
     cache: bool | PathLike = True,
     scheduler: str | None = None,
@@ -140,22 +165,32 @@ def solve_games(
     games = [require_game(game) for game in games]
     if not games:
         raise ValueError("games is empty: give at least one.")
-    settings = _settings(games, method, effort, iterations, rng)
-    keys = [key_of(game, settings) for game in games]
-    tasks = {
-        key: Task(solved_row, game, settings, family_of(game, settings))
-        for key, game in zip(keys, games, strict=True)
-    }
-    batch = Batch(tasks, jobs=jobs, cache=cache, scheduler=scheduler)
+    streams = [rng]
+    if runs is not None:
+        streams = [checks.count("rng", rng, 0) + run for run in range(checks.count("runs", runs))]
+    settings = [_settings(games, method, effort, iterations, stream) for stream in streams]
+    tasks = [solving(game, options, details) for game in games for options in settings]
+    networks = dict.fromkeys(game.network for game in games) if details else {}
+    results = results_of(
+        [*tasks, *map(describing, networks)],
+        published=published,
+        jobs=jobs,
+        cache=cache,
+        scheduler=scheduler,
+        verbose=verbose,
+    )
+    described = zip(networks, results[len(tasks) :], strict=True)
+    nodes = {network: node_table(network, result) for network, result in described if result}
 
-    def say(text: str) -> None:
-        if verbose:
-            print(f"[{len(batch.rows)}/{len(tasks)}] {text}", flush=True)
-
-    if batch.rows:
-        say("found in the cache")
-    batch.run(lambda key: say(line_of(batch.rows[key])))
-    table = pd.DataFrame([batch.rows[key] for key in keys]).drop(columns="exhaustive")
+    rows = {}  # by the place of the task, so that a game which is left out shifts no other
+    for place, task in enumerate(tasks):
+        if (result := results[place]) is None:
+            continue
+        rows[place] = {} if runs is None else {"rng": streams[place % runs]}
+        rows[place] |= result["rows"][0]
+        if details:
+            rows[place]["portrait"] = Portrait(result, nodes[task.game.network])
+    table = pd.DataFrame(rows.values(), index=list(rows)).drop(columns="exhaustive")
     if cut := table["cut_short"].sum():
         warnings.warn(
             f"The search for attacks was cut short in {cut} of {len(table)} games, so their utilities may be "
@@ -190,18 +225,25 @@ def _settings(games: list[Game], method: str, effort: float, iterations: int | N
     return settings
 
 
-def family_of(game: Game, settings: Row) -> str | None:
-    """The same for games that the default method can solve through one stand-in."""
-    return key_of(stand_in(game), settings) if settings["method"] == "auto" and not is_cheap(game) else None
+def solving(game: Game, settings: Row, details: bool = False) -> Task:
+    """The task of solving a game. Games that can share one stand-in are a family."""
+    options = settings | ({"details": True} if details else {})
+    if is_cheap(game):
+        return Task(solved_row, game, options)
+    if settings["method"] == "knight":
+        return Task(solved_row, game, options, seconds=4 + settings.get("iterations", 200) / 12)
+    family = repr([id(game.network), rules_of(stand_in(game)), settings])
+    return Task(solved_row, game, options, family, seconds=22)
 
 
-def solved_row(game: Game, threads: int, stand_ins: StandIns, **settings: Any) -> Row:
-    return row_of(solve_checked(game, threads=threads, stand_ins=stand_ins, show=Progress(False), **settings))
+def solved_row(game: Game, threads: int, stand_ins: StandIns, details: bool = False, **settings: Any) -> Row:
+    solution = solve_checked(game, threads=threads, stand_ins=stand_ins, show=Progress(False), **settings)
+    return {"rows": [row_of(solution)]} | (details_of(solution, settings["seed"]) if details else {})
 
 
 def row_of(solution: Solution) -> Row:
     game = solution.game
-    return {
+    row = {
         "alpha": game.alpha,
         "beta": game.beta,
         "k": game.k,
@@ -220,9 +262,6 @@ def row_of(solution: Solution) -> Row:
         "bound": solution.bound,
         "exhaustive": solution.exhaustive,
     }
-
-
-def line_of(row: Row) -> str:
-    kind = "exact" if row["exhaustive"] else "an estimate from above" + ", cut short" * row["cut_short"]
-    line = "alpha={alpha} beta={beta} k={k}: utility {utility:.3f} ({kind}), floor {floor:.3f}, {method}"
-    return line.format(**row, kind=kind)
+    if solution.method == "knight":
+        row["iterations"] = len(solution.history)
+    return row

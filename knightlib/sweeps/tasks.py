@@ -24,10 +24,11 @@ from .workers import Workers, processes, this_process
 
 
 class Task(NamedTuple):
-    function: Callable[..., Row]  # is called with (game, threads, stand_ins, **options)
+    function: Callable[..., Row]  # is called with (game, threads, stand_ins, **options), and returns `rows`
     game: Game
     options: Row
     family: str | None = None  # the same for tasks that can share `stand_ins`
+    seconds: float = 0  # roughly, on one core, for a network like Gnutella at full effort
 
 
 class Batch:
@@ -76,7 +77,7 @@ class Batch:
         while queue or running:
             for _ in range(min(workers.capacity() - len(running), len(queue))):
                 family, stand_ins = queue.popleft()
-                function, game, options, _ = self.tasks[family[0]]
+                function, game, options, *_ = self.tasks[family[0]]
                 arguments = game.parameters, function, options, workers.threads, stand_ins, len(family) > 1
                 running[workers.submit(_call, game.network, *arguments)] = family
             # The time-out lets workers that have joined a cluster be given games.

@@ -11,10 +11,11 @@ import pytest
 import yaml
 from packaging.requirements import Requirement
 
+from knightlib.compiled import source_files
+
 ROOT = Path(__file__).parents[2]
 FLOORS = [
     "__version__",
-    "released",
     "orphans",
     "progress",
     "compiled",
@@ -28,6 +29,7 @@ FLOORS = [
     "pictures",
     "studies",
     "planner",
+    "compat",
     "core",
     "command",
     "__main__",
@@ -36,7 +38,7 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["
 EXTRAS = PROJECT["optional-dependencies"]
 INSTALLED = ("notebooks", "excel", "parquet", "cluster", "dev")
 NEEDED = {*PROJECT["dependencies"], *(line for extra in INSTALLED for line in EXTRAS[extra])}
-SOURCES = sorted((ROOT / "knightlib").rglob("*.py"))
+SOURCES = source_files("**/*.py")
 
 
 def imported(path):
@@ -61,7 +63,7 @@ def test_imports_point_down():
 
 
 def test_the_paper_needs_only_the_model_and_the_kernels():
-    used = {name for path in (ROOT / "knightlib" / "paper").glob("*.py") for name in imported(path)}
+    used = {name for path in source_files("paper/*.py") for name in imported(path)}
     assert {name.split(".")[1] for name in used if name.startswith("knightlib.")} == {
         "model",
         "engine",

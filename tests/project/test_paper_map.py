@@ -13,7 +13,7 @@ ROWS = [line.split("|")[1:-1] for line in PAGE.split("\n## ")[1].splitlines() if
 
 @pytest.mark.parametrize(("statement", "code", "tests"), ROWS, ids=range(len(ROWS)))
 def test_each_row_names_real_code_and_real_tests(statement, code, tests):
-    source = "".join(path.read_text(encoding="utf-8") for path in TESTS.rglob("test_*.py"))
+    source = "".join(path.read_text(encoding="utf-8") for path in TESTS.glob("*/test_*.py"))
     code, tests = re.findall("`(.+?)`", code), re.findall("`(.+?)`", tests)
     assert code and all(callable(pkgutil.resolve_name(f"knightlib.{name}")) for name in code)
     assert tests and all(f"\ndef {name}(" in source for name in tests)

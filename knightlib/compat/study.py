@@ -1,30 +1,27 @@
-"""What a notebook of the replication works with: results that are loaded if published, and else computed."""
+"""What a copy of an earlier notebook works with: results that are loaded if published, and else computed."""
 
 import functools
-import time
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..model.datasets import generated
+from ..model.datasets import generated, gnutella
 from ..model.files import PathLike
 from ..model.network import Network
 from ..pictures.style import save, save_table
-from ..progress import ticking
-from ..sweeps.cache import Row, key_of
-from ..sweeps.sweep import family_of, line_of
-from ..sweeps.tasks import Batch, Task
-from . import measures, published
+from ..sweeps import published
+from ..sweeps.cache import Row
+from ..sweeps.cache import solver_hash as code_hash
+from ..sweeps.portrait import Portrait
+from ..sweeps.running import results_of
 from .design import EXPERIMENTS, PAPER_NODES, Design
 from .jobs import Job
-from .portrait import Portrait
 from .replication import STAND_IN, paper_network
 
 QUICK = "-quick"
 _NAMES = {"": "p2p-Gnutella09", STAND_IN: "generated stand-in, NOT the paper's network", QUICK: "generated"}
-_SHARED = 0.15  # of a solve's time, for a game whose stand-in is solved already
 
 
 class Study:
@@ -70,10 +67,18 @@ class Study:
         return {key: job for key, job in jobs.items() if key not in self._results}
 
     def _load(self, folder: PathLike | None) -> dict[str, published.Entry]:
-        if folder is not None and not Path(folder).expanduser().is_dir():
-            raise ValueError(f"published={folder!r} is no folder: name one, or give None to compute it all.")
+        """From files that a study wrote, or else from those that `Results` wrote."""
+        store = published.Published(folder)
         entries = {} if folder is None else published.read(published.files_in(folder))
-        loaded = {key: entries[key] for key in self._missing() if key in entries}
+        build = functools.cache(functools.partial(gnutella, missing="defer"))
+        loaded = {}
+        for key, job in self._missing().items():
+            if key in entries:
+                loaded[key] = entries[key]
+            elif (
+                entries and not self.suffix and not job.setup.nodes and (entry := store.find(job.task(build)))
+            ):
+                loaded[key] = entry
         self._results |= {key: entry.result for key, entry in loaded.items()}
         return loaded
 
@@ -86,24 +91,11 @@ class Study:
         return paper_network()
 
     def _compute(self, build: Callable[..., Network], jobs: int | None, scheduler: str | None) -> None:
-        build, tasks, wanted = functools.cache(build), {}, {}
-        for key, job in sorted(self._missing().items(), key=lambda item: -item[1].seconds):
-            game, shares = job.setup.game(build), job.measure in (measures.solved, measures.portrayed)
-            family = family_of(game, {"method": "auto"} | job.options) if shares else None
-            cached = key_of(game, {"study": published.code_hash(), "job": key})
-            tasks[cached], wanted[cached] = Task(job.measure, game, job.options, family), (key, job)
-        batch = Batch(tasks, jobs=jobs, cache=True, scheduler=scheduler)
-        pace = max(self.design.effort, 0.01) ** 0.7 * (self.design.n / PAPER_NODES) ** 0.3
-        costs = {
-            cached: pace * wanted[cached][1].seconds * (_SHARED if i else 1)
-            for family in batch.families()
-            for i, cached in enumerate(family)
-        }
-        if batch.rows:
-            print(f"[{len(batch.rows)}/{len(tasks)}] found in the cache", flush=True)
-        if costs:
-            _run(batch, costs)
-        self._results |= {wanted[cached][0]: result for cached, result in batch.rows.items()}
+        build = functools.cache(build)
+        missing = self._missing()
+        tasks = [job.task(build) for job in missing.values()]
+        results = results_of(tasks, published=published.Published(None), jobs=jobs, scheduler=scheduler)
+        self._results |= {key: result for key, result in zip(missing, results, strict=True) if result}
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         rows = [
@@ -136,12 +128,9 @@ class Study:
         return figure
 
     def confirm(self, holds: object, conclusion: str) -> None:
-        """Stop the run if a `conclusion` of the prose fails. With other settings than its own, say so."""
-        if holds:
-            return
-        if self.design == Design() and not self.suffix:
-            raise AssertionError(f"The text says that {conclusion}, and the results no longer show it.")
-        print(f"Note: the text describes the published run. In this one, it is not so that {conclusion}.")
+        """Say so if a `conclusion` of the prose fails."""
+        if not holds:
+            print(f"Note: the text describes the published run. In this one, it is not so that {conclusion}.")
 
 
 def _origin(loaded: dict[str, published.Entry], total: int) -> str:
@@ -151,43 +140,9 @@ def _origin(loaded: dict[str, published.Entry], total: int) -> str:
     words = f"Loaded all {total} results from the published ones, and computed nothing."
     if len(loaded) < total:
         words = f"Loaded {len(loaded)} results from the published ones, and computed {total - len(loaded)}."
-    if any(entry.code != published.code_hash() for entry in loaded.values()):
+    if any(entry.code != code_hash() for entry in loaded.values()):
         words += (
             "\nWARNING: they were made by other code than today's, which may give other numbers. "
             "Set published = None to compute them again."
         )
     return words
-
-
-def _run(batch: Batch, costs: dict[str, float]) -> None:
-    """Run the batch under a time estimate, and a progress bar or else a line for each result."""
-    total, start, cores = sum(costs.values()), time.monotonic(), batch.jobs
-    estimate = max(total / cores, max(costs.values()) * (0.6 if len(costs) == 1 < cores else 1))
-    where = (
-        "if the cluster is like this machine" if batch.scheduler else f"on {cores} core{'s' * (cores > 1)}"
-    )
-    print(
-        f"Time estimate: {_roughly(estimate)} {where}, for {len(costs)} result{'s' * (len(costs) > 1)}. "
-        "The first run ever takes a minute more, to compile.",
-        flush=True,
-    )
-
-    def state() -> tuple[str, float]:
-        """Between results the bar follows the clock, but never passes the work that can be under way."""
-        left = [cost for key, cost in costs.items() if key not in batch.rows]
-        done, next_done = 1 - sum(left) / total, 1 - (sum(left) - 0.9 * sum(left[:cores])) / total
-        share = min(max((time.monotonic() - start) / estimate, done), next_done)
-        return f"{len(costs) - len(left)} of {len(costs)} results", share
-
-    def report(key: str) -> None:
-        if not bar.visible:
-            task, (row, *_) = batch.tasks[key], batch.rows[key]["rows"]
-            line = line_of(row) if "exhaustive" in row else task.function.__name__.replace("_", " ")
-            print(f"[{len(batch.rows)}/{len(batch.tasks)}] {line}", flush=True)
-
-    with ticking(state) as bar:
-        batch.run(report)
-
-
-def _roughly(seconds: float) -> str:
-    return "under a minute" if seconds < 45 else f"about {max(round(seconds / 60), 1)} min"

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from .claims import SMALLEST, SYMBOLS
+from ..studies.claims import SMALLEST, SYMBOLS
 from .replication import CONVERGED, SOLVER
 
 

@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 from ..model.game import Game
 from ..model.network import Network
 from ..sweeps.cache import Row
-from . import replication
+from ..sweeps.sweep import solving
+from ..sweeps.tasks import Task
+from . import measures, replication
 
 
 class Setup(NamedTuple):
@@ -37,3 +39,10 @@ class Job(NamedTuple):
     options: Row
     seconds: float  # roughly, on one core at full effort
     labels: Mapping[str, Any] = {}  # columns for its rows
+
+    def task(self, build: Callable[..., Network]) -> Task:
+        """The same measurement as `sweep` or `experiments` would ask for it."""
+        game = self.setup.game(build)
+        if self.measure in (measures.solved, measures.portrayed):
+            return solving(game, measures.settings_of(**self.options), self.measure is measures.portrayed)
+        return Task(self.measure, game, self.options, seconds=self.seconds)

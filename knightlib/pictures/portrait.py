@@ -6,10 +6,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
-from ..pictures.style import BLUE, GREY, ORANGE, VERMILION, Chart
-from .portrait import Portrait
+from ..sweeps.portrait import Portrait
+from .style import BLUE, GREY, ORANGE, VERMILION, Chart
 
 _LEAST, _MOST = 0.01, 100  # multiples of the uniform chance; the rest are drawn at these ends
+_STRATEGIES = {
+    "uniform": "uniform monitors, which were not bettered",
+    "knight": "Algorithm 1's mix",
+    "exact": "the best mix",
+}
 
 
 def portrait_figure(portrait: Portrait) -> Figure:
@@ -18,7 +23,7 @@ def portrait_figure(portrait: Portrait) -> Figure:
     figure = Chart(figsize=(10, 7))
     figure.subplots_adjust(0.08, 0.08, 0.98, 0.86, 0.22, 0.42)
     (degree, reach), (course, window) = figure.subplots(2, 2)
-    seeds = nodes.loc[list(portrait.attack.seeds)]
+    seeds = nodes[nodes.index.isin(portrait.attack.seeds)]
     _chances(degree, nodes, seeds, "in_degree", "in-degree: the arcs that lead to the node")
     _chances(reach, nodes, seeds, "reach", "reach: the mean size of an outbreak from the node alone")
     degree.set_title("Where the monitors go, by in-degree")
@@ -33,9 +38,7 @@ def portrait_figure(portrait: Portrait) -> Figure:
         ax.spines[["top", "right"]].set_visible(False)
         ax.minorticks_off()
     degree.legend(loc="upper left", ncols=3, frameon=False, fontsize=8, handletextpad=0.3, columnspacing=1)
-    strategy = (
-        "uniform monitors, which were not bettered" if row["method"] == "uniform" else "a trained strategy"
-    )
+    strategy = _STRATEGIES.get(row["method"], "a trained strategy")
     figure.suptitle(
         f"α = {row['alpha']:,}, β = {row['beta']}, k = {row['k']}: {strategy}\n"
         f"Utility {row['utility']:.3f}, an estimate from above; "

@@ -1,4 +1,4 @@
-"""One game of Figure 1 at close range: its strategy and its worst attack. None of it needs the network."""
+"""One game of a sweep at close range: its strategy and its worst attack. None of it needs the arcs."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,12 +9,15 @@ import pandas as pd
 
 from ..model.game import Attack
 from ..model.monitors import DefenderStrategy, Placement, node_chances
-from ..sweeps.cache import Row
+from ..model.network import Network
+from .cache import Row
+
+_DEGREES = {"0 or 1": 1, "2 or 3": 3, "4 to 9": 9, "10 or more": float("inf")}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Portrait:
-    """A result of `measures.portrayed`, and the table of `measures.nodes` by node."""
+    """A result with its `details_of`, and the network's `node_table`."""
 
     result: Row
     network: pd.DataFrame
@@ -44,7 +47,10 @@ class Portrait:
     def attack(self) -> Attack:
         """The strongest attack that the audit found."""
         saved = self.result["attack"]
-        return Attack(saved["seeds"], {(u, v): p for u, v, p in saved["edges"]})
+        label = self.network.index.tolist()
+        return Attack(
+            [label[v] for v in saved["seeds"]], {(label[u], label[v]): p for u, v, p in saved["edges"]}
+        )
 
     @cached_property
     def nodes(self) -> pd.DataFrame:
@@ -63,10 +69,24 @@ class Portrait:
     def window(self) -> pd.DataFrame:
         """The rows of `nodes` that are in the window of one outbreak, with the `round` that infected each."""
         rounds = enumerate(self.result["course"]["window"])
-        return pd.concat(self.nodes.loc[nodes].assign(round=number) for number, nodes in rounds)
+        return pd.concat(self.nodes.iloc[nodes].assign(round=number) for number, nodes in rounds)
+
+    def by_in_degree(self) -> pd.DataFrame:
+        """For each band of in-degrees, its share of the nodes, of the monitors, and of the attack's seeds."""
+        nodes = self.nodes.assign(node=1, seed=self.nodes.index.isin(self.attack.seeds))
+        bands = pd.cut(nodes["in_degree"], [-1, *_DEGREES.values()], labels=list(_DEGREES))
+        sums = nodes.groupby(bands, observed=False)[["node", "chance", "seed"]].sum()
+        names = ["share of the nodes", "of the monitors", "of the attack's seeds"]
+        return (sums / sums.sum()).set_axis(names, axis=1).rename_axis("in-degree")
 
     def __repr__(self) -> str:
         return "Portrait(α = {alpha}, β = {beta}, k = {k}: utility {utility:.3f})".format(**self.row)
+
+
+def node_table(network: Network, described: Row) -> pd.DataFrame:
+    """The result of `details.nodes`, by label."""
+    labels = pd.Index(network.nodes, name="node", tupleize_cols=False)
+    return pd.DataFrame(described["rows"], index=labels).drop(columns="node")
 
 
 Portraits = Mapping[tuple[int, int, int], Portrait]  # by α, β and k

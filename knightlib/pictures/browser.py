@@ -4,10 +4,41 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from ..pictures.sliders import ipywidgets, show_with_controls
-from ..pictures.style import rendered
-from .portrait import Portrait, Portraits
-from .strategy_charts import portrait_figure
+import pandas as pd
+
+from ..sweeps.portrait import Portrait, Portraits
+from .portrait import portrait_figure
+from .sliders import ipywidgets, show_with_controls
+from .style import rendered
+
+
+def browse(table: pd.DataFrame, *, beta: int = 0) -> "Browser":
+    """Show the games of a sweep one at a time: where the monitors go, and how the worst attack passes them.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        From `sweep` with ``details=True``.
+    beta : int, optional
+        The sliders begin at the window nearest to this, and at the lowest α and k.
+
+    Returns
+    -------
+    Browser
+        Display it in Jupyter for sliders. Its `portrait` is the game that they show, with the `defender`, the
+        `attack`, a table of the `nodes`, and their summary `by_in_degree()`.
+
+    Examples
+    --------
+    >>> import knightlib as kl
+    >>> ring = kl.Network.from_arcs("abcd", [0, 1, 2, 3], [1, 2, 3, 0], p=1.0)
+    >>> table = kl.sweep(ring, alpha=4, beta=[1, 2], k=1, c1=1, details=True, cache=False, verbose=False)
+    >>> kl.pictures.browse(table, beta=2).portrait
+    Portrait(α = 4, β = 2, k = 1: utility 0.500)
+    """
+    if not isinstance(table, pd.DataFrame) or "portrait" not in table or table.empty:
+        raise ValueError("Give a table from sweep with details=True, which has the column portrait.")
+    return Browser(table.set_index(["alpha", "beta", "k"])["portrait"].to_dict(), start=(0, beta, 0))
 
 
 class Browser:

@@ -1,26 +1,22 @@
-"""The experiments of the replication that go beyond a sweep. Each returns a table."""
+"""The experiments as copies of earlier notebooks call them. Each returns a table."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 
+from ..model import checks
 from ..model.datasets import DataUnavailable, generated, gnutella, gnutella_like
-from ..model.game import Attack, Game
-from ..model.monitors import uniform_monitors
+from ..model.game import Game
 from ..model.network import Network
-from ..paper.cascade import outbreak_sizes
-from ..solving.audit import audit
 from ..solving.solve import solve
-from ..sweeps.baselines import baselines, compare
+from ..studies import measures
+from ..studies.claims import CONVERGED, has_converged  # noqa: F401
+from ..studies.measures import SOLVER  # noqa: F401
 from ..sweeps.sweep import solve_games
 
-SOLVER = "default solver"
 STAND_IN = "-stand-in"
-CONVERGED = 0.03  # KNIGHT's own tolerance of 0.01, and room for the noise of two fresh estimates
 
 
 def paper_network(*, explain: bool = False) -> tuple[Callable[..., Network], str]:
@@ -39,28 +35,9 @@ def paper_network(*, explain: bool = False) -> tuple[Callable[..., Network], str
 
 
 def outbreaks(game: Game, *, samples: int = 4096, effort: float = 1.0, rng: int = 0) -> pd.DataFrame:
-    """How many of about `samples` outbreaks end at each size, for three kinds of attack.
-
-    Random seeds are drawn anew for every 16 outbreaks. The last kind is the audit's attack on uniform
-    monitors, which has nowhere to hide and so plays for reaching α.
-    """
-    network, random = game.network, np.random.default_rng(rng)
-
-    def drawn(seeds: int) -> list[Attack]:
-        picks = (random.choice(game.entries, seeds, replace=False) for _ in range(math.ceil(samples / 16)))
-        return [Attack([network.nodes[v] for v in pick]) for pick in picks]
-
-    kinds = {
-        "1 random seed": drawn(1),
-        f"{game.most_seeds} random seeds": drawn(game.most_seeds),
-        "chosen seeds and arcs": [audit(game, uniform_monitors(game), effort=effort, rng=rng).attack],
-    }
-    rows = []
-    for kind, attacks in kinds.items():
-        each = math.ceil(samples / len(attacks))
-        sizes = [outbreak_sizes(network, a, samples=each, rng=random, model=game.model) for a in attacks]
-        rows += [(kind, *pair, network.n) for pair in zip(*np.unique(sizes, return_counts=True), strict=True)]
-    return pd.DataFrame(rows, columns=["attack", "size", "outbreaks", "n"])
+    """How many of about `samples` outbreaks end at each size, for three kinds of attack."""
+    result = measures.outbreaks(game, checks.threads(None), {}, effort=effort, rng=rng, samples=samples)
+    return pd.DataFrame(result["rows"])
 
 
 def knight_trace(game: Game, *, iterations: int, every: int, effort: float, rng: int) -> pd.DataFrame:
@@ -107,12 +84,6 @@ def knight_by_size(games: Sequence[Game], *, iterations: int, **options: Any) ->
     )
 
 
-def has_converged(table: pd.DataFrame) -> pd.Series:
-    """Whether CoreLP's value, a fresh audit and a fresh greedy reply agree, whatever stopped the loop."""
-    values = table[["lp_value", "utility", "greedy"]]
-    return values.max(axis=1) - values.min(axis=1) <= CONVERGED
-
-
 def contest(games: Sequence[Game], *, effort: float, rng: int, jobs: int = -1) -> pd.DataFrame:
     """`compare` for the default solver and the baselines in each game.
 
@@ -123,16 +94,7 @@ def contest(games: Sequence[Game], *, effort: float, rng: int, jobs: int = -1) -
 
 
 def _contest(game: Game, effort: float, rng: int) -> pd.DataFrame:
-    solution = solve(game, effort=effort, rng=rng, progress=False)
-    solved, own = solution.defender, solution.utility
-    seeds = [Attack(seeds=solution.attack.seeds)]
-    table = compare(game, {SOLVER: solved} | baselines(game, effort=effort, rng=rng), effort=effort, rng=rng)
-    if own.value < table.loc[0, "utility"]:  # the solver's own audit also starts from the attacks of training
-        table.loc[0, ["utility", "low", "high"]] = own.value, own.low, own.high
-    table.loc[0, "seeds_only"] = audit(
-        game.replace(c2=0), solved, effort=effort, rng=rng, attacks=seeds
-    ).utility.value
-    return table.assign(alpha=game.alpha, beta=game.beta, k=game.k, floor=game.floor)
+    return pd.DataFrame(measures.contest(game, checks.threads(None), {}, effort=effort, rng=rng)["rows"])
 
 
 def variants(

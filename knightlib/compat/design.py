@@ -1,4 +1,4 @@
-"""The replication's experiments: their sizes, and the jobs of each."""
+"""The experiments of a `Study`: their sizes, and the jobs of each."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -16,7 +16,7 @@ PAPER_NODES = 8114
 
 @dataclass(frozen=True)
 class Design:
-    """The size of every experiment. The defaults are those of the published results."""
+    """The size of every experiment. The defaults are those of the paper's experiment."""
 
     alpha: Sizes = (0.1, 0.15, 0.2, 0.25)
     beta: Sizes = (25, 50, 75, 100, 150, 200, 300, 400)

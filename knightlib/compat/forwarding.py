@@ -14,15 +14,24 @@ from typing import Any
 MOVED = {
     "model.readers": ["readers"],
     "model.readers.nodelist": ["readers.nodelist"],
-    "pictures.evidence": ["studies.evidence_charts"],
+    "pictures.evidence": ["studies.evidence_charts", "compat.charts"],
     "pictures.folder": ["planner.folder"],
-    "pictures.methods": ["studies.method_charts"],
+    "pictures.methods": ["studies.method_charts", "compat.charts"],
     "pictures.network": ["pictures.drawing"],
     "pictures.planning": ["planner.charts"],
     "pictures.report": ["planner.report", "planner.wording"],
     "pictures.theory": ["studies.theory_charts"],
+    "studies.browser": ["pictures.browser"],
     "studies.constructions": ["studies.examples", "model.datasets"],
+    "studies.design": ["compat.design"],
+    "studies.findings": ["compat.findings"],
+    "studies.jobs": ["compat.jobs"],
     "studies.planning": ["planner.api", "planner.request", "planner.findings"],
+    "studies.portrait": ["sweeps.portrait"],
+    "studies.published": ["sweeps.published", "compat.study"],
+    "studies.replication": ["compat.replication"],
+    "studies.strategy_charts": ["pictures.portrait"],
+    "studies.study": ["compat.study"],
     "studies.sweep": ["sweeps.sweep"],
 }
 
@@ -32,13 +41,13 @@ class _Forwarder(MetaPathFinder, Loader):
 
     def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
         package, _, rest = name.partition(".")
-        if package != __package__ or rest not in MOVED:
+        if package != "knightlib" or rest not in MOVED:
             return None
         return ModuleSpec(name, self, is_package=any(other.startswith(f"{rest}.") for other in MOVED))
 
     def exec_module(self, module: ModuleType) -> None:
         for home in reversed(MOVED[module.__name__.partition(".")[2]]):
-            names: dict[str, Any] = vars(import_module(f".{home}", __package__))
+            names: dict[str, Any] = vars(import_module(f"knightlib.{home}"))
             vars(module).update({name: value for name, value in names.items() if not name.startswith("_")})
 
 

@@ -1,0 +1,22 @@
+"""What the jobs of a `Study` measure, under the names by which its files of results know them."""
+
+from typing import Any
+
+from ..model.game import Game
+from ..solving.solve import StandIns, seed_of
+from ..studies.measures import contest, outbreaks, reaudited, timed, trial, typical_sizes  # noqa: F401
+from ..sweeps.cache import Row
+from ..sweeps.details import nodes  # noqa: F401
+from ..sweeps.sweep import solved_row
+
+
+def settings_of(rng: int, method: str = "auto", **options: Any) -> Row:
+    return {"method": method, "seed": seed_of(rng)} | options
+
+
+def solved(game: Game, threads: int, stand_ins: StandIns, **options: Any) -> Row:
+    return solved_row(game, threads, stand_ins, **settings_of(**options))
+
+
+def portrayed(game: Game, threads: int, stand_ins: StandIns, **options: Any) -> Row:
+    return solved_row(game, threads, stand_ins, details=True, **settings_of(**options))
