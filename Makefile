@@ -1,14 +1,15 @@
 define HELP
 make figures    compute every result anew, and write figures/ and the notebooks
-make figure1    Figure 1 alone
+make figure1    Figure 1 alone, by the default solver and by Algorithm 1
 make plan       plan monitors: make plan NETWORK=edges.csv K=10 ALPHA=0.2 BETA=15 P=0.1
-make lab        open JupyterLab
+make lab        open JupyterLab, at the first notebook
 make site       build the notebooks, the docs and the API reference into out/site
 make test       run the tests (ARGS goes to pytest)
 make lint       run ruff and mypy
 make bench      time the library beside its peers (ARGS goes to the benchmarks)
 
-figures and figure1 take PROFILE=quick, ALPHA, BETA, K, C1, C2, ADJUST, RNG, EFFORT, RUNS, OUT, JOBS and SCHEDULER.
+figures and figure1 take PROFILE=quick, METHOD=auto or knight, ALPHA, BETA, K, C1, C2, ADJUST, ITERATIONS,
+RNG, EFFORT, RUNS, OUT, JOBS and SCHEDULER.
 plan takes the options of `knightlib plan` in capitals: see docs/planning.md.
 Every target uses PYTHON if given, else an active conda environment that has the library, else its own .venv.
 More is in docs/running.md.
@@ -62,7 +63,7 @@ plan: $(READY)
 	@exec "$(PYTHON)" notebooks/plan.py $(call ASSIGN,$(GIVEN))
 
 lab: $(READY)
-	"$(PYTHON)" -m jupyterlab $(ARGS)
+	"$(PYTHON)" -m jupyterlab --LabApp.default_url=/lab/tree/notebooks/01-the-game.ipynb $(ARGS)
 
 site: $(SITE_READY)
 	"$(PYTHON)" -m sphinx -q -E -W --keep-going -c docs -d out/.doctrees . out/site $(ARGS)

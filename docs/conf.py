@@ -1,8 +1,11 @@
 """Sphinx's settings for `make site`. The site is the repository's own pages, so links work in both."""
 
+import json
 import shutil
 from pathlib import Path
 from typing import Any
+
+from docutils import nodes
 
 import knightlib
 
@@ -10,7 +13,7 @@ project = html_title = "knightlib"
 release = knightlib.__version__
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 root_doc = "README"
-include_patterns = ["README.md", "docs/*.md", "docs/*.rst", "notebooks/*.ipynb"]
+include_patterns = ["README.md", "docs/[a-z]*.md", "docs/[a-z]*.rst", "notebooks/[0-9]*.ipynb"]
 html_theme = "furo"
 html_show_copyright = html_show_sourcelink = html_copy_source = False
 html_static_path, html_css_files = ["site.css"], ["site.css"]
@@ -24,9 +27,18 @@ autodoc_member_order = "bysource"
 napoleon_use_rtype = False
 napoleon_use_ivar = True
 
+_ROOT = Path(__file__).parents[1]
+
+
+def _numbered(notebook: Path) -> str:
+    """An entry of the sidebar: the notebook's number, and the title in its first line."""
+    title = json.loads(notebook.read_bytes())["cells"][0]["source"][0].strip("# \n")
+    return f"{notebook.name[:2]} {title} <notebooks/{notebook.stem}>"
+
+
 _MANUAL = ["game", "running", "planning", "reading-networks", "solvers", "search", "oracles", "paper"]
 _CONTENTS = {
-    "Notebooks": ["notebooks/*"],
+    "Notebooks": [_numbered(path) for path in sorted(_ROOT.glob("notebooks/[0-9]*.ipynb"))],
     "Manual": [f"docs/{page}" for page in (*_MANUAL, "plan-file", "performance", "api")],
 }
 
@@ -35,8 +47,16 @@ def _add_contents(_: Any, name: str, source: list[str]) -> None:
     """The README gets its table of contents here, where readers of the repository do not see it."""
     for caption, pages in _CONTENTS.items() if name == root_doc else ():
         source[0] += "\n".join(
-            ["\n```{toctree}", ":hidden:", ":glob:", f":caption: {caption}", "", *pages, "```\n"]
+            ["\n```{toctree}", ":hidden:", f":caption: {caption}", "", *pages, "```\n"]
         )
+
+
+def _fold_code(_: Any, page: nodes.document, name: str) -> None:
+    """Put each cell's code in a box that a click closes."""
+    for box in list(page.findall(nodes.container)):
+        if "cell_input" in box["classes"]:
+            box.insert(0, nodes.raw("", "<details open><summary>Code</summary>", format="html"))
+            box.append(nodes.raw("", "</details>", format="html"))
 
 
 def _add_index(app: Any, error: Exception | None) -> None:
@@ -46,4 +66,5 @@ def _add_index(app: Any, error: Exception | None) -> None:
 
 def setup(app: Any) -> None:
     app.connect("source-read", _add_contents)
+    app.connect("doctree-resolved", _fold_code)
     app.connect("build-finished", _add_index)

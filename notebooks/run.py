@@ -11,6 +11,7 @@ import difflib
 import logging
 import os
 import re
+import shutil
 import sys
 import tempfile
 from collections.abc import Collection, Mapping, Sequence
@@ -23,17 +24,19 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 
 from knightlib.command.options import as_number
+from knightlib.model.datasets import DataUnavailable, gnutella
 from knightlib.model.files import write_atomically
-from knightlib.studies import published
-from knightlib.studies.replication import STAND_IN, paper_network
+from knightlib.sweeps import published
 
 HERE = Path(__file__).resolve().parent
 FIGURES = HERE.parent / "figures"
 PLANNER = "04-your-network"
 NEUTRAL = {"scheduler", "jobs"}  # they say where games are solved, and change no result
 # The quick profile of a notebook that has no `profile` parameter of its own.
-QUICK = {"02-figure-1": {"alpha": [0.1, 0.25], "beta": [50, 200], "k": [60, 100], "effort": 0.005}}
-# A finished game, or an estimate of the time: they differ from run to run.
+QUICK = {"02-figure-1": {"alpha": [0.1, 0.25], "beta": [50, 200], "k": [60, 100], "effort": 0.005, "iterations": 3}}
+# Notebook 02's results by each solver. METHOD computes one anew, and keeps the other's.
+RESULTS = {"auto": ["figure1", "reruns"], "knight": ["figure1-knight"]}
+# A finished or loaded game, or an estimate of the time: they differ from run to run.
 _PROGRESS_LINE = re.compile(r"^(\[ *\d+/\d+\] |Time estimate: ).*\n?", re.M)
 _LONGEST_FOLDER = 70  # bytes; the whole path of a socket must stay under about 100
 _WORDS = {"none": None, "true": True, "false": False}
@@ -123,7 +126,7 @@ def execute(
             stderr_file=sys.stderr,
         )
     except papermill.PapermillExecutionError as error:
-        if error.ename not in ("ValueError", "ConnectionError", "FileNotFoundError", "TerminatedWorkerError"):
+        if error.ename not in ("ValueError", "DataUnavailable", "ConnectionError", "FileNotFoundError", "TerminatedWorkerError"):
             print(*error.traceback, sep="\n", file=sys.stderr)
         raise NotebookFailed(f"{notebook.name}, cell {error.exec_count}: {error.evalue}") from None
     _tidy(executed, show_parameters)
@@ -184,14 +187,14 @@ def main(arguments: Sequence[str]) -> None:
     notebooks = {path: defaults(path) for path in (_find(a) for a in arguments if "=" not in a)}
     if not notebooks:
         raise ValueError(f"Name a notebook.\n{__doc__}")
-    check_names(given, {"profile"}.union(*notebooks.values()) - {"published"})
+    check_names(given, {"profile"}.union(*notebooks.values()) - {"published", "missing"})
     profile, out = given.pop("profile", "full"), given.pop("out", None)
     if profile not in ("full", "quick"):
         raise ValueError(f"profile={profile!r} is unknown: choose full or quick.")
     if out == "":
         raise ValueError("out is empty: name a folder.")
     changed = given.keys() - NEUTRAL
-    if out is None and (profile == "quick" or changed):
+    if out is None and (profile == "quick" or changed - {"method"}):
         out = HERE.parent / "out" / ("quick" if profile == "quick" else "custom")
     runs = {}
     for path, known in notebooks.items():
@@ -206,29 +209,55 @@ def main(arguments: Sequence[str]) -> None:
         raise ValueError(f"No notebook has all of the parameters {', '.join(sorted(changed))}.")
 
     figures, folder = (FIGURES, HERE) if out is None else (Path(out).expanduser().resolve(),) * 2
-    if paper_network(explain=True)[1] == STAND_IN:
+    kept: list[str] = []
+    if not _has_data():
         os.environ["KNIGHTLIB_OFFLINE"] = "1"  # one try at the download is enough
         folder = HERE.parent / "out" / "stand-in" if out is None else folder
-    for path, parameters in runs.items():
-        parameters |= {"published": None} if "published" in notebooks[path] else {}
-    print(_run_all(runs, figures, folder, show_parameters=out is not None))
+        for path, parameters in runs.items():
+            parameters |= {"missing": "stand-in"} if "missing" in notebooks[path] else {}
+    elif out is None and given.get("method") in RESULTS:
+        kept = [name for method, names in RESULTS.items() if method != given["method"] for name in names]
+        for parameters in runs.values():
+            del parameters["method"]  # the saved notebook stays whole
+    print(_run_all(runs, figures, folder, kept, show_parameters=out is not None))
     print(f"Figures are in {os.path.relpath(figures)}, and the notebooks in {os.path.relpath(folder)}.")
 
 
-def _run_all(runs: Mapping[Path, dict[str, Any]], figures: Path, folder: Path, show_parameters: bool) -> str:
-    """Nothing is replaced until every notebook has run. Returns the distance from the published results."""
+def _has_data() -> bool:
+    """Whether the paper's network can be had. If not, says why."""
+    try:
+        gnutella()
+    except DataUnavailable as error:
+        print(f"Going on with a generated stand-in, which is NOT the paper's network.\n{error}", flush=True)
+        return False
+    return True
+
+
+def _run_all(
+    runs: Mapping[Path, dict[str, Any]], figures: Path, folder: Path, kept: Sequence[str], show_parameters: bool
+) -> str:
+    """Nothing is replaced until every notebook has run. Returns the distance from the published results.
+
+    A notebook loads only what an earlier one of this run has computed, and the results named in `kept`.
+    """
     executed = {}
     with tempfile.TemporaryDirectory() as staging:
+        Path(staging, "results").mkdir()
+        for file in published.files_in(FIGURES):
+            if file.name.removesuffix(".json.gz") in kept:
+                shutil.copy(file, Path(staging, "results"))
         for path, parameters in runs.items():
             print(f"Running {path.name}", flush=True)
             writes = {"out": staging} if "out" in defaults(path) else {}
+            reads = {"published": staging} if "published" in defaults(path) else {}
             if path.stem == PLANNER:  # its files are no figures, and it guards earlier ones by itself
                 writes = {"out": os.fspath(figures)} if show_parameters else {}
-            executed[path.name] = execute(path, None, parameters | writes, show_parameters=False)
+            executed[path.name] = execute(path, None, parameters | writes | reads, show_parameters=False)
             if show_parameters and writes:
-                _show_parameters(executed[path.name], parameters | {"out": os.fspath(figures)})
+                _show_parameters(executed[path.name], parameters | dict.fromkeys(reads) | {"out": os.fspath(figures)})
         try:
             fresh = published.read(published.files_in(staging))
+            fresh = {key: entry for key, entry in fresh.items() if entry.experiment not in kept}
             distance = published.distance(published.read(published.files_in(FIGURES)), fresh)
         except ValueError as error:
             distance = f"This run cannot be compared with the published results. {error}"

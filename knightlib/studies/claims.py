@@ -143,6 +143,14 @@ def has_converged(table: pd.DataFrame) -> pd.Series:
     return values.max(axis=1) - values.min(axis=1) <= CONVERGED
 
 
+def changes_from_mean(reruns: pd.DataFrame, variants: pd.DataFrame) -> pd.DataFrame:
+    """`changes` of the `variants` from the mean of the reference game's `reruns`, which is the first row."""
+    means = reruns[["utility", "low", "high", "ceiling", "greedy", "gap"]].mean()
+    reference = reruns.head(1).assign(varied="reference", value="as in Figure 1", **means)
+    table = pd.concat([reference[variants.columns], variants], ignore_index=True)
+    return changes(table, 0, spread=rerun_spread(reruns), runs=len(reruns))
+
+
 def changes(table: pd.DataFrame, reference: int, *, spread: float = SPREAD, runs: int = 1) -> pd.DataFrame:
     """`table` with each game's change from the row labelled `reference`, a 95% interval, and if it `matters`.
 
