@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..compiled import int64, kernel
+from ..compiled import int64, kernel, routine
 from ..model.attacks import Moves
 from ..model.checks import Array
 from ..model.game import Game
@@ -46,7 +46,8 @@ def outcomes(game: Game, moves: Moves, limit: int = 2**62) -> Outcomes:
 
 def exact_payoffs(game: Game, ways: Outcomes, sets: ArrayLike) -> Array:
     """ρ for each monitor mask in `sets` (rows), beside the fixed monitors, against each attack (columns)."""
-    return _payoffs(rules_of(game), ways, np.asarray(sets, dtype=np.int64) | mask(game.posts))
+    monitors = np.asarray(sets, dtype=np.int64) | mask(game.posts)
+    return _payoffs(rules_of(game), ways, monitors, game.sensitivity)
 
 
 @kernel
@@ -116,16 +117,32 @@ def _follow(g: Wiring, rules: Rules, moves: Moves, limit: int) -> tuple[Array, A
 
 
 @kernel
-def _payoffs(rules: Rules, ways: Outcomes, sets: Array) -> Array:
+def _payoffs(rules: Rules, ways: Outcomes, sets: Array, sensitivity: float) -> Array:
     payoffs = np.ones((len(sets), len(ways.starts) - 1))
     for column in range(payoffs.shape[1]):
         for i in range(ways.starts[column], ways.starts[column + 1]):
             size = count_lanes(ways.last[i])
             room = places(rules, count_lanes(ways.before[i]), size)
             for row in range(len(sets)):
-                if sets[row] & ways.before[i] == 0:
+                if sensitivity < 1:
+                    early = (1 - sensitivity) ** count_lanes(sets[row] & ways.before[i])
+                    late = _no_alarm(count_lanes(sets[row] & ways.last[i]), size, room, sensitivity)
+                    payoffs[row, column] -= ways.chances[i] * early * late
+                elif sets[row] & ways.before[i] == 0:
                     miss = ways.chances[i]
                     for j in range(count_lanes(sets[row] & ways.last[i])):
                         miss *= max(size - room - j, 0) / (size - j)
                     payoffs[row, column] -= miss
     return payoffs
+
+
+@routine
+def _no_alarm(monitors: int, size: int, room: int, sensitivity: float) -> float:
+    """The chance that none of `monitors` in a round of `size` both works and gets one of `room` places."""
+    total = 0.0
+    ways = 1.0  # C(monitors, working), times the chance that so many nodes all get no place
+    for working in range(monitors + 1):
+        total += ways * sensitivity**working * (1 - sensitivity) ** (monitors - working)
+        ways *= (monitors - working) / (working + 1)
+        ways *= max(size - room - working, 0) / max(size - working, 1)
+    return total

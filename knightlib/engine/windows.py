@@ -64,11 +64,16 @@ def sample_windows(
 
     A window that holds a fixed monitor, or a node marked in `watched`, is settled there and then: no threat,
     and no test for α.
+
+    Where monitors can fail, a window keeps only the nodes at which one would raise the alarm. A set then wins
+    by meeting it, as if monitors were perfect.
     """
     g, rules, key = wiring(game.network), rules_of(game), draw_key(random)
     padded = np.pad(rows.astype(np.int64), (0, -len(rows) % LANES), mode="edge")
     marks = np.zeros(0, dtype=bool) if watched is None else watched
-    if game.fixed:
+    if game.sensitivity < 1:
+        marks = np.zeros(0, dtype=bool)  # no monitor is sure to settle a window
+    elif game.fixed:
         marks = np.zeros(game.network.n, dtype=bool) if watched is None else watched.copy()
         marks[game.posts] = True
 
@@ -78,7 +83,18 @@ def sample_windows(
     starts, nodes, threat = join(
         run_blocks(game.network, rules, moves.seeds.shape[1], len(rows), threads, job)
     )
-    return Windows(starts[: len(rows) + 1], nodes[: starts[len(rows)]], threat[: len(rows)])
+    windows = Windows(starts[: len(rows) + 1], nodes[: starts[len(rows)]], threat[: len(rows)])
+    if game.sensitivity < 1:
+        return _thinned(game, windows, random)
+    return windows
+
+
+def _thinned(game: Game, windows: Windows, random: np.random.Generator) -> Windows:
+    """Keep each node with the chance `game.sensitivity`. A fixed monitor that is kept ends the threat."""
+    kept = np.flatnonzero(random.random(len(windows.nodes)) < game.sensitivity)
+    thinned = Windows(np.searchsorted(kept, windows.starts), windows.nodes[kept], windows.threat)
+    alarms = window_sums(thinned, np.bincount(game.posts, minlength=game.network.n).astype(float))
+    return thinned._replace(threat=windows.threat & (alarms == 0))
 
 
 def sample_mix(

@@ -9,6 +9,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
+from scipy.special import bdtr
 
 from . import checks
 from .checks import Array
@@ -93,6 +94,9 @@ class Game:
     fixed : collection of nodes, optional
         Monitors that always stand, and that the attacker knows. They count besides the k of every strategy,
         which are drawn from the other candidates.
+    sensitivity : float, default 1.0
+        The chance that a monitor in the window raises the alarm, independently of the others. It holds for
+        the fixed monitors too, and the attacker knows it.
 
     Attributes
     ----------
@@ -120,6 +124,7 @@ class Game:
     candidates: tuple[Hashable, ...] | None
     entry_points: tuple[Hashable, ...] | None
     fixed: tuple[Hashable, ...] | None
+    sensitivity: float
     sites: Array
     entries: Array
     posts: Array
@@ -138,8 +143,11 @@ class Game:
         candidates: Iterable[Hashable] | None = None,
         entry_points: Iterable[Hashable] | None = None,
         fixed: Iterable[Hashable] | None = None,
+        sensitivity: float = 1.0,
     ) -> None:
         n = require_network(network).n
+        if not checks.is_number(sensitivity) or not 0 < sensitivity <= 1:
+            raise ValueError(f"sensitivity={sensitivity!r}: give a chance above 0 and up to 1, such as 0.7.")
         sites, candidates = _subset(network, "candidates", candidates)
         entries, entry_points = _subset(network, "entry_points", entry_points)
         posts = locate(network, "fixed", () if fixed is None else fixed)
@@ -156,6 +164,7 @@ class Game:
             candidates=candidates,
             entry_points=entry_points,
             fixed=tuple(network.nodes[v] for v in posts) or None,
+            sensitivity=float(sensitivity),
             posts=checks.read_only(posts),
             sites=checks.read_only(sites),
             entries=checks.read_only(entries),
@@ -168,7 +177,7 @@ class Game:
         """A new value is checked with all the others, as in a new game. The kernels rely on that."""
         if name == "network":
             vars(self).update(vars(Game(value, **self.parameters)))
-        elif name in _PARAMETERS:
+        elif name in (*_PARAMETERS, "sensitivity"):
             vars(self).update(vars(self.replace(**{name: value})))
         elif name in ("sites", "entries", "posts"):
             raise AttributeError(f"{name} follows from the game: set candidates, entry_points or fixed.")
@@ -177,8 +186,14 @@ class Game:
 
     @property
     def parameters(self) -> dict[str, Any]:
-        """The keyword arguments that make this game again, with `alpha` and `beta` as counts."""
-        return {name: getattr(self, name) for name in _PARAMETERS}
+        """The keyword arguments that make this game again, with `alpha` and `beta` as counts.
+
+        `sensitivity` is among them only if it is under 1.
+        """
+        parameters = {name: getattr(self, name) for name in _PARAMETERS}
+        if self.sensitivity < 1:
+            parameters["sensitivity"] = self.sensitivity
+        return parameters
 
     def replace(self, **changes: Any) -> Game:
         """Make a game on the same network, with some parameters changed.
@@ -207,8 +222,11 @@ class Game:
         """What k monitors drawn uniformly from the candidates are proved to earn against any attacker.
 
         An outbreak that reaches α has at least min(α, β) nodes in its window. If w of those must be among
-        the c candidates, the monitors miss them all with probability at most C(c - w, k) / C(c, k). A window
-        with a fixed monitor is won, so those nodes are left out of the count.
+        the c candidates, the monitors miss them all with probability at most C(c - w, k) / C(c, k).
+
+        At a sensitivity s, an alarm can come from only j of the w nodes, where j is binomial with chance s,
+        and the bound is averaged over j. A node with a fixed monitor is never better for the attacker than a
+        candidate. So it counts only once the candidates run out, and is then passed with chance 1 - s.
         """
         n, sites = self.network.n, len(self.sites)
         window = min(self.alpha, self.beta)
@@ -216,7 +234,10 @@ class Game:
             window = int(self.most_seeds <= self.beta)  # only the seeds are sure to count, if they fit
         seeds_are_sites = int(np.isin(self.entries, np.append(self.sites, self.posts)).all())
         watched = max(window - (n - len(self.posts) - sites), min(window, seeds_are_sites))
-        return float(1 - uniform_miss(sites, self.k, watched)[watched])
+        drawn = min(watched, sites)
+        binomial = np.diff(bdtr(np.arange(drawn + 1), drawn, self.sensitivity), prepend=0)
+        miss = binomial @ uniform_miss(sites, self.k, drawn)
+        return float(1 - miss * (1 - self.sensitivity) ** (watched - drawn))
 
     @property
     def most_seeds(self) -> int:
@@ -224,7 +245,9 @@ class Game:
         return min(self.c1, len(self.entries))
 
     def __repr__(self) -> str:
-        shown = {name: value for name, value in self.parameters.items() if isinstance(value, int | str)}
+        shown = {
+            name: value for name, value in self.parameters.items() if isinstance(value, float | int | str)
+        }
         return f"Game({self.network!r}, {', '.join(f'{name}={value!r}' for name, value in shown.items())})"
 
     def _repr_html_(self) -> str:
@@ -238,6 +261,8 @@ class Game:
             "bent arcs, c2": f"up to {self.c2:,}",
             "cascade": self.model,
         }
+        if self.sensitivity < 1:
+            rows["sensitivity of a monitor"] = f"{self.sensitivity:g}"
         return html_table("Game", rows)
 
 

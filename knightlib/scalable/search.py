@@ -51,7 +51,7 @@ class Search:
     ) -> None:
         self.game, self.random, self.settings = game, random, resources.settings
         self.c2 = min(game.c2, int(np.count_nonzero(game.network.low < game.network.high)))
-        self.problem = problem_of(game, defence_of(strategy, game.posts), self.settings)
+        self.problem = problem_of(game, defence_of(strategy, game.posts, game.sensitivity), self.settings)
         threads = min(resources.threads, self.settings.islands)
         self.memories = [new_memory(game, self.problem, self.c2, self.settings) for _ in range(threads)]
         self.work = self._survey_due = 0
@@ -59,7 +59,7 @@ class Search:
         self._rescues = np.zeros((2, game.network.n))
 
     def aim(self, strategy: DefenderStrategy) -> None:
-        defence = defence_of(strategy, self.game.posts)
+        defence = defence_of(strategy, self.game.posts, self.game.sensitivity)
         self.problem = self.problem._replace(defence=defence)
         for thread, memory in enumerate(self.memories):
             adjoint = memory.adjoint._replace(odds=aligned(VARIANTS * len(defence.weights), np.float32))

@@ -97,7 +97,7 @@ class Sparring:
         self.placement = self._legal(
             np.maximum(q * (1 + change.clip(-0.5, 2)), self.settings.least_chance * even)
         )
-        self.search.problem.defence.q[sites] = self.placement.chances
+        self.search.problem.defence.q[sites] = self.game.sensitivity * self.placement.chances
         self.total += self.placement.chances
 
     def _legal(self, scores: Array) -> Placement:

@@ -7,7 +7,8 @@ which fits. With x = Σ s[v] q[v] and P = ∏ (1 - s[v] q[v]), the window is mis
     (1 - x / k)^k (P e^x)^(1 - 1 / k)             for other chances, which is exact for k = 1 and large k,
     P                                             for a set, less where two monitors share the last round.
 
-A mix of placements is missed with the weighted sum of their chances.
+A mix of placements is missed with the weighted sum of their chances. Where monitors can fail, q[v] is the
+chance of a monitor that works.
 
 The attack's score is the mean over worlds of miss × credit, where the credit for reaching α is described in
 `reach`. No reported utility comes from here.
@@ -43,19 +44,25 @@ class Defence(NamedTuple):
     starts: Array
     parts: Array
     chances: Array
+    perfect: bool  # whether a monitor always raises the alarm
 
 
-def defence_of(strategy: DefenderStrategy, posts: Array = _NOWHERE) -> Defence:
-    """The fixed monitors at `posts` join every placement, but do not count in k."""
+def defence_of(strategy: DefenderStrategy, posts: Array = _NOWHERE, sensitivity: float = 1.0) -> Defence:
+    """The fixed monitors at `posts` join every placement, and count in k only if they can fail."""
     placements = [part.beside(posts) for part in strategy.placements]
     q = node_chances(strategy).astype(np.float32)
     k, n = max(round(q.sum()), 1), len(q)
     q[posts] = 1
+    q *= sensitivity
+    perfect = sensitivity == 1
+    if not perfect:
+        k += len(posts)
     if len(placements) == 1:  # `chances` is then `q` itself, which training changes in place
         (nodes, _, strata), parts = placements[0], np.zeros(n, np.int64)
         parts[nodes] = 0 if strata is None else strata
         weights, is_set = np.ones(parts.max() + 1, np.float32), np.zeros(parts.max() + 1, dtype=bool)
-        return Defence(q, k, strata is not None, weights, is_set, np.arange(n + 1), parts, q)
+        is_set[:] = placements[0].is_fixed and not perfect
+        return Defence(q, k, strata is not None, weights, is_set, np.arange(n + 1), parts, q, perfect)
     nodes = np.concatenate([part.nodes for part in placements])
     order = np.argsort(nodes, kind="stable")
     return Defence(
@@ -66,7 +73,8 @@ def defence_of(strategy: DefenderStrategy, posts: Array = _NOWHERE) -> Defence:
         np.array([part.chances.min(initial=1) == 1 for part in placements]),
         np.concatenate(([0], np.cumsum(np.bincount(nodes, minlength=n)))),
         np.repeat(np.arange(len(placements)), [len(part.nodes) for part in placements])[order],
-        np.concatenate([part.chances for part in placements])[order].astype(np.float32),
+        np.concatenate([sensitivity * part.chances for part in placements])[order].astype(np.float32),
+        perfect,
     )
 
 
@@ -162,7 +170,7 @@ def _combine(defence: Defence, s: Scores) -> None:
             continue
         if defence.is_set[part]:
             for lane in range(len(misses)):
-                two = misses[lane] < np.float32(0.999) * (one - s.fits[lane])
+                two = defence.perfect & (misses[lane] < np.float32(0.999) * (one - s.fits[lane]))
                 misses[lane] *= s.apart[lane] if two else one
         else:
             for lane in range(len(misses)):

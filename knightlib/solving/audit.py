@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ..model.attacks import AttackerStrategy, decode, encode, legal_attack, stac
 from ..model.checks import Rng
 from ..model.display import html_table
 from ..model.game import Attack, Game, require_game
-from ..model.monitors import Defender, DefenderStrategy, legal_strategy
+from ..model.monitors import Defender, DefenderStrategy, is_uniform, legal_strategy
 from ..paper.estimate import Estimate, exactly
 from ..paper.utility import estimate
 from ..scalable.attacker import SAMPLES, Found, best_attack, strongest
@@ -181,6 +181,8 @@ def scored(
             stacklevel=2,
         )
     utility = estimate(game, strategy, found.attack, np.ones(1), samples, random, threads=resources.threads)
+    if game.sensitivity < 1 and is_uniform(game, strategy):  # sampled failures can take it under its proof
+        utility = replace(utility, value=max(utility.value, game.floor), high=max(utility.high, game.floor))
     return Audit(
         utility, attack, False, found.cut_short, None if found.bound is None else max(found.bound, 0.0)
     )

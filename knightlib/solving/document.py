@@ -7,13 +7,14 @@ from typing import Any
 from ..model.network import Network
 from . import version1
 
-FORMAT, VERSION = "knightlib-plan", 2
+FORMAT, VERSION = "knightlib-plan", 3
 RESTORE = "restore it from a copy, or solve the game again."
 
 
 def to_text(content: dict[str, Any]) -> str:
-    """ASCII, with a line for each top-level key."""
-    document = {"format": FORMAT, "version": VERSION} | content
+    """ASCII, with a line for each top-level key. It takes the lowest version whose readers know its game."""
+    version = 3 if "sensitivity" in content["parameters"] else 2
+    document = {"format": FORMAT, "version": version} | content
     document["checksum"] = _checksum(_by_value(_compact(document)))
     return "{\n" + ",\n".join(f'"{key}": {_compact(value)}' for key, value in document.items()) + "\n}\n"
 

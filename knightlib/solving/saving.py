@@ -1,4 +1,4 @@
-"""A solution to and from the entries of a plan file. docs/planning.md describes the format."""
+"""A solution to and from the entries of a plan file. docs/plan-file.md describes the format."""
 
 import math
 from dataclasses import asdict, replace

@@ -176,7 +176,7 @@ def test_layout_and_encoding_do_not_matter(encoding, ring_file, tmp_path):
     [
         (lambda text: text[:300], "cut short"),
         (lambda text: "", "cut short"),
-        (lambda text: re.sub('"version": .', '"version": 3', text), "version 3.*upgrade"),
+        (lambda text: re.sub('"version": .', '"version": 4', text), "version 4.*upgrade"),
         (lambda text: re.sub('"version": .', '"version": 1.5', text), "its version is 1.5"),
         (lambda text: text.replace('"floor": 0.7', '"floor": 0.8'), "checksum"),
         (lambda text: '{"nodes": []}', "no plan"),
