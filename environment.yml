@@ -6,6 +6,7 @@ dependencies:
   - python>=3.11
   - defusedxml>=0.7
   - distributed>=2024.8
+  - filelock>=3.16
   - highspy>=1.8
   - ipywidgets>=8.1
   - jinja2>=3.1

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .. import __version__
-from .options import GROUPS, OPTIONS, answer, value_of
+from .options import GROUPS, OPTIONS, answer, gathered
 
 _ABOUT = """Plan monitors for a network. It recommends a placement and a number of monitors, and writes a
 report and a schedule. Example: knightlib plan edges.csv --k 10 --alpha 0.2 --beta 15 --p 0.1"""
+_DRAW = "Print the next schedule, as CSV, from the advice in a plan's folder. Nothing is solved or saved."
 
 
 class _Parser(argparse.ArgumentParser):
@@ -22,9 +23,10 @@ def flag(name: str) -> str:
 
 
 def parse(arguments: Sequence[str]) -> dict[str, Any]:
-    """The options that were given, by their names in Python."""
+    """The options that were given, by their names in Python. Only `draw` has a `folder`."""
     parser = _Parser("knightlib", description="Robust monitoring of stealthy diffusion.", allow_abbrev=False)
-    plan = parser.add_subparsers(required=True, metavar="COMMAND").add_parser(
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    plan = commands.add_parser(
         "plan",
         help="plan monitors for a network",
         usage="knightlib plan [FILE] [options]",
@@ -33,25 +35,38 @@ def parse(arguments: Sequence[str]) -> dict[str, Any]:
         allow_abbrev=False,
         argument_default=argparse.SUPPRESS,
     )
+    draw = commands.add_parser(
+        "draw",
+        help="draw the next schedule from a saved plan",
+        description=_DRAW,
+        allow_abbrev=False,
+        argument_default=argparse.SUPPRESS,
+    )
+    draw.add_argument("folder", metavar="FOLDER", help="where the plan was saved")
+    for name in ("periods", "rng"):
+        draw.add_argument(flag(name), action="append", metavar="N", help=OPTIONS[name].help)
     for each in (parser, plan):
         each.add_argument("--version", action="version", version=f"knightlib {__version__}")
     plan.add_argument("file", nargs="?", metavar="FILE", help="the network; without one, an example is used")
-    plan.add_argument("--network", help=argparse.SUPPRESS)
+    plan.add_argument("--network", action="append", help=argparse.SUPPRESS)
     for title, options in GROUPS.items():
         group = plan.add_argument_group(title)
         for name, (read, shown, words) in options.items():
             alone: dict[str, Any] = {"nargs": "?", "const": "true"} if read is answer else {}
-            group.add_argument(flag(name), metavar=shown, help=words.replace("%", "%%"), **alone)
+            group.add_argument(
+                flag(name), action="append", metavar=shown, help=words.replace("%", "%%"), **alone
+            )
     group.add_argument("--json", action="store_true", help="print the results as JSON")
     group.add_argument("--quiet", action="store_true", help="show no progress")
     found, unknown = parser.parse_known_args(arguments)
-    if unknown:
-        close = difflib.get_close_matches(unknown[0].partition("=")[0].lower(), map(flag, OPTIONS), 1)
-        hint = f"Did you mean {close[0]}?" if close else "See `knightlib plan --help`."
-        raise ValueError(f"{unknown[0]!r} is no option, or is one argument too many. {hint}")
     given = vars(found)
+    if unknown:
+        command, known = ("draw", ["periods", "rng"]) if "folder" in given else ("plan", list(OPTIONS))
+        close = difflib.get_close_matches(unknown[0].partition("=")[0].lower(), map(flag, known), 1)
+        hint = f"Did you mean {close[0]}?" if close else f"See `knightlib {command} --help`."
+        raise ValueError(f"{unknown[0]!r} is no option, or is one argument too many. {hint}")
     if "file" in given:
         if "network" in given:
             raise ValueError("Two networks were given: keep one.")
-        given["network"] = given.pop("file")
-    return {name: x if x is True else value_of(name, x, flag(name)) for name, x in given.items()}
+        given["network"] = [given.pop("file")]
+    return {name: gathered(name, x, flag(name)) if isinstance(x, list) else x for name, x in given.items()}

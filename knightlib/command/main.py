@@ -1,15 +1,17 @@
-"""Running `knightlib plan`, from its own command line or from the variables of `make plan`."""
+"""Running `knightlib`, from its own command line or from the variables of `make plan`."""
 
 import json
 import os
 import re
+import shlex
+import subprocess
 import sys
 import warnings
 from collections.abc import Callable
 from typing import Any
 
 from . import arguments, stopping, variables
-from .options import OPTIONS
+from .options import NODE_LISTS, OPTIONS
 
 Spelling = Callable[[str], str]
 # Where a message of the library names an option to give, or one that was given wrongly.
@@ -18,7 +20,7 @@ _OPTION = re.compile(rf"(?:^|(?<=[gG]ive )|(?<=or )|(?<=and )|(?<=monitors, )|(?
 
 def main() -> int:
     """The `knightlib` command. Returns its exit status."""
-    return _run(lambda: arguments.parse(sys.argv[1:]), arguments.flag)
+    return _run(lambda: arguments.parse(sys.argv[1:]), arguments.flag, ["knightlib"])
 
 
 def make_plan() -> int:
@@ -32,10 +34,10 @@ def make_plan() -> int:
             print("Planning with", *(f"{name.upper()}={value}" for name, value in given.items()), flush=True)
         return given
 
-    return _run(parse, str.upper)
+    return _run(parse, str.upper, ["make", "plan"])
 
 
-def _run(parse: Callable[[], dict[str, Any]], spelt: Spelling) -> int:
+def _run(parse: Callable[[], dict[str, Any]], spelt: Spelling, program: list[str]) -> int:
     stopping.at_once()
 
     def say(kind: str, message: object) -> None:
@@ -49,19 +51,37 @@ def _run(parse: Callable[[], dict[str, Any]], spelt: Spelling) -> int:
         print(f"Error: {error}", file=sys.stderr)
         return 2
     try:
-        text = _plan(**given)
+        if "folder" in given:
+            _draw(**given)
+        else:
+            text = _plan(spelt, [*program, *sys.argv[1:]], **given)
+            encoding = sys.stdout.encoding or "ascii"
+            print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    except BrokenPipeError:  # as when `head` has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (ValueError, OSError) as error:
         say("Error", error)
         return 1
     except MemoryError:
         say("Error", "Memory ran out: give jobs=1, or a lower effort. Any earlier plan is kept.")
         return 1
-    encoding = sys.stdout.encoding or "ascii"
-    print(text.encode(encoding, "backslashreplace").decode(encoding))
     return 0
 
 
+def _draw(folder: str, **options: Any) -> None:
+    """Print the next schedule in the bytes of schedule.csv, whatever the terminal's encoding."""
+    from ..planner.redraw import next_schedule
+    from ..planner.wording import SCHEDULES
+
+    text, action = next_schedule(folder, **options)
+    print(f"This schedule holds {SCHEDULES[action]}.", file=sys.stderr)
+    sys.stdout.buffer.write(text.encode(errors="backslashreplace"))
+    sys.stdout.buffer.flush()
+
+
 def _plan(
+    spelt: Spelling,
+    typed: list[str],
     network: str | None = None,
     *,
     out: str = "out/plan",
@@ -69,11 +89,12 @@ def _plan(
     quiet: bool = False,
     **options: Any,
 ) -> str:
-    """Make the plan, save it, and return what to print."""
-    from ..planner import api, folder, wording
-    from ..planner.request import Request
+    """Make the plan, save it, and return what to print. `typed` is the command line."""
+    from ..planner import api, folder, storage, wording
+    from ..planner.request import Request, Several
 
     as_json, rng = options.pop("json", False), options.get("rng")
+    options |= {name: Several(options[name]) for name in NODE_LISTS if isinstance(options.get(name), list)}
     folder.check_output(out, periods=periods, rng=rng)
     request = Request(network, progress=not quiet, **options)
     if network is None:
@@ -81,11 +102,28 @@ def _plan(
     plan = request.plan()
     with stopping.tidily():
         page = plan.save(out, periods=periods, rng=rng)
+
+    advice, hedging = plan.advice, None
+    if advice.p_range:
+        quoted = subprocess.list2cmdline if os.name == "nt" else shlex.join
+        hedging = quoted(typed) + _respelt(" --p-range {:g},{:g}".format(*advice.p_range), spelt)
     if as_json:
-        paths = (page.with_name(name) for name in (*folder.FILES, folder.LOTS))
+        paths = (page.with_name(name) for name in storage.NAMES)
         files = {path.name: str(path) for path in paths if path.exists()}
-        return json.dumps(api.as_data(plan) | {"files": files}, indent=2, allow_nan=False)
-    advice, proved = plan.advice, [] if plan.remedy else [wording.proved(plan)]
-    return "\n".join(
-        [advice.headline, *advice.reasons, *proved, *wording.cautions(plan), f"The report is {page}"]
-    )
+        data = api.as_data(plan) | {"files": files, "p_range_command": hedging}
+        return json.dumps(data, indent=2, allow_nan=False)
+    lines = [advice.headline, *(_respelt(reason, spelt) for reason in advice.reasons)]
+    if not plan.remedy:
+        lines.append(wording.proved(plan))
+    lines += wording.cautions(plan)
+    if hedging:
+        lines.append(f"To try that range: {hedging}")
+    lines.append(f"The schedule is {page.with_name(storage.SCHEDULE)}: {advice.schedule}.")
+    return "\n".join([*lines, f"The report is {page}"])
+
+
+def _respelt(text: str, spelt: Spelling) -> str:
+    """The advice names options as the command's flags. `make plan` has variables for them."""
+    if spelt is arguments.flag:
+        return text
+    return re.sub(r"--([a-z-]+) ", lambda found: f"{spelt(found[1].replace('-', '_'))}=", text)

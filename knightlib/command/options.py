@@ -2,7 +2,8 @@
 
 import ast
 import re
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -88,9 +89,15 @@ GROUPS = {
         ),
         "p_range": Option(pair, "LOW,HIGH", "hedge the plan over this range around p"),
         "goal": Option(share, "SHARE", "find the number of monitors that wins this often (default: 95%)"),
+        "threat": Option(
+            one_of("informed", "blind"),
+            "THREAT",
+            "informed (default): an attacker who knows the plan; blind: one random first case",
+        ),
     },
-    "monitors and attacker (NODES are names with commas between, or a file of them)": {
-        "monitors": Option(str, "NODES", "where monitors stand today, to compare with"),
+    "monitors and attacker (NODES are names with commas between, or a file of them; lists add up)": {
+        "monitors": Option(str, "NODES", "where monitors stand today; they are kept unless a change gains"),
+        "sensitivity": Option(share, "SHARE", "the chance that a monitor notices an infection (default: 1)"),
         "fixed": Option(str, "NODES", "monitors that cannot move, and stand besides the k"),
         "candidates": Option(str, "NODES", "where monitors may stand (default: anywhere)"),
         "entry_points": Option(str, "NODES", "where outbreaks may start (default: anywhere)"),
@@ -135,6 +142,23 @@ GROUPS = {
     },
 }
 OPTIONS = {name: option for group in GROUPS.values() for name, option in group.items()}
+NODE_LISTS = [name for name, option in OPTIONS.items() if option.shown == "NODES"]
+
+
+def gathered(name: str, texts: Sequence[str], spelt: str) -> Any:
+    """The value of an option that may be repeated. Lists add up, and of other values the last counts."""
+    values = [value_of(name, text, spelt) for text in texts]
+    if name == "missing":
+        return [mark for value in values for mark in value]
+    if name in NODE_LISTS and len(values) > 1:
+        return values
+    if any(value != values[-1] for value in values):
+        warn(f"{spelt} is given more than once, and only the last, {texts[-1]!r}, is used.")
+    return values[-1]
+
+
+def warn(message: str) -> None:
+    print(f"Warning: {message}", file=sys.stderr)
 
 
 def value_of(name: str, text: str, spelt: str) -> Any:

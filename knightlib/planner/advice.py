@@ -2,85 +2,212 @@
 
 from dataclasses import dataclass
 
-from .findings import Case, Findings, is_even
+from ..model.network import display_names
+from .choice import WORTHWHILE, choose, earned, gain, risk, rival_of
+from .deployment import ranking
+from .findings import BLIND, LOTS, PLAN, TODAY, Findings, is_even
 from .scenarios import FACTORS
 from .sizing import proved_enough
-from .wording import badly_posed, counted, need, percent, points
+from .wording import SCHEDULES, badly_posed, counted, need, percent, points
 
-WORTHWHILE = 0.01  # the least gain for which to give up what is proved of drawing lots
+_LARGE = 0.05  # a gain that is worth a second run, with a range for p
+_SURE = 0.2  # that range reaches this share of p to each side
+_NAMED = 12  # the most nodes of a fixed set that the advice lists
+_WAYS = {"plan": "plan", "lots": "lots", "keep": "today"}  # of each action
+_HEADLINES = {"plan": "Use this plan", "lots": "Draw lots", "today": "Keep today's monitors"}
+_NAMES = {"plan": "the plan", "lots": "drawing lots", "today": "today's placement"}
+_ROWS = {"plan": PLAN, "lots": LOTS, "today": TODAY}
 
 
 @dataclass(frozen=True)
 class Advice:
-    action: str  # "plan", "lots", or "rethink" where no outbreak reaches α
+    action: str  # "plan", "lots", "keep", or "rethink" where no outbreak reaches α
     monitors: int | None  # how many to get in all, if there are too few for the goal and some number will do
     headline: str
     reasons: list[str]
+    schedule: str  # what the schedule holds, in words
+    p_range: tuple[float, float] | None = None  # a range that may keep part of a large gain that is given up
 
 
 def advise(plan: Findings) -> Advice:
-    """The plan is advised if it gains more over drawing lots than it can lose to them in any scenario."""
-    if plan.remedy:
+    action = choose(plan)
+    if action == "rethink":
         headline, *reasons = badly_posed(plan)
-        return Advice("rethink", None, headline, reasons)
-    hedged = [case for case in plan.cases if case.hedged]
-    ours, lots = (
-        min(getattr(case, name).utility.value for case in hedged or [plan.given]) for name in ("plan", "lots")
-    )
-    worst = min(plan.cases, key=lambda case: case.gain)
-    even = is_even(plan.solution)
-    better = not even and ours - lots > max(WORTHWHILE, 0 if hedged else -worst.gain)
+        return Advice(action, None, headline, reasons, SCHEDULES[action])
 
-    reasons = [_gain(plan, ours, lots, even, better)]
-    if not even and (not hedged or worst.gain < -WORTHWHILE and not worst.hedged):
-        reasons.append(_risk(worst, better))
-    more, count = _more(plan, ours if better else lots, estimated=better and not hedged)
-    headline = ("Use this plan" if better else "Draw lots") + (", and get more monitors." if count else ".")
-    return Advice("plan" if better else "lots", count, headline, [*reasons, more])
+    way = _WAYS[action]
+    headline = _HEADLINES[way]
+    p_range = None
+    if plan.threat == "blind":
+        results = [_against_blind(plan), _today(plan)]
+        warnings = [_exposure(plan, way)]
+        if way == "plan":
+            headline = "Use this fixed set"
+    else:
+        p_range = _narrow_range(plan, way)
+        results = [_gain(plan), _today(plan)]
+        warnings = [_risks(plan, way, p_range), _blind_loss(plan, way)]
+    if way == "today":
+        results.reverse()
+    more, count = _more(plan, way)
+    headline += ", and get more monitors." if count else "."
+    reasons = [reason for reason in (*results, *warnings, more) if reason]
+    return Advice(action, count, headline, reasons, SCHEDULES[action], p_range)
 
 
-def _gain(plan: Findings, ours: float, lots: float, even: bool, better: bool) -> str:
-    hedged, monitors = plan.given.hedged, counted(plan.solution.game.k, "monitor")
-    where = (
-        "at the worst of the probabilities tried in your range" if hedged else "at the given probabilities"
-    )
-    if even:
+def _monitors(plan: Findings) -> str:
+    game = plan.solution.game
+    words = counted(game.k, "monitor")
+    if game.sensitivity < 1:
+        words += f" of {100 * game.sensitivity:g}% sensitivity"
+    return words
+
+
+def _where(plan: Findings) -> str:
+    if plan.given.hedged:
+        return "at the worst of the probabilities tried in your range"
+    return "at the given probabilities"
+
+
+def _gain(plan: Findings) -> str:
+    lots, change = percent(earned(plan, "lots")), gain(plan, "plan", "lots")
+    if is_even(plan.solution):
         return (
-            f"No way to place {monitors} was found that beats drawing lots, which wins {percent(lots)} of "
-            f"the time {where}. So this plan is to draw lots."
+            f"No way to place {_monitors(plan)} was found that beats drawing lots, which wins {lots} of "
+            f"the time {_where(plan)}. So this plan is to draw lots."
         )
-    change = f"a gain of {points(ours - lots)}" if ours >= lots else f"a loss of {points(lots - ours)}"
-    small = ", too little to count on" if not better and 0 <= ours - lots <= WORTHWHILE else ""
+    difference = f"a {'gain' if change >= 0 else 'loss'} of {points(abs(change))}"
+    if 0 <= change <= WORTHWHILE:
+        difference += ", too little to count on"
     return (
-        f"With {monitors}, the plan wins {percent(ours)} of the time {where}, and drawing lots "
-        f"{percent(lots)}: {change}{small}."
+        f"With {_monitors(plan)}, the plan wins {percent(earned(plan, 'plan'))} of the time {_where(plan)}, "
+        f"and drawing lots {lots}: {difference}."
     )
 
 
-def _risk(worst: Case, better: bool) -> str:
-    if worst.gain > -0.001:
-        return "At half, twice and three times the probabilities, the plan still does as well or better."
-    where = f"at {worst.name} the probabilities" if worst.name in FACTORS else "as they are given"
+def _against_blind(plan: Findings) -> str:
+    game, names = plan.solution.game, display_names(plan.solution.game.network)
+    ours, lots = (percent(earned(plan, way)) for way in ("plan", "lots"))
+    words = (
+        f"Against a blind outbreak, from one random first case, a fixed set of {_monitors(plan)} wins {ours} "
+        f"of the time {_where(plan)}, and drawing lots {lots}."
+    )
+    if game.k <= _NAMED:
+        nodes = (repr(names.get(node, node)) for node, _ in ranking(plan.solution.defender)[: game.k])
+        words += f" The set is {', '.join(nodes)}."
+    return words
+
+
+def _today(plan: Findings) -> str:
+    if not plan.today:
+        return ""
+    game = plan.solution.game
+    words = f"Today's monitors win {percent(earned(plan, 'today'))} of the time."
+    if plan.movable_today != game.k:
+        besides = " besides the fixed ones" * bool(game.fixed)
+        words += (
+            f" They differ in number from the plan's: {plan.movable_today:,} against {game.k:,}{besides}."
+        )
+    return words
+
+
+def _exposure(plan: Findings, way: str) -> str:
+    left = plan.comparison.set_index("strategy").utility
     return (
-        f"The probabilities may be wrong, and {where} the plan wins {percent(worst.plan.utility)} against "
-        f"{percent(worst.lots.utility)} for drawing lots. That loss of {points(-worst.gain)} "
-        f"{'is less than the gain' if better else 'is not worth the risk'}."
+        f"An informed attacker, who knows where the monitors stand, would leave {_NAMES[way]} "
+        f"{percent(left[_ROWS[way]])}, against {percent(left[LOTS])} for drawing lots."
     )
 
 
-def _more(plan: Findings, earned: float, estimated: bool) -> tuple[str, int | None]:
-    """The curve over k holds only for plans at the given probabilities; else the count is the proved one."""
-    game, goal = plan.solution.game, f"{100 * plan.goal:g}%"
-    count = plan.needed if estimated else proved_enough(game, plan.goal)
-    if earned >= plan.goal - 1e-9:
-        fewer = plan.needed is not None and plan.needed < game.k and not plan.given.hedged
-        return f"That meets your goal of {goal}." + (f" {need(plan)}" if fewer else ""), None
-    if plan.given.hedged and count is None:
+def _blind_loss(plan: Findings, way: str) -> str:
+    """A warning, if the advised way trails a fixed set against an outbreak that nobody aims."""
+    wins = plan.comparison.set_index("strategy").blind_utility
+    rivals = {BLIND: "a fixed set chosen for that", TODAY: _NAMES["today"]}
+    ahead = [
+        f"{percent(wins[row])} for {name}"
+        for row, name in rivals.items()
+        if row in wins and wins[row] - wins[_ROWS[way]] > WORTHWHILE
+    ]
+    if not ahead:
+        return ""
+    return (
+        f"In a blind outbreak, from one random first case, {_NAMES[way]} wins {percent(wins[_ROWS[way]])} "
+        f"against {' and '.join(ahead)}. If nobody aims your outbreaks, use --threat blind."
+    )
+
+
+def _narrow_range(plan: Findings, way: str) -> tuple[float, float] | None:
+    if plan.given.hedged or gain(plan, "plan", way) < _LARGE:
+        return None
+    p = plan.given.typed_p
+    return float(f"{p * (1 - _SURE):.2g}"), min(float(f"{p * (1 + _SURE):.2g}"), 1.0)
+
+
+def _risks(plan: Findings, way: str, p_range: tuple[float, float] | None) -> str:
+    """What a wrong p can cost: the plan against its rival, and today's monitors against another way."""
+    rival = rival_of(plan)
+    loss, worst = risk(plan, "plan", rival)
+    weighed = not is_even(plan.solution) and (way == "plan" or gain(plan, "plan", rival) > 0)
+    said = []
+    if weighed and loss > WORTHWHILE and not worst.hedged:
+        verdict = "is less than the gain" if way == "plan" else "is not worth the risk"
+        if plan.given.hedged:
+            verdict = "comes outside your range"
+        said += [_trailing(plan, "plan", rival), f"That loss of {points(loss)} {verdict}."]
+    if rival == "today":
+        said.append(_trailing(plan, way, "lots"))
+    other = "lots" if way == "today" else "today"
+    if plan.today and gain(plan, way, other) <= WORTHWHILE:  # so the other scenarios have decided
+        said.append(_trailing(plan, other, way))
+    if p_range:
+        said.append("If you are surer of p, --p-range {:g},{:g} may keep part of the gain.".format(*p_range))
+    if words := " ".join(filter(None, said)):
+        return f"The probabilities may be wrong. {words}"
+    if way == "plan" and not plan.given.hedged:
+        return (
+            "At half, twice and three times the probabilities, the plan still does about as well or better."
+        )
+    return ""
+
+
+def _trailing(plan: Findings, way: str, rival: str) -> str:
+    """The scenario in which `way` trails `rival` most, if that is by enough to matter."""
+    loss, worst = risk(plan, way, rival)
+    if loss <= WORTHWHILE:
+        return ""
+    where = (
+        f"At {worst.name} the probabilities" if worst.name in FACTORS else f"In the scenario {worst.name!r}"
+    )
+    return (
+        f"{where} {_NAMES[way]} wins {percent(worst.value(way))} against "
+        f"{percent(worst.value(rival))} for {_NAMES[rival]}."
+    )
+
+
+def _more(plan: Findings, way: str) -> tuple[str, int | None]:
+    """Whether the goal is met, and how many monitors to get if it is not.
+
+    The curve over k holds only for plans at the given probabilities; else the count is the proved one.
+    """
+    game, goal, hedged = plan.solution.game, f"{100 * plan.goal:g}%", plan.given.hedged
+    owned = plan.movable_today if way == "today" else game.k
+    if earned(plan, way) >= plan.goal - 1e-9:
+        words = f"{_NAMES[way].capitalize()} meets your goal of {goal}."
+        if plan.needed is not None and plan.needed < owned and not hedged:
+            words += f" {need(plan)}"
+        return words, None
+
+    count = proved_enough(game, plan.goal)
+    if hedged and count is None:
         return f"That is short of your goal of {goal}, which no number of monitors is proved to reach.", None
-    if estimated or count is None or count <= game.k:
-        count = plan.needed if plan.needed and plan.needed > game.k else None
-        return need(plan), count
-    words = f"For your goal of {goal}, get {counted(count, 'monitor')} and draw lots: that is proved to do."
-    if plan.needed is not None and game.k < plan.needed < count:
-        words += f" A plan that trusts the given probabilities may get there with about {plan.needed:,}."
+    if count is None or not hedged and (way == "plan" or plan.threat == "blind"):
+        words, count = need(plan), plan.needed
+    else:
+        words = (
+            f"For your goal of {goal}, get {counted(count, 'monitor')} and draw lots: that is proved to do."
+        )
+        if plan.needed is not None and game.k < plan.needed < count:
+            words += f" A plan that trusts the given probabilities may get there with about {plan.needed:,}."
+    if count is not None and count <= owned:
+        return f"That is short of your goal, though you have enough monitors. {need(plan)}", None
     return words, count

@@ -16,10 +16,12 @@ from ..solving.solve import seed_of
 from . import report, wording
 from .advice import Advice, advise
 from .crew import crew_of
-from .findings import Findings
+from .findings import BLIND, LOTS, PLAN, TODAY, Findings
 from .folder import write_plan
 from .planning import Planner
-from .scenarios import scenarios_of
+from .scenarios import Scale, scenarios_of
+
+THREATS = ("informed", "blind")
 
 
 class Plan(Findings):
@@ -28,11 +30,12 @@ class Plan(Findings):
     Attributes
     ----------
     solution : Solution
-        The strategy, audited at the given probabilities.
+        The planned strategy, audited at the given probabilities. The `advice` may be for another.
     scenarios : pandas.DataFrame
-        What the `plan` and uniform monitors (`lots`) earn at other probabilities.
+        What the `plan`, uniform monitors (`lots`) and any monitors of `today` earn at other probabilities.
     comparison : pandas.DataFrame
-        As from `compare`: the plan, today's monitors, the fixed ones alone, and the baselines.
+        As from `compare`: the plan, today's monitors, the fixed ones alone, and the baselines. It also has
+        `blind_utility`, against one random first case.
     curve : pandas.DataFrame
         Utility and its bounds for each number of monitors that was tried.
     needed, proved : int or None
@@ -48,11 +51,11 @@ class Plan(Findings):
 
     @property
     def advice(self) -> Advice:
-        """The `action` ("plan", "lots" or "rethink"), the `monitors` to get, a `headline` and `reasons`."""
+        """The `action` ("plan", "lots", "keep" or "rethink"), `monitors` to get, `headline` and `reasons`."""
         return advise(self)
 
     def save(self, folder: PathLike, *, periods: int = 30, rng: Rng | None = None) -> Path:
-        """Write the report, each node's coverage, a schedule of monitor sets and the solution.
+        """Write the report, each node's coverage, a schedule that follows the advice, and the solution.
 
         Parameters
         ----------
@@ -84,6 +87,8 @@ class Plan(Findings):
         if self.remedy:
             return f"Plan({self.advice.headline})"
         utility = describe(self.solution.utility, self.solution.exhaustive)
+        if self.threat == "blind":
+            utility = f"{self.given.plan.utility} against a blind outbreak, and {utility}"
         return f"Plan({self.advice.headline} With k={self.solution.game.k}: utility {utility})"
 
     def _repr_html_(self) -> str:
@@ -95,25 +100,30 @@ def plan(
     *,
     monitors: Iterable[Hashable] | None = None,
     goal: float = 0.95,
+    threat: str = "informed",
     p_range: tuple[float, float] | None = None,
     scenarios: Mapping[str, Network] | None = None,
     effort: float = 1.0,
     rng: Rng = 0,
     jobs: int | None = None,
     progress: bool = True,
+    _scale: Scale | None = None,
 ) -> Plan:
-    """Solve a game, and say whether to use its strategy, draw lots, or get more monitors.
+    """Solve a game, and say whether to use its strategy, draw lots, keep today's monitors, or get more.
 
-    To draw lots is to draw the k monitors uniformly. Both ways are also audited at half, twice and three
-    times the probabilities.
+    To draw lots is to draw the k monitors uniformly. Each way is also audited at half, twice and three
+    times the probabilities. For monitors that can fail, give the game a `sensitivity`.
 
     Parameters
     ----------
     game : Game
     monitors : collection of nodes, optional
-        Where monitors stand today, to compare with: any number, on any nodes.
+        Where monitors stand today: any number, on any nodes. They are kept unless another way does better.
     goal : float, default 0.95
         The utility for which to find the number of monitors.
+    threat : {"informed", "blind"}, default "informed"
+        What to plan for: an attacker who knows the strategy, or an outbreak from one random first case. The
+        plan for that is a fixed set, from Algorithm 2.
     p_range : (float, float), optional
         The lowest and highest value that the mean probability of an arc may have. The plan is then hedged:
         it does best at the worst of a few values in that range, and there no worse than drawing lots.
@@ -150,10 +160,14 @@ def plan(
         standing = tuple(network.nodes[v] for v in locate(network, "monitors", monitors))
         if not standing:
             raise ValueError("monitors is empty: list at least one node, or leave it out.")
-    games = scenarios_of(game, p_range, scenarios)
-    parts = 3 + 2 * len(games) + sum(x.hedged for x in games) + bool(standing) + bool(game.fixed)
+    checks.one_of("threat", threat, THREATS)
+    scale = _scale or Scale(network)
+    games = scenarios_of(game, scale, p_range, scenarios)
+    solves = 1 if threat == "blind" else sum(x.hedged for x in games)
+    parts = 3 + solves + (2 + bool(standing)) * len(games) + bool(game.fixed)
     with warnings.catch_warnings(action="ignore", category=CutShort), crew_of(jobs, parts, progress) as crew:
-        found = Plan(**vars(Planner(game, games, effort, seed, crew).find(standing, float(goal))))
+        planner = Planner(game, scale, games, threat, effort, seed, crew)
+        found = Plan(**vars(planner.find(standing, float(goal))))
     if found.cut_short:
         warnings.warn(wording.cut_short(found), CutShort, stacklevel=2)
     return found
@@ -163,14 +177,22 @@ make_plan = plan  # its name in the first release
 
 
 def as_data(found: Plan) -> dict[str, Any]:
-    """The results as plain data, for JSON. The schedule is left out, since it is a secret."""
+    """The results as plain data, for JSON. The schedule is left out, since it is a secret.
+
+    `utility`, `lots`, `gain` and `today` are against an informed attacker, whatever the threat.
+    """
     solution, game = found.solution, found.solution.game
     facts = ("method", "exhaustive", "floor", "ceiling", "bound")
+    rows = found.comparison.set_index("strategy")
+    blind = {"plan": PLAN, "lots": LOTS, "today": TODAY, "greedy": BLIND}
     return {
         "advice": asdict(found.advice),
+        "threat": found.threat,
         "utility": asdict(solution.utility),
-        "lots": asdict(found.given.lots.utility),
-        "gain": found.given.gain,
+        "lots": asdict(found.lots.utility),
+        "gain": solution.utility.value - found.lots.utility.value,
+        "today": found.today and asdict(found.today.audit.utility) | {"monitors": found.movable_today},
+        "blind": {"seeds": 1} | {way: rows.blind_utility.get(row) for way, row in blind.items()},
         **{name: getattr(solution, name) for name in facts},
         "lots_floor": game.floor,
         "cut_short": found.cut_short,
@@ -180,6 +202,6 @@ def as_data(found: Plan) -> dict[str, Any]:
         "remedy": found.remedy and asdict(found.remedy),
         **{name: getattr(found, name).to_dict("records") for name in ("scenarios", "comparison", "curve")},
         "cautions": wording.cautions(found),
-        "game": game.parameters,
+        "game": game.parameters | {"sensitivity": game.sensitivity},
         "network": {"nodes": game.network.n, "arcs": game.network.m, "notes": game.network.notes},
     }

@@ -151,16 +151,17 @@ def curve_figure(plan: Findings, *, narrow: bool = False) -> Chart:
     ax.fill_between(curve.k, curve.floor, curve.ceiling, color=BLUE, alpha=0.08, lw=0)
     ax.plot(curve.k, curve.ceiling, color=GREY, ls=":", label="ceiling: no plan does better")
     label = "utility" if solution.exhaustive else "utility: an estimate from above"
+    if plan.threat == "blind":
+        label = "utility against a blind outbreak"
     ax.plot(curve.k, curve.utility, "o-", color=BLUE, ms=4, label=label)
-    label = "floor: proved" if solution.exhaustive else "floor: proved for drawing lots"
+    label = "floor: proved" if plan.given.plan.exhaustive else "floor: proved for drawing lots"
     ax.plot(curve.k, curve.floor, color=GREEN, ls="--", label=label)
-    ax.plot(solution.game.k, solution.utility.value, "*", color=ORANGE, mec="black", ms=15, label="this plan")
+    ax.plot(
+        solution.game.k, plan.given.value("plan"), "*", color=ORANGE, mec="black", ms=15, label="this plan"
+    )
     if plan.today:
-        count, utility = (
-            len(set(plan.today.monitors) - set(solution.game.fixed or ())),
-            plan.today.audit.utility.value,
-        )
-        ax.plot(count, utility, "X", color=VERMILION, ms=9, label="today's monitors")
+        today = plan.movable_today, plan.given.value("today")
+        ax.plot(*today, "X", color=VERMILION, ms=9, label="today's monitors")
     reached = "not reached" if plan.needed is None else f"reached with k = {plan.needed:,}"
     ax.axhline(plan.goal, color="black", lw=0.8, label=f"goal of {100 * plan.goal:g}%: {reached}")
     if plan.needed:

@@ -23,7 +23,7 @@ def ranking(defender: DefenderStrategy) -> list[tuple[Hashable, float]]:
 
 def checked_periods(periods: int) -> int:
     if checks.count("periods", periods) > MOST_PERIODS:
-        raise ValueError(f"periods={periods}: give at most {MOST_PERIODS:,}, and draw more from plan.json.")
+        raise ValueError(f"periods={periods}: give at most {MOST_PERIODS:,}, and draw more later.")
     return int(periods)
 
 

@@ -12,12 +12,14 @@ from ..model.checks import Array
 from ..model.monitors import is_uniform
 from ..solving.audit import Audit
 from ..solving.solution import Solution
+from .blind import Trial
 from .scenarios import GIVEN
 from .sizing import Point, proved_enough
 from .threat import Remedy
 
 SHORT = 0.1  # the share of the effort that goes into each baseline and each other k
 PLAN, LOTS, TODAY, FIXED = "this plan", "uniform random", "today's monitors", "fixed monitors alone"
+BLIND = "greedy vs blind outbreak"
 
 
 def is_even(solution: Solution) -> bool:
@@ -37,27 +39,40 @@ class Today(NamedTuple):
 
 
 class Case(NamedTuple):
-    """The audits of the plan and of uniform monitors in one scenario."""
+    """What the plan, uniform monitors and today's monitors win in one scenario."""
 
     name: str
     p: float  # the mean over the arcs
     hedged: bool
-    plan: Audit
-    lots: Audit
+    plan: Audit | Trial
+    lots: Audit | Trial
+    today: Audit | Trial | None = None
+    contact_p: float | None = None  # where the arcs are combined from contacts that all have this chance
+
+    @property
+    def typed_p(self) -> float:
+        """The probability in the terms in which it was given."""
+        return self.p if self.contact_p is None else self.contact_p
 
     @property
     def gain(self) -> float:
-        return self.plan.utility.value - self.lots.utility.value
+        return self.value("plan") - self.value("lots")
+
+    def value(self, way: str) -> float:
+        """The utility of "plan", "lots" or "today"."""
+        return getattr(self, way).utility.value
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Findings:
     solution: Solution
+    threat: str  # "informed" or "blind": what `cases` and `points` are measured against
     goal: float
     effort: float
-    comparison: pd.DataFrame  # the columns of `compare`
-    points: tuple[Point, ...]  # utility against k, from no monitors up
+    comparison: pd.DataFrame  # the columns of `compare`, and those for a blind outbreak
+    points: tuple[Point, ...]  # utility against k, from no monitors up; it never falls
     sizes: Array  # of unhindered outbreaks under the worst attack found
+    lots: Audit  # of uniform monitors, at the given probabilities
     today: Today | None
     cases: tuple[Case, ...]
     remedy: Remedy | None  # only where no outbreak reaches α
@@ -68,12 +83,19 @@ class Findings:
         return next(case for case in self.cases if case.name == GIVEN)
 
     @property
+    def movable_today(self) -> int:
+        """How many monitors stand today, besides the fixed ones."""
+        return len(set(self.today.monitors if self.today else ()) - set(self.solution.game.fixed or ()))
+
+    @property
     def cut_short(self) -> list[str]:
         """The main utilities whose search for attacks ran out of its budget."""
-        audits: dict[str, Audit | Solution] = {f"the plan ({case.name})": case.plan for case in self.cases}
+        audits: dict[str, Audit | Trial | Solution] = {f"the plan ({x.name})": x.plan for x in self.cases}
         audits |= {f"the plan ({GIVEN})": self.solution}
         audits |= {f"drawing lots ({case.name})": case.lots for case in self.cases}
-        audits |= {TODAY: self.today.audit} if self.today else {}
+        audits |= {f"{TODAY} ({case.name})": case.today for case in self.cases if case.today}
+        if self.today:
+            audits[f"{TODAY} ({GIVEN})"] = self.today.audit
         return [name for name, found in audits.items() if found.cut_short]
 
     @property
@@ -83,9 +105,17 @@ class Findings:
 
     @property
     def scenarios(self) -> pd.DataFrame:
-        """A row for each scenario: its mean `p`, whether it was `hedged`, and what `plan` and `lots` earn."""
-        rows = [(x.name, x.p, x.hedged, x.plan.utility.value, x.lots.utility.value) for x in self.cases]
-        return pd.DataFrame(rows, columns=["scenario", "p", "hedged", "plan", "lots"])
+        """A row for each scenario: its mean `p`, whether it was `hedged`, and what `plan` and `lots` earn.
+
+        It has the columns `today` and `contact_p` too, where there are such.
+        """
+        rows = [(x.name, x.p, x.hedged, x.value("plan"), x.value("lots")) for x in self.cases]
+        table = pd.DataFrame(rows, columns=["scenario", "p", "hedged", "plan", "lots"])
+        if self.today:
+            table["today"] = [case.value("today") for case in self.cases]
+        if self.given.contact_p is not None:
+            table["contact_p"] = [case.contact_p for case in self.cases]
+        return table
 
     @property
     def proved(self) -> int | None:
@@ -100,8 +130,6 @@ class Findings:
     @property
     def needed(self) -> int | None:
         """The least number of monitors that was found to reach the goal, if there is one."""
-        own = Point.of(self.solution)
-        least = 0 if own.reaches(self.goal) else own.k + 1  # the longest search outweighs the short ones
-        counts = [point.k for point in self.points if point.k >= least and point.reaches(self.goal)]
+        counts = [point.k for point in self.points if point.reaches(self.goal)]
         proved = self.proved
         return min(counts + ([] if proved is None else [proved]), default=None)

@@ -1,6 +1,6 @@
 """Measuring everything that a plan needs, with the parts side by side."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from typing import Any
@@ -8,27 +8,30 @@ from typing import Any
 import pandas as pd
 
 from ..model.game import Attack, Game
-from ..model.monitors import Defender, DefenderStrategy, is_uniform, legal_strategy, uniform_monitors
+from ..model.monitors import Defender, is_uniform, legal_strategy, uniform_monitors
 from ..paper.cascade import outbreak_sizes
 from ..solving.audit import Audit, audit
 from ..solving.solution import Solution
 from ..solving.solve import solve
-from ..sweeps.baselines import against_random, baselines, compare
-from . import sizing
+from ..sweeps.baselines import against_random, baselines
+from . import blind, sizing
 from .crew import Crew
-from .findings import FIXED, LOTS, PLAN, SHORT, TODAY, Case, Findings, Today
+from .findings import BLIND, FIXED, LOTS, PLAN, SHORT, TODAY, Case, Findings, Today
 from .hedge import hedge
-from .scenarios import GIVEN, Scenario, carried_over, mean_p
+from .scenarios import GIVEN, Scale, Scenario, carried_over, mean_p
 from .threat import HARMLESS, remedy
 
 _OUTBREAKS = 2048
 _HEDGING = 0.25  # the share of the effort for each attack on a mix that is still being chosen
+Results = dict[str, Future[Any]]  # for each scenario, an Audit or a blind Trial
 
 
 @dataclass
 class Planner:
     game: Game
+    scale: Scale
     scenarios: Sequence[Scenario]
+    threat: str
     effort: float
     seed: int
     crew: Crew
@@ -36,43 +39,46 @@ class Planner:
     def find(self, standing: tuple[Hashable, ...] | None, goal: float) -> Findings:
         """The longest parts start first."""
         game, start = self.game, self.crew.start
-        longest = self._options() | {"threads": self.crew.jobs}  # half of the rest waits for it
-        solving = {
-            x.name: start(f"the plan ({x.name})", solve, x.game, progress=False, **longest)
-            for x in self.scenarios
-            if x.hedged or x.name == GIVEN
-        }
+        solving = self._solve()
         bare = self._audit("no monitors", game.replace(fixed=None), [])
         alone = self._audit(FIXED, game, []) if game.fixed else bare
-        curve = start("other numbers of monitors", self._curve, goal, alone)
+        curve = start("other numbers of monitors", self._curve, goal, alone, solving[GIVEN])
         simpler = start("simpler placements", self._baselines)
         uniform = uniform_monitors(game)
-        lots = {x.name: self._audit(f"drawing lots ({x.name})", x.game, uniform) for x in self.scenarios}
-        others: list[tuple[str, Game, Defender, Future[Audit]]] = [(LOTS, game, uniform, lots[GIVEN])]
+        lots = self._judge("drawing lots", uniform)
+
+        rows, today, current = [], None, {}
         if standing:
-            movable = len(set(standing) - set(game.fixed or ()))
-            anywhere = game.replace(k=max(movable, 1), candidates=None)
-            others.insert(0, (TODAY, anywhere, standing, self._audit(TODAY, anywhere, standing)))
-        others += [(FIXED, game, [], alone)] if game.fixed else []
+            movable = set(standing) - set(game.fixed or ())
+            anywhere: dict[str, Any] = {"k": max(len(movable), 1), "candidates": None}
+            current = self._judge(TODAY, standing, **anywhere)
+            today = Today(standing, self._informed(game.replace(**anywhere), standing, current))
+            rows.append(start("", self._row, TODAY, game.replace(**anywhere), standing, today.audit))
+        by_lot = self._informed(game, uniform, lots)
+        rows.append(start("", self._row, LOTS, game, uniform, by_lot))
+        if game.fixed:
+            rows.append(start("", self._row, FIXED, game, [], alone.result()))
 
         solution, cases = self._choose(solving, lots)
-        rows = [start("", self._row, PLAN, game, solution.defender, solution)]
-        rows += [start("", self._row, *other, found.result()) for *other, found in others]
-        points = {point.k: point for point in [*curve.result(), sizing.Point.of(solution)]}
+        rows.insert(0, start("", self._row, PLAN, game, solution.defender, solution))
+        if today:
+            cases = tuple(case._replace(today=current[case.name].result()) for case in cases)
         threats = [bare.result(), *(case.lots for case in cases if case.hedged)]
         harmless = all(found.utility.value > HARMLESS for found in threats)
         return Findings(
             solution=solution,
+            threat=self.threat,
             goal=goal,
             effort=self.effort,
-            comparison=pd.concat([part.result() for part in (*rows, simpler)], ignore_index=True),
-            points=tuple(sorted(points.values())),
+            comparison=pd.DataFrame([*(row.result() for row in rows), *simpler.result()]),
+            points=tuple(curve.result()),
             sizes=outbreak_sizes(
                 game.network, solution.attack, samples=_OUTBREAKS, rng=self.seed, model=game.model
             ),
-            today=Today(standing, others[0][-1].result()) if standing else None,
+            lots=by_lot,
+            today=today,
             cases=cases,
-            remedy=remedy(game, bare.result().attack, self.seed) if harmless else None,
+            remedy=remedy(game, self.scale, bare.result().attack, self.seed) if harmless else None,
         )
 
     def _options(self, share: float = 1) -> dict[str, Any]:
@@ -83,32 +89,93 @@ class Planner:
     ) -> Future[Audit]:
         return self.crew.start(name, audit, game, defender, attacks=known, **self._options())
 
-    def _curve(self, goal: float, alone: Future[Audit]) -> list[sizing.Point]:
-        return sizing.curve(self.game, goal, alone.result(), SHORT, **self._options())
+    def _solve(self) -> dict[str, Future[Solution]]:
+        """A plan for each scenario that counts. Against a blind outbreak, one set serves them all."""
+        games = {x.name: x.game for x in self.scenarios if x.hedged or x.name == GIVEN}
+        options = self._options() | {"threads": self.crew.jobs}  # half of the rest waits for it
 
-    def _baselines(self) -> pd.DataFrame:
-        simpler = baselines(self.game, **self._options(SHORT))
+        def fixed_set() -> Solution:
+            return blind.solution(self.game, blind.best_set([*games.values()], self.seed), **options)
+
+        if self.threat == "blind":
+            return {GIVEN: self.crew.start("the plan", fixed_set)}
+        return {
+            name: self.crew.start(f"the plan ({name})", solve, game, progress=False, **options)
+            for name, game in games.items()
+        }
+
+    def _judge(
+        self,
+        name: str,
+        defender: Defender,
+        known: Mapping[str, Sequence[Attack]] | None = None,
+        **changes: Any,
+    ) -> Results:
+        """Set a strategy against the threat in every scenario, or in those that have `known` attacks."""
+        results: Results = {}
+        for scenario, game, *_ in self.scenarios:
+            part, game = f"{name} ({scenario})", game.replace(**changes)
+            if self.threat == "blind":
+                results[scenario] = self.crew.start(part, blind.trial, game, defender, self.seed)
+            elif known is None or scenario in known:
+                results[scenario] = self._audit(part, game, defender, known[scenario] if known else ())
+        return results
+
+    def _informed(self, game: Game, defender: Defender, judged: Results) -> Audit:
+        """The audit at the given probabilities, whatever the threat."""
+        if self.threat == "blind":
+            return self._audit("", game, defender).result()
+        return judged[GIVEN].result()
+
+    def _curve(self, goal: float, alone: Future[Audit], own: Future[Solution]) -> list[sizing.Point]:
+        game = self.game
+        if self.threat == "informed":
+            return sizing.curve(game, goal, alone.result(), own.result, SHORT, **self._options())
+
+        def measure(k: int) -> sizing.Point:
+            if k:
+                return blind.point(game.replace(k=k), self.seed)
+            return sizing.Point.of_none(*blind.trial(game, [], self.seed)[:2])
+
+        points = sizing.search(measure, goal, game.k, sizing.proved_enough(game, goal), len(game.sites))
+        return sizing.rising({*points, measure(game.k)})
+
+    def _baselines(self) -> list[dict[str, Any]]:
+        game, options = self.game, self._options(SHORT)
+        simpler: dict[str, Defender] = {
+            **baselines(game, **options),
+            BLIND: blind.best_set([game], self.seed),
+        }
         del simpler[LOTS]  # which gets the full audit
-        return compare(self.game, simpler, **self._options(SHORT))
+        return [self._row(name, game, way, audit(game, way, **options)) for name, way in simpler.items()]
 
-    def _row(self, name: str, game: Game, defender: Defender, found: Solution | Audit) -> pd.DataFrame:
-        """A row as from `compare`, with the utility that the full search has already found."""
-        worst = found.utility
-        usual = against_random(game, {name: legal_strategy(game, defender)}, self.seed)[name]
-        row = {"strategy": name, "utility": worst.value, "low": worst.low, "high": worst.high}
-        row |= {"random_utility": usual.value, "random_low": usual.low, "random_high": usual.high}
-        return pd.DataFrame([row])
+    def _row(self, name: str, game: Game, defender: Defender, found: Solution | Audit) -> dict[str, Any]:
+        """A row as from `compare`, with the audit that has been `found`, and with a blind outbreak too."""
+        estimates = {
+            "": found.utility,
+            "random_": against_random(game, {name: legal_strategy(game, defender)}, self.seed)[name],
+            "blind_": blind.trial(game, defender, self.seed).utility,
+        }
+        row: dict[str, Any] = {"strategy": name}
+        for prefix, wins in estimates.items():
+            row |= {f"{prefix}utility": wins.value, f"{prefix}low": wins.low, f"{prefix}high": wins.high}
+        return row
 
     def _choose(
-        self, solving: dict[str, Future[Solution]], lots: dict[str, Future[Audit]]
+        self, solving: dict[str, Future[Solution]], lots: Results
     ) -> tuple[Solution, tuple[Case, ...]]:
         """The solution to hand over, and how it fares in every scenario."""
         solution, network = solving[GIVEN].result(), self.game.network
+        if self.threat == "blind":
+            return solution, self._cases(self._judge("the plan", solution.defender), lots)
+
         known = {x.name: [carried_over(solution.attack, network, x.game.network)] for x in self.scenarios}
         if len(solving) == 1:
+            del known[GIVEN]  # where `solve` has audited it
             fields = {name: getattr(solution, name) for name in ("utility", "attack", "exhaustive", "bound")}
-            own = Audit(**fields, cut_short=bool(solution.cut_short))
-            return solution, self._cases(solution.defender, known, lots, own)
+            own: Future[Audit] = Future()
+            own.set_result(Audit(**fields, cut_short=bool(solution.cut_short)))
+            return solution, self._cases(self._attack(solution.defender, known, lots) | {GIVEN: own}, lots)
 
         uniform, hedged = uniform_monitors(self.game), [x for x in self.scenarios if x.hedged]
         for name, solved in solving.items():
@@ -116,30 +183,23 @@ class Planner:
         plans = [uniform, *(solved.result().defender for solved in solving.values())]
         games, attacks = [x.game for x in hedged], [known[x.name] for x in hedged]
         mix = hedge(games, plans, attacks, _HEDGING * self.effort, self.seed, self.crew)
-        cases = self._cases(mix, known, lots)
+        cases = self._cases(self._attack(mix, known, lots), lots)
         within = [case for case in cases if case.hedged]
         if min(x.plan.utility.low for x in within) <= min(x.lots.utility.high for x in within) + 1e-9:
-            mix, cases = uniform, tuple(case._replace(plan=case.lots) for case in cases)
+            mix, cases = uniform, self._cases(lots, lots)
         found = next(case.plan for case in cases if case.name == GIVEN)
         floor = max(self.game.floor, found.utility.value * found.exhaustive)
         return replace(solution, method="hedge", defender=mix, floor=floor, **vars(found)), cases
 
-    def _cases(
-        self,
-        defender: DefenderStrategy,
-        known: dict[str, list[Attack]],
-        lots: dict[str, Future[Audit]],
-        own: Audit | None = None,
-    ) -> tuple[Case, ...]:
-        """`own` is the audit with the given probabilities, if there has been one."""
-        even = is_uniform(self.game, defender)
-        auditing = {
-            x.name: self._audit(f"attacks on the plan ({x.name})", x.game, defender, known[x.name])
-            for x in self.scenarios
-            if not even and not (own and x.name == GIVEN)
-        }
-        cases = []
-        for name, game, hedged in self.scenarios:
-            found = own if own and name == GIVEN else (lots if even else auditing)[name].result()
-            cases.append(Case(name, mean_p(game.network), hedged, found, lots[name].result()))
-        return tuple(cases)
+    def _attack(self, defender: Defender, known: Mapping[str, Sequence[Attack]], lots: Results) -> Results:
+        if is_uniform(self.game, legal_strategy(self.game, defender)):
+            return lots
+        return self._judge("attacks on the plan", defender, known)
+
+    def _cases(self, plan: Results, lots: Results) -> tuple[Case, ...]:
+        return tuple(
+            Case(
+                name, mean_p(game.network), hedged, plan[name].result(), lots[name].result(), None, contact_p
+            )
+            for name, game, hedged, contact_p in self.scenarios
+        )

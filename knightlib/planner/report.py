@@ -16,10 +16,11 @@ from ..pictures.style import BLUE, GREY, ORANGE, VERMILION, rendered
 from .advice import advise
 from .charts import NUMBERED, coverage_figure, curve_figure, is_even
 from .deployment import ranking
-from .findings import FIXED, LOTS, PLAN, SHORT, TODAY, Findings
+from .findings import BLIND, FIXED, LOTS, PLAN, SHORT, TODAY, Findings
 from .wording import cautions, counted, cut_short, need, percent, points, proved
 
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff]")
+_FLAG = re.compile(r"(--threat blind|--p-range [\d.,e-]+)")
 
 
 class Section(str):
@@ -64,7 +65,7 @@ comparison = partial(_section, "comparison")
 
 
 def deployment(sets: Sequence[Sequence[Hashable]], *, seeded: bool) -> Section:
-    return _section("deployment", len(sets), seeded, False)
+    return _section("deployment", len(sets), seeded, False, "the monitors", False)
 
 
 @cache
@@ -76,7 +77,12 @@ def _templates() -> jinja2.Environment:
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
     )
-    templates.filters |= {"percent": percent, "counted": counted, "points": points}
+    templates.filters |= {
+        "percent": percent,
+        "counted": counted,
+        "points": points,
+        "around_flags": _FLAG.split,
+    }
     templates.filters |= {"number": "{:,}".format, "digits": "{:.3g}".format}
     functions = (
         advise,
@@ -94,7 +100,7 @@ def _templates() -> jinja2.Environment:
     templates.globals |= {function.__name__: function for function in functions}
     templates.globals |= {"BLUE": BLUE, "GREY": GREY, "ORANGE": ORANGE, "VERMILION": VERMILION}
     templates.globals |= {"PLAN": PLAN, "LOTS": LOTS, "TODAY": TODAY, "FIXED": FIXED}
-    templates.globals |= {"SHORT": SHORT, "NUMBERED": NUMBERED}
+    templates.globals |= {"BLIND": BLIND, "SHORT": SHORT, "NUMBERED": NUMBERED}
     return templates
 
 

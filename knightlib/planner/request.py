@@ -1,25 +1,35 @@
 """From what an analyst types to a game and a plan: the path of the command, `make plan` and notebook 04."""
 
+import math
+import re
 import warnings
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 import networkx as nx
 
-from ..model.checks import Rng
+from ..model.checks import Rng, is_number
 from ..model.files import PathLike
 from ..model.game import Game
 from ..model.network import Network
 from ..readers import read_network
 from ..readers.nodelist import find_nodes
 from .api import Plan, plan
-from .scenarios import steps
+from .scenarios import Scale, changed
 
 _RULES: dict[str, Any] = {"c1": 5, "c2": 10}  # the paper's 30 seeds would fill a short window
 _EXAMPLE: dict[str, Any] = {"k": 5, "alpha": 0.25, "beta": 10}
 _LISTS = ("candidates", "entry_points", "fixed")
-_OF_THE_GAME = ("k", "alpha", "beta", "c1", "c2", "ties", "model")
-_OF_THE_PLAN = ("goal", "effort", "jobs", "progress")
+_OF_THE_GAME = ("k", "alpha", "beta", "c1", "c2", "ties", "model", "sensitivity")
+_OF_THE_PLAN = ("goal", "threat", "p_range", "effort", "jobs", "progress")
+_SHARES = ("p", "p_range", "goal", "sensitivity", "adjust", "alpha", "beta")
+_ALL_BUT_SURE = 1 - 1e-12
+
+
+class Several(list[str]):
+    """The values of an option that was given more than once. Each is a list of nodes, as text or a file."""
 
 
 def example_network(*, p: float | str | None = None, adjust: float = 0.1, rng: Rng = 0) -> Network:
@@ -40,13 +50,15 @@ class Request:
     """
 
     def __init__(self, network: PathLike | None, **options: Any) -> None:
-        given = {name: value for name, value in options.items() if value is not None}
+        self._options = {name: value for name, value in options.items() if value is not None}
+        with self._suggesting_percentages():
+            self._read(network, dict(self._options))
 
+    def _read(self, network: PathLike | None, given: dict[str, Any]) -> None:
         def take(names: tuple[str, ...]) -> dict[str, Any]:
             return {name: given.pop(name) for name in names if name in given}
 
         rules, lists, self._planning = take(_OF_THE_GAME), take((*_LISTS, "monitors")), take(_OF_THE_PLAN)
-        self._range = given.pop("p_range", None)
         self._file = network
         self._reading: dict[str, Any] = given
         if network is None:
@@ -59,18 +71,52 @@ class Request:
                 "number infected after which an alarm is too late."
             )
         net = example_network(**given) if network is None else read_network(network, **given)
-        nodes: dict[str, Any] = {name: find_nodes(net, name, listed) for name, listed in lists.items()}
+        nodes: dict[str, Any] = {name: _nodes(net, name, listed) for name, listed in lists.items()}
         self._planning |= {"monitors": nodes.pop("monitors", None), "rng": given.get("rng", 0)}
         self.game = Game(net, **_EXAMPLE | _RULES | rules, **nodes)
 
     def plan(self) -> Plan:
-        """Where contacts are combined, a range is for one contact's chance, so the file is read again."""
-        reading, file = self._reading, self._file
+        """Where contacts are combined, other probabilities are for one contact, as p is."""
+        reading, scale = self._reading, None
         combined = reading.get("repeats") == "combine" or "count" in reading
-        if self._range is None or file is None or not (combined and isinstance(reading.get("p"), float)):
-            return plan(self.game, p_range=self._range, **self._planning)
-        with warnings.catch_warnings(action="ignore"):  # the first reading gave them
-            values = steps(self._range, reading["p"])
-            rest = {name: value for name, value in reading.items() if name != "p"}
-            others = {f"p = {p:g}": read_network(file, p=p, **rest) for p in values}
-        return plan(self.game, scenarios=others, **self._planning)
+        if combined and isinstance(reading.get("p"), float):
+            scale = Scale(self.game.network, reading["p"], self._combined)
+        with self._suggesting_percentages():
+            return plan(self.game, **self._planning, _scale=scale)
+
+    def _combined(self, p: float) -> Network:
+        """The file read again, since an arc that is all but sure no longer tells how many contacts it has."""
+        assert self._file is not None
+        reading: dict[str, Any] = self._reading | {"p": p}
+        try:
+            with warnings.catch_warnings(action="ignore"):  # the first reading gave them
+                return read_network(self._file, **reading)
+        except ValueError:  # the file's own intervals leave out this p, so they move with it
+            power = math.log1p(-min(p, _ALL_BUT_SURE)) / math.log1p(-min(self._reading["p"], _ALL_BUT_SURE))
+            return changed(self.game.network, lambda chances: 1 - (1 - chances) ** power)
+
+    @contextmanager
+    def _suggesting_percentages(self) -> Iterator[None]:
+        """Add to an error about a number such as p=10 that it may have been meant as a percentage."""
+        try:
+            yield
+        except ValueError as error:
+            for name in _SHARES:
+                value: Any = self._options.get(name)
+                numbers = list(value) if isinstance(value, list | tuple) else [value]
+                named = re.search(rf"\b{name}={re.escape(repr(value))}(?!\.?\d)", str(error))
+                as_column = name == "p" and "but a probability is" in str(error)
+                if (
+                    (named or as_column)
+                    and all(map(is_number, numbers))
+                    and 1 < max(numbers, default=0) <= 100
+                ):
+                    percentages = ",".join(f"{x:g}%" for x in numbers)
+                    shares = ",".join(f"{x / 100:g}" for x in numbers)
+                    raise ValueError(f"{error} Did you mean {percentages}, which is {shares}?") from None
+            raise
+
+
+def _nodes(network: Network, name: str, listed: Any) -> list[Hashable]:
+    parts = listed if isinstance(listed, Several) else [listed]
+    return list(dict.fromkeys(node for part in parts for node in find_nodes(network, name, part) or ()))

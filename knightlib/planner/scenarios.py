@@ -1,13 +1,14 @@
 """The same game with other probabilities, since those that were given are always a guess."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..model import checks
+from ..model.checks import Array
 from ..model.game import Attack, Game, require_network
 from ..model.network import Network, find_arc
 
@@ -20,6 +21,7 @@ class Scenario(NamedTuple):
     name: str
     game: Game
     hedged: bool  # whether the plan was asked to withstand it
+    contact_p: float | None = None
 
 
 def mean_p(network: Network) -> float:
@@ -27,14 +29,38 @@ def mean_p(network: Network) -> float:
 
 
 def multiplied(network: Network, factor: float) -> Network:
-    """Every probability times `factor`, up to 1. An interval that an arc had of its own is multiplied too."""
+    """Every probability times `factor`, up to 1."""
+    return changed(network, lambda p: np.minimum(p * factor, 1))
+
+
+def changed(network: Network, change: Callable[[Array], Array]) -> Network:
+    """With `change` made to every probability, and to any interval that an arc had of its own."""
     width = np.minimum(network.adjust, np.minimum(network.p, 1 - network.p))
-    p, low, high = (np.minimum(x * factor, 1).round(12) for x in (network.p, network.low, network.high))
+    p, low, high = (change(x).round(12) for x in (network.p, network.low, network.high))
     low[np.isclose(network.low, network.p - width)] = np.nan
     high[np.isclose(network.high, network.p + width)] = np.nan
     arcs = network.nodes, network.sources, network.targets
     other = Network.from_arcs(*arcs, p=p, low=low, high=high, adjust=network.adjust)
     return replace(other, name=network.name, names=network.names)
+
+
+class Scale(NamedTuple):
+    """Varies the probability that was given: the mean of the arcs, or the chance of one contact."""
+
+    network: Network
+    contact_p: float | None = None
+    combined: Callable[[float], Network] | None = None  # the network at another chance of one contact
+
+    @property
+    def p(self) -> float:
+        return mean_p(self.network) if self.contact_p is None else self.contact_p
+
+    def times(self, factor: float) -> tuple[Network, float | None]:
+        """The network at `factor` times that probability, and the chance of a contact there."""
+        if self.combined is None:
+            return multiplied(self.network, factor), None
+        chance = min(float(f"{factor * self.p:.12g}"), 1.0)
+        return self.combined(chance), chance
 
 
 def steps(p_range: Any, p: float) -> list[float]:
@@ -51,26 +77,34 @@ def steps(p_range: Any, p: float) -> list[float]:
     return sorted(values)
 
 
-def scenarios_of(game: Game, p_range: Any, others: Mapping[str, Network] | None) -> list[Scenario]:
-    """The game itself, those to hedge over, and those of FACTORS that differ from all these; by mean p."""
-    network, p = game.network, mean_p(game.network)
+def scenarios_of(
+    game: Game, scale: Scale, p_range: Any, others: Mapping[str, Network] | None
+) -> list[Scenario]:
+    """The game itself, those to hedge over, and those of FACTORS that differ from all these; by their p."""
+    network = game.network
     if p_range is not None and others is not None:
         raise ValueError("Give either p_range or scenarios, but not both.")
-    if p_range is not None:
-        word = "p" if np.ptp(network.p if network.m else 0) == 0 else "mean p"
-        others = {f"{word} = {x:g}": multiplied(network, x / p) for x in steps(p_range, p)}
-    elif others is not None and not (isinstance(others, Mapping) and others and GIVEN not in others):
+    if others is not None and not (isinstance(others, Mapping) and others and GIVEN not in others):
         raise ValueError(f"scenarios={others!r}: give a dict such as {{'winter': network}}.")
-    found = [Scenario(GIVEN, game, others is not None)]
+
+    def scaled(name: str, factor: float, hedged: bool) -> Scenario:
+        other, contact_p = scale.times(factor)
+        return Scenario(name, Game(other, **game.parameters), hedged, contact_p)
+
+    hedged = []
+    if p_range is not None:
+        alike = scale.combined or not network.m or np.ptp(network.p) == 0
+        word = "p" if alike else "mean p"
+        hedged = [scaled(f"{word} = {x:g}", x / scale.p, True) for x in steps(p_range, scale.p)]
     for name, other in (others or {}).items():
         if require_network(other).nodes != network.nodes:
             raise ValueError(f"scenarios[{name!r}] has other nodes than the game's network: keep them all.")
-        found.append(Scenario(str(name), Game(other, **game.parameters), True))
-    hedged = [scenario.game.network.fingerprint for scenario in found[1:]]
-    for name, factor in FACTORS.items():
-        if (other := multiplied(network, factor)).fingerprint not in hedged:
-            found.append(Scenario(name, Game(other, **game.parameters), False))
-    return sorted(found, key=lambda scenario: mean_p(scenario.game.network))
+        hedged.append(Scenario(str(name), Game(other, **game.parameters), True))
+    known = {scenario.game.network.fingerprint for scenario in hedged}
+    usual = [scaled(name, factor, False) for name, factor in FACTORS.items()]
+    found = [Scenario(GIVEN, game, p_range is not None or others is not None, scale.contact_p), *hedged]
+    found += [scenario for scenario in usual if scenario.game.network.fingerprint not in known]
+    return sorted(found, key=lambda scenario: scenario.contact_p or mean_p(scenario.game.network))
 
 
 def carried_over(attack: Attack, old: Network, new: Network) -> Attack:

@@ -3,10 +3,11 @@
 import bisect
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from ..model.game import Game
+from ..paper.estimate import Estimate
 from ..solving.audit import Audit, audit
 from ..solving.solution import Solution
 from ..solving.solve import solve
@@ -31,6 +32,14 @@ class Point(NamedTuple):
         bounds = solution.floor, solution.ceiling
         return Point(solution.game.k, utility.value, utility.low, utility.high, *bounds)
 
+    @staticmethod
+    def of_none(utility: Estimate, exact: bool) -> "Point":
+        """With no monitor to place, the utility is the game's value."""
+        return Point(0, utility.value, utility.low, utility.high, utility.value * exact, utility.high)
+
+    def earning(self, utility: float, low: float, high: float) -> "Point":
+        return self._replace(utility=utility, low=low, high=high)
+
     def reaches(self, goal: float) -> bool:
         """Whether the strategy found seems to earn `goal`, or else uniform monitors are proved to."""
         return max(self.utility, self.floor) >= goal - 1e-9
@@ -43,33 +52,57 @@ def proved_enough(game: Game, goal: float) -> int | None:
     return counts[place] if place < len(counts) else None
 
 
-def curve(game: Game, goal: float, none: Audit, short: float, effort: float, **options: Any) -> list[Point]:
-    """Solve for some k at the share `short` of the effort. The least that reaches `goal` gets the full audit.
+def curve(
+    game: Game,
+    goal: float,
+    none: Audit,
+    own: Callable[[], Solution],
+    short: float,
+    effort: float,
+    **options: Any,
+) -> list[Point]:
+    """Solve for some k at the share `short` of the effort.
 
-    `none` is the audit for k = 0, and `options` go to `solve` and `audit`.
+    A short audit flatters. So a plan gets the full one if it is the least to reach `goal` without a proof, or
+    if it seems to beat a plan for more monitors, which it would then stand in for.
+
+    `none` is the audit for k = 0, `own` waits for the solution at the game's own k, and `options` go to
+    `solve` and `audit`.
     """
-    solutions: dict[int, Solution] = {}
+    drafts: dict[int, Solution] = {}  # those that have met only a short search
 
     def measure(k: int) -> Point:
         if not k:
-            bare = none.utility
-            return Point(0, bare.value, bare.low, bare.high, bare.value * none.exhaustive, bare.high)
-        solutions[k] = solve(game.replace(k=k), effort=short * effort, progress=False, **options)
-        return Point.of(solutions[k])
+            return Point.of_none(none.utility, none.exhaustive)
+        solution = solve(game.replace(k=k), effort=short * effort, progress=False, **options)
+        if not solution.exhaustive and k != game.k:
+            drafts[k] = solution
+        return Point.of(solution)
 
-    points = search(measure, goal, game.k, proved_enough(game, goal), len(game.sites))
-    for i, point in enumerate(points):
-        if point.k and point.floor < goal <= point.utility and not solutions[point.k].exhaustive:
-            solution = solutions[point.k]
-            again = audit(
-                solution.game, solution.defender, effort=effort, attacks=[solution.attack], **options
-            )
-            points[i] = point._replace(
-                utility=again.utility.value, low=again.utility.low, high=again.utility.high
-            )
-        if points[i].reaches(goal) and point.k > game.k:  # under that, the plan's own audit may overrule it
-            break
-    return points
+    def in_doubt(point: Point) -> bool:
+        is_least = not any(other.reaches(goal) for other in points.values() if other.k < point.k)
+        beats_more = any(other.utility < point.utility for other in points.values() if other.k > point.k)
+        return beats_more or is_least and point.floor < goal <= point.utility
+
+    found = search(measure, goal, game.k, proved_enough(game, goal), len(game.sites))
+    points = {point.k: point for point in [*found, Point.of(own())]}
+    while doubted := [k for k in drafts if in_doubt(points[k])]:
+        draft = drafts.pop(min(doubted))
+        again = audit(draft.game, draft.defender, effort=effort, attacks=[draft.attack], **options).utility
+        points[draft.game.k] = points[draft.game.k].earning(again.value, again.low, again.high)
+    return rising(points.values())
+
+
+def rising(points: Iterable[Point]) -> list[Point]:
+    """The points by k, each with the best plan for that many monitors or fewer, since more never do harm."""
+
+    def step(fewer: Point, point: Point) -> Point:
+        best = max(point, fewer, key=lambda each: each.utility)
+        floor = max(point.floor, fewer.floor)
+        point = point._replace(floor=floor, ceiling=max(point.ceiling, fewer.ceiling))
+        return point.earning(max(best.utility, floor), best.low, max(best.high, floor))
+
+    return list(itertools.accumulate(sorted(points), step))
 
 
 def search(

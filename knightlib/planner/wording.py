@@ -3,8 +3,16 @@
 import math
 
 from ..paper.estimate import Estimate
+from .choice import choose
 from .findings import Findings, is_even
 from .sizing import proved_enough
+
+SCHEDULES = {  # what the schedule holds, for each action
+    "plan": "the plan's monitors",
+    "lots": "monitors drawn by lot",
+    "keep": "today's monitors",
+    "rethink": "monitors drawn by lot, for want of a plan",
+}
 
 
 def percent(value: float | Estimate, rounding: str = "nearest") -> str:
@@ -25,12 +33,13 @@ def points(change: float) -> str:
 
 
 def verdict(plan: Findings) -> list[str]:
-    """The result and the number of monitors needed, as plain sentences."""
+    """The result, the number of monitors needed, and what the schedule holds, as plain sentences."""
     if plan.remedy:
         return badly_posed(plan)
     solution = plan.solution
     wins = f"With {counted(solution.game.k, 'monitor')} the plan wins {percent(solution.utility)} of the time"
-    return [f"{wins}. {proved(plan)} {cut_short(plan)}".strip(), need(plan)]
+    holds = f"The schedule holds {SCHEDULES[choose(plan)]}."
+    return [f"{wins}. {proved(plan)} {cut_short(plan)}".strip(), need(plan), holds]
 
 
 def cut_short(plan: Findings) -> str:
@@ -55,9 +64,10 @@ def badly_posed(plan: Findings) -> list[str]:
         words += "Multiplying the probabilities does not help: check them, and the links' direction."
     else:
         mean = "a mean " * bool(game.network.p.min() < game.network.p.max())
-        words += (
-            f"So would probabilities {remedy.factor:.3g} times as high, which is {mean}p = {remedy.p:.3g}."
-        )
+        p = f"{mean}p = {remedy.p:.3g}"
+        if remedy.contact_p is not None:
+            p = f"p = {remedy.contact_p:.3g} for one contact"
+        words += f"So would probabilities {remedy.factor:.3g} times as high, which is {p}."
     return [f"The question is badly posed: outbreaks do not reach α = {counted(game.alpha, 'node')}.", words]
 
 
@@ -69,7 +79,8 @@ def proved(plan: Findings) -> str:
     if solution.exhaustive:
         exact = percent(solution.utility, "down")
         said.append(
-            f"At the given probabilities, this plan is proved to win {exact}: every attack was tried."
+            f"At the given probabilities, this plan is proved to win {exact} against any attack: "
+            "all were tried."
         )
         return " ".join(said)
     if not even:
@@ -108,13 +119,14 @@ def need(plan: Findings) -> str:
 def cautions(plan: Findings) -> list[str]:
     """What may make the result mislead."""
     game, found = plan.solution.game, []
-    if game.most_seeds >= min(game.alpha, game.beta):
+    informed = plan.threat == "informed"
+    if informed and game.most_seeds >= min(game.alpha, game.beta):
         found.append(
             f"The attacker's {counted(game.most_seeds, 'seed')} alone can "
             f"{'make an outbreak count' if game.most_seeds >= game.alpha else 'fill the window'}, so the "
             "links of the network matter little. Lower c1 if that overstates the attacker."
         )
-    if plan.solution.utility.high < game.floor - 1e-9 and not is_even(plan.solution):
+    if informed and plan.solution.utility.high < game.floor - 1e-9 and not is_even(plan.solution):
         found.append(
             f"An attack holds this plan under the {percent(game.floor, 'down')} that drawing lots is "
             "proved to win. Draw lots instead, or raise the effort."

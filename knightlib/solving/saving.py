@@ -40,8 +40,9 @@ def to_json(
     history: pd.DataFrame,
     cut_short: bool | None,
     bound: float | None,
+    advice: dict[str, Any] | None = None,
 ) -> str:
-    """The text of a plan file, from the fields of a solution."""
+    """The text of a plan file, from the fields of a solution and any `advice` of the planner."""
     network = game.network
     content: dict[str, Any] = {
         "parameters": {name: protect(x) for name, x in game.parameters.items() if name not in _SUBSETS},
@@ -71,6 +72,8 @@ def to_json(
     }
     if game.fixed:
         content["fixed"] = game.posts.tolist()
+    if advice:
+        content["advice"] = advice
     if network.names:
         content["names"] = [network.names.get(label) for label in network.nodes]
     return to_text(content)

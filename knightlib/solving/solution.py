@@ -28,7 +28,8 @@ class Solution:
     game : Game
     method : str
         What made the strategy: "exact", "knight", "coverage" (trained chances), "coverage+knight" (those,
-        refined by Algorithm 1), "uniform", or "hedge" (a mix from `plan`, over a range of probabilities).
+        refined by Algorithm 1), "uniform", or from `plan`, "hedge" (a mix over a range of probabilities) or
+        "greedy" (a fixed set against a blind outbreak).
     defender : DefenderStrategy
         The strategy. Its `draw()` gives a set to deploy.
     attacker : AttackerStrategy
@@ -117,7 +118,7 @@ class Solution:
         ...     print(kl.solve(game).save(f"{folder}/plan.json").name)
         plan.json
         """
-        return write_atomically(checked_path(path), plan_text(self))
+        return write_atomically(checked_path(path), saving.to_json(**vars(self)))
 
     def __repr__(self) -> str:
         parts = [f"utility {describe(self.utility, self.exhaustive)}"]
@@ -154,11 +155,6 @@ class Solution:
 
 def _rounded_down(bound: float) -> str:
     return f"{math.floor(round(bound * 1000, 6)) / 1000:.3f}"
-
-
-def plan_text(solution: Solution) -> str:
-    """What `Solution.save` writes."""
-    return saving.to_json(**vars(solution))
 
 
 def load_solution(path: PathLike, *, network: Network | None = None) -> Solution:

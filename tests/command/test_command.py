@@ -3,6 +3,7 @@
 import inspect
 import json
 import os
+import shlex
 import shutil
 import signal
 import subprocess
@@ -53,6 +54,7 @@ def test_a_range_is_for_one_contact_where_contacts_are_combined(run):
     Path("ring.csv").write_text("source,target\n" + "a,b\nb,c\nc,a\n" * 2)
     done = run("plan", *RING, "--p", "0.2", "--repeats", "combine", "--p-range", "0.1,0.4", "--json")
     hedged = [row["p"] for row in json.loads(done.stdout)["scenarios"] if row["hedged"]]
+    assert [row["contact_p"] for row in json.loads(done.stdout)["scenarios"]] == [0.1, 0.2, 0.4, 0.6]
     assert hedged == pytest.approx([1 - (1 - p) ** 2 for p in (0.1, 0.2, 0.4)])
 
 
@@ -65,6 +67,10 @@ def test_a_range_is_for_one_contact_where_contacts_are_combined(run):
         (["plan", "--periods", "1000000000000"], "give at most 100,000"),
         (["plan", *RING], "No column is named as a probability"),
         (["plan", "absent.csv", *RING[1:]], "There is no file"),
+        (["plan", *RING, "--p", "10"], "Did you mean 10%, which is 0.1?"),
+        (["draw", "absent"], "'absent' is no folder"),
+        (["draw", "."], "lacks plan.json"),
+        (["draw", ".", "--period", "3"], "Did you mean --periods?"),
         (["plan", *RING, "--p", "0.5", "--fixed", "z"], "'z' is neither a file nor a node"),
     ],
 )
@@ -81,11 +87,44 @@ def test_an_error_is_one_line(run, words, message):
         (["--missing=[]", "--merge"], {"missing": [], "merge": True}),
         (["--missing=['NA', '?']"], {"missing": ["NA", "?"]}),
         (["--p-range", "5%..0.3", "--split", " "], {"p_range": (0.05, 0.3), "split": " "}),
+        (["--missing", "NA", "--missing", "?,-"], {"missing": ["NA", "?", "-"]}),
+        (["--sensitivity", "70%", "--threat", "blind"], {"sensitivity": 0.7, "threat": "blind"}),
         (["--directed=False", "--target", "*"], {"directed": False, "target": "*"}),
     ],
 )
 def test_values(words, given):
     assert arguments.parse(["plan", *words]) == given
+
+
+def test_a_repeated_value_that_is_dropped_is_pointed_out(capsys):
+    assert arguments.parse(["plan", "--k", "1", "--k", "2", "--c1", "3", "--c1", "3"]) == {"k": 2, "c1": 3}
+    assert (
+        capsys.readouterr().err == "Warning: --k is given more than once, and only the last, '2', is used.\n"
+    )
+
+
+def test_lists_add_up_and_todays_monitors_are_kept_and_drawn_again(run):
+    Path("path.csv").write_text("source,target\na,b\nb,c\nc,d\nd,e\ne,f\n")
+    Path("more.txt").write_text("d\ne\n")
+    game = "--directed false --p 0.5 --k 1 --alpha 4 --beta 3 --c1 1 --c2 0 --periods 1"
+    lists = "--monitors b --monitors more.txt --fixed a --fixed f"
+    done = run("plan", "path.csv", *game.split(), *lists.split())
+    assert done.stdout.startswith("Keep today's monitors.\nToday's monitors win 100%")
+    assert "3 against 1" in done.stdout and "schedule.csv: today's monitors." in done.stdout
+    written = 'period,node,fixed\n1,"a",1\n1,"f",1\n1,"b",0\n1,"d",0\n1,"e",0\n'
+    assert Path("out/plan/schedule.csv").read_text() == written
+    assert run("draw", "out/plan", "--periods", "1").stdout == written
+
+
+def test_the_command_that_is_offered_keeps_part_of_the_gain(run):
+    """The star mostly spreads, and the chain seldom, until its probabilities are tripled."""
+    arcs = ["a,b,1", "a,c,0.8", "x,y,0.4", "y,z,0.4"]
+    Path("two parts.csv").write_text("\n".join(["source,target,p", *arcs]))
+    game = "--directed --k 1 --alpha 3 --beta 3 --c1 1 --c2 0 --json"
+    data = json.loads(run("plan", "two parts.csv", *game.split()).stdout)
+    assert data["advice"]["action"] == "lots" and data["gain"] == pytest.approx(0.8 / 2 - 0.8 / 6)
+    hedged = json.loads(run(*shlex.split(data["p_range_command"])[1:]).stdout)
+    assert hedged["advice"]["action"] == "plan" and hedged["gain"] > 0.1
 
 
 def started(command):
@@ -105,7 +144,7 @@ def test_a_signal_ends_it_quietly_and_the_earlier_plan_stays(run, name):
     os.killpg(process.pid, getattr(signal, name))
     assert process.communicate(timeout=60)[1] == "Interrupted. Any earlier plan is kept.\n"
     assert process.returncode == 128 + getattr(signal, name)
-    assert len(before) == 4 and before == {path: path.read_bytes() for path in Path("out/plan").iterdir()}
+    assert len(before) == 5 and before == {path: path.read_bytes() for path in Path("out/plan").iterdir()}
 
 
 @pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")

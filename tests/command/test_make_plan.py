@@ -49,7 +49,7 @@ def test_awkward_names_pass_through_and_a_failed_run_changes_nothing(make, tmp_p
     assert kl.load_solution(out / "plan.json").utility.value == pytest.approx(1 - 0.5 / 3)
     assert "83.3%" in done.stdout and "Self-loops" in done.stderr
     before = {path.name: path.read_bytes() for path in out.iterdir()}
-    assert before.keys() == {"report.html", "coverage.csv", "schedule.csv", "plan.json"}
+    assert before.keys() == {"report.html", "coverage.csv", "schedule.csv", "plan.json", ".knightlib-lock"}
 
     failed = make(**given)
     assert failed.returncode != 0
@@ -111,6 +111,19 @@ def test_bad_values(environment, message):
 )
 def test_bad_requests(make, given, message):
     assert message in make(**given).stderr
+
+
+def test_lists_add_up():
+    assert variables.parse(["FIXED=a", "FIXED=b,c"], {}) == {"fixed": ["a", "b,c"]}
+
+
+@needs_make
+def test_the_advice_names_variables(make, tmp_path):
+    """A monitor on the hub meets every outbreak of the star, but an informed attacker has the pair too."""
+    (tmp_path / "edges.csv").write_text("source,target\na,hub\nb,hub\nc,hub\nx,y\n")
+    given = OWN | {"NETWORK": tmp_path / "edges.csv", "OUT": tmp_path, "C1": 1, "C2": 0, "P": "1.0"}
+    assert "use THREAT=blind." in make(**given).stdout
+    assert "The set is 'hub'." in make(**given, THREAT="blind", SENSITIVITY="70%").stdout
 
 
 def test_a_near_miss_in_the_environment_is_pointed_out(capsys):

@@ -80,9 +80,9 @@ def with_gains(plan, gains, **changes):
 @pytest.mark.parametrize(
     ("gains", "action", "words"),
     [
-        ((0.2, 0.1, 0.05, 0), "plan", "still does as well or better"),
+        ((0.2, 0.1, 0.05, 0), "plan", "still does about as well or better"),
         ((0.2, 0.1, 0, -0.05), "plan", "loss of 5.0 points is less than the gain"),
-        ((0.2, 0.022, -0.05, -0.1), "lots", "at three times the probabilities the plan wins 50.0%"),
+        ((0.2, 0.022, -0.05, -0.1), "lots", "At three times the probabilities the plan wins 50.0%"),
         ((0.2, 0.005, 0, 0), "lots", "0.5 points, too little"),
     ],
 )

@@ -1,15 +1,16 @@
 import math
+from dataclasses import replace
 
 import networkx as nx
 import pandas as pd
 import pytest
 
 import knightlib as kl
-from knightlib.planner import sizing
+from knightlib.planner import report, sizing
 from knightlib.planner.api import make_plan
 from knightlib.planner.deployment import schedule
 from knightlib.planner.findings import PLAN, TODAY
-from knightlib.planner.request import example_network
+from knightlib.planner.request import Request, example_network
 
 
 def islands(**changes):
@@ -51,6 +52,54 @@ def test_the_search_comes_close_to_the_least_k_in_few_solves(utility, k):
     assert len(points) <= 10
 
 
+def test_a_plan_for_fewer_monitors_stands_in_for_a_worse_one():
+    found = [(1, 0.6, 0.5, 0.7, 0.1, 0.9), (3, 0.7, 0.6, 0.8, 0.8, 1), (2, 0.5, 0.4, 0.6, 0.2, 0.8)]
+    assert sizing.rising(sizing.Point(*row) for row in found) == [
+        (1, 0.6, 0.5, 0.7, 0.1, 0.9),
+        (2, 0.6, 0.5, 0.7, 0.2, 0.9),
+        (3, 0.8, 0.6, 0.8, 0.8, 1),
+    ]
+
+
+def test_a_flattered_plan_is_audited_before_it_stands_in(monkeypatch):
+    def flattering(game, **options):
+        solution = kl.solve(game, **options)
+        return replace(solution, exhaustive=False, utility=kl.Estimate(0.69, 0.68, 0.7, 999))
+
+    monkeypatch.setattr(sizing, "solve", flattering)
+    curve = make_plan(islands(k=5), goal=0.99, jobs=1).curve.query("k <= 5")
+    assert len(curve) > 2 and list(curve.utility) == pytest.approx(list(curve.k / 8))
+
+
+@pytest.mark.parametrize("intervals", [False, True])
+def test_every_scenario_is_for_one_contact_where_contacts_are_combined(intervals, tmp_path):
+    """The file's own intervals leave out the other probabilities."""
+    header, row = ("source,target,low,high", ",0.15,0.25") if intervals else ("source,target", "")
+    (tmp_path / "rows.csv").write_text("\n".join([header, *[f"a,b{row}", f"b,a{row}"] * 2]))
+    rules = {"k": 1, "alpha": 2, "beta": 1, "c1": 1, "c2": 0, "directed": True}
+    plan = Request(tmp_path / "rows.csv", p=0.2, repeats="combine", **rules).plan()
+    contacts = [0.1, 0.2, 0.4, 0.6]
+    assert list(plan.scenarios.contact_p) == contacts
+    assert list(plan.scenarios.lots) == pytest.approx([1 - (1 - (1 - p) ** 2) / 2 for p in contacts])
+    assert "twice (0.4)" in report.scenarios(plan) and "for one contact" in report.scenarios(plan)
+
+
+@pytest.mark.parametrize(
+    ("option", "meant"),
+    [
+        ({"p": 10}, "10%, which is 0.1"),
+        ({"p": 2.5}, "2.5%, which is 0.025"),
+        ({"sensitivity": 70}, "70%"),
+        ({"goal": 95}, "95%"),
+        ({"adjust": 5}, "5%"),
+        ({"p_range": (5, 30)}, "5%,30%"),
+    ],
+)
+def test_a_percentage_without_its_sign_is_suggested(option, meant):
+    with pytest.raises(ValueError, match=f"Did you mean {meant}"):
+        Request(None, **option).plan()
+
+
 def test_the_number_of_cores_changes_nothing():
     game = kl.Game(example_network(), alpha=15, beta=10, k=5, c1=2, c2=2)
     one, two = (make_plan(game, effort=0.01, goal=0.6, jobs=jobs) for jobs in (1, 2))
@@ -73,6 +122,7 @@ def test_a_schedule_repeats_only_under_an_rng():
         {"monitors": []},
         {"monitors": [8]},
         {"jobs": 0},
+        {"threat": "random"},
         {"p_range": (0.6, 0.9)},
         {"p_range": 0.3},
         {"scenarios": {}},

@@ -16,6 +16,7 @@ from knightlib.planner.atlas import layout
 from knightlib.planner.folder import FILES, check_output, write_plan
 from knightlib.planner.wording import verdict
 
+LOCK = ".knightlib-lock"
 NAMES = ["<script>alert(1)</script>", "=SUM(A1)", "$x_1$ \\frac{", "'quoted\", too", "-1+1", "東京"]
 
 
@@ -63,7 +64,7 @@ def test_names_stay_text_and_the_page_stands_alone(plan, tmp_path):
     page = Page(write_plan(plan, tmp_path, periods=40))
     assert "script" not in page.tags and all(name in page.text for name in [*NAMES, "<i>&$a$.csv"])
     assert len(page.links) == 2 and all(link.startswith("data:image/png") for link in page.links)
-    for words in ("Self-loops were dropped", "cannot predict it", "fresh entropy", "today's monitors are"):
+    for words in ("Self-loops were dropped", "cannot predict it", "fresh entropy", "today's monitors fare"):
         assert words in page.text
     coverage, drawn = rows(tmp_path / "coverage.csv"), rows(tmp_path / "schedule.csv")
     assert {name.removeprefix("'") for name, _ in coverage} == set(NAMES)
@@ -84,7 +85,7 @@ def test_a_second_run_keeps_the_first(plan, tmp_path, quick_page):
     first = contents(tmp_path)
     write_plan(plan, tmp_path)
     second = contents(tmp_path)
-    assert second.keys() == {"mine.txt", *FILES, *(f"earlier/1/{name}" for name in FILES)}
+    assert second.keys() == {"mine.txt", LOCK, *FILES, *(f"earlier/1/{name}" for name in FILES)}
     assert all(second[f"earlier/1/{name}"] == first[name] for name in FILES)
     assert second["schedule.csv"] != first["schedule.csv"]
 
@@ -106,7 +107,7 @@ def test_a_failure_at_any_move_leaves_the_folder_as_it_was(
     with pytest.raises(ValueError if isinstance(fault, OSError) else KeyboardInterrupt):
         write_plan(plan, tmp_path)
     assert contents(tmp_path) == before
-    assert {path.name for path in tmp_path.iterdir()} == set(FILES)
+    assert {path.name for path in tmp_path.iterdir()} == {LOCK, *FILES}
 
 
 def test_a_bad_output_is_refused_early(tmp_path):

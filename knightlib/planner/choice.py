@@ -1,0 +1,53 @@
+"""Which of three ways to advise: the plan, drawing lots, or the monitors that stand today."""
+
+from .findings import Case, Findings, is_even
+
+WORTHWHILE = 0.01  # the least gain for which to change
+
+
+def choose(plan: Findings) -> str:
+    """The action. Lots challenge today's monitors, and the plan then challenges the winner."""
+    if plan.remedy:
+        return "rethink"
+    rival = rival_of(plan)
+    if plan.threat == "blind":
+        if rival == "today" and gain(plan, "plan", "today") <= WORTHWHILE:
+            return "keep"
+        return "plan"
+    if not is_even(plan.solution) and _replaces(plan, "plan", rival):
+        return "plan"
+    return {"today": "keep", "lots": "lots"}[rival]
+
+
+def rival_of(plan: Findings) -> str:
+    """The way that the plan has to beat."""
+    if plan.today and (plan.threat == "blind" or not _replaces(plan, "lots", "today")):
+        return "today"
+    return "lots"
+
+
+def earned(plan: Findings, way: str) -> float:
+    """What a way wins at the given probabilities, or at the worst of those that were hedged over."""
+    cases = [case for case in plan.cases if case.hedged] or [plan.given]
+    return min(case.value(way) for case in cases)
+
+
+def gain(plan: Findings, way: str, rival: str) -> float:
+    return earned(plan, way) - earned(plan, rival)
+
+
+def risk(plan: Findings, way: str, rival: str) -> tuple[float, Case]:
+    """The most by which `way` trails `rival` in any scenario, and that scenario."""
+    worst = min(plan.cases, key=lambda case: case.value(way) - case.value(rival))
+    return worst.value(rival) - worst.value(way), worst
+
+
+def _replaces(plan: Findings, way: str, rival: str) -> bool:
+    """Whether `way` gains more than it can lose. A range that was hedged over stands for all the risk.
+
+    Today's monitors also yield to a way that is about as good in every scenario, and better in one.
+    """
+    loss = risk(plan, way, rival)[0]
+    if rival == "today" and loss <= WORTHWHILE < risk(plan, rival, way)[0]:
+        return True
+    return gain(plan, way, rival) > WORTHWHILE and (plan.given.hedged or gain(plan, way, rival) > loss)

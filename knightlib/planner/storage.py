@@ -1,0 +1,108 @@
+"""Replacing the files of a plan, so that none is lost and those of two plans never lie side by side.
+
+Under the folder's lock, the new files are written to a draft folder, and then a journal that names the old
+ones. Only then do the old move to `earlier`, and the new to their places. If the program is killed, the next
+one to take the lock finishes the moves, or drops a draft that has no journal.
+"""
+
+import contextlib
+import itertools
+import json
+import os
+import shutil
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from filelock import FileLock
+
+from ..model.files import write_atomically
+
+FILES = REPORT, COVERAGE, SCHEDULE, PLAN = ("report.html", "coverage.csv", "schedule.csv", "plan.json")
+LOTS = "lots.csv"  # the schedule again, where it is by lot and the plan is something else
+NAMES = (*FILES, LOTS)
+DRAFT = ".knightlib-draft"
+_LOCK = ".knightlib-lock"
+_JOURNAL = "journal.json"
+_SHARED = 0o666  # of the lock, so that whoever may write to the folder can take it
+
+
+@contextlib.contextmanager
+def settled(folder: Path) -> Iterator[None]:
+    """Wait for any other save, and mend a broken one. A folder that is read-only, or has no lock, is left."""
+    lock = folder / _LOCK
+    in_use = lock.exists() or (folder / DRAFT).exists()
+    writable = all(os.access(path, os.W_OK) for path in (folder, lock) if path.exists())
+    if not (in_use and writable):
+        yield
+        return
+    with FileLock(lock, mode=_SHARED):
+        _finish(folder)
+        yield
+
+
+def swap_in(folder: Path, texts: Mapping[str, str]) -> None:
+    """Write `texts` by their names. After an exception, the folder is as it was."""
+    folder.mkdir(parents=True, exist_ok=True)
+    with FileLock(folder / _LOCK, mode=_SHARED):
+        _finish(folder)
+        moves = []
+        try:
+            _write_draft(folder, texts)
+            moves = _moves(folder)
+            _finish(folder)
+        except BaseException:
+            _undo(folder, moves)
+            raise
+
+
+def _write_draft(folder: Path, texts: Mapping[str, str]) -> None:
+    draft = folder / DRAFT
+    draft.mkdir()
+    for name, text in texts.items():
+        (draft / name).touch(0o600 if name in (SCHEDULE, LOTS) else 0o666)
+        with (draft / name).open("wb") as stream:
+            stream.write(text.encode(errors="backslashreplace"))
+            stream.flush()
+            os.fsync(stream.fileno())
+    number = next(n for n in itertools.count(1) if not os.path.lexists(folder / "earlier" / str(n)))
+    old = [name for name in NAMES if os.path.lexists(folder / name)]
+    write_atomically(draft / _JOURNAL, json.dumps({"earlier": number, "old": old}))
+
+
+def _moves(folder: Path) -> list[tuple[Path, Path]]:
+    """From where to where each file goes, by the journal. Without one, none does."""
+    draft = folder / DRAFT
+    if not (draft / _JOURNAL).exists():
+        return []
+    journal = json.loads((draft / _JOURNAL).read_bytes())
+    earlier = folder / "earlier" / str(int(journal["earlier"]))
+    moves = [(folder / name, earlier / name) for name in NAMES if name in journal["old"]]
+    return moves + [(draft / name, folder / name) for name in NAMES if (draft / name).exists()]
+
+
+def _finish(folder: Path) -> None:
+    for source, target in _moves(folder):
+        if os.path.lexists(source) and not os.path.lexists(target):
+            target.parent.mkdir(parents=True, exist_ok=True)
+            source.rename(target)
+    _drop_draft(folder)
+
+
+def _undo(folder: Path, moves: list[tuple[Path, Path]]) -> None:
+    if not (folder / DRAFT / _JOURNAL).exists():  # no file has moved yet, or the save is complete
+        moves = []
+    for source, target in reversed(moves):
+        if not os.path.lexists(source):
+            target.rename(source)
+    _drop_draft(folder)
+    for place in {target.parent for _, target in moves} - {folder}:
+        with contextlib.suppress(OSError):
+            place.rmdir()
+            place.parent.rmdir()
+
+
+def _drop_draft(folder: Path) -> None:
+    """The journal goes first, since it vouches for the rest."""
+    if (folder / DRAFT).exists():
+        (folder / DRAFT / _JOURNAL).unlink(missing_ok=True)
+        shutil.rmtree(folder / DRAFT)
