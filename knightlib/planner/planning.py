@@ -10,10 +10,11 @@ import pandas as pd
 from ..model.game import Attack, Game
 from ..model.monitors import Defender, is_uniform, legal_strategy, uniform_monitors
 from ..paper.cascade import outbreak_sizes
+from ..paper.estimate import Estimate
 from ..solving.audit import Audit, audit
 from ..solving.solution import Solution
 from ..solving.solve import solve
-from ..sweeps.baselines import against_random, baselines
+from ..sweeps.baselines import against_random, baselines, compare
 from . import blind, sizing
 from .crew import Crew
 from .findings import BLIND, FIXED, LOTS, PLAN, SHORT, TODAY, Case, Findings, Today
@@ -142,24 +143,20 @@ class Planner:
 
     def _baselines(self) -> list[dict[str, Any]]:
         game, options = self.game, self._options(SHORT)
-        simpler: dict[str, Defender] = {
-            **baselines(game, **options),
-            BLIND: blind.best_set([game], self.seed),
-        }
+        simpler: dict[str, Defender] = {**baselines(game, **options)}
+        simpler[BLIND] = blind.best_set([game], self.seed)
         del simpler[LOTS]  # which gets the full audit
-        return [self._row(name, game, way, audit(game, way, **options)) for name, way in simpler.items()]
+        rows = compare(game, simpler, **options).to_dict("records")
+        return [
+            row | _columns("blind_", blind.trial(game, defender, self.seed).utility)
+            for row, defender in zip(rows, simpler.values(), strict=True)
+        ]
 
     def _row(self, name: str, game: Game, defender: Defender, found: Solution | Audit) -> dict[str, Any]:
-        """A row as from `compare`, with the audit that has been `found`, and with a blind outbreak too."""
-        estimates = {
-            "": found.utility,
-            "random_": against_random(game, {name: legal_strategy(game, defender)}, self.seed)[name],
-            "blind_": blind.trial(game, defender, self.seed).utility,
-        }
-        row: dict[str, Any] = {"strategy": name}
-        for prefix, wins in estimates.items():
-            row |= {f"{prefix}utility": wins.value, f"{prefix}low": wins.low, f"{prefix}high": wins.high}
-        return row
+        """A row as from `compare`, with the utility that the full search has already found."""
+        usual = against_random(game, {name: legal_strategy(game, defender)}, self.seed)[name]
+        row = {"strategy": name} | _columns("", found.utility) | _columns("random_", usual)
+        return row | _columns("blind_", blind.trial(game, defender, self.seed).utility)
 
     def _choose(
         self, solving: dict[str, Future[Solution]], lots: Results
@@ -203,3 +200,7 @@ class Planner:
             )
             for name, game, hedged, contact_p in self.scenarios
         )
+
+
+def _columns(prefix: str, wins: Estimate) -> dict[Any, Any]:
+    return {f"{prefix}utility": wins.value, f"{prefix}low": wins.low, f"{prefix}high": wins.high}

@@ -37,9 +37,6 @@ class Point(NamedTuple):
         """With no monitor to place, the utility is the game's value."""
         return Point(0, utility.value, utility.low, utility.high, utility.value * exact, utility.high)
 
-    def earning(self, utility: float, low: float, high: float) -> "Point":
-        return self._replace(utility=utility, low=low, high=high)
-
     def reaches(self, goal: float) -> bool:
         """Whether the strategy found seems to earn `goal`, or else uniform monitors are proved to."""
         return max(self.utility, self.floor) >= goal - 1e-9
@@ -87,9 +84,10 @@ def curve(
     found = search(measure, goal, game.k, proved_enough(game, goal), len(game.sites))
     points = {point.k: point for point in [*found, Point.of(own())]}
     while doubted := [k for k in drafts if in_doubt(points[k])]:
-        draft = drafts.pop(min(doubted))
+        k = min(doubted)
+        draft = drafts.pop(k)
         again = audit(draft.game, draft.defender, effort=effort, attacks=[draft.attack], **options).utility
-        points[draft.game.k] = points[draft.game.k].earning(again.value, again.low, again.high)
+        points[k] = points[k]._replace(utility=again.value, low=again.low, high=again.high)
     return rising(points.values())
 
 
@@ -99,8 +97,8 @@ def rising(points: Iterable[Point]) -> list[Point]:
     def step(fewer: Point, point: Point) -> Point:
         best = max(point, fewer, key=lambda each: each.utility)
         floor = max(point.floor, fewer.floor)
-        point = point._replace(floor=floor, ceiling=max(point.ceiling, fewer.ceiling))
-        return point.earning(max(best.utility, floor), best.low, max(best.high, floor))
+        ceiling = max(point.ceiling, fewer.ceiling)
+        return Point(point.k, max(best.utility, floor), best.low, max(best.high, floor), floor, ceiling)
 
     return list(itertools.accumulate(sorted(points), step))
 

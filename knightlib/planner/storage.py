@@ -17,7 +17,10 @@ from filelock import FileLock
 
 from ..model.files import write_atomically
 
-FILES = REPORT, COVERAGE, SCHEDULE, PLAN = ("report.html", "coverage.csv", "schedule.csv", "plan.json")
+REPORT = "report.html"
+SCHEDULE = "schedule.csv"
+PLAN = "plan.json"
+FILES = (REPORT, "coverage.csv", SCHEDULE, PLAN)
 LOTS = "lots.csv"  # the schedule again, where it is by lot and the plan is something else
 NAMES = (*FILES, LOTS)
 DRAFT = ".knightlib-draft"
