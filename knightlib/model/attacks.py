@@ -162,7 +162,7 @@ class AttackerStrategy:
         mix = checks.weights(weights, len(rows))
         return mix_moves(network, stack(rows), mix)
 
-    def draw(self, rng: Rng | None = None) -> Attack:
+    def draw(self, rng: Rng = None) -> Attack:
         """Draw one attack from the mix.
 
         Parameters
@@ -182,7 +182,7 @@ class AttackerStrategy:
         >>> mix.draw().seeds in [("a",), ("b",)]
         True
         """
-        random = np.random.default_rng() if rng is None else checks.generator(rng)
+        random = checks.generator(rng)
         return self._attack(random.choice(len(self), p=self.weights / self.weights.sum()))
 
     def _attack(self, row: int) -> Attack:

@@ -1,7 +1,7 @@
 """Checks on user input. Each error names the value, the rule and the fix."""
 
 import math
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
-Rng = int | np.integer | np.random.Generator
+Rng = int | np.integer | np.random.Generator | None
 MOST_SAMPLES = 10**9  # one number for each takes 8 GB
 MOST_EFFORT = 10**6  # months of work on the paper's network; budgets are counted in 64 bits
 
@@ -90,11 +90,11 @@ def count_or_share(name: str, value: Any, n: int) -> int:
 
 
 def generator(rng: Any) -> np.random.Generator:
-    if isinstance(rng, np.random.Generator):
-        return rng
-    if not (is_number(rng) and isinstance(rng, Integral)) or int(rng) < 0:
-        raise ValueError(f"rng={rng!r}: give a whole number of at least 0, or a NumPy Generator.")
-    return np.random.default_rng(int(rng))
+    """As in NumPy: a Generator is used as it is, an int always gives the same one, and None a fresh one."""
+    whole = is_number(rng) and isinstance(rng, Integral) and int(rng) >= 0
+    if not (whole or rng is None or isinstance(rng, np.random.Generator)):
+        raise ValueError(f"rng={rng!r}: give a whole number of at least 0, a NumPy Generator, or None.")
+    return np.random.default_rng(rng)
 
 
 def plain(label: Hashable) -> Hashable:
@@ -104,14 +104,36 @@ def plain(label: Hashable) -> Hashable:
     return label.item() if isinstance(label, np.generic) else label
 
 
-def node_list(name: str, nodes: Any) -> list[Hashable]:
-    """The distinct labels in a collection, in the order given."""
+def node_list(name: str, nodes: Any, n: float = math.inf) -> list[Hashable]:
+    """The distinct labels in a collection, in the order given. `n` is the size of the network, if known.
+
+    A flag for each node is refused: a mask would pass for the nodes 0 and 1, and a dict for all its keys.
+    """
     if isinstance(nodes, str | bytes) or not isinstance(nodes, Iterable):
         raise ValueError(f"{name}={nodes!r}: give a collection of nodes, such as [{nodes!r}].")
+    if isinstance(nodes, Mapping) and name != "coverage" and _are_flags(list(nodes.values())):
+        raise ValueError(
+            f"{name} is a dict of flags, and even its nodes with 0 would count: "
+            "list the nodes themselves, as in [node for node, flag in flags.items() if flag]."
+        )
+    labels = list(map(plain, nodes))
     try:
-        return list(dict.fromkeys(map(plain, nodes)))
+        distinct = dict.fromkeys(labels)
     except TypeError as error:
         raise ValueError(f"{name}={nodes!r} holds something that is no node label ({error}).") from None
+    booleans = len(labels) > 1 and set(map(type, labels)) == {bool}
+    too_long = len(labels) > 3 or len(labels) == n == 3  # to be the nodes 0 and 1, with a repeat
+    if booleans or (too_long and distinct.keys() <= {0, 1}):
+        raise ValueError(
+            f"{name} is a mask, which would be taken for the nodes 0 and 1: "
+            "list the nodes themselves, as in [node for node, flag in zip(network.nodes, mask) if flag]."
+        )
+    return list(distinct)
+
+
+def _are_flags(values: list[Any]) -> bool:
+    """Whether all lie from 0 to 1, and some are 0."""
+    return all(isinstance(x, Real | np.bool_) and 0 <= float(x) <= 1 for x in values) and 0 in values
 
 
 def weights(values: Any, size: int) -> Array:

@@ -117,8 +117,8 @@ class Network:
             The ends of each arc's interval. One that is left out, or NaN, follows from `adjust`.
         adjust : float, default 0.1
             How far the attacker can move a probability p: by min(adjust, p, 1 - p) either way.
-        rng : int or numpy.random.Generator, default 0
-            Draws the probabilities for "uniform".
+        rng : int, numpy.random.Generator or None, default 0
+            Draws the probabilities for "uniform". None draws new ones at each call.
         name : str, optional
             What pictures and reports call the network.
         notes : iterable of str, optional
@@ -169,10 +169,7 @@ class Network:
         else:
             chance = per_arc("p", p)
         refuse(~((chance >= 0) & (chance <= 1)), "has p={}: a probability lies from 0 to 1", chance)
-        width = np.minimum(adjust, np.minimum(chance, 1 - chance))
-        lows, highs = per_arc("low", low), per_arc("high", high)
-        lows = np.where(np.isnan(lows), chance - width, lows)
-        highs = np.where(np.isnan(highs), np.minimum(chance + width, 1), highs)
+        lows, highs = interval(chance, adjust, per_arc("low", low), per_arc("high", high))
         ordered = (lows >= 0) & (lows <= chance) & (chance <= highs) & (highs <= 1)
         rule = "has low={}, p={}, high={}: they must obey 0 <= low <= p <= high <= 1"
         refuse(~ordered, rule, lows, chance, highs)
@@ -188,7 +185,7 @@ class Network:
         Parameters
         ----------
         frame : pandas.DataFrame
-            An edge list, or an adjacency matrix whose rows and columns have the same names.
+            An edge list, or an adjacency matrix whose rows and columns have the same names, in any order.
         **options
             Those of `read_network`, such as `p`, `directed`, `source`, `target` and `repeats`.
 
@@ -222,8 +219,8 @@ class Network:
             "weighted-cascade" (1 / the in-degree of the target).
         adjust : float, default 0.1
             How far the attacker can move a probability p: by min(adjust, p, 1 - p) either way.
-        rng : int or numpy.random.Generator, default 0
-            Draws the probabilities for "uniform".
+        rng : int, numpy.random.Generator or None, default 0
+            Draws the probabilities for "uniform". None draws new ones at each call.
         **options
             Others of `read_network`, such as `repeats`, `count` and `labels`.
 
@@ -338,6 +335,14 @@ def _readers() -> Any:
     return import_module("..readers", __package__)
 
 
+def interval(p: Array, adjust: float, low: Any = np.nan, high: Any = np.nan) -> tuple[Array, Array]:
+    """Each arc's interval: `low` and `high`, or where those are NaN, p ∓ min(adjust, p, 1 - p)."""
+    half_width = np.minimum(adjust, np.minimum(p, 1 - p))
+    low = np.where(np.isnan(low), p - half_width, low)
+    high = np.where(np.isnan(high), np.minimum(p + half_width, 1), high)
+    return low, high
+
+
 def display_names(network: Network) -> dict[Hashable, str]:
     """What to call each node that has a display name. One that could mean another gets its label added."""
     uses = Counter([*network.names.values(), *(map(str, network.nodes) if network.names else ())])
@@ -346,7 +351,7 @@ def display_names(network: Network) -> dict[Hashable, str]:
 
 def locate(network: Network, name: str, nodes: Iterable[Hashable]) -> Array:
     """The sorted positions of the labels or display names that a user gave as the argument `name`."""
-    labels = checks.node_list(name, nodes)
+    labels = checks.node_list(name, nodes, network.n)
     for label in labels:
         if label not in network._position:
             if shared := [node for node, text in network.names.items() if text == label]:

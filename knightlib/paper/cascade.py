@@ -56,8 +56,10 @@ def outbreak_rounds(
     network : Network
     attack : Attack
         The seeds, and the arcs that are bent.
-    rng : int or numpy.random.Generator, default 0
-        The outbreak is the first of those that `outbreak_sizes` and `utility` run for the same `rng`.
+    rng : int, numpy.random.Generator or None, default 0
+        The same int gives the same outbreak, so calls with the default repeat each other. For a new one,
+        give None, another int, or one Generator to all the calls. The outbreak is the first of those that
+        `outbreak_sizes` and `utility` run for the same int.
     model : {"independent", "repeated"}, default "independent"
         Whether an infected node tries its arcs once, or again in every round.
 
@@ -98,8 +100,9 @@ def outbreak_sizes(
         The seeds, and the arcs that are bent.
     samples : int, default 1000
         The number of outbreaks.
-    rng : int or numpy.random.Generator, default 0
-        The source of randomness.
+    rng : int, numpy.random.Generator or None, default 0
+        The same int gives the same outbreaks, so calls with the default repeat each other. For new ones,
+        give None, another int, or one Generator to all the calls.
     threads : int, default 1
         How many threads share the work. It never changes the result.
     model : {"independent", "repeated"}, default "independent"

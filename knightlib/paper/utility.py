@@ -87,8 +87,9 @@ def utility(
     epsilon, delta : float, optional
         Give both in place of `samples`. It then runs enough outbreaks that, with probability 1 - delta, the
         error is at most epsilon * max(ρ, 0.01), where ρ is the true utility.
-    rng : int or numpy.random.Generator, default 0
-        The source of randomness.
+    rng : int, numpy.random.Generator or None, default 0
+        The same int gives the same outbreaks, so calls with the default repeat each other. For new ones,
+        give None, another int, or one Generator to all the calls.
     threads : int, default 1
         How many threads share the work. It never changes the result.
 
