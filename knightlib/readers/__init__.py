@@ -35,7 +35,7 @@ def read_network(
     where: str | int | None = None,
     labels: str | None = None,
     missing: str | Iterable[str] | None = None,
-    merge: bool = False,
+    merge: bool | str = False,
     split: str | None = None,
     adjust: float = 0.1,
     rng: Rng = 0,
@@ -72,15 +72,16 @@ def read_network(
         The attribute of the nodes that they go by, such as "name". By default names are kept beside the ids.
     missing : str or list of str, optional
         Marks that stand for no node, such as "NA". A row with one gives no arc.
-    merge : bool, default False
-        Whether to make one node of 2 and 2.0, and of names that differ only in spaces or Unicode form.
+    merge : bool or "loose", default False
+        True makes one node of 2 and 2.0, and of names that differ only in spaces or Unicode form. "loose"
+        also does so for DC01 and dc01, and for 100000, 1e+05 and 0100000.
     split : str, optional
         The separator within cells that list several nodes.
     adjust : float, default 0.1
         How far the attacker can move a probability p: by min(adjust, p, 1 - p) either way.
         Columns `low` and `high` win over it.
-    rng : int or numpy.random.Generator, default 0
-        Draws the probabilities for "uniform".
+    rng : int, numpy.random.Generator or None, default 0
+        Draws the probabilities for "uniform". None draws new ones at each call.
 
     Returns
     -------
@@ -147,12 +148,17 @@ def from_networkx(graph: nx.Graph, given: dict[str, Any]) -> Network:
 
 def _network(read: Callable[[], Listing], options: Options, name: str, prefix: str, depth: int) -> Network:
     """Errors and warnings start with the `prefix`. The user's call is `depth` frames up."""
+    listing = Listing("unread")
     try:
         listing = read()
         network = assemble(listing, name, options)
     except (ValueError, OSError) as error:
-        problem = re.sub(r"^(Line|Link|Node|Row|Record) ", lambda start: start[0].lower(), str(error))
-        raise ValueError(prefix + problem if prefix else str(error)) from None
+        problem = f"{error} {listing.caveat}".strip()
+        if prefix:
+            problem = re.sub(r"^(Line|Link|Node|Row|Record) ", lambda start: start[0].lower(), problem)
+        raise ValueError(prefix + problem) from None
+    except RecursionError:
+        raise ValueError(f"{prefix}Its nesting is too deep to follow: check that it is sound.") from None
     except MemoryError:
         raise ValueError(f"{prefix}It does not fit in memory: read a smaller part of the network.") from None
     for doubt in listing.doubts:

@@ -33,5 +33,4 @@ def read(text: str, options: Options, *, sif: bool = False, separator: str | Non
         listing.index[node]
         for other in filter(None, others[sif:]):
             listing.add(node, other, line)
-    listing.flush()
     return listing

@@ -1,64 +1,71 @@
 """From what an input lists to a Network: direction, self-loops and repeated arcs."""
 
-from typing import Any
-
 import numpy as np
+import pandas as pd
 
 from ..model.checks import Array
-from ..model.network import Network
+from ..model.network import RULES, Network, interval
 from . import nodes, probabilities, review
-from .listing import BOTH_WAYS, ONE_WAY, UNSAID, Listing
+from .listing import BOTH_WAYS, ONE_WAY, UNSAID, Listing, shown
 from .options import Options
 
 _MANY = 0.1  # the share of repeats from which rows look like contacts
 
 
 def assemble(listing: Listing, name: str, options: Options) -> Network:
+    if listing.caveat:
+        listing.doubts.append(listing.caveat)
     links = nodes.resolve(listing, options)
     both = _both_ways(listing, options.directed)
-    if loops := np.count_nonzero(links.sources == links.targets):
-        listing.doubts.append(f"Self-loops were dropped and their nodes kept: {loops:,}.")
+    loops = links.source == links.target
+    if loops.any():
+        listing.doubts.append(
+            f"Self-loops were dropped and their nodes kept: {loops.sum():,}, "
+            f"the last at {shown(listing.labels[links.source[loops].iloc[-1]])}."
+        )
     live = np.zeros(len(both), bool)  # for each row, whether it gives an arc
-    live[links.rows[links.sources != links.targets]] = True
+    live[links.row[~loops]] = True
     contacts = probabilities.contacts(listing, options, live)
     live &= contacts > 0
-    values = probabilities.choose(listing, options, live)
-    listing.doubts += review.doubts(listing, links, options, one_way=not both.any())
+    values = probabilities.choose(listing, options, live).assign(contacts=contacts)
 
-    n, (u, v, rows) = len(links.labels), links[2:]
-    forward = live[rows] & (u != v)
-    backward = forward & both[rows]
-    rows = np.concatenate([rows[forward], rows[backward]])
-    keys = np.concatenate([u[forward] * n + v[forward], v[backward] * n + u[backward]])
-    if options.count is not None or options.repeats == "combine":
-        arcs = keys if options.repeats == "combine" else np.arange(len(keys))
-        kept, values = _combined(arcs, rows, values, contacts, options.adjust)
-        if options.repeats == "combine":
-            listing.notes.append(
-                "Each row is a contact, and an arc's probability is that of all its contacts together."
-            )
-        keys, rows = keys[kept], rows[kept]
-    else:
-        values = {what: x[rows] if isinstance(x, np.ndarray) else x for what, x in values.items()}
-    per_arc = {what: column for what, column in values.items() if isinstance(column, np.ndarray)}
-    kept = _without_repeats(listing, keys, rows, per_arc)
-    values |= {what: column[kept] for what, column in per_arc.items()}
-    if not len(kept):
+    arcs = links[live[links.row] & ~loops]
+    mirrored = arcs[both[arcs.row]].rename(columns={"source": "target", "target": "source"})
+    arcs = pd.concat([arcs, mirrored], ignore_index=True)
+    arcs[values.columns] = values.to_numpy()[arcs.row]
+    arcs["pair"] = arcs.source * len(listing.labels) + arcs.target
+    listing.doubts += review.doubts(listing, links, arcs, both, options)
+
+    if options.repeats == "combine":
+        arcs = _combined(arcs, arcs.pair, options.adjust)
+        listing.notes.append(
+            "Each row is a contact, and an arc's probability is that of all its contacts together."
+        )
+    elif options.count is not None:
+        arcs = _combined(arcs, arcs.index, options.adjust)
+    arcs = _without_repeats(listing, arcs)
+    if arcs.empty:
         listing.doubts.append("The network has no arcs.")
-    notes = [
-        f"Read as {listing.format}: {n:,} nodes and {len(kept):,} arcs.",
-        *listing.notes,
-        *listing.doubts,
-    ]
-    given: dict[str, Any] = {"adjust": options.adjust, "rng": options.rng, "name": name, "notes": notes}
-    sources, targets = np.divmod(keys[kept], n)
-    return Network.from_arcs(links.labels, sources, targets, names=links.names, **given, **values)
+    summary = f"Read as {listing.format}: {len(listing.labels):,} nodes and {len(arcs):,} arcs."
+    return Network.from_arcs(
+        listing.labels,
+        arcs.source,
+        arcs.target,
+        p=options.p if options.p in RULES else arcs.p,
+        low=arcs.low,
+        high=arcs.high,
+        adjust=options.adjust,
+        rng=options.rng,
+        name=name,
+        notes=[summary, *listing.notes, *listing.doubts],
+        names=listing.names,
+    )
 
 
 def _both_ways(listing: Listing, directed: bool | None) -> Array:
     """For each row, whether it stands for two arcs."""
-    said, origin = np.broadcast_to(np.asarray(listing.directions), len(listing.sources)), listing.origin
-    one, two, unsaid = (int(np.count_nonzero(said == way)) for way in (ONE_WAY, BOTH_WAYS, UNSAID))
+    said, origin = np.broadcast_to(listing.directions, len(listing.sources)), listing.origin
+    one, two, unsaid = (np.count_nonzero(said == way) for way in (ONE_WAY, BOTH_WAYS, UNSAID))
     if directed is None or listing.symmetric:
         if one and two:
             listing.notes.append(
@@ -83,46 +90,36 @@ def _both_ways(listing: Listing, directed: bool | None) -> Array:
     return np.full(len(said), not directed)
 
 
-def _combined(
-    arcs: Array, rows: Array, values: dict[str, Any], contacts: Array, adjust: float
-) -> tuple[Array, dict[str, Any]]:
-    """1 - ∏ (1 - p)^contacts over the rows of each arc, and where each arc first occurs.
+def _combined(arcs: pd.DataFrame, groups: pd.Series | pd.Index, adjust: float) -> pd.DataFrame:
+    """One arc for each group, with the probability 1 - ∏ (1 - p)^contacts.
 
     The ends of an interval are combined in the same way, for an arc on any of whose rows they are given.
     """
-    _, first, arc = np.unique(arcs, return_index=True, return_inverse=True)
-    p = np.broadcast_to(values["p"], len(contacts))[rows]
-    reach = np.minimum(adjust, np.minimum(p, 1 - p))
+    _, first, group = np.unique(groups, return_index=True, return_inverse=True)
 
     def together(chances: Array) -> Array:
         with np.errstate(divide="ignore"):
-            return 0 - np.expm1(np.bincount(arc, contacts[rows] * np.log1p(-chances)))
+            return 0 - np.expm1(np.bincount(group, arcs.contacts * np.log1p(-chances)))
 
-    combined = {"p": together(p)}
-    for what, usual in (("low", p - reach), ("high", np.minimum(p + reach, 1))):
-        if what in values:
-            given = ~np.isnan(ends := values[what][rows])
-            combined[what] = np.where(np.bincount(arc, given), together(np.where(given, ends, usual)), np.nan)
-    return first, combined
+    combined = arcs.iloc[first].assign(p=together(arcs.p))
+    for end, values in zip(("low", "high"), interval(arcs.p, adjust, arcs.low, arcs.high), strict=True):
+        given = np.bincount(group, arcs[end].notna())
+        combined[end] = np.where(given, together(values), np.nan)
+    return combined
 
 
-def _without_repeats(listing: Listing, keys: Array, rows: Array, per_arc: dict[str, Array]) -> Array:
-    """Which arcs to keep: of repeats, the one with the highest p, and then the widest interval."""
-    order = np.argsort(keys)
-    again = np.diff(keys[order], prepend=-1) == 0
-    if again.any():
-        ranks = [
-            sign * per_arc[what] for what, sign in (("low", 1), ("high", -1), ("p", -1)) if what in per_arc
-        ]
-        repeated = again | np.roll(again, -1)
-        part = order[repeated]
-        order[repeated] = part[np.lexsort([rows[part], *(rank[part] for rank in ranks), keys[part]])]
-        dropped = np.unique(rows[order[again]])
-        differ = "p" in per_arc and (again & (np.diff(ranks[-1][order], prepend=0) != 0)).any()
-        rule = ", with the highest of their differing probabilities" if differ else ""
-        remedy = " If each row is a contact, give repeats='combine', with p as the chance for one contact."
-        listing.doubts.append(
-            f"Repeated arcs count once{rule}. Repeats dropped: {len(dropped):,}, starting at "
-            f"{listing.at(dropped[0])}.{remedy if again.mean() >= _MANY else ''}"
-        )
-    return order[~again]
+def _without_repeats(listing: Listing, arcs: pd.DataFrame) -> pd.DataFrame:
+    """Of repeats, the one with the highest p is kept, and then the one with the widest interval."""
+    repeated = arcs[arcs.pair.duplicated(keep=False)]
+    if repeated.empty:
+        return arcs
+    ranked = repeated.sort_values(["p", "high", "low", "row"], ascending=[False, False, True, True])
+    dropped = ranked[ranked.pair.duplicated()]
+    doubt = "Repeated arcs count once"
+    if repeated.groupby("pair").p.nunique().max() > 1:
+        doubt += ", with the highest of their differing probabilities"
+    doubt += f". Repeats dropped: {dropped.row.nunique():,}, starting at {listing.at(dropped.row.min())}."
+    if len(dropped) >= _MANY * len(arcs):
+        doubt += " If each row is a contact, give repeats='combine', with p as the chance for one contact."
+    listing.doubts.append(doubt)
+    return arcs.drop(dropped.index)

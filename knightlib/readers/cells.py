@@ -2,10 +2,10 @@
 
 import csv
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import chain, islice
+from itertools import islice
+from statistics import mode
 
 from . import headings
 from .listing import NUMBER
@@ -13,16 +13,15 @@ from .text import lines
 
 Row = tuple[int, list[str]]  # the number of its line, and its cells
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
-COMMENT = re.compile(r'^[ \t]*(?:[#%]|//[ \t]|"[#%] |"?sep=.\W*$).*', re.MULTILINE)
+_RULE = r'(?=[-=_─+|:,;" \t]*+$).*?[-=_─]{3}'  # as under a header: ------+------
+COMMENT = re.compile(rf'^[ \t]*+(?:[#%]|//[ \t]|"[#%] |"?sep=.\W*$|{_RULE}).*', re.MULTILINE)
 SAMPLE = 200
 _TWO_NAMES_AND_NUMBERS = re.compile(rf"\s*[^\s,;|]+\s+[^\s,;|]+(\s+{NUMBER.pattern})*\s*")
 
 
 def without_comments(text: str) -> str:
-    """Comment lines made blank, so that the others keep their numbers."""
-    last = max(text.rfind(mark) for mark in ("#", "%", "//", "sep="))
-    end = text.find("\n", last + 1) + 1 or len(text)
-    return COMMENT.sub("", text[:end]) + text[end:]
+    """Comments and rules of dashes made blank, so that the other lines keep their numbers."""
+    return COMMENT.sub("", text)
 
 
 def rows(text: str, separator: str, line: int = 1) -> Iterator[Row]:
@@ -33,31 +32,13 @@ def rows(text: str, separator: str, line: int = 1) -> Iterator[Row]:
 
 
 def even_cells(block: str, separator: str, width: int) -> list[str]:
-    """Quickly, the cells end to end if every line has `width` of them; else none."""
-    count = block.count("\n")
-    if '"' in block and separator != " " and _needless_quotes(block, separator):
-        block = block.replace('"', "")
-    if '"' in block:
-        with suppress(csv.Error):
-            source = block.split("\n")[:-1]
-            table = list(csv.reader(source, delimiter=separator, skipinitialspace=True, strict=True))
-            if separator != " " and len(table) == count and set(map(len, table)) == {width}:
-                return list(chain.from_iterable(table))
-        return []
+    """Quickly, the cells of a block without quotes, end to end, if every line has `width`; else none."""
     marked = block.replace("\n", f"{separator}\0{separator}")  # Each line end becomes a cell.
     flat = marked.split() if separator == " " else marked[:-1].split(separator)
-    if flat[width :: width + 1] != ["\0"] * count:
+    if flat[width :: width + 1] != ["\0"] * block.count("\n"):
         return []
     del flat[width :: width + 1]
     return flat
-
-
-def _needless_quotes(block: str, separator: str) -> bool:
-    """Whether every pair of quotes encloses a whole cell that holds no separator, line end or quote."""
-    joined = separator + block.replace("\n", separator)
-    inside = joined.split('"')[1::2]
-    opening, closing = joined.count(separator + '"'), joined.count('"' + separator)
-    return opening == closing == len(inside) and separator not in "".join(inside)
 
 
 def filled_rows(text: str, separator: str) -> Iterator[Row]:
@@ -67,12 +48,7 @@ def filled_rows(text: str, separator: str) -> Iterator[Row]:
 
 def sample(text: str, separator: str) -> list[Row]:
     """The first rows, which decide the layout."""
-    found, size = [], 0
-    for row in islice(filled_rows(text, separator), SAMPLE):
-        found.append(row)
-        if (size := size + len(row[1])) > 500_000:
-            break
-    return found
+    return list(islice(filled_rows(text, separator), SAMPLE))
 
 
 def trimmed(cells: list[str]) -> list[str]:
@@ -91,19 +67,13 @@ def split(line: str, separator: str) -> list[str]:
 
 
 def usual_width(table: Iterable[list[str]]) -> int:
-    widths = Counter(len(row) for row in table if len(row) > 1)
-    return widths.most_common(1)[0][0] if widths else 0
+    return mode([len(row) for row in table if len(row) > 1] or [0])
 
 
 def find_separator(text: str) -> str:
     """The separator that cuts the first lines best. The later of them count, since a title may lead."""
-    head, size = [], 0
-    for line in filter(str.strip, lines(text)):
-        if line.strip(',;|" \t\n'):
-            head.append(line.removesuffix("\n"))
-            size += len(line)
-        if len(head) == SAMPLE or size > 1_000_000:
-            break
+    written = (line for line in lines(text) if line.strip(',;|" \t\n') and not line.isspace())
+    head = [line.removesuffix("\n") for line in islice(written, SAMPLE)]
     half = len(head) // 2
     late = head[half:]
     tables = {mark: [split(line, mark) for line in head] for mark in SEPARATORS}

@@ -10,7 +10,6 @@ from .layout import Layout
 from .listing import BOTH_WAYS, DIRECTIONS, ONE_WAY, UNSAID, WHOLE, Listing
 
 _COUNT = r"([0-9][0-9,]{0,99})"
-_TAKEN = "Line {} ({}) was taken for the numbers of nodes and edges: if it is an arc, give header=False."
 _SAYS = re.compile(
     r"\W*(?:(?:this is )?an? |(?:graph |network )?type\W+)?(un)?directed\b(?:\W*[:=]\W*(\w+))?", re.IGNORECASE
 )
@@ -41,22 +40,25 @@ def check_counts(listing: Listing, comments: list[str], layout: Layout, may_lead
     konect = re.search(r"^%\s*([0-9]{1,99})\s+([0-9]{1,99})\s+([0-9]{1,99})\s*$", heading, re.MULTILINE)
     nodes = re.search(rf"\b(?:nodes|vertices) ?[:=]\s*{_COUNT}", heading, re.IGNORECASE)
     edges = re.search(rf"\b(?:edges|arcs|links) ?[:=]\s*{_COUNT}", heading, re.IGNORECASE)
+    if may_lead and layout.width == 2 and not (layout.counts or konect or nodes or edges):
+        _leading_counts(listing, layout)
     if layout.counts:
         line, cells = layout.counts
-        listing.doubts.append(_TAKEN.format(line, " ".join(cells)))
+        listing.doubts.append(
+            f"Line {line} ({' '.join(cells)}) was taken for the numbers of nodes and edges: "
+            "if it is an arc, give header=False."
+        )
         _numbered(listing, int(cells[0]), int(cells[-1]))
     elif konect and konect_kind(comments) == "bip":
         listing.compare("edges", int(konect[1]), rows)
         listing.compare("nodes", int(konect[2]) + int(konect[3]), len(listing.index))
     elif konect and konect[2] == konect[3]:
         _numbered(listing, int(konect[2]), int(konect[1]))
-    elif nodes or edges:
+    else:
         if nodes:
             listing.compare("nodes", int(nodes[1].replace(",", "")), len(listing.index))
         if edges:
             _compare_edges(listing, int(edges[1].replace(",", "")))
-    elif may_lead and layout.width == 2 and rows > 1 and not konect_kind(comments):
-        _leading_counts(listing, layout)
 
 
 def _compare_edges(listing: Listing, claimed: int) -> None:
@@ -84,24 +86,24 @@ def _numbered(listing: Listing, n: int, m: int) -> None:
 
 def _leading_counts(listing: Listing, layout: Layout) -> None:
     """In a table of two columns, "n m" looks like an arc. It is taken for counts where they fit the rest."""
-    line, cells = layout.body[0]
+    _, cells = layout.body[0]
     if not all(map(WHOLE.fullmatch, cells)):
         return
-    (n, m), rows = map(int, cells), len(listing.sources) - 1
-    if n < len(listing.index) - 2 or m < rows:
-        return
-    used, ends = np.unique_inverse(np.concatenate([listing.sources[1:], listing.targets[1:]]))
-    if n < len(used):
+    n, m = map(int, cells)
+    rows = len(listing.sources) - 1
+    if not 0 < rows <= m:
         return
     every = list(listing.index)
-    names = [every[i] for i in used.tolist()]
+    used, ends = np.unique_inverse([listing.sources[1:], listing.targets[1:]])
+    names = [every[i] for i in used]
     ids = [int(name) for name in names if WHOLE.fullmatch(name)]
-    in_range = len(ids) == len(names) and min(ids) >= 0 and max(ids) <= n - (min(ids) == 0)
+    in_range = len(ids) == len(names) <= n and min(ids) >= 0 and max(ids) <= n - (min(ids) == 0)
     exact = m == rows and (in_range or n == len(names))
     cut_short = in_range and m > max(rows, n + 1) and n <= 2 * len(names)
-    if not (exact or cut_short or in_range and n > limits.NODES and m > limits.ROWS and max(ids) <= 2 * rows):
+    absurd = in_range and n > limits.NODES and m > limits.ROWS and max(ids) <= 2 * rows
+    if not (exact or cut_short or absurd):
         return
     listing.index = {name: i for i, name in enumerate(names)}
-    listing.sources, listing.targets, listing.places = ends[:rows], ends[rows:], listing.places[1:]
-    listing.doubts.append(_TAKEN.format(line, f"{n} {m}"))
-    _numbered(listing, n, m)
+    listing.sources, listing.targets = ends
+    del listing.places[0]
+    layout.counts = layout.body[0]

@@ -1,12 +1,12 @@
 """Which two columns of a table hold the nodes. They are chosen only if one reading is plainly right."""
 
 import re
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable
+from statistics import mode
 
-from . import headings
+from . import headings, limits
 from .headings import Pair
-from .listing import MISSING, NUMBER, shown
+from .listing import MISSING, NUMBER, Column, Listing, shown
 from .options import Options
 
 _KINDS = {
@@ -15,28 +15,29 @@ _KINDS = {
     "address": re.compile(r"\d+(\.\d+){3}|[0-9a-fA-F]*(:[0-9a-fA-F]*){2,}"),
     "fraction": NUMBER,
 }
+_FLAGS = {"0", "1", "true", "false", "yes", "no", "x"}
 
 
 class Sample:
     """The first rows of a table, and what each of its columns holds there."""
 
-    def __init__(self, header: list[str], rows: Sequence[list[str]], width: int) -> None:
-        self.header, self.rows, self.width = header, rows, width
+    def __init__(self, header: list[str], rows: Iterable[list[str]], width: int) -> None:
+        self.header = header
+        self.width = limits.check("columns", width, limits.COLUMNS)
+        self.names = header + [""] * width
+        self.rows = [row + [""] * (width - len(row)) for row in rows]
+        self.text_index = False  # whether the rows have names that stand in no column
         self.values = [
-            {
-                re.sub(r"\.0+$", "", row[i][:100])
-                for row in rows
-                if i < len(row) and row[i].lower() not in MISSING
-            }
+            {re.sub(r"\.0+$", "", row[i][:100]) for row in self.rows if row[i].lower() not in MISSING}
             for i in range(width)
         ]
 
-    def heading(self, i: int) -> str | None:
-        return self.header[i] if i < len(self.header) else None
+    def column(self, i: int) -> Column:
+        """As a message calls it: by its position, unless a heading tells it from the others."""
+        return Column(self.names[i] if self.header.count(self.names[i]) == 1 else "", i)
 
     def kind(self, i: int) -> str:
-        kinds = Counter(kind_of(cell) for cell in sorted(self.values[i]))
-        return kinds.most_common(1)[0][0] if kinds else ""
+        return mode([kind_of(cell) for cell in sorted(self.values[i])] or [""])
 
     def overlap(self, i: int, j: int) -> float:
         return len(self.values[i] & self.values[j]) / (len(self.values[i] | self.values[j]) or 1)
@@ -54,31 +55,68 @@ def kind_of(cell: str) -> str:
     return next((kind for kind, pattern in _KINDS.items() if pattern.fullmatch(cell)), "text")
 
 
-def find_ends(sample: Sample, options: Options, doubts: list[str]) -> Pair:
-    """The columns of the source and the target."""
-    if options.names_ends:
-        return _given(sample, options)
+def find_ends(sample: Sample, options: Options, listing: Listing) -> Pair:
+    """The columns of the source and the target. How sure they are goes into the listing."""
+    listing.guessed = not options.names_ends
+    ends = _guessed(sample, options, listing) if listing.guessed else _given(sample, options)
+    source, target = map(sample.column, ends)
+    listing.notes.append(f"Sources are in column {source} and targets in column {target}.")
+    worded = any(letter.isalpha() for letter in "".join(sample.header))
+    if listing.guessed and worded and not headings.say_direction(source.name, target.name):
+        listing.unordered = source, target
+    return ends
+
+
+def _guessed(sample: Sample, options: Options, listing: Listing) -> Pair:
     used = [i for i in range(sample.width) if sample.values[i] - {"->", "-->", "--", "=>"}]
     taken = [choice for choice in (options.p, options.count, options.where) if not isinstance(choice, float)]
-    free = [
-        i
-        for i in used
-        if i not in taken
-        and ((name := sample.heading(i)) is None or not (headings.is_value(name) or name in taken))
-    ]
+    taken += [i for i, name in enumerate(sample.header) if headings.is_value(name) or name in taken]
+    free = [i for i in used if i not in taken]
     pairs = _headed(sample)
     if len(pairs) == 1 and (sample.alike(*pairs[0]) or set(free) <= set(pairs[0])):
         return pairs[0]
-    if sample.width == 2 or not pairs and len(used) == 2:
-        return (0, 1) if sample.width == 2 else (used[0], used[1])
-    if not pairs and (pair := _unheaded(sample, free, doubts)):
+    if sample.header and not pairs:
+        _check_two_modes(sample, free, listing.doubts)
+    if sample.width == 2:
+        return 0, 1
+    if not pairs and len(used) == 2:
+        return used[0], used[1]
+    if not pairs and (pair := _unheaded(sample, free, listing.doubts)):
         return pair
-    example = "source={!r}, target={!r}".format(*(sample.heading(i) or i for i in (pairs or [(0, 1)])[0]))
+    offers = [
+        f"source={sample.column(i)} and target={sample.column(j)} "
+        f"for arcs such as {shown(row[i])} -> {shown(row[j])}"
+        for row in sample.rows[:1]
+        for i, j in pairs[:3]
+        if sample.alike(i, j)
+    ]
+    stems = {headings.key(name).rstrip("0123456789") for name in sample.header[1:]}
+    if listing.format.startswith("an edge list") and len(stems) < 2 and sample.overlap(0, 1):
+        offers.append(
+            "target='*' if it is an adjacency list, with a node and then its neighbours in each row"
+        )
     raise ValueError(
-        f"It is not plain which columns hold the nodes. The first rows are {sample}. Give source and target, "
-        f"by name or by position from 0, such as {example if sample.width > 1 else 'source=0, target=1'}; or "
-        "target='*' if it is an adjacency list, with a node and then its neighbours in each row."
+        f"It is not plain which columns hold the nodes. The first rows are {sample}. "
+        + "; or ".join(["Give source and target, by name or by position from 0", *offers])
+        + "."
     )
+
+
+def _check_two_modes(sample: Sample, free: list[int], doubts: list[str]) -> None:
+    """In a table of people by rooms, the cells are flags or counts, and no nodes."""
+    named = sample.text_index or sample.kind(0) == "text"
+    entries = [set(map(str.lower, sample.values[i])) for i in free]
+    if len(entries) > 2:
+        entries.remove(max(entries, key=lambda values: len(values - _FLAGS)))  # the people
+    cells = set().union(*entries)
+    problem = (
+        "It looks like a table of people by rooms, whose cells are no nodes: if so, list each pair on a row "
+        "of its own, as pandas.melt does. Otherwise give source and target."
+    )
+    if len(entries) > 1 and cells <= _FLAGS and (named or len(sample.rows) > 2):
+        raise ValueError(f"{problem} The first rows are {sample}.")
+    if named and "0" in cells and all(map(NUMBER.fullmatch, cells)):
+        doubts.append(problem)
 
 
 def _headed(sample: Sample) -> list[Pair]:
@@ -101,7 +139,7 @@ def _alone(sample: Sample, pair: Pair) -> bool:
 
 def _unheaded(sample: Sample, free: list[int], doubts: list[str]) -> Pair | None:
     """The first two of the `free` columns, if the others hold numbers that are plainly no nodes."""
-    ids = [i for i in free if headings.is_id(sample.heading(i) or "")]
+    ids = [i for i in free if headings.is_id(sample.names[i])]
     if len(free) == 2:
         return (free[0], free[1]) if not ids or sample.overlap(*free) else None
     for a, b in (ends[:2] for ends in (free, [i for i in free if i not in ids]) if len(ends) > 1):

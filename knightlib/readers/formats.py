@@ -52,10 +52,10 @@ def read(file: Path, options: Options) -> Listing:
 
 def _read_text(body: str, ending: str, options: Options) -> Listing:
     head = body.lstrip()[:100_000]
-    kind = next((kind for start, kind in _BY_START.items() if re.match(start, head, re.IGNORECASE)), None)
-    for start, what in _UNREAD.items() if kind is None else ():
-        if re.match(start, head, re.IGNORECASE):
-            raise ValueError(f"This is {what}.")
+    starts = _BY_START | _UNREAD
+    kind = next((starts[start] for start in starts if re.match(start, head, re.IGNORECASE)), None)
+    if kind in _UNREAD.values():
+        raise ValueError(f"This is {kind}.")
     kind = kind or ending.replace(".mtx", "")  # without its banner, such a file is an edge list
     if kind in _SELF_DESCRIBING:
         if options.names_ends or options.header is not None:

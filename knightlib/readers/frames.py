@@ -9,76 +9,93 @@ import numpy as np
 import pandas as pd
 
 from ..model import checks
-from . import limits
+from . import limits, matrix
 from .cells import SAMPLE, without_comments
 from .ends import Sample, find_ends
 from .listing import Column, Listing, needs, shown
 from .options import EVERY, Options
-from .table import directions
+from .table import read_directions
+from .text import lines
 from .unpack import Content
 
 
 def read(frame: pd.DataFrame, options: Options, format: str = "a DataFrame") -> Listing:
     """Nodes keep their types. A missing value is a blank end."""
-    listing = Listing(
-        format, origin="table", typed=True, describe="Row {}".format, guessed=not options.names_ends
-    )
-    limits.check("arcs", len(frame), limits.ROWS)
-    if frame.shape[1] > 1 and frame.index.equals(frame.columns) and not options.names_ends:
-        if not isinstance(frame.columns, pd.RangeIndex):
-            return _matrix(frame, listing)
-        raise ValueError(
-            "A square without names may be an edge list or a matrix: give source and target, "
-            "or name its rows "
-            "and columns alike."
-        )
-    limits.check("columns", frame.shape[1], limits.COLUMNS)
-    header, columns = list(map(str, frame.columns)), [column for _, column in frame.items()]
+    listing = Listing(format, origin="table", describe="Row {}".format)
+    if not options.names_ends and (square := _square(frame)) is not None:
+        return _matrix(square, listing)
     for level, name in enumerate(frame.index.names):
-        if name is not None and str(name) not in header:
-            header, columns = (
-                [*header, str(name)],
-                [*columns, frame.index.get_level_values(level).to_series()],
-            )
+        if name is not None and str(name) not in map(str, frame.columns):
+            frame = frame.assign(**{str(name): frame.index.get_level_values(level)})
+    header = list(map(str, frame.columns))
+    columns = [column for _, column in frame.items()]
     if len(header) < 2 or options.target == EVERY:
         raise ValueError(
             f"Its columns are {shown(header)}: give one for the sources and one for the targets."
         )
     rows = [list(map(str, row)) for row in zip(*(_labels(c.iloc[:SAMPLE]) for c in columns), strict=True)]
-    unnamed = isinstance(frame.columns, pd.RangeIndex) and len(header) == frame.shape[1]
-    ends = find_ends(Sample([] if unnamed else header, rows, len(header)), options, listing.doubts)
+    unnamed = isinstance(frame.columns, pd.RangeIndex)
+    sample = Sample([] if unnamed else header, rows, len(header))
+    sample.text_index = frame.index.inferred_type == "string"
+    ends = find_ends(sample, options, listing)
     listing.extend(*(_labels(columns[i]) for i in ends))
     listing.places = range(len(frame))
     listing.columns = {
         i: Column(header[i], i, column.array) for i, column in enumerate(columns) if i not in ends
     }
-    listing.notes.append(
-        "Sources are in column {!r} and targets in column {!r}.".format(*(header[i] for i in ends))
-    )
-    listing.directions = directions(listing, listing.directions)
+    read_directions(listing)
     return listing
 
 
 def _labels(column: pd.Series) -> list[Any]:
+    return list(map(_label, column.astype(object).where(column.notna(), "")))
+
+
+def _label(cell: Any) -> Any:
     """One missing value turns a column of ints into floats, so whole floats are ints again."""
+    if isinstance(cell, float) and cell.is_integer():
+        return int(cell)
+    if isinstance(cell, np.ndarray):
+        cell = cell.tolist()
+    return str(cell) if isinstance(cell, list | set | dict) else checks.plain(cell)
 
-    def label(cell: Any) -> Any:
-        if isinstance(cell, list | set | dict | np.ndarray):
-            return str(cell.tolist() if isinstance(cell, np.ndarray) else cell)
-        return int(cell) if isinstance(cell, float) and cell.is_integer() else checks.plain(cell)
 
-    cells = column.astype(object).where(column.notna(), "").tolist()
-    return [cell if type(cell) in (int, str) else label(cell) for cell in cells]
+def _square(frame: pd.DataFrame) -> pd.DataFrame | None:
+    """If it is an adjacency matrix, its entries, with the columns in the order of the rows."""
+    unnamed = isinstance(frame.columns, pd.RangeIndex)
+    if len(frame) < 2:
+        return None
+    if frame.index.equals(frame.columns):
+        if unnamed:
+            raise ValueError(
+                "A square without names may be an edge list or a matrix: give source and target, "
+                "or name its rows and columns alike."
+            )
+        return frame
+    like_an_edge_list = len(frame) <= 3 and list(map(str, frame.columns[:2])) == ["0", "1"]
+    if frame.shape[1] == len(frame) + 1:  # The names of the rows may be the first column.
+        frame = frame.iloc[:, 1:].set_axis(frame.iloc[:, 0])
+    if unnamed or frame.shape[1] != len(frame):
+        return None
+    # `read_csv` makes numbers of the names of the rows, and leaves those of the columns as text.
+    try:
+        rows, columns = (pd.to_numeric(axis) for axis in frame.axes)
+    except (ValueError, TypeError):
+        rows, columns = (axis.map(str) for axis in frame.axes)
+    if not columns.is_unique or set(rows) != set(columns):
+        return None
+    frame = frame.iloc[:, columns.get_indexer(rows)]
+    if like_an_edge_list and frame.to_numpy(object, na_value=0).diagonal().any():
+        return None
+    return frame
 
 
 def _matrix(frame: pd.DataFrame, listing: Listing) -> Listing:
-    if not frame.columns.is_unique:
-        raise ValueError(f"The names {shown(list(frame.columns))} repeat: give each row and column its own.")
     entries = frame.apply(pd.to_numeric).to_numpy(float, na_value=0)
-    listing.labels, listing.guessed = _labels(frame.columns.to_series()), False
-    listing.sources, listing.targets = listing.places, _ = np.nonzero(entries)
+    matrix.name_nodes(listing, _labels(frame.index.to_series()))
+    listing.sources, listing.targets = np.nonzero(entries)
+    listing.places = listing.sources
     listing.columns[2] = Column("weight", 2, entries[entries != 0])
-    listing.notes.append("Each entry other than 0 is an arc from its row to its column.")
     return listing
 
 
@@ -106,17 +123,22 @@ def read_zeek(text: str, options: Options) -> Listing:
     if len(fields) != 1:
         raise ValueError(f"It has {len(fields)} different #fields lines: a Zeek log of one kind has one.")
     header, body = fields.pop().strip().split("\t"), without_comments(text)
-    limits.check("columns", len(header), limits.COLUMNS)
-    limits.check("lines", body.count("\n"), limits.ROWS)
-    for line, row in enumerate(io.StringIO(body), 1):
+    for line, row in enumerate(lines(body), 1):
         if (width := row.rstrip().count("\t") + 1) != len(header) and not row.isspace():
             raise ValueError(
                 f"Line {line} has {width} fields, and #fields names {len(header)}: mend or delete it."
             )
-    plain: dict[str, Any] = {"dtype": object, "quoting": csv.QUOTE_NONE, "keep_default_na": False}
     frame = pd.read_csv(
-        io.StringIO(body), sep="\t", names=range(len(header)), index_col=False, na_values="-", **plain
+        io.StringIO(body),
+        sep="\t",
+        names=range(len(header)),
+        index_col=False,
+        dtype=object,
+        quoting=csv.QUOTE_NONE,
+        na_values="-",
+        keep_default_na=False,
     )
     listing = read(frame.set_axis(header, axis=1), options, "a Zeek log")
-    listing.origin, listing.typed, listing.describe = "file", False, lambda row: f"Record {row + 1}"
+    listing.origin = "file"
+    listing.describe = lambda row: f"Record {row + 1}"
     return listing

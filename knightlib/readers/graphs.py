@@ -8,7 +8,7 @@ from .listing import BOTH_WAYS, ONE_WAY, Listing
 
 def read(graph: nx.Graph) -> Listing:
     edges = list(graph.edges(data=True))
-    listing = Listing("a NetworkX graph", origin="graph", typed=True)
+    listing = Listing("a NetworkX graph", origin="graph")
     listing.describe = lambda row: "The edge {!r} -> {!r}".format(*edges[row][:2])
     listing.directions = ONE_WAY if graph.is_directed() else BOTH_WAYS
     listing.index = {node: i for i, node in enumerate(graph)}
@@ -17,9 +17,7 @@ def read(graph: nx.Graph) -> Listing:
         node: {str(key): x for key, x in data.items()} for node, data in graph.nodes(data=True)
     }
     for row, (u, v, data) in enumerate(edges):
-        listing.sources.append(listing.index[u])
-        listing.targets.append(listing.index[v])
-        listing.places.append(row)
+        listing.link(listing.index[u], listing.index[v], row)
         for key, value in data.items():
             listing.put(str(key), value)
     return listing

@@ -15,16 +15,19 @@ _ROLES = {
 _SOURCE = re.compile(rf"{_FILLER}({'|'.join(_ROLES)}){_FILLER}")
 _TARGET = re.compile(rf"{_FILLER}({'|'.join(word for words in _ROLES.values() for word in words)}){_FILLER}")
 # These head columns too, but nodes may be called so.
-_PAIRS = [
+_ORDERED = [
     ("u", "v"),
-    ("i", "j"),
-    ("tail", "head"),
     ("ego", "alter"),
     ("parent", "child"),
     ("caller", "callee"),
     ("von", "nach"),
     ("quelle", "ziel"),
     ("idorigh", "idresph"),  # Zeek's
+]
+_PAIRS = [
+    *_ORDERED,
+    ("i", "j"),
+    ("tail", "head"),  # Knowledge graphs point from head to tail, and graph theory the other way.
     *(
         (stem + first, stem + second)
         for stem in ("node", "nodeid", "vertex", "id", "host", "user", "person", "name", "v", "column")
@@ -63,6 +66,16 @@ def likely_ends(header: list[str]) -> list[Pair]:
     if not found and not plain_ends(header) and {"start", "end"} <= set(keys):
         return [(keys.index("start"), keys.index("end"))]
     return found
+
+
+def say_direction(source: str, target: str) -> bool:
+    """Whether these headings say that arcs go from the first to the second."""
+    if _SOURCE.fullmatch(key(source)) or _TARGET.fullmatch(key(target)):
+        return True
+    pairs = {(key(source), key(target)), *product(_words(source[:100]), _words(target[:100]))}
+    return any(
+        pair in _ORDERED or pair[1] in _ROLES.get(pair[0], ()) or pair == ("start", "end") for pair in pairs
+    )
 
 
 def is_probability(name: str) -> bool:

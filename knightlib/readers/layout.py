@@ -77,23 +77,21 @@ def _without_titles(sample: list[Row]) -> Layout:
         )
     nodes = {cell for row in table if len(row) == width for cell in row[:2]}
     numeric = all(NUMBER.fullmatch(cell) for row in table[len(table) // 2 :] for cell in row[:2])
-    layout = Layout(width, sample)
+    layout = Layout(width, list(sample))
     for i, row in enumerate(table[:30]):
         filled = [cell for cell in row if cell]
         if wholes[i] and (len(row) == 2 < width or len(row) == 3 > width and row[0] == row[1]):
-            layout.counts = sample[i]
-        elif len(filled) > 1 and (len(row) == width or wholes[i] or NUMBER.fullmatch(row[0])):
-            after = table[i + 1] if i + 1 < len(table) else []
-            if not (numeric and after and not any(map(NUMBER.fullmatch, row[:1] + after[:1]))):
-                break
-            layout.titles.append(sample[i])
-        elif row[0] in nodes - {""} or len(row) > 1 and row[1] in nodes - {""} and not numeric:
+            layout.counts = layout.body.pop(0)
             break
+        if len(filled) > 1 and (len(row) == width or wholes[i] or NUMBER.fullmatch(row[0])):
+            # Above numbered nodes, a row of words is the header, unless another such row follows.
+            starts = [later[0] for later in table[i : i + 2]]
+            is_title = numeric and len(starts) == 2 and not any(map(NUMBER.fullmatch, starts))
         else:
-            layout.titles.append(sample[i])
-        layout.body = sample[i + 1 :]
-        if layout.counts:
+            is_title = nodes.isdisjoint(filter(None, row[: 1 if numeric else 2]))
+        if not is_title:
             break
+        layout.titles.append(layout.body.pop(0))
     if not layout.body:
         raise ValueError("No row has a source and a target: give a file with one arc to a line.")
     return layout
@@ -124,6 +122,6 @@ def header_evidence(rows: list[Row]) -> str:
         return "" if any(re.fullmatch(rf"{stem}\w\d*", cell) for cell in seen) else "some"
     if all(map(headings.names_things, first[:2])) and not any(map(headings.names_things, seen)):
         return "some"
-    addresses = [bool(column) and {kind_of(cell) for cell in column} == {"address"} for column in columns]
+    addresses = [set(map(kind_of, column)) == {"address"} for column in columns]
     above = all(addresses[:2]) and "address" not in map(kind_of, first)
     return "some" if any(numeric[2:]) or all(numeric[:2]) or above else ""

@@ -9,7 +9,7 @@ NODES = 20_000_000
 ROWS = 100_000_000  # arcs or edges as listed, and lines of a table
 LINE = 2_000_000  # characters, in the formats that have a row per line
 COLUMNS = 1000  # of an edge list
-NESTING = 100
+NESTING = 100  # of XML and GML
 
 
 def check(what: str, value: int, limit: int) -> int:
@@ -19,11 +19,6 @@ def check(what: str, value: int, limit: int) -> int:
             "Check that the file is sound, or read a smaller part of the network."
         )
     return value
-
-
-def unpacked(size: int) -> int:
-    """The most bytes that a compressed file of this size may grow to."""
-    return min(BYTES, max(FREE_BYTES, EXPANSION * size))
 
 
 def check_unpacked(size: int, most: int) -> None:

@@ -5,7 +5,7 @@ import math
 import re
 from array import array
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
 from itertools import count
@@ -16,7 +16,6 @@ import pandas as pd
 
 from . import limits
 
-CHUNK = 1_000_000  # how many cells are held as Python strings at a time
 ONE_WAY, BOTH_WAYS, UNSAID = 1, 0, -1
 DIRECTIONS = dict.fromkeys(["directed", "true", "1", "yes"], ONE_WAY) | dict.fromkeys(
     ["undirected", "mutual", "false", "0", "no"], BOTH_WAYS
@@ -24,23 +23,37 @@ DIRECTIONS = dict.fromkeys(["directed", "true", "1", "yes"], ONE_WAY) | dict.fro
 WHOLE = re.compile(r"0|-?[1-9][0-9]{0,99}")
 NUMBER = re.compile(r"[-+]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][-+]?[0-9]+)?(\s?%)?")
 MISSING = {"", "na", "n/a", "#n/a", "<na>", "null", "none", "-", "\\n"}  # in lower case
+_TRUTHS = {"false": 0.0, "no": 0.0, "true": 1.0, "yes": 1.0}
 Node = tuple[str, dict[str, Any]]  # its id and its attributes
 
 
 @dataclass
 class Column:
-    """Text that goes with the arcs: one cell for each, or only for those in `rows`."""
+    """What goes with the arcs: an array with a cell for each row, or a dict of the rows that have one."""
 
     name: str = ""
     position: int | None = None
-    cells: Any = field(default_factory=list)
-    rows: list[int] | None = None
+    cells: Any = field(default_factory=dict)
     default: str = ""
     used: bool = False
     varies: bool = False  # whether an edge had several values, as over time
 
     def __str__(self) -> str:
-        return shown(self.name) if self.name else str(self.position)
+        """As an option takes it. On the command line, a name of digits would pass for a position."""
+        if self.position is None or self.name.strip("0123456789"):
+            return shown(self.name)
+        return str(self.position)
+
+    def sample(self) -> Sequence[Any]:
+        """Some thousands of its cells, evenly spread."""
+        cells = list(self.cells.values()) if isinstance(self.cells, dict) else self.cells
+        return cells[:: len(cells) // 5000 + 1]
+
+    def filled(self, rows: int) -> list[Any]:
+        """A cell for each of that many rows."""
+        if isinstance(self.cells, dict):
+            return [self.cells.get(row, self.default) for row in range(rows)]
+        return self.cells.tolist()
 
 
 @dataclass
@@ -48,16 +61,16 @@ class Listing:
     """The nodes and rows of a file. A row is an arc or an edge, and may repeat or be a self-loop."""
 
     format: str
-    origin: str = "file"  # what messages call the input
-    typed: bool = False  # whether the ids are Python's own values, and not text
+    origin: str = "file"  # or "table" or "graph", whose ids are Python's own values, and not text
     guessed: bool = False  # whether the reader chose the columns of the ends
+    unordered: Sequence[Column] = ()  # those columns, if their headings do not say which is the source
     index: dict[Any, int] = field(default_factory=lambda: defaultdict(count().__next__))
-    labels: Sequence[Any] | None = None  # what the nodes go by, where not by the keys of `index`
+    labels: Any = None  # what the nodes go by, where not by the keys of `index`
+    names: Any = None  # their display names, by label
     attributes: dict[Any, dict[str, Any]] = field(default_factory=dict)  # of the nodes, by id
     boxes: set[int] = field(default_factory=set)  # what only groups other nodes in a drawing, by position
     sources: Any = field(default_factory=lambda: array("i"))
     targets: Any = field(default_factory=lambda: array("i"))
-    waiting: list[str] = field(default_factory=list)
     directions: Any = UNSAID  # one for all rows, or one for each
     symmetric: bool = False  # the rows are half of a matrix, whatever the user says of direction
     places: Any = field(default_factory=lambda: array("q"))
@@ -65,11 +78,12 @@ class Listing:
     columns: dict[Any, Column] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    caveat: str = ""  # a doubt that could be the cause of any error, and so is added to it
 
-    def where(self, row: int) -> str:
+    def where(self, row: Any) -> str:
         return self.describe(int(self.places[row]))
 
-    def at(self, row: int) -> str:
+    def at(self, row: Any) -> str:
         """The same, for the middle of a sentence."""
         return (place := self.where(row))[0].lower() + place[1:]
 
@@ -77,40 +91,41 @@ class Listing:
         """Add a row from the ids of its ends."""
         if not source or not target:
             raise ValueError(f"{self.describe(place)}: an edge needs both a source and a target.")
-        self.waiting += source, target
+        self.link(self.index[source], self.index[target], place)
+
+    def link(self, source: int, target: int, place: int, weight: str = "") -> None:
+        """Add a row from the positions of its ends. A weight counts as its column 2."""
+        self.sources.append(source)
+        self.targets.append(target)
         self.places.append(place)
-        if len(self.waiting) >= CHUNK:
-            self.flush()
+        if weight:
+            self.put("weight", weight, 2)
 
-    def flush(self) -> None:
-        """Bring `sources` and `targets` up to date after `add`."""
-        self.extend(self.waiting[0::2], self.waiting[1::2])
-        self.waiting = []
-
-    def extend(self, sources: list[Any], targets: list[Any]) -> None:
+    def extend(self, sources: Iterable[Any], targets: Iterable[Any]) -> None:
         """Add the ends of many rows. Looking up each distinct id once saves most of the time."""
-        limits.check("arcs", len(self.sources) + len(sources), limits.ROWS)
-        codes, ids = pd.factorize(np.fromiter(sources + targets, object))
-        positions = np.fromiter(map(self.index.__getitem__, ids), np.intc)[codes]
+        codes, ids = pd.factorize(np.fromiter([*sources, *targets], object))
+        u, v = np.fromiter(map(self.index.__getitem__, ids), np.intc)[codes].reshape(2, -1)
+        self.sources.frombytes(u.tobytes())
+        self.targets.frombytes(v.tobytes())
         limits.check("nodes", len(self.index), limits.NODES)
-        self.sources.frombytes(positions[: len(sources)].tobytes())
-        self.targets.frombytes(positions[len(sources) :].tobytes())
 
-    def put(self, key: str, cell: Any) -> None:
+    def column(self, key: str, position: int | None = None) -> Column:
+        """The column of an attribute, made when it is first needed."""
+        if key not in self.columns:
+            self.columns[key] = Column(key, position)
+        return self.columns[key]
+
+    def put(self, key: str, cell: Any, position: int | None = None) -> None:
         """Give the last row an attribute. Of several values it keeps the highest, or for `low` the lowest."""
-        column = self.columns.get(key) or self.columns.setdefault(key, Column(key, rows=[]))
-        rows: Any = column.rows
-        if rows and rows[-1] == len(self.places) - 1:
-            old, new = number(str(column.cells[-1])), number(str(cell))
+        column = self.column(key, position)
+        row = len(self.places) - 1
+        if row in column.cells:
+            old, new = number(column.cells[row]), number(cell)
             column.varies |= old < new or new < old
-            if math.isnan(old) or (new < old if key.lower() == "low" else new > old):
-                column.cells[-1] = cell
-        else:
-            rows.append(len(self.places) - 1)
-            column.cells.append(cell)
-
-    def filled_columns(self) -> list[Column]:
-        return [column for column in self.columns.values() if len(column.cells) or column.default]
+            further = new < old if key.lower() == "low" else new > old
+            if not (further or math.isnan(old)):
+                return
+        column.cells[row] = cell
 
     def use(self, column: Column) -> list[Any]:
         """The column's cell for each row."""
@@ -119,18 +134,12 @@ class Listing:
             self.doubts.append(
                 f"Column {column} changes over time, and each edge got its most extreme value."
             )
-        cells = column.cells if isinstance(column.cells, list) else column.cells.tolist()
-        if column.rows is None:
-            return cells
-        spread = np.full(len(self.sources), column.default, dtype=object)
-        spread[column.rows] = np.fromiter(cells, object)
-        return spread.tolist()
+        return column.filled(len(self.sources))
 
     def declare(
         self, nodes: list[Node], labels: Sequence[str | None] = (), boxes: Sequence[str] = ()
     ) -> None:
         """Take in the declared nodes. They go by their `labels` if those tell them apart, and else by id."""
-        self.flush()
         self.attributes = dict(nodes)
         if again := len(nodes) - len(self.attributes):
             self.doubts.append(f"Nodes declared again under one id were merged: {again:,}.")
@@ -162,8 +171,9 @@ class Listing:
             )
 
 
-def number(cell: str) -> float:
+def number(value: Any) -> float:
     """The value of a cell, allowing a decimal comma or percent sign. NaN if blank, infinite if no number."""
+    cell = str(value)
     try:
         return float(cell.replace(",", "."))
     except ValueError:
@@ -175,6 +185,19 @@ def number(cell: str) -> float:
     return number(cell[:-1]) / 100 if NUMBER.fullmatch(cell) else math.inf
 
 
+def direction(word: Any, where: str) -> int:
+    if (found := DIRECTIONS.get(str(word).strip().lower())) is None:
+        raise ValueError(
+            f"{where}: {shown(word)} is no direction. Write 1, true or directed, or their opposite."
+        )
+    return found
+
+
+def truth(cell: Any) -> float:
+    """A cell's number, with false as 0 and true as 1."""
+    return _TRUTHS.get(str(cell).strip().lower(), number(cell))
+
+
 def shown(value: object) -> str:
     """A value from the file, short enough for a message."""
     text = repr(value)
@@ -183,7 +206,7 @@ def shown(value: object) -> str:
 
 def unescaped(text: str) -> str:
     """Only whole references count: "R&copy" is a name, and "R&amp;D" is R&D."""
-    return re.sub(r"&#?\w{1,20};", lambda match: html.unescape(match[0]), text) if "&" in text else text
+    return re.sub(r"&#?\w{1,20};", lambda match: html.unescape(match[0]), text)
 
 
 def needs(module: str, what: str, extra: str) -> Any:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from . import limits
 from .cells import Row
-from .listing import BOTH_WAYS, ONE_WAY, WHOLE, Column, Listing, number, shown
+from .listing import BOTH_WAYS, ONE_WAY, WHOLE, Listing, number, shown
 from .text import lines
 
 _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
@@ -30,7 +30,6 @@ def read(text: str) -> Listing:
 
     listing = Listing("Matrix Market", labels=range(1, n + 1), symmetric=symmetry != "general")
     listing.directions = BOTH_WAYS if listing.symmetric else ONE_WAY
-    weights: list[str] = []
     zeros = 0
     for line, row in _coordinates(rows, n, symmetry) if dense else rows:
         try:
@@ -42,14 +41,9 @@ def read(text: str) -> Listing:
         if len(row) > 2 and not any(map(number, row[2:])):
             zeros += 1
             continue
-        listing.sources.append(u - 1)
-        listing.targets.append(v - 1)
-        listing.places.append(line)
-        weights.append(row[2] if len(row) > 2 else "")
-    if any(weights):
-        listing.columns[2] = Column("weight", 2, weights)
+        listing.link(u - 1, v - 1, line, *row[2:3])
     if not dense:
-        listing.compare("entries", int(size[2]), len(weights) + zeros)
+        listing.compare("entries", int(size[2]), len(listing.sources) + zeros)
     if zeros:
         listing.doubts.append(f"Entries that are stored as 0 give no arc: {zeros:,}.")
     return listing

@@ -5,17 +5,18 @@ from array import array
 from xml.parsers import expat
 
 from . import limits
-from .listing import BOTH_WAYS, DIRECTIONS, UNSAID, Column, Listing, Node, shown
+from .listing import BOTH_WAYS, UNSAID, Listing, Node, direction, shown
 
 
 def read(text: str) -> Listing:
-    body = text.lstrip()  # Expat allows nothing before the declaration.
-    reader = _Reader(text.count("\n", 0, len(text) - len(body)))
+    # Expat allows nothing before the declaration, which is of no more use once the text is decoded.
+    body = re.sub(r"\A\s*+(<\?xml\s[^<>]*+>)?", lambda start: "\n" * start[0].count("\n"), text)
+    reader = _Reader()
     try:
         reader.parser.Parse(body, True)
     except expat.ExpatError as error:
         raise ValueError(
-            f"Line {error.lineno + reader.skipped} is not well-formed XML ({expat.ErrorString(error.code)}): "
+            f"Line {error.lineno} is not well-formed XML ({expat.ErrorString(error.code)}): "
             "mend it or export the file again."
         ) from None
     listing, nodes = reader.listing, reader.nodes
@@ -23,14 +24,13 @@ def read(text: str) -> Listing:
     by = "label" if listing.format == "GEXF" else "name" * all(re.fullmatch(r"n\d+", key) for key, _ in nodes)
     listing.declare(nodes, [values.get(by) for _, values in nodes] if by else (), reader.boxes)
     if listing.format == "GEXF":
-        weight = listing.columns.setdefault("weight", Column("weight", rows=[]))
+        weight = listing.column("weight")
         weight.default = weight.default or "1"
     return listing
 
 
 class _Reader:
-    def __init__(self, skipped: int) -> None:
-        self.skipped = skipped
+    def __init__(self) -> None:
         self.listing = Listing("", directions=array("b"))
         self.nodes: list[Node] = []
         self.open_nodes: list[dict[str, str]] = []  # the attributes of each
@@ -48,9 +48,9 @@ class _Reader:
         self.parser.EndElementHandler = self.end
 
     def error(self, problem: str) -> ValueError:
-        return ValueError(f"Line {self.parser.CurrentLineNumber + self.skipped}: {problem}.")
+        return ValueError(f"Line {self.parser.CurrentLineNumber}: {problem}.")
 
-    def doctype(self, name: str, system: str | None, public: str | None, has_definitions: int) -> None:
+    def doctype(self, name: str, system: object, public: object, has_definitions: int) -> None:
         if has_definitions:
             raise self.error(
                 "entity definitions can expand without limit and are refused. Delete the DOCTYPE"
@@ -68,12 +68,10 @@ class _Reader:
         if ":" in tag and (":" in path[0] and tag.partition(":")[0] == path[0].partition(":")[0]):
             tag = tag.partition(":")[2]
         path.append(tag)
-        if len(path) > limits.NESTING:
-            limits.check("levels of nesting", len(path), limits.NESTING)
+        limits.check("levels of nesting", len(path), limits.NESTING)
         if tag == "edge" and self.defaults:
-            listing.add(get("source"), get("target"), self.parser.CurrentLineNumber + self.skipped)
-            said = get("directed") or get("type")
-            listing.directions.append(self.direction(said) if said else self.defaults[-1])
+            listing.add(get("source"), get("target"), self.parser.CurrentLineNumber)
+            listing.directions.append(self.direction(get("directed") or get("type")))
             if "weight" in attributes:
                 listing.put("weight", attributes["weight"])
         elif tag in ("data", "default") or tag.endswith(("NodeLabel", "Label.Text")):
@@ -102,9 +100,7 @@ class _Reader:
             self.graphs += not self.defaults
             if self.graphs > 1:
                 raise self.error("a second graph starts. Keep one graph to a file")
-            said = get("edgedefault") or get("defaultedgetype")
-            inherited = self.defaults[-1:] or [BOTH_WAYS if listing.format == "GEXF" else UNSAID]
-            self.defaults.append(self.direction(said) if said else inherited[0])
+            self.defaults.append(self.direction(get("edgedefault") or get("defaultedgetype")))
         elif tag == "hyperedge":
             raise self.error("a hyperedge is no arc. Replace it by edges")
 
@@ -116,14 +112,23 @@ class _Reader:
             self.pieces.clear()
             if tag == "data":
                 self.store(self.path[-1:], self.key, value)
-            elif tag == "default" and self.scope != "node" and (name := self.names.get(("edge", self.key))):
-                self.listing.columns.setdefault(name, Column(name, rows=[])).default = value
-            elif tag != "default" and self.open_nodes and value.strip() and "edge" not in self.path:  # yEd's
+            elif tag == "default":
+                if value and self.scope != "node" and (name := self.names.get(("edge", self.key))):
+                    self.listing.column(name).default = value
+            elif self.open_nodes and value.strip() and "edge" not in self.path:  # yEd's
                 self.open_nodes[-1].setdefault("label", " ".join(value.split()))
         elif tag == "node" and self.defaults:
             self.open_nodes.pop()
         elif tag == "graph":
             self.defaults.pop()
+
+    def direction(self, word: str | None) -> int:
+        """As it is said, or else as in the graph around it, or else as the format has it."""
+        if word:
+            return direction(word, f"Line {self.parser.CurrentLineNumber}")
+        if self.defaults:
+            return self.defaults[-1]
+        return BOTH_WAYS if self.listing.format == "GEXF" else UNSAID
 
     def store(self, parents: list[str], key: str, value: str) -> None:
         if "edge" in parents and self.listing.places:
@@ -132,8 +137,3 @@ class _Reader:
             name = self.names.get(("node", key), key)
             if self.listing.format == "GraphML" or name not in self.open_nodes[-1]:
                 self.open_nodes[-1][name] = value.strip()
-
-    def direction(self, word: str) -> int:
-        if (found := DIRECTIONS.get(word.strip().lower())) is None:
-            raise self.error(f"{shown(word)} is no direction. Write 'directed' or 'undirected'")
-        return found

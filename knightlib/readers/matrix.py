@@ -1,19 +1,21 @@
 """Adjacency matrices in delimited text, with or without names above and beside them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import islice
 
 from . import cells, headings, limits
 from .cells import SEPARATORS, Row
-from .listing import NUMBER, Column, Listing, number, shown
+from .listing import NUMBER, Listing, number, shown
+
+_SLIPS = 0.25  # the share of entries that may be words: each is then reported with its line
 
 
 def read(text: str, separator: str, sample: list[Row]) -> Listing | None:
     """The matrix, or None if the rows are no matrix. An entry other than 0 is an arc from row to column."""
     widest = max(len(row) for _, row in sample)
     total = len(sample)
-    if total >= min(cells.SAMPLE, 500_000 // widest):
+    if total == cells.SAMPLE:
         if widest < total - 40:
             return None
         total = sum(1 for _ in islice(cells.filled_rows(text, separator), widest + 40))
@@ -49,7 +51,7 @@ def _shape(table: list[list[str]], total: int) -> tuple[list[str], bool] | None:
             # With a number in the corner, a few rows of an edge list can look just the same.
             plain = len(header) > 3 or not NUMBER.fullmatch(first[0])
             fits = max(map(len, body)) <= len(header) and (total - 1 == len(header) or not first[0])
-            if plain and fits and all(header) and _mostly_numbers(body):
+            if plain and fits and all(header) and _words(body) <= _SLIPS:
                 return header, True
     if not first[0] and len(first) == total > 3 and _is_square([row[1:] for row in rest], total - 1):
         return first[1:], True
@@ -65,33 +67,37 @@ def _shape(table: list[list[str]], total: int) -> tuple[list[str], bool] | None:
     return None
 
 
-def _mostly_numbers(table: list[list[str]]) -> bool:
-    """Leaves room for a slip, which is then reported with its line."""
+def _words(table: list[list[str]]) -> float:
+    """The share of the entries off the diagonal that are no numbers."""
     entries = [cell for i, row in enumerate(table) for j, cell in enumerate(row) if i != j]
-    return sum(math.isinf(number(cell)) for cell in entries) <= len(entries) // 4
+    return sum(math.isinf(number(cell)) for cell in entries) / max(len(entries), 1)
 
 
 def _is_square(table: list[list[str]], size: int) -> bool:
     """Whether the cells form a matrix, and cannot as well be a few rows of an edge list."""
-    if not table or cells.usual_width(table) != size or not _mostly_numbers(table):
+    if cells.usual_width(table) != size:
         return False
     if size > 5:
-        return True
-    if any(len(row) != size for row in table):
+        return _words(table) <= _SLIPS
+    if _words(table) or set(map(len, table)) != {size}:
         return False
     values = [[number(cell) for cell in row] for row in table]
     hollow = not any(0 < abs(row[i]) < math.inf for i, row in enumerate(values))
     fractions = any(0 < x < 1 for row in values for x in row[:2])
     shares = all(0 <= x <= 1 for row in values for x in row)
     symmetric = values == [list(column) for column in zip(*values, strict=True)]
-    named = any(math.isinf(x) for i, row in enumerate(values) for j, x in enumerate(row) if i != j)
-    return not named and (hollow or fractions or size > 3 and (shares or symmetric))
+    return hollow or fractions or size > 3 and (shares or symmetric)
+
+
+def name_nodes(listing: Listing, names: Sequence[object]) -> None:
+    if len(set(names)) < len(names) or "" in names:
+        raise ValueError(f"The names {shown(names)} repeat or have gaps: give each row and column its own.")
+    listing.labels = names
+    listing.notes.append("Each entry other than 0 is an arc from its row to its column.")
 
 
 def _fill(rows: Iterable[Row], size: int, header: list[str], labelled: bool) -> Listing:
     listing = Listing("an adjacency matrix")
-    listing.notes.append("Each entry other than 0 is an arc from its row to its column.")
-    weights = listing.columns[2] = Column("weight", 2)
     if header and len(header) != size:
         raise ValueError(f"The matrix has {len(header)} columns and {size} rows: it must be square.")
     beside = []
@@ -101,20 +107,17 @@ def _fill(rows: Iterable[Row], size: int, header: list[str], labelled: bool) -> 
             raise ValueError(
                 f"Line {line} has {len(row)} entries: the matrix has {size} rows and must be square."
             )
-        for j, cell in [(j, cell) for j, cell in enumerate(row) if cell and cell != "0"]:
+        for j, cell in enumerate(row):
+            if cell in ("", "0"):
+                continue
             value = number(cell)
             if math.isinf(value) and i != j:
                 raise ValueError(f"Line {line}: {shown(cell)} is no number. Write 0 where there is no arc.")
             if value and math.isfinite(value):
-                listing.sources.append(i)
-                listing.targets.append(j)
-                listing.places.append(line)
-                weights.cells.append(cell)
+                listing.link(i, j, line, cell)
         limits.check("arcs", len(listing.sources), limits.ROWS)
     names = header or (beside if labelled else [])
-    if len(set(names)) < len(names) or "" in names:
-        raise ValueError(f"The names {shown(names)} repeat or have gaps: give each row and column its own.")
-    listing.labels = names or range(size)
+    name_nodes(listing, names or range(size))
     if not names:
         listing.notes.append("The matrix names no nodes, so they are numbered from 0.")
     elif labelled and set(beside) == set(names):
@@ -122,6 +125,7 @@ def _fill(rows: Iterable[Row], size: int, header: list[str], labelled: bool) -> 
         listing.sources = [position[beside[i]] for i in listing.sources]
     elif labelled:
         listing.doubts.append(
-            "Rows and columns have different names: they were matched in order, under those of the columns."
+            "Rows and columns have different names: they were matched in order, under those of the columns. "
+            "If they are different things, as people and rooms are, list each pair on a row of its own."
         )
     return listing

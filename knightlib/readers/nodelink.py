@@ -5,12 +5,9 @@ import re
 from itertools import chain
 from typing import Any
 
-import numpy as np
-
-from . import limits
 from .cells import SAMPLE
 from .ends import Sample, find_ends
-from .listing import BOTH_WAYS, DIRECTIONS, ONE_WAY, UNSAID, Column, Listing, shown
+from .listing import BOTH_WAYS, ONE_WAY, Listing, direction, shown
 from .options import Options
 from .text import lines
 
@@ -18,7 +15,6 @@ Record = dict[str, Any]
 
 
 def read(text: str, options: Options) -> Listing:
-    limits.check("levels of nesting", _depth(text), limits.NESTING)
     if "\\u0000" in text.replace("\\\\", ""):
         raise ValueError("It holds the character \\u0000, which no name may have: delete it.")
     if re.match(r"\s*+\{.*\}[ \t]*\n\s*+\{", text):
@@ -37,15 +33,12 @@ def read(text: str, options: Options) -> Listing:
         links = [_flat(link) for link in links]
     keys = _end_keys(links, bool(nodes), options, listing)
     values = [[link.get(key) for link in links] for key in keys]
-    kinds = set(map(type, chain(*values)))
-    listing.extend(*(list(map(str if kinds <= {int, str} else _text, column)) for column in values))
-    _declare(nodes, links, keys, kinds <= {int}, listing)
+    listing.extend(*(map(_text, column) for column in values))
+    _declare(nodes, links, keys, set(map(type, chain(*values))) <= {int}, listing)
     for row, link in enumerate(links):
         for key, value in link.items():
             if key not in keys:
-                column = listing.columns.get(key) or listing.columns.setdefault(key, Column(key, rows=[]))
-                column.rows.append(row)  # type: ignore[union-attr]
-                column.cells.append(value)
+                listing.column(key).cells[row] = value
     return listing
 
 
@@ -63,28 +56,20 @@ def _lists(document: Any, listing: Listing) -> tuple[list[Any], list[Any]]:
     for wrapper in ("graph", "elements"):
         if isinstance(top.get(wrapper), dict) and "nodes" not in top:
             top |= _lowered(top[wrapper])
-    if "directed" in top and top["directed"] is not None:
-        listing.directions = DIRECTIONS.get(str(top["directed"]).lower(), UNSAID)
-        if listing.directions == UNSAID:
-            raise ValueError(f"'directed' is {shown(top['directed'])}: write true or false.")
+    if top.get("directed") is not None:
+        listing.directions = direction(top["directed"], "The key 'directed'")
     links, nodes = top.get("links") or top.get("edges", top.get("links")), top.get("nodes") or []
     if isinstance(nodes, dict):
         nodes = [(node if isinstance(node, dict) else {}) | {"id": key} for key, node in nodes.items()]
     if links is None and isinstance(top.get("elements"), list):
         links = top["elements"]
-    if (
-        isinstance(nodes, list)
-        and isinstance(links or [], list)
-        and _is_cytoscape(every := nodes + (links or []))
-    ):
+    if _all([nodes, links or []], list) and _is_cytoscape(every := nodes + (links or [])):
         listing.format, items = "Cytoscape JSON", [x["data"] for x in every]
         return [x for x in items if "source" not in x], [x for x in items if "source" in x]
     rows: Any = top.get("adjacency")
     if links is None and _all(nodes, dict) and _all(rows, list) and len(rows) == len(nodes):
-        listing.symmetric, listing.directions = (
-            listing.directions == BOTH_WAYS,
-            ONE_WAY,
-        )  # each edge is listed twice
+        listing.symmetric = listing.directions == BOTH_WAYS  # Each edge is listed twice.
+        listing.directions = ONE_WAY
         pairs = ((node, other) for node, row in zip(nodes, rows, strict=True) for other in row)
         links = [
             (x if isinstance(x, dict) else {}) | {"source": _text(node), "target": _text(x)}
@@ -104,11 +89,12 @@ def _lists(document: Any, listing: Listing) -> tuple[list[Any], list[Any]]:
 
 def _is_cytoscape(items: list[Any]) -> bool:
     """Whether each node and link keeps its fields under "data"."""
-    wrapped = (isinstance(x, dict) and isinstance(x.get("data"), dict) and "id" not in x for x in items)
-    return (
-        bool(items)
-        and all(wrapped)
-        and all(x["data"].keys() & {"id", "source"} and "source" not in x for x in items)
+    return bool(items) and all(
+        isinstance(item, dict)
+        and isinstance(item.get("data"), dict)
+        and item["data"].keys() & {"id", "source"}
+        and not item.keys() & {"id", "source"}
+        for item in items
     )
 
 
@@ -145,13 +131,14 @@ def _end_keys(links: list[Record], has_nodes: bool, options: Options, listing: L
     keys = list(dict.fromkeys(chain.from_iterable(links[:SAMPLE])))
     if not links or has_nodes and not options.names_ends and {"source", "target"} <= set(keys):
         return ["source", "target"]
-    if limits.check("keys", len(keys), limits.COLUMNS) < 2:
+    if len(keys) < 2:
         raise ValueError(
             f"{listing.where(0)} has the keys {shown(keys)}: a link needs a source and a target."
         )
-    listing.guessed = not options.names_ends and not has_nodes
-    rows = [[_text(link.get(key)) for key in keys] for link in links[:SAMPLE]]
-    return [keys[i] for i in find_ends(Sample(keys, rows, len(keys)), options, listing.doubts)]
+    rows = ([_text(link.get(key)) for key in keys] for link in links[:SAMPLE])
+    ends = find_ends(Sample(keys, rows, len(keys)), options, listing)
+    listing.guessed &= not has_nodes
+    return [keys[i] for i in ends]
 
 
 def _from_pair(link: Any, where: str) -> Record:
@@ -173,10 +160,10 @@ def _flat(record: Record) -> Record:
 
 def _text(node: Any) -> str:
     """The id of a node, which may stand alone or in an object."""
-    if type(node) is str or type(node) is int:
+    if type(node) in (str, int):
         return str(node)
     if isinstance(node, dict):
-        fields = node if "id" in node else _lowered(node)
+        fields = _lowered(node) | node
         return next((_text(fields[key]) for key in ("id", "name", "label", "key") if key in fields), "")
     if isinstance(node, float) and node.is_integer():  # JSON has one kind of number: 1.0 is 1.
         return str(int(node))
@@ -185,20 +172,3 @@ def _text(node: Any) -> str:
 
 def _lowered(fields: dict[str, Any]) -> dict[str, Any]:
     return {key.strip().lower(): value for key, value in fields.items()}
-
-
-def _depth(text: str) -> int:
-    """The deepest nesting of brackets outside strings, or a depth past the limit."""
-    plain = text.replace("\\\\", "").replace('\\"', "")
-    others = bytes(set(range(256)) - set(b'[]{}"'))
-    deepest = depth = quotes = 0
-    for start in range(0, len(plain), 1 << 20):
-        marks = np.frombuffer(plain[start : start + (1 << 20)].encode().translate(None, others), np.uint8)
-        seen = quotes + np.cumsum(marks == ord('"'))
-        step = np.isin(marks, list(b"[{")).astype(int) - np.isin(marks, list(b"]}"))
-        levels = depth + np.cumsum(step * (seen % 2 == 0))
-        if len(marks):
-            deepest, depth, quotes = max(deepest, int(levels.max())), int(levels[-1]), int(seen[-1])
-        if deepest > limits.NESTING:
-            break
-    return deepest

@@ -17,11 +17,7 @@ from .unpack import unpack
 
 _HEADING = re.compile(r"(node|vertex|host|monitor|sensor|candidate|entrypoint|)s?(id|name|label|ip|)s?")
 _HEAD_ROWS = 30
-Names = dict[str, Hashable]  # from an id or a display name, as text, to its node
-
-
-class _Shared(str):
-    """A display name that several nodes have."""
+Names = dict[str, Hashable]  # from an id or a display name, as text, to its node, or None if it has several
 
 
 def find_nodes(
@@ -33,7 +29,7 @@ def find_nodes(
     """
     if given is None:
         return None
-    names: Names = {name: _Shared(name) for name in network.names.values()}
+    names: Names = dict.fromkeys(network.names.values())
     names |= {name: label for label, name in display_names(network).items()}
     names |= {str(label): label for label in network.nodes}
     if not isinstance(given, str | os.PathLike):
@@ -83,10 +79,8 @@ def _column(names: Names, lines: list[tuple[int, str]], where: str) -> list[tupl
             rows = [(n, _cells(names, row, mark, len(keys))) for n, row in lines[place + 1 :]]
             found = [[(n, row[i]) for n, row in rows if row[i]] for i in columns]
             fitting = [column for column in found if all(_find(names, name) for _, name in column)]
-            if (
-                len({tuple(names[_find(names, x) or x] for _, x in column) for column in fitting if column})
-                > 1
-            ):
+            readings = {tuple(names[_find(names, x) or x] for _, x in column) for column in fitting if column}
+            if len(readings) > 1:
                 raise ValueError(f"{where}, line {number}: several columns hold nodes, so keep only one.")
             return max(fitting, key=len, default=[]) or found[0]
     return None
@@ -102,8 +96,10 @@ def _cells(names: Names, line: str, mark: str, width: int) -> list[str]:
 
 def _cut(names: Names, line: str) -> list[str]:
     """The names on a line, by the separator that leaves the fewest unknown."""
-    if _find(names, line.strip()) or not line.strip(',;" \t'):
-        return [line.strip()] if _find(names, line.strip()) else []
+    if _find(names, line.strip()):
+        return [line.strip()]
+    if not line.strip(',;" \t'):
+        return []
     ways = [[name for name in cells.split(line, mark) if name] or [line] for mark in ",;\t"]
     return min(ways, key=lambda way: sum(_find(names, name) is None for name in way) / len(way))
 
@@ -123,7 +119,7 @@ def _node(names: Names, name: str, where: str) -> Hashable:
     found = _find(names, name)
     if found is None:
         raise ValueError(f"{where}: {name[:80]!r} is not a node of the network{_hint(names, name)}.")
-    if isinstance(names[found], _Shared):
+    if names[found] is None:
         choices = [other for other in names if other.startswith(f"{found} (")]
         raise ValueError(f"{where}: several nodes are called {found[:80]!r}, so write one of {choices[:5]}.")
     return names[found]

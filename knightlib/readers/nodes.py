@@ -4,49 +4,53 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Hashable, Sequence
-from typing import Any, NamedTuple
+from decimal import Decimal
+from itertools import chain
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from ..model.checks import Array
 from . import headings, limits
 from .listing import WHOLE, Listing, shown
-from .options import Options
+from .options import LOOSE, Options
 
+Parts = list[list[Any]]  # for each id, the nodes that it stands for
 _NAMES = ("label", "name")
+_UNSEEN = re.compile(r"[\xad\u200b-\u200f\u202a-\u202e\u2060]|(?<=\d)[,' ](?=\d{3}\b)")  # and thousands marks
+_WHOLE_FLOAT = re.compile(rf"({WHOLE.pattern})([.,]0{{1,2}})?")
+_NOTATION = re.compile(r"[-+]?\d+(\.0+|(\.\d+)?e[-+]?\d\d?)?")
 
 
-class Links(NamedTuple):
-    """The nodes, and what joins them. Link i comes from the listing's row `rows[i]`."""
-
-    labels: Sequence[Hashable]
-    names: dict[Hashable, str]
-    sources: Array
-    targets: Array
-    rows: Array
-
-
-def resolve(listing: Listing, options: Options) -> Links:
+def resolve(listing: Listing, options: Options) -> pd.DataFrame:
+    """Settle the listing's `labels` and `names`, and give the links: their source, target and row."""
     labels: Any = list(listing.index) if listing.labels is None else listing.labels
-    u, v = np.asarray(listing.sources, dtype=np.int64), np.asarray(listing.targets, dtype=np.int64)
     limits.check("nodes", len(labels), limits.NODES)
-    rows = np.arange(limits.check("arcs", len(u), limits.ROWS))
+    rows = range(limits.check("arcs", len(listing.sources), limits.ROWS))
+    links = pd.DataFrame({"source": listing.sources, "target": listing.targets, "row": rows}, dtype=np.int64)
     names = _attribute(listing, _NAMES)
     if options.labels is not None:
-        labels, names = _relabelled(listing, options.labels, names), {}
+        labels = _relabelled(listing, options.labels, names)
+        names = {}
     blank = listing.origin != "graph" and not isinstance(labels, range) and "" in labels
     if blank or listing.boxes or options.missing or options.split or options.merge:
         new = [[] if i in listing.boxes else _becomes(x, options, blank) for i, x in enumerate(labels)]
-        _report_lost(listing, labels, new, u, v)
-        place: dict[Hashable, int] = {}
-        flat = np.array([place.setdefault(x, len(place)) for parts in new for x in parts], np.int64)
+        if options.merge == LOOSE:
+            new = _respelt(new)
+        _report_lost(listing, options, labels, new, links)
+        labels = list(dict.fromkeys(chain(*new)))
+        place = {label: i for i, label in enumerate(labels)}
         names = {place[new[i][0]]: name for i, name in names.items() if len(new[i]) == 1}
-        labels, (u, v, rows) = list(place), _expanded(flat, np.array(list(map(len, new))), u, v)
-    if not len(labels):
-        raise ValueError("The network is empty: a game needs at least one node.")
-    if not listing.typed and not isinstance(labels, range) and all(WHOLE.fullmatch(str(x)) for x in labels):
+        links = _expanded(links, [[place[label] for label in parts] for parts in new])
+    if (
+        listing.origin == "file"
+        and not isinstance(labels, range)
+        and all(WHOLE.fullmatch(str(x)) for x in labels)
+    ):
         labels = list(map(int, labels))
-    return Links(labels, {labels[i]: x for i, x in names.items() if x != str(labels[i])}, u, v, rows)
+    listing.labels = labels
+    listing.names = {labels[i]: name for i, name in names.items() if name != str(labels[i])}
+    return links
 
 
 def _attribute(listing: Listing, keys: Sequence[str]) -> dict[int, str]:
@@ -69,18 +73,19 @@ def _relabelled(listing: Listing, wanted: str, names: dict[int, str]) -> list[Ha
     if not (found := found or (names if wanted in _NAMES else {})):
         offer = f"choose from {shown(known)}" if known else "these have none, so leave it out"
         raise ValueError(f"labels={wanted!r} is no attribute of the nodes: {offer}.")
-    ids = list(listing.index)
-    labels = [found.get(i, node) for i, node in enumerate(ids)]
-    uses = Counter(labels)
-    odd = [
-        i for i, label in enumerate(labels) if (uses[label] > 1 or i not in found) and i not in listing.boxes
-    ]
-    for i in odd:
-        labels[i] = f"{found[i]} ({ids[i]})" if i in found else ids[i]
+    labels: list[Hashable] = []
+    odd = []
+    uses = Counter(found.get(i, node) for i, node in enumerate(listing.index))
+    for i, node in enumerate(listing.index):
+        label = found.get(i, node)
+        if (uses[label] > 1 or i not in found) and i not in listing.boxes:
+            label = f"{label} ({node})" if i in found else node
+            odd.append(label)
+        labels.append(label)
     if odd:
         listing.doubts.append(
             f"Nodes whose {wanted} is missing or shared keep their ids: {len(odd):,}, "
-            f"such as {shown(labels[odd[0]])}."
+            f"such as {shown(odd[0])}."
         )
     return labels
 
@@ -111,30 +116,56 @@ def canonical(label: Any) -> Hashable:
     if not isinstance(label, str):
         return label
     text = " ".join(unicodedata.normalize("NFKC", label).split())
-    whole = re.fullmatch(rf"({WHOLE.pattern})([.,]0{{1,2}})?", text)
+    whole = _WHOLE_FLOAT.fullmatch(text)
     return int(whole[1]) if whole else text
 
 
+def loose(label: Any) -> Hashable:
+    """As `canonical`, and the same for DC01 and dc01, and for 100000, 1e+05, 0100000 and 100,000."""
+    if not isinstance(label := canonical(label), str):
+        return label
+    text = _UNSEEN.sub("", label).casefold().removesuffix(".")
+    return Decimal(text) if _NOTATION.fullmatch(text) else text
+
+
+def _respelt(new: Parts) -> Parts:
+    """Of a node's spellings, a plain integer is kept, or else the first in sorted order."""
+    kept: dict[Hashable, Hashable] = {}
+    for label in sorted(chain(*new), key=lambda label: (isinstance(label, str), str(label))):
+        kept.setdefault(loose(label), label)
+    return [[kept[loose(label)] for label in parts] for parts in new]
+
+
 def _report_lost(
-    listing: Listing, labels: Sequence[Any], new: list[list[Hashable]], u: Array, v: Array
+    listing: Listing, options: Options, labels: Sequence[Any], new: Parts, links: pd.DataFrame
 ) -> None:
-    blank = np.array([isinstance(x, str) and not x for x in labels])
-    gone = np.array([not parts for parts in new])
-    for ends, kind, remarks in (
-        (gone & blank, "blank", listing.doubts),
-        (gone & ~blank, "missing", listing.notes),
-    ):
-        if len(rows := np.flatnonzero(ends[u] | ends[v])):
-            remarks.append(
-                f"Rows with a {kind} end give no arc, and their other end was kept as a node: {len(rows):,}, "
-                f"starting at {listing.at(rows[0])}."
+    """Tell of the rows that lost an end. A line of totals is one, so the nodes that they leave are named."""
+    u, v = links.source, links.target
+    gone = np.array([not parts for parts in new], bool)
+    marked = gone & np.array([str(label) != "" for label in labels], bool)
+    lost = gone[u] | gone[v]
+    missing = marked[u] | marked[v]
+    sentence = "Rows with a {} end give no arc, and their other end was kept as a node: {:,}, starting at {}."
+    if missing.any():
+        listing.notes.append(sentence.format("missing", missing.sum(), listing.at(missing.argmax())))
+    if (blank := lost & ~missing).any():
+        doubt = sentence.format("blank", blank.sum(), listing.at(blank.argmax()))
+        others = np.where(gone[u], v, u)[blank]
+        isolated = others[~gone[others] & ~np.isin(others, [u[~lost], v[~lost]])]
+        if names := [str(labels[i]) for i in isolated[-5:]]:
+            doubt += (
+                f" Left without an arc: {', '.join(map(shown, names))}. If {shown(names[-1])} is no node, "
+                f"as in a line of totals, give {options.also_missing(names[-1:])}."
             )
+        listing.doubts.append(doubt)
 
 
-def _expanded(flat: Array, sizes: Array, u: Array, v: Array) -> tuple[Array, Array, Array]:
-    """A link from each node of a row's source to each of its target. Id i has `sizes[i]` nodes in `flat`."""
-    starts, links = np.cumsum(sizes) - sizes, sizes[u] * sizes[v]
-    limits.check("arcs", int(links.sum()), limits.ROWS)
-    rows = np.repeat(np.arange(len(u)), links)
-    first, second = np.divmod(np.arange(len(rows)) - (np.cumsum(links) - links)[rows], sizes[v[rows]])
-    return flat[starts[u[rows]] + first], flat[starts[v[rows]] + second], rows
+def _expanded(links: pd.DataFrame, positions: Parts) -> pd.DataFrame:
+    """A link from each node of a row's source to each node of its target."""
+    sizes = np.array(list(map(len, positions)))
+    limits.check("arcs", sizes[links.source] @ sizes[links.target], limits.ROWS)
+    nodes = pd.Series(positions, dtype=object).explode().dropna().astype(np.int64)
+    for end in ("source", "target"):
+        links = links.join(nodes.rename("node"), on=end, how="inner")
+        links[end] = links.pop("node")
+    return links.reset_index(drop=True)

@@ -10,9 +10,11 @@ import numpy as np
 from ..model import checks
 from ..model.checks import Rng
 from ..model.network import RULES
+from .listing import shown
 
 Choice = str | int | None  # a column, by its name or its position
 EVERY = "*"  # as `target`: all the other cells of a row
+LOOSE = "loose"  # as `merge`: whatever the case of a name, or the notation of a number
 
 
 @dataclass
@@ -28,7 +30,7 @@ class Options:
     where: Choice = None
     labels: str | None = None
     missing: Any = None
-    merge: bool = False
+    merge: bool | str = False
     split: str | None = None
     adjust: float = 0.1
     rng: Rng = 0
@@ -38,10 +40,12 @@ class Options:
         self.p = checks.probability("p", self.p) if fraction else _column("p", self.p)
         for name in ("source", "target", "count", "where"):
             setattr(self, name, _column(name, getattr(self, name)))
-        for name in ("directed", "header", "merge"):
+        for name in ("directed", "header"):
             if not isinstance(value := getattr(self, name), bool | np.bool_ | None):
                 raise ValueError(f"{name}={value!r}: give True or False, or leave it out.")
             setattr(self, name, None if value is None else bool(value))
+        if not isinstance(self.merge, bool | np.bool_ | None) and self.merge != LOOSE:
+            raise ValueError(f"merge={self.merge!r}: give True, False or {LOOSE!r}.")
         for name, what in (
             ("sheet", "a sheet"),
             ("labels", "an attribute of the nodes"),
@@ -68,6 +72,11 @@ class Options:
         for name in options.keys() - known:
             raise ValueError(f"There is no option {name} here: choose from {', '.join(known)}.")
         return cls(**options)
+
+    def also_missing(self, marks: Iterable[str]) -> str:
+        """The option `missing` with these marks added. It has no spaces, so a shell takes it as one word."""
+        every = [shown(mark) for mark in sorted({*marks, *(self.missing or ())})]
+        return f"missing={every[0]}" if len(every) == 1 else f"missing=[{','.join(every)}]"
 
     @property
     def ends(self) -> list[Choice]:

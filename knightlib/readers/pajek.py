@@ -5,7 +5,7 @@ import re
 from array import array
 
 from . import limits
-from .listing import BOTH_WAYS, ONE_WAY, WHOLE, Column, Listing, number, shown, unescaped
+from .listing import BOTH_WAYS, ONE_WAY, WHOLE, Listing, number, shown, unescaped
 from .text import lines
 
 _WORD = re.compile(r'"(.*?)"(?!\S)|(\S+)')
@@ -15,7 +15,6 @@ _SECTIONS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
 
 def read(text: str) -> Listing:
     listing = Listing("Pajek", directions=array("b"))
-    weights: list[str] = []
     names: dict[int, str] = {}
     numbers: dict[str, int] = {}
     section, n, first_mode = "", -1, 0
@@ -27,12 +26,9 @@ def read(text: str) -> Listing:
             raise ValueError(f"Line {line}: {shown(word)} is no vertex. They are numbered from 1 to {n}.")
         return found - 1
 
-    def add(source: str, target: str, weight: str) -> None:
-        listing.sources.append(vertex(source))
-        listing.targets.append(vertex(target))
-        listing.places.append(line)
+    def add(source: str, target: str, weight: str = "") -> None:
+        listing.link(vertex(source), vertex(target), line, weight)
         listing.directions.append(BOTH_WAYS if section[0] == "e" or skipped else ONE_WAY)
-        weights.append(weight)
 
     def end_section() -> None:
         if section == "matrix" and matrix_rows != (wanted := skipped or n):
@@ -66,7 +62,7 @@ def read(text: str) -> Listing:
         elif section in ("arcs", "edges"):
             if len(row) < 2:
                 raise ValueError(f"Line {line} is {shown(row)}: an edge needs both a source and a target.")
-            add(row[0], row[1], row[2] if len(row) > 2 else "")
+            add(*row[:3])
         elif section == "vertices":
             if len(row) > 1:
                 numbers[row[1]] = vertex(row[0]) + 1
@@ -84,19 +80,16 @@ def read(text: str) -> Listing:
                     add(str(matrix_rows), str(j), cell)
         elif section in _SECTIONS:
             for word in row[1:]:
-                add(row[0], word, "")
+                add(row[0], word)
     end_section()
     if n < 0:
         raise ValueError("There is no '*Vertices' line: a Pajek file needs one.")
-    listing.labels = range(1, n + 1)
     if names:
         listing.compare("nodes", n, len(names))
-        listing.index = {str(i + 1): i for i in range(n)}
-        listing.labels = None
-        nodes = [(key, {"label": names[i]} if i in names else {}) for key, i in listing.index.items()]
+        nodes = [(str(i + 1), {"label": names[i]} if i in names else {}) for i in range(n)]
         listing.declare(nodes, [names.get(i) for i in range(n)])
-    if any(weights):
-        listing.columns[2] = Column("weight", 2, weights)
+    else:
+        listing.labels = range(1, n + 1)
     return listing
 
 

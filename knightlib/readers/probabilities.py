@@ -1,15 +1,13 @@
 """Where the probabilities, their intervals and the numbers of contacts come from."""
 
-from typing import Any
-
 import numpy as np
+import pandas as pd
 
 from ..model.checks import Array
 from ..model.network import RULES
 from . import headings
-from .listing import Column, Listing, number, shown
+from .listing import Column, Listing, number, shown, truth
 from .options import Choice, Options
-from .review import truth
 
 _RULE_NOTES = {
     "uniform": "Each arc's probability was drawn uniformly from 0 to 1.",
@@ -17,18 +15,19 @@ _RULE_NOTES = {
 }
 
 
-def choose(listing: Listing, options: Options, live: Array) -> dict[str, Any]:
-    """`p`, `low` and `high`, for all rows or for each. Only the rows marked as `live` are checked."""
-    p, columns = options.p, listing.filled_columns()
+def choose(listing: Listing, options: Options, live: Array) -> pd.DataFrame:
+    """Each row's `p`, `low` and `high`, or NaN where it has none. Only the `live` rows are checked."""
+    p = options.p
+    columns = list(listing.columns.values())
     plain = [column for column in columns if headings.is_probability(column.name)]
-    chosen: dict[str, Any] = {"p": p}
+    chosen = pd.DataFrame(np.nan, range(len(live)), ["p", "low", "high"])
+    if isinstance(p, float):
+        chosen["p"] = p
     if isinstance(p, float) or p in RULES:
         each = "contact" if options.repeats == "combine" or options.count is not None else "arc"
         listing.notes.append(_RULE_NOTES.get(str(p), f"Every {each} has the probability {p}, as given."))
         listing.notes += [f"The {listing.origin}'s column {column} was not used." for column in plain]
-    elif not live.any():
-        chosen["p"] = np.zeros(len(live))
-    else:
+    elif live.any():
         column = _pick_p(columns, plain, p)
         chosen["p"] = _chances(listing, column, live, needed=True)
         listing.notes.append(f"Probabilities are from column {column}.")
@@ -43,11 +42,10 @@ def choose(listing: Listing, options: Options, live: Array) -> dict[str, Any]:
         values = chosen[name] = _chances(listing, column, live, needed=False)
         wrong = live & (values > chosen["p"] if name == "low" else values < chosen["p"])
         if wrong.any():
-            row = int(wrong.argmax())
-            chance = np.broadcast_to(chosen["p"], len(live))[row]
+            row = wrong.argmax()
             raise ValueError(
-                f"{listing.where(row)} has {name}={values[row]:g} and p={chance:g}, but low <= p <= high "
-                "must hold: correct it, or give another p."
+                f"{listing.where(row)} has {name}={values[row]:g} and p={chosen.p[row]:g}, but "
+                "low <= p <= high must hold: correct it, or give another p."
             )
     reach = f"the attacker may move a probability by up to {options.adjust:g}."
     given = f"Intervals are from {' and '.join(map(str, ends.values()))}; where there is none, {reach}"
@@ -57,33 +55,32 @@ def choose(listing: Listing, options: Options, live: Array) -> dict[str, Any]:
 
 def contacts(listing: Listing, options: Options, live: Array) -> Array:
     """How many contacts each row stands for: 1, unless `count` says more or `where` says none."""
-    counts, columns = np.ones(len(live)), listing.filled_columns()
+    counts = np.ones(len(live))
+    columns = list(listing.columns.values())
     for option, choice in (("where", options.where), ("count", options.count)):
         if choice is None:
             continue
         if len(found := _matching(columns, choice)) != 1:
             offer = f"choose from {', '.join(map(str, columns[:20]))}" if columns else "there is none"
             raise ValueError(f"{option}={choice!r} does not pick one column of values: {offer}.")
-        cells = listing.use(found[0])
-        values = np.fromiter(map(truth, cells), float)
+        values = np.fromiter(map(truth, listing.use(found[0])), float)
         if option == "where":
-            wrong, rule, counts = (
-                np.isinf(values),
-                "a number, or true or false",
-                (abs(values) > 0).astype(float),
-            )
+            _refuse(listing, found[0], live & np.isinf(values), "where needs a number, or true or false")
+            counts[~(abs(values) > 0)] = 0
             listing.notes.append(f"Rows with 0 or nothing in column {found[0]} give no arc.")
         else:
-            wrong, rule = (counts > 0) & ~((values >= 0) & (values < np.inf)), "a number of at least 0"
-            counts = np.where(wrong | (counts == 0), 0, values)
+            valid = np.isfinite(values) & (values >= 0)
+            _refuse(listing, found[0], live & (counts > 0) & ~valid, "count needs a number of at least 0")
+            counts *= np.where(valid, values, 0)
             listing.notes.append(f"Column {found[0]} gives each row's number of contacts.")
-        if (wrong := wrong & live).any():
-            row = int(wrong.argmax())
-            raise ValueError(
-                f"{listing.where(row)} has {shown(cells[row])} in column {found[0]}, "
-                f"but {option} needs {rule}."
-            )
     return counts
+
+
+def _refuse(listing: Listing, column: Column, wrong: Array, rule: str) -> None:
+    """Name the first of the `wrong` rows, if there is one."""
+    for row in np.flatnonzero(wrong):
+        cell = column.filled(len(wrong))[row]
+        raise ValueError(f"{listing.where(row)} has {shown(cell)} in column {column}, but {rule}.")
 
 
 def _matching(columns: list[Column], choice: Choice) -> list[Column]:
@@ -105,11 +102,16 @@ def _pick_p(columns: list[Column], plain: list[Column], p: Choice) -> Column:
     else:
         problem = f"p={p} is the position of no column of values"
         problem += f" (write {p}.0 to give every arc that probability)" if p <= 1 else ""
-    offer = f", or a column that holds probabilities: {', '.join(f'p={c}' for c in columns[:20])}"
+    offers = "".join(f", or p={column}" for column in columns[:100] if _could_be_p(column))
     raise ValueError(
-        f"{problem}. Give p as a number for all arcs (p=0.1), "
-        f"'uniform', 'weighted-cascade'{offer * bool(columns)}."
+        f"{problem}. Give p as a number for all arcs (p=0.1), 'uniform', 'weighted-cascade'{offers}."
     )
+
+
+def _could_be_p(column: Column) -> bool:
+    values = list(map(number, column.sample()))
+    whole = 100 if "%" in column.name else 1
+    return any(values) and all(0 <= value <= whole for value in values)
 
 
 def _chances(listing: Listing, column: Column, live: Array, needed: bool) -> Array:
@@ -117,16 +119,9 @@ def _chances(listing: Listing, column: Column, live: Array, needed: bool) -> Arr
     try:
         values = np.fromiter(map(float, map(str, cells) if bool in map(type, cells) else cells), float)
     except (ValueError, TypeError, OverflowError):
-        values = np.fromiter(
-            (float(x) if isinstance(x, np.floating) else number(str(x)) for x in cells), float
-        )
+        values = np.fromiter((float(x) if isinstance(x, np.floating) else number(x) for x in cells), float)
     if "%" in column.name:
         values /= [1 if "%" in str(cell) else 100 for cell in cells]
     wrong = live & ((values < 0) | (values > 1) | (np.isnan(values) & needed))
-    if wrong.any():
-        row = int(wrong.argmax())
-        raise ValueError(
-            f"{listing.where(row)} has {shown(cells[row])} in column {column}, but a probability is a "
-            "number from 0 to 1: correct it, or give another p."
-        )
+    _refuse(listing, column, wrong, "a probability is a number from 0 to 1: correct it, or give another p")
     return values

@@ -1,54 +1,86 @@
 """Signs that a network is not the one that was meant, whatever it was read from. Each has its remedy."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from ..model.checks import Array
 from . import headings
-from .listing import MISSING, Listing, number, shown
-from .nodes import Links, canonical, is_bracketed, parts_of
-from .options import Options
+from .listing import Column, Listing, shown, truth
+from .nodes import canonical, is_bracketed, loose, parts_of
+from .options import LOOSE, Options
 
-_MARKS = (MISSING | {"nan", "nat", "?", "unknown", "(empty)"}) - {""}
-_NEVER_A_TIE = ("", "id", "key", "index", "t", "time", "timestamp", "start", "end", "low", "high", "directed")
+_NO_NAME = re.compile(
+    r"""n/?a | <na> | na[nt] | null | none | \\n | unknown | \(empty\)
+    | [-=_?.*]+                                # a placeholder, or a short rule
+    | \#\S+[!?] | \#n/?[adv] | err:\d+         # a spreadsheet's error, such as #REF! or #NAME?
+    | (grand\s|sub)?totals?:? | sum:?""",
+    re.VERBOSE | re.IGNORECASE,
+)
+_NEVER_A_TIE = re.compile(r"|id|key|index|t|time|timestamp|start|end|low|high|directed")
 _MANY = 0.1  # the share of the rows on which a 0 is suspect
-_SAMPLE = 5000
 
 
-def doubts(listing: Listing, links: Links, options: Options, one_way: bool) -> Iterator[str]:
-    plain = isinstance(links.labels, range) or all(type(label) is int for label in links.labels)
-    if not plain:
+def doubts(
+    listing: Listing, links: pd.DataFrame, arcs: pd.DataFrame, both: Array, options: Options
+) -> Iterator[str]:
+    """The `links` are as listed, and the `arcs` what they give. `both` marks the rows that go both ways."""
+    labels = listing.labels
+    if set(map(type, labels)) != {int}:
         if options.missing != set():
-            yield from _missing_marks(links)
-        yield from _twins(links.labels)
-        yield from _lists([label for label in links.labels if isinstance(label, str)])
-    yield from _zeros(listing)
-    if one_way or listing.guessed:
-        yield from _strangers(listing, links, one_way)
+            yield from _marks(labels, links, options)
+        yield from _twins(labels)
+        yield from _lists([label for label in labels if isinstance(label, str)])
+    if options.where is None:
+        for column in islice(filter(_often_zero, listing.columns.values()), 30):
+            yield from _ties(column, arcs, len(both))
+    yield from _strangers(links, listing.guessed, one_way=not both.any())
+    if listing.unordered:
+        yield from _direction(listing.unordered, labels, arcs[~both[arcs.row]])
 
 
-def _missing_marks(links: Links) -> Iterator[str]:
-    marks = {i: str(label) for i, label in enumerate(links.labels) if str(label).lower() in _MARKS}
-    if rows := np.count_nonzero(np.isin(links.sources, list(marks)) | np.isin(links.targets, list(marks))):
-        found = sorted(set(marks.values()))
+def _direction(ends: Sequence[Column], labels: Sequence[Any], one_way: pd.DataFrame) -> Iterator[str]:
+    """The counts never show that every arc is backwards, so an example must."""
+    source, target = ends
+    for arc in one_way.head(1).itertuples():
         yield (
-            f"{' and '.join(found)} usually marks a missing value, but was read as a node, "
-            f"on {rows:,} of the rows: give missing={found[0] if len(found) == 1 else found!r} "
-            "to drop those arcs, or missing=[] if it is a name."
+            f"The headings do not say which end is the source. Arcs were read from column {source} to column "
+            f"{target}, as in {shown(labels[arc.source])} -> {shown(labels[arc.target])}: "
+            f"give source={target} and target={source} to swap them, "
+            f"or source={source} and target={target} to confirm."
+        )
+
+
+def _marks(labels: Sequence[Any], links: pd.DataFrame, options: Options) -> Iterator[str]:
+    marks = {i: text for i, text in enumerate(map(str, labels)) if _NO_NAME.fullmatch(text)}
+    marked = links.source.isin(marks) | links.target.isin(marks)
+    if marked.any():
+        found = sorted(set(marks.values()))[:10]
+        yield (
+            f"{' and '.join(found)[:200]} usually marks a missing value, an error or a total, but was "
+            f"read as a node, on {marked.sum():,} of the {len(marked):,} rows: "
+            f"give {options.also_missing(found)} to drop those arcs, or missing=[] if it is a name."
         )
 
 
 def _twins(labels: Sequence[Any]) -> Iterator[str]:
-    seen: dict[Any, Any] = {}
-    for label in labels:
-        if (twin := seen.setdefault(canonical(label), label)) is not label:
-            yield (
-                f"{ascii(twin)[:80]} and {ascii(label)[:80]} look alike but were read as two nodes: "
-                "give merge=True to make each such pair one."
-            )
-            return
+    """The mildest `merge` that mends them all is offered."""
+    first: dict[Any, Any] = {}
+    twins = [
+        (twin, label) for label in labels if (twin := first.setdefault(loose(label), label)) is not label
+    ]
+    if twins:
+        merge = all(canonical(twin) == canonical(label) for twin, label in twins) or LOOSE
+        examples = ", ".join(f"{ascii(twin)[:80]} and {ascii(label)[:80]}" for twin, label in twins[:3])
+        yield (
+            f"{examples} look alike but were read as two nodes: give merge={merge!r} to make each such pair "
+            f"one, which leaves {len(first):,} of the {len(labels):,} nodes."
+        )
 
 
 def _lists(labels: list[str]) -> Iterator[str]:
@@ -62,38 +94,45 @@ def _lists(labels: list[str]) -> Iterator[str]:
             if is_bracketed(label) or len(parts) > 1 and known > (mark == "," and ", " in label):
                 yield (
                     f"{shown(label)} was read as one node, but looks like a list: "
-                    f"give split={mark!r} to make an arc for each of its items."
+                    f"give split={mark!r} to make an arc for each of {shown(parts)}."
                 )
                 return
 
 
-def _zeros(listing: Listing) -> Iterator[str]:
-    for column in listing.columns.values():
-        if column.used or headings.key(column.name) in _NEVER_A_TIE[not column.name :]:
-            continue
-        cells = column.cells[:: max(len(column.cells) // _SAMPLE, 1)]
-        values = np.array([truth(cell) for cell in cells])
-        zeros = np.count_nonzero(values == 0)
-        numeric = not np.isinf(values).any() and len(set(values)) < len(values)
-        if numeric and _MANY * len(values) <= zeros < len(values):
-            yield (
-                f"Column {column} is 0 on {zeros / len(values):.0%} of the rows, "
-                f"and those were read as arcs too: if 0 means no link, give where={column}."
-            )
+def _often_zero(column: Column) -> bool:
+    """Whether an unused column could tell the rows that are ties from those that are not."""
+    if column.used or column.name and _NEVER_A_TIE.fullmatch(headings.key(column.name)):
+        return False
+    values = np.array([truth(cell) for cell in column.sample()])
+    repeats = len(set(values)) < len(values)
+    return repeats and not np.isinf(values).any() and _MANY <= np.mean(values == 0) < 1
 
 
-def truth(cell: Any) -> float:
-    """A cell's number, with false as 0 and true as 1."""
-    text = str(cell)
-    return {"false": 0.0, "no": 0.0, "true": 1.0, "yes": 1.0}.get(text.strip().lower(), number(text))
+def _ties(column: Column, arcs: pd.DataFrame, rows: int) -> Iterator[str]:
+    """`where` is offered if it leaves most nodes an arc, or if every pair is listed, as ties seldom are."""
+    values = np.fromiter(map(truth, column.filled(rows)), float)
+    kept = arcs[abs(values[arcs.row]) > 0]
+    before, after = (len(np.union1d(part.source, part.target)) for part in (arcs, kept))
+    edges = pd.DataFrame(np.sort(arcs[["source", "target"]])).drop_duplicates()
+    every_pair = len(edges) == before * (before - 1) / 2
+    if 0 < len(kept) < len(arcs) and (after >= before * 2 / 3 or every_pair):
+        yield (
+            f"Column {column} is 0 on {np.mean(values == 0):.0%} of the rows, and those were read as arcs "
+            f"too: if 0 means no link, give where={column}, which leaves {kept.pair.nunique():,} of the "
+            f"{arcs.pair.nunique():,} arcs."
+        )
 
 
-def _strangers(listing: Listing, links: Links, one_way: bool) -> Iterator[str]:
-    starts = np.zeros(len(links.labels), bool)
-    starts[links.sources] = True
-    if len(links.rows) > 2 and not starts[links.targets].any():
-        remedies = ["if these are not the columns of an arc's ends, give source and target"] * listing.guessed
-        remedies += ["if links go both ways, give directed=False"] * one_way
-        effect = ", so an outbreak stops after one step" * one_way
-        table = ", as in a table of nodes" * listing.guessed
-        yield f"No node is both a source and a target{table}{effect}: {'; '.join(remedies)}."
+def _strangers(links: pd.DataFrame, guessed: bool, one_way: bool) -> Iterator[str]:
+    if len(links) <= 2 or links.target.isin(links.source).any():
+        return
+    problem = "No node is both a source and a target"
+    remedies = []
+    if guessed:
+        problem += ", as in a table of nodes"
+        remedies.append("if these are not the columns of an arc's ends, give source and target")
+    if one_way:
+        problem += ", so an outbreak stops after one step"
+        remedies.append("if links go both ways, give directed=False")
+    if remedies:
+        yield f"{problem}: {'; '.join(remedies)}."

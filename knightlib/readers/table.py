@@ -2,18 +2,22 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
+import pandas as pd
 
-from . import cells, claims, headings, limits, matrix
+from . import cells, claims, headings, matrix
 from .cells import COMMENT, SEPARATORS, Row
 from .ends import Sample, find_ends, kind_of
 from .layout import Layout, find_layout
-from .listing import CHUNK, DIRECTIONS, NUMBER, UNSAID, Column, Listing, shown
+from .listing import DIRECTIONS, NUMBER, Column, Listing, shown
 from .options import Options
 from .text import blocks, lines, offset
 
+Run = tuple[Iterable[int], list[str]]  # the line of each row, and the cells of all the rows end to end
+_MOST_CELLS = 1_000_000  # that are held as Python strings at a time
 _WITH_DICT = re.compile(r"(?:(\S++)\s++(\S++)\s++|([^,;|\t]++)[,;|\t]([^,;|\t]++)[,;|\t])\{(|'.*)\}\s*+")
 _ITEM = re.compile(r"'([^']*)': (?:np\.\w+\()?('[^']*'|[^,)]*)")
 
@@ -36,9 +40,7 @@ def read(text: str, options: Options, *, separator: str | None = None) -> Listin
         return listing
 
     layout = find_layout(sample, comments, separator, options)
-    listing = Listing(
-        f"an edge list separated by {SEPARATORS[separator]}", guessed=not options.names_ends and not konect
-    )
+    listing = Listing(f"an edge list separated by {SEPARATORS[separator]}")
     if len(bare) < len(text):
         headed = bool(layout.header) and separator != " " and not comments
         if restored := _names_like_comments(text, separator, layout, headed, listing):
@@ -46,14 +48,15 @@ def read(text: str, options: Options, *, separator: str | None = None) -> Listin
             layout = find_layout(sample, comments, separator, options)
     if not layout.body:
         raise ValueError("The file has a header but no rows: give one with an arc to a line.")
-    limits.check("columns", layout.width, limits.COLUMNS)
     first_rows = Sample(layout.header, [row for _, row in layout.body], layout.width)
-    standard = not options.names_ends and (konect or layout.counts and layout.width == 3)
-    ends = (0, 1) if standard else find_ends(first_rows, options, layout.doubts)
-    _fill(listing, _chunks(bare, separator, layout), layout, ends, konect == "bip")
-    _describe(listing, layout, ends)
-    listing.directions = directions(listing, claims.direction(comments, layout.titles))
-    claims.check_counts(listing, comments, layout, may_lead=unsaid and not layout.header)
+    if not options.names_ends and (konect or layout.counts and layout.width == 3):
+        options = replace(options, source=0, target=1)
+    ends = find_ends(first_rows, options, listing)
+    _fill(listing, _runs(bare, separator, layout), first_rows, ends, konect == "bip")
+    _describe(listing, layout, first_rows, ends)
+    listing.directions = claims.direction(comments, layout.titles)
+    read_directions(listing)
+    claims.check_counts(listing, comments, layout, may_lead=unsaid and not (layout.header or konect))
     if options.header is None and not layout.header:
         _doubt_first_row(listing, *layout.body[0])
     return listing
@@ -81,36 +84,36 @@ def _names_like_comments(text: str, separator: str, layout: Layout, headed: bool
     return restored if found and headed else ""
 
 
-def _chunks(text: str, separator: str, layout: Layout) -> Iterator[tuple[list[int], list[str]]]:
-    """The data, many rows at a time: the line of each row, and the cells of all rows end to end."""
+def _chunks(runs: Iterator[Run]) -> Iterator[Run]:
+    """Short runs joined into long ones."""
     places: list[int] = []
     flat: list[str] = []
-    for more_places, more_cells in _runs(text, separator, layout):
+    for more_places, more_cells in runs:
         places += more_places
         flat += more_cells
-        if len(flat) >= CHUNK:
+        if len(flat) >= _MOST_CELLS:
             yield places, flat
             places, flat = [], []
     yield places, flat
 
 
-def _runs(text: str, separator: str, layout: Layout) -> Iterator[tuple[Iterable[int], list[str]]]:
+def _runs(text: str, separator: str, layout: Layout) -> Iterator[Run]:
     """Regular blocks at once, and others row by row."""
     width, line = layout.width, layout.body[0][0]
     start = offset(text, line)
     for block in blocks(text, start):
+        if '"' in block:  # A quoted cell may run on into the next block.
+            yield from _mended(cells.rows(text[start:], separator, line), separator, layout)
+            return
         flat = cells.even_cells(block, separator, width)
         if flat and {"", *layout.header[:1]}.isdisjoint(map(str.strip, flat[::width])):
             yield range(line, line + len(flat) // width), flat
-        elif '"' in block:  # A quoted cell may run on into the next block.
-            yield from _mended(cells.rows(text[start:], separator, line), separator, layout)
-            return
         else:
             yield from _mended(cells.rows(block, separator, line), separator, layout)
         start, line = start + len(block), line + block.count("\n")
 
 
-def _mended(rows: Iterator[Row], separator: str, layout: Layout) -> Iterator[tuple[Iterable[int], list[str]]]:
+def _mended(rows: Iterator[Row], separator: str, layout: Layout) -> Iterator[Run]:
     """Rows of the table's width, without blank ones and repeats of the header."""
     width, header = layout.width, layout.header
     suspect = {"", *header[:1]}
@@ -123,28 +126,27 @@ def _mended(rows: Iterator[Row], separator: str, layout: Layout) -> Iterator[tup
             if one_word_cells and len(row) < width == len(words := " ".join(row).split()):
                 row = words  # Spaces were typed where the other rows have tabs.
             if len(row) > width:
+                other = (
+                    "" if headings.plain_ends(header) else ", or give target='*' if this is an adjacency list"
+                )
                 raise ValueError(
                     f"Line {line} has {len(row)} cells where the table has {width}: {shown(row)}. "
-                    "Put quotes around a name or number that holds the separator, or give target='*' if this "
-                    "is an adjacency list."
+                    f"Put quotes around a name or number that holds the separator{other}."
                 )
             row += [""] * (width - len(row))
-        yield (line,), row
+        yield [line], row
 
 
 def _fill(
-    listing: Listing,
-    chunks: Iterator[tuple[list[int], list[str]]],
-    layout: Layout,
-    ends: tuple[int, int],
-    two_sided: bool,
+    listing: Listing, runs: Iterator[Run], sample: Sample, ends: headings.Pair, two_sided: bool
 ) -> None:
-    width, names = layout.width, layout.header + [""] * layout.width
-    listing.columns = {i: Column(names[i], i) for i in range(width) if i not in ends}
-    for places, flat in chunks:
+    width = sample.width
+    listing.columns = {i: Column(sample.names[i], i, []) for i in range(width) if i not in ends}
+    for places, flat in _chunks(runs):
         sources, targets = (list(map(str.strip, flat[end::width])) for end in ends)
         if two_sided:
-            sources, targets = [x and f"left {x}" for x in sources], [x and f"right {x}" for x in targets]
+            sources = [name and f"left {name}" for name in sources]
+            targets = [name and f"right {name}" for name in targets]
         listing.extend(sources, targets)
         listing.places.extend(places)
         for i, column in listing.columns.items():
@@ -157,16 +159,14 @@ def _fill(
         )
 
 
-def _describe(listing: Listing, layout: Layout, ends: tuple[int, int]) -> None:
-    source, target = (Column((layout.header + [""] * layout.width)[i], i) for i in ends)
-    listing.notes.append(f"Sources are in column {source} and targets in column {target}.")
+def _describe(listing: Listing, layout: Layout, sample: Sample, ends: headings.Pair) -> None:
     listing.doubts += layout.doubts
-    for end, column in zip(ends, (source, target), strict=True):
-        names = [row[end] for _, row in layout.body if end < len(row) and row[end]]
+    for end in ends:
+        names = [row[end] for row in sample.rows if row[end]]
         if names and all(kind_of(name) == "fraction" for name in names):
             listing.doubts.append(
-                f"Column {column} was read as names of nodes, but holds numbers such as {shown(names[0])}: "
-                "if they are no names, give source and target."
+                f"Column {sample.column(end)} was read as names of nodes, but holds numbers such as "
+                f"{shown(names[0])}: if they are no names, give source and target."
             )
     for line, row in layout.titles:
         words = [cell for cell in row if cell]
@@ -187,22 +187,16 @@ def _doubt_first_row(listing: Listing, line: int, row: list[str]) -> None:
             )
 
 
-def directions(listing: Listing, default: int) -> object:
+def read_directions(listing: Listing) -> None:
     """Gephi's Type column, or one called Directed, gives each row its own direction."""
     for column in listing.columns.values():
         name = headings.key(column.name)
         if name in ("type", "edgetype", "direction", "directed"):
-            known = {
-                w: d
-                for w, d in DIRECTIONS.items()
-                if name == "directed" or w.endswith(("directed", "mutual"))
-            }
-            said = np.array(
-                [known.get(str(cell).strip().lower(), UNSAID) for cell in column.cells.tolist()], np.int8
-            )
-            if (said != UNSAID).any():
-                return np.where(said == UNSAID, default, said)
-    return default
+            words = pd.Series([str(cell).strip().lower() for cell in column.cells.tolist()], dtype=object)
+            known = words.isin(DIRECTIONS if name == "directed" else ["directed", "undirected", "mutual"])
+            if known.any():
+                listing.directions = np.where(known, words.map(DIRECTIONS), listing.directions)
+                return
 
 
 def _read_with_dicts(text: str) -> Listing:
@@ -215,5 +209,4 @@ def _read_with_dicts(text: str) -> Listing:
                 listing.put(name, value.strip("'"))
         elif not line.isspace():
             raise ValueError(f"Line {place} is {shown(line.strip())}: write it as `source target {{...}}`.")
-    listing.flush()
     return listing

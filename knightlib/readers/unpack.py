@@ -8,8 +8,7 @@ import re
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Callable, Mapping
-from functools import partial
+from collections.abc import Callable
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
@@ -36,7 +35,8 @@ class Content(NamedTuple):
 
 def unpack(path: Path) -> Content:
     size = limits.check("bytes", path.stat().st_size, limits.BYTES)
-    content = Content(path.read_bytes(), path.name, limits.unpacked(size))
+    most = min(limits.BYTES, max(limits.FREE_BYTES, limits.EXPANSION * size))
+    content = Content(path.read_bytes(), path.name, most)
     try:
         for _ in range(_LAYERS):
             if (inner := _inner(content)) is content or inner.workbook:
@@ -57,29 +57,27 @@ def _inner(content: Content) -> Content:
                 return Content(_measured(stream, most), re.sub(r"(?i)\.(gz|bz2|xz)$", "", name), most)
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            files = [entry for entry in archive.infolist() if not entry.filename.endswith("/")]
-            if "xl/workbook.xml" in archive.namelist():
-                limits.check_unpacked(sum(entry.file_size for entry in files), most)
+            names = set(archive.namelist())
+            if "xl/workbook.xml" in names:
+                limits.check_unpacked(sum(entry.file_size for entry in archive.infolist()), most)
                 return content._replace(workbook=True)
-            if {"mimetype", "[Content_Types].xml"} & set(archive.namelist()):
+            if {"mimetype", "[Content_Types].xml"} & names:
                 raise ValueError(
                     "Of office files, only an .xlsx workbook is read: save it as that, or as CSV."
                 )
-            return _only({entry.filename: partial(archive.open, entry) for entry in files}, most)
+            return _only({name for name in names if not name.endswith("/")}, archive.open, most)
     if data[257:262] == b"ustar":
         with tarfile.open(fileobj=io.BytesIO(data), mode="r:") as tar:
-            return _only(
-                {entry.name: partial(tar.extractfile, entry) for entry in tar if entry.isfile()}, most
-            )
+            return _only({entry.name for entry in tar if entry.isfile()}, tar.extractfile, most)
     return content
 
 
-def _only(members: Mapping[str, Callable[[], Any]], most: int) -> Content:
-    names = [name for name in members if not _BESIDE.fullmatch(PurePosixPath(name).name)]
+def _only(members: set[str], opener: Callable[[str], Any], most: int) -> Content:
+    names = [name for name in sorted(members) if not _BESIDE.fullmatch(PurePosixPath(name).name)]
     if len(names) != 1:
         held = f"{len(names):,} files that may be networks, {shown(names)}" if names else "no network"
         raise ValueError(f"The archive holds {held}: unpack it, and give the file that you mean.")
-    with members[names[0]]() as stream:
+    with opener(names[0]) as stream:
         return Content(_measured(stream, most), names[0], most)
 
 

@@ -28,7 +28,7 @@ SAME_TABLE = [
     ",,,\n,from,to,p\n,Köln,b,0.25\n,b,c,0.5\n",
     '"from" "to" "p"\n"1" "Köln" "b" 0.25\n"2" "b" "c" 0.5\n',
     'source,target,p,remark\nKöln,b,0.25,"two\nlines"\nb,c,0.5\n',
-    "host,peer,prob\nKöln,b,.25\nb,c,5e-1\n",
+    "from_site,to_site,prob\nKöln,b,.25\nb,c,5e-1\n",
     "source target p\nKöln b 0.25 # seen twice\nb\tc 0.5\n",
     "Köln b {'p': 0.25}\nb c {'weight': 2, 'p': np.float64(0.5)}\n",
 ]

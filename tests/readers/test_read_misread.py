@@ -119,7 +119,7 @@ def test_no_plain_reading(read, content):
         ("*Vertices 3\n1 a\n2 b\n3 c\n*Arcs\n1 2 1\n2 3 1\n1 3 0\n", "'weight'", CHAIN),
         ("from,to\na,b;c\nb,c\n", "list", CHAIN | {("a", "c")}),
         ("from,to\na,\"['b', 'c']\"\nb,['c']\nc,[]\n", "list", CHAIN | {("a", "c")}),
-        ("x1,y1\na,b\nb,c\n", "nowhere else", CHAIN),
+        ("from_site,to_site\na,b\nb,c\n", "nowhere else", CHAIN),
         ("7 8\n1 2\n2 3\n", "nowhere else", {(1, 2), (2, 3)}),
     ],
 )

@@ -5,7 +5,7 @@ import knightlib as kl
 from knightlib.readers.nodelist import find_nodes
 
 NAMES = ["web 1", "Zoë", "007", "7", "Smith, J", "=SUM(A1)", "#ops", "db"]
-NET = kl.Network.from_networkx(nx.path_graph(NAMES), p=0.5)
+NET = kl.Network.from_arcs(NAMES, range(7), range(1, 8), p=0.5)
 NUMBERED = kl.Network.from_networkx(nx.path_graph(20), p=0.5)
 
 
