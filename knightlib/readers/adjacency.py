@@ -9,12 +9,13 @@ from .options import Options
 def read(text: str, options: Options, *, sif: bool = False, separator: str | None = None) -> Listing:
     bare = cells.without_comments(text)
     separator = separator or next((mark for mark in ("\t" if sif else "\t;,|") if mark in bare), " ")
-    listing, start = Listing("SIF" if sif else "an adjacency list"), options.source or 0
+    listing = Listing("SIF" if sif else "an adjacency list")
+    start = options.source or 0
     rows, sample = cells.filled_rows(bare, separator), cells.sample(bare, separator)
     if sample and not sif:
         line, first = sample[0]
         named = options.header or isinstance(start, str)
-        if named or options.header is None and len(sample) > 1 and header_evidence(sample):
+        if named or options.header is None and header_evidence(sample):
             next(rows)
             sentence = f"Line {line} ({shown(first)}) was taken for a header"
             (listing.notes if named else listing.doubts).append(

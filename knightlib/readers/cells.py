@@ -14,13 +14,13 @@ from .text import lines
 Row = tuple[int, list[str]]  # the number of its line, and its cells
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 _RULE = r'(?=[-=_─+|:,;" \t]*+$).*?[-=_─]{3}'  # as under a header: ------+------
-COMMENT = re.compile(rf'^[ \t]*+(?:[#%]|//[ \t]|"[#%] |"?sep=.\W*$|{_RULE}).*', re.MULTILINE)
+COMMENT = re.compile(rf'^[ \t]*+(?:[#%]|```|//[ \t]|"[#%] |"?sep=.\W*$|{_RULE}).*', re.MULTILINE)
 SAMPLE = 200
 _TWO_NAMES_AND_NUMBERS = re.compile(rf"\s*[^\s,;|]+\s+[^\s,;|]+(\s+{NUMBER.pattern})*\s*")
 
 
 def without_comments(text: str) -> str:
-    """Comments and rules of dashes made blank, so that the other lines keep their numbers."""
+    """Comments, code fences and rules of dashes made blank, so that other lines keep their numbers."""
     return COMMENT.sub("", text)
 
 

@@ -20,6 +20,7 @@ def read(text: str) -> Listing:
 
     listing = Listing("GML", describe=describe)
     nodes: list[Node] = []
+    labels = []
     stack: list[tuple[str, int, dict[str, str]]] = [("", 0, {})]
     graph = None
     for token in _TOKEN.finditer(text):
@@ -38,8 +39,8 @@ def read(text: str) -> Listing:
                     if key.lower() in values:  # Case counts only in an edge that has both P and p.
                         listing.put(key if key.lower() in written else key.lower(), value)
             elif len(stack) == 2 and name == "node":
-                node = values.pop("id", "") or values.get("label") or values.get("name")
-                nodes.append((node or f"node {len(nodes) + 1}", values))
+                labels.append(values.get("label") or values.get("name"))
+                nodes.append((values.pop("id", "") or labels[-1] or f"node {len(labels)}", values))
             elif len(stack) == 1 and name == "graph":
                 if graph is not None:
                     raise ValueError(f"{describe(offset)}: a second graph starts. Keep one graph to a file.")
@@ -59,6 +60,5 @@ def read(text: str) -> Listing:
     if "directed" not in graph:
         listing.notes.append("A GML graph without `directed 1` is undirected.")
     listing.directions = direction(graph.get("directed", 0), "The key `directed`")
-    labels = [values.get("label") or values.get("name") for _, values in nodes]
     listing.declare(nodes, labels, [key for key, values in nodes if values.get("isgroup") == "1"])
     return listing

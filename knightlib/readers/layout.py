@@ -40,8 +40,11 @@ def find_layout(sample: list[Row], comments: list[str], separator: str, options:
             return Layout(max(len(row), unheaded), body, sample[:i], row)
 
     layout = _without_titles(sample)
+    guessed = header_evidence(layout.body)
+    if separator != " " and not guessed and _heads_empty_columns(layout):
+        layout.body.insert(0, layout.titles.pop())
+        guessed = "some"
     line, first = layout.body[0]
-    guessed = header_evidence(layout.body) if len(layout.body) > 1 else ""
     if layout.counts is None and (evidence := "much" if options.header else guessed):
         layout.header, layout.body = first, layout.body[1:]
         layout.width = max(layout.width, len(first))
@@ -58,6 +61,13 @@ def find_layout(sample: list[Row], comments: list[str], separator: str, options:
                 layout.header = header
                 return layout
     return layout
+
+
+def _heads_empty_columns(layout: Layout) -> bool:
+    """Whether the last title is a header whose third column is empty, since an arc follows it at once."""
+    first, *rest = (set(row) for _, row in layout.body)
+    above = layout.titles[-1][1] if layout.titles else []
+    return layout.width == 2 < len(above) and all(above) and any(first & row for row in rest)
 
 
 def _is_arc(row: list[str], body: list[Row]) -> bool:
@@ -100,6 +110,8 @@ def _without_titles(sample: list[Row]) -> Layout:
 def header_evidence(rows: list[Row]) -> str:
     """How much speaks for the first row being a header: "much", "some" or ""."""
     first, rest = rows[0][1], [row for _, row in rows[1:]]
+    if not rest:
+        return ""
     if not first[0] and all(row[0] for row in rest) and len(first) > 2:
         return "much"  # pandas leaves the heading of its index blank
     if any(NUMBER.fullmatch(cell) or cell.lower() in MISSING - {"", "-"} | {"nan"} for cell in first):

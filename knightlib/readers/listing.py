@@ -21,6 +21,7 @@ DIRECTIONS = dict.fromkeys(["directed", "true", "1", "yes"], ONE_WAY) | dict.fro
     ["undirected", "mutual", "false", "0", "no"], BOTH_WAYS
 )
 WHOLE = re.compile(r"0|-?[1-9][0-9]{0,99}")
+COUNT = re.compile(r"0|[1-9][0-9]{0,99}")
 NUMBER = re.compile(r"[-+]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][-+]?[0-9]+)?(\s?%)?")
 MISSING = {"", "na", "n/a", "#n/a", "<na>", "null", "none", "-", "\\n"}  # in lower case
 _TRUTHS = {"false": 0.0, "no": 0.0, "true": 1.0, "yes": 1.0}

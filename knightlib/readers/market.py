@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from . import limits
 from .cells import Row
-from .listing import BOTH_WAYS, ONE_WAY, WHOLE, Listing, number, shown
+from .listing import BOTH_WAYS, COUNT, ONE_WAY, Listing, number, shown
 from .text import lines
 
 _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
@@ -22,7 +22,7 @@ def read(text: str) -> Listing:
     rows = ((line, row) for line, row in split if row and row[0][0] not in "%#")
     line, size = next(rows, (line + 1, []))
     dense = "array" in banner
-    if len(size) != 3 - dense or not all(WHOLE.fullmatch(x) and x[0] != "-" for x in size):
+    if len(size) != 3 - dense or not all(map(COUNT.fullmatch, size)):
         raise ValueError(f"Line {line} is {shown(size)}: expected the numbers of rows, columns and entries.")
     n = limits.check("nodes in the header", int(size[0]), limits.NODES)
     if size[0] != size[1]:

@@ -87,7 +87,7 @@ class _Reader:
             self.nodes.append((attributes["id"], self.open_nodes[-1]))
             if "yfiles.foldertype" in attributes:
                 self.boxes.append(attributes["id"])
-        elif tag == "key" or tag == "attribute":
+        elif tag in ("key", "attribute"):
             self.key, self.scope = get("id", ""), get("for", "all") if tag == "key" else self.scope
             # NetworkX writes one key for an attribute's ints and another for its floats, so go by the name.
             for scope in ("node", "edge") if self.scope == "all" else (self.scope,):

@@ -14,11 +14,7 @@ _SLIPS = 0.25  # the share of entries that may be words: each is then reported w
 def read(text: str, separator: str, sample: list[Row]) -> Listing | None:
     """The matrix, or None if the rows are no matrix. An entry other than 0 is an arc from row to column."""
     widest = max(len(row) for _, row in sample)
-    total = len(sample)
-    if total == cells.SAMPLE:
-        if widest < total - 40:
-            return None
-        total = sum(1 for _ in islice(cells.filled_rows(text, separator), widest + 40))
+    total = sum(1 for _ in islice(cells.filled_rows(text, separator), widest + 40))  # or more than fit
     for top in range(min(30, len(sample))):  # the rows above are titles
         margin = min(next(i for i, cell in enumerate(row) if cell) for _, row in sample[top:])
         table = [row[margin:] for _, row in sample[top:]]

@@ -12,6 +12,7 @@ from .options import Options
 from .text import lines
 
 Record = dict[str, Any]
+_IDS = ("id", "name", "label", "key")  # what a node goes by, in this order
 
 
 def read(text: str, options: Options) -> Listing:
@@ -151,7 +152,7 @@ def _flat(record: Record) -> Record:
     """{"source": {"ip": 1}} as {"source.ip": 1}. An object that is a node in itself stays whole."""
     flat: Record = {}
     for key, value in record.items():
-        if isinstance(value, dict) and not value.keys() & {"id", "name", "label", "key"}:
+        if isinstance(value, dict) and not value.keys() & _IDS:
             flat |= {f"{key}.{inner}": x for inner, x in _flat(value).items()}
         else:
             flat[key] = value
@@ -164,7 +165,7 @@ def _text(node: Any) -> str:
         return str(node)
     if isinstance(node, dict):
         fields = _lowered(node) | node
-        return next((_text(fields[key]) for key in ("id", "name", "label", "key") if key in fields), "")
+        return next((_text(fields[key]) for key in _IDS if key in fields), "")
     if isinstance(node, float) and node.is_integer():  # JSON has one kind of number: 1.0 is 1.
         return str(int(node))
     return "" if node is None else json.dumps(node, ensure_ascii=False)

@@ -168,4 +168,4 @@ def _expanded(links: pd.DataFrame, positions: Parts) -> pd.DataFrame:
     for end in ("source", "target"):
         links = links.join(nodes.rename("node"), on=end, how="inner")
         links[end] = links.pop("node")
-    return links.reset_index(drop=True)
+    return links

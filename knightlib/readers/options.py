@@ -5,8 +5,6 @@ from dataclasses import dataclass, fields
 from numbers import Integral
 from typing import Any
 
-import numpy as np
-
 from ..model import checks
 from ..model.checks import Rng
 from ..model.network import RULES
@@ -41,10 +39,10 @@ class Options:
         for name in ("source", "target", "count", "where"):
             setattr(self, name, _column(name, getattr(self, name)))
         for name in ("directed", "header"):
-            if not isinstance(value := getattr(self, name), bool | np.bool_ | None):
+            setattr(self, name, value := checks.plain(getattr(self, name)))
+            if not isinstance(value, bool | None):
                 raise ValueError(f"{name}={value!r}: give True or False, or leave it out.")
-            setattr(self, name, None if value is None else bool(value))
-        if not isinstance(self.merge, bool | np.bool_ | None) and self.merge != LOOSE:
+        if self.merge not in (True, False, None, LOOSE):
             raise ValueError(f"merge={self.merge!r}: give True, False or {LOOSE!r}.")
         for name, what in (
             ("sheet", "a sheet"),

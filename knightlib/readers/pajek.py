@@ -5,7 +5,7 @@ import re
 from array import array
 
 from . import limits
-from .listing import BOTH_WAYS, ONE_WAY, WHOLE, Listing, number, shown, unescaped
+from .listing import BOTH_WAYS, COUNT, ONE_WAY, Listing, number, shown, unescaped
 from .text import lines
 
 _WORD = re.compile(r'"(.*?)"(?!\S)|(\S+)')
@@ -45,10 +45,10 @@ def read(text: str) -> Listing:
             section, *rest = content.lower().strip()[1:].replace(":", " :").split() or [""]
             matrix_rows = skipped = 0
             if section == "vertices" and n < 0:
-                if not rest or not WHOLE.fullmatch(rest[0]) or rest[0][0] == "-":
+                if not rest or not COUNT.fullmatch(rest[0]):
                     raise ValueError(f"Line {line}: *Vertices must be followed by their number.")
                 n = limits.check("nodes in the header", int(rest[0]), limits.NODES)
-                first_mode = int(rest[1]) if rest[1:] and WHOLE.fullmatch(rest[1]) else 0
+                first_mode = int(rest[1]) if rest[1:] and COUNT.fullmatch(rest[1]) else 0
             elif section in _SECTIONS and n < 0:
                 raise ValueError(f"Line {line}: put '*Vertices' and their number above this section.")
             elif section in ("partition", "vector", "permutation", "cluster") and n >= 0:

@@ -26,10 +26,9 @@ def decode(content: bytes) -> tuple[str, list[str]]:
     text = text.replace("\ufeff", "").rstrip("\0\x1a")
     if "\0" in text:
         raise ValueError("This is no text file, since it holds zero bytes: save the network as CSV.")
-    if "\r" in text:
-        # Python on Windows writes CR CR LF when a CSV file is opened without newline="".
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if not text or text.isspace():
+    # Python on Windows writes CR CR LF when a CSV file is opened without newline="".
+    text = re.sub(r"\r\r\n|\r\n?", "\n", text)
+    if not text.strip():
         raise ValueError("The file is empty: give one that lists a network.")
     return text, doubts
 

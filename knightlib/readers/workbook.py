@@ -13,6 +13,7 @@ from .unpack import Content
 
 def read(content: Content, options: Options) -> Listing:
     openpyxl = needs("openpyxl", "an Excel workbook", "excel")
+    texts = {}
     formulas: dict[str, Any] = {}
     try:
         with warnings.catch_warnings(action="ignore"):  # of styles and drawings
@@ -21,8 +22,8 @@ def read(content: Content, options: Options) -> Listing:
                 for only_values in (True, False)
             )
             names = [sheet.title for sheet in saved.worksheets if options.sheet in (None, sheet.title)]
-            most = content.most // max(len(names), 1)
-            texts = {name: _as_csv(saved[name], written[name], most, formulas) for name in names}
+            for name in names:
+                texts[name] = _as_csv(saved[name], written[name], content.most // len(names), formulas)
     except (ValueError, MemoryError):
         raise
     except Exception as error:  # openpyxl lets through whatever its parsers raise

@@ -78,6 +78,14 @@ def test_headings_that_say_it(read, header):
     assert read(f"{header}\na,b\nb,c\n", header=True, **GIVEN)[1:] == (dict.fromkeys(CHAIN, 0.1), "")
 
 
+def test_a_header_above_an_empty_column(read):
+    content = "case,infected_by,remark\nb,a,\nc,b,\n"
+    assert "taken for a header" in read(content, **GIVEN)[2]
+    warned = read(content, header=True, **GIVEN)[2]
+    assert set(read(content, **GIVEN | remedy(warned))[1]) == CHAIN
+    assert set(read("Calls, May, all\nwho,whom\na,b\nb,c\n", header=True, **GIVEN)[1]) == CHAIN
+
+
 def test_direction_in_every_kind_of_table(read):
     frame = pd.DataFrame({"case": [2, 3], "infected_by": [1, 2]})
     frame.to_excel(workbook := io.BytesIO(), index=False)
@@ -149,6 +157,7 @@ def test_a_remedy_keeps_the_marks_that_were_given(read):
     "content",
     [
         "source,target\n------,------\na,b\nb,c\n",
+        "```csv\nfrom,to\na,b\nb,c\n```\n",
         "from to\n==== ===\na b\nb c\n",
         " src | dst\n-----+-----\n a | b\n b | c\n",
         "| from | to |\n|:---|---:|\n| a | b |\n| b | c |\n",
