@@ -40,8 +40,11 @@ def find_layout(sample: list[Row], comments: list[str], separator: str, options:
             return Layout(max(len(row), unheaded), body, sample[:i], row)
 
     layout = _without_titles(sample)
+    guessed = header_evidence(layout.body)
+    if separator != " " and not guessed and _heads_empty_columns(layout):
+        layout.body.insert(0, layout.titles.pop())
+        guessed = "some"
     line, first = layout.body[0]
-    guessed = header_evidence(layout.body) if len(layout.body) > 1 else ""
     if layout.counts is None and (evidence := "much" if options.header else guessed):
         layout.header, layout.body = first, layout.body[1:]
         layout.width = max(layout.width, len(first))
@@ -58,6 +61,13 @@ def find_layout(sample: list[Row], comments: list[str], separator: str, options:
                 layout.header = header
                 return layout
     return layout
+
+
+def _heads_empty_columns(layout: Layout) -> bool:
+    """Whether the last title is a header whose third column is empty, since an arc follows it at once."""
+    first, *rest = (set(row) for _, row in layout.body)
+    above = layout.titles[-1][1] if layout.titles else []
+    return layout.width == 2 < len(above) and all(above) and any(first & row for row in rest)
 
 
 def _is_arc(row: list[str], body: list[Row]) -> bool:
@@ -77,23 +87,21 @@ def _without_titles(sample: list[Row]) -> Layout:
         )
     nodes = {cell for row in table if len(row) == width for cell in row[:2]}
     numeric = all(NUMBER.fullmatch(cell) for row in table[len(table) // 2 :] for cell in row[:2])
-    layout = Layout(width, sample)
+    layout = Layout(width, list(sample))
     for i, row in enumerate(table[:30]):
         filled = [cell for cell in row if cell]
         if wholes[i] and (len(row) == 2 < width or len(row) == 3 > width and row[0] == row[1]):
-            layout.counts = sample[i]
-        elif len(filled) > 1 and (len(row) == width or wholes[i] or NUMBER.fullmatch(row[0])):
-            after = table[i + 1] if i + 1 < len(table) else []
-            if not (numeric and after and not any(map(NUMBER.fullmatch, row[:1] + after[:1]))):
-                break
-            layout.titles.append(sample[i])
-        elif row[0] in nodes - {""} or len(row) > 1 and row[1] in nodes - {""} and not numeric:
+            layout.counts = layout.body.pop(0)
             break
+        if len(filled) > 1 and (len(row) == width or wholes[i] or NUMBER.fullmatch(row[0])):
+            # Above numbered nodes, a row of words is the header, unless another such row follows.
+            starts = [later[0] for later in table[i : i + 2]]
+            is_title = numeric and len(starts) == 2 and not any(map(NUMBER.fullmatch, starts))
         else:
-            layout.titles.append(sample[i])
-        layout.body = sample[i + 1 :]
-        if layout.counts:
+            is_title = nodes.isdisjoint(filter(None, row[: 1 if numeric else 2]))
+        if not is_title:
             break
+        layout.titles.append(layout.body.pop(0))
     if not layout.body:
         raise ValueError("No row has a source and a target: give a file with one arc to a line.")
     return layout
@@ -102,6 +110,8 @@ def _without_titles(sample: list[Row]) -> Layout:
 def header_evidence(rows: list[Row]) -> str:
     """How much speaks for the first row being a header: "much", "some" or ""."""
     first, rest = rows[0][1], [row for _, row in rows[1:]]
+    if not rest:
+        return ""
     if not first[0] and all(row[0] for row in rest) and len(first) > 2:
         return "much"  # pandas leaves the heading of its index blank
     if any(NUMBER.fullmatch(cell) or cell.lower() in MISSING - {"", "-"} | {"nan"} for cell in first):
@@ -124,6 +134,6 @@ def header_evidence(rows: list[Row]) -> str:
         return "" if any(re.fullmatch(rf"{stem}\w\d*", cell) for cell in seen) else "some"
     if all(map(headings.names_things, first[:2])) and not any(map(headings.names_things, seen)):
         return "some"
-    addresses = [bool(column) and {kind_of(cell) for cell in column} == {"address"} for column in columns]
+    addresses = [set(map(kind_of, column)) == {"address"} for column in columns]
     above = all(addresses[:2]) and "address" not in map(kind_of, first)
     return "some" if any(numeric[2:]) or all(numeric[:2]) or above else ""

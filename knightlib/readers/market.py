@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from . import limits
 from .cells import Row
-from .listing import BOTH_WAYS, ONE_WAY, WHOLE, Column, Listing, number, shown
+from .listing import BOTH_WAYS, COUNT, ONE_WAY, Listing, number, shown
 from .text import lines
 
 _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
@@ -22,7 +22,7 @@ def read(text: str) -> Listing:
     rows = ((line, row) for line, row in split if row and row[0][0] not in "%#")
     line, size = next(rows, (line + 1, []))
     dense = "array" in banner
-    if len(size) != 3 - dense or not all(WHOLE.fullmatch(x) and x[0] != "-" for x in size):
+    if len(size) != 3 - dense or not all(map(COUNT.fullmatch, size)):
         raise ValueError(f"Line {line} is {shown(size)}: expected the numbers of rows, columns and entries.")
     n = limits.check("nodes in the header", int(size[0]), limits.NODES)
     if size[0] != size[1]:
@@ -30,7 +30,6 @@ def read(text: str) -> Listing:
 
     listing = Listing("Matrix Market", labels=range(1, n + 1), symmetric=symmetry != "general")
     listing.directions = BOTH_WAYS if listing.symmetric else ONE_WAY
-    weights: list[str] = []
     zeros = 0
     for line, row in _coordinates(rows, n, symmetry) if dense else rows:
         try:
@@ -42,14 +41,9 @@ def read(text: str) -> Listing:
         if len(row) > 2 and not any(map(number, row[2:])):
             zeros += 1
             continue
-        listing.sources.append(u - 1)
-        listing.targets.append(v - 1)
-        listing.places.append(line)
-        weights.append(row[2] if len(row) > 2 else "")
-    if any(weights):
-        listing.columns[2] = Column("weight", 2, weights)
+        listing.link(u - 1, v - 1, line, *row[2:3])
     if not dense:
-        listing.compare("entries", int(size[2]), len(weights) + zeros)
+        listing.compare("entries", int(size[2]), len(listing.sources) + zeros)
     if zeros:
         listing.doubts.append(f"Entries that are stored as 0 give no arc: {zeros:,}.")
     return listing
