@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import hashlib
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib import import_module
@@ -264,6 +264,8 @@ class Network:
     def scaled(self, factor: float, *, adjust: float = 0.1) -> Network:
         """Multiply every probability by one factor, and make the intervals anew.
 
+        An end of an interval that an arc was given as its own is multiplied too, up to 1.
+
         Parameters
         ----------
         factor : float
@@ -283,10 +285,10 @@ class Network:
         >>> chain.scaled(0.5).p.tolist()
         [0.25, 0.25]
         """
-        p = self.p * checks.positive("factor", factor)
-        scaled = Network.from_arcs(self.nodes, self.sources, self.targets, p=p, adjust=adjust)
+        factor = checks.positive("factor", factor)
+        scaled = changed(self, lambda p: p * factor, adjust)
         note = f"Probabilities were multiplied by {factor:g}; the attacker may move one by up to {adjust:g}."
-        return replace(scaled, name=self.name, notes=(*self.notes, note), names=self.names)
+        return replace(scaled, notes=(*self.notes, note))
 
     @property
     def n(self) -> int:
@@ -341,6 +343,19 @@ def interval(p: Array, adjust: float, low: Any = np.nan, high: Any = np.nan) -> 
     low = np.where(np.isnan(low), p - half_width, low)
     high = np.where(np.isnan(high), np.minimum(p + half_width, 1), high)
     return low, high
+
+
+def changed(network: Network, change: Callable[[Array], Array], adjust: float) -> Network:
+    """With `change` made to every probability, and to each end of an interval that an arc has of its own.
+
+    The other ends follow from `adjust`. `change` must keep the order of what it is given.
+    """
+    usual_low, usual_high = interval(network.p, network.adjust)
+    low = np.where(np.isclose(network.low, usual_low), np.nan, change(network.low))
+    high = np.where(np.isclose(network.high, usual_high), np.nan, np.minimum(change(network.high), 1))
+    arcs = network.nodes, network.sources, network.targets
+    other = Network.from_arcs(*arcs, p=change(network.p), low=low, high=high, adjust=adjust)
+    return replace(other, name=network.name, names=network.names)
 
 
 def display_names(network: Network) -> dict[Hashable, str]:

@@ -13,11 +13,11 @@ import networkx as nx
 from ..model.checks import Rng, is_number
 from ..model.files import PathLike
 from ..model.game import Game
-from ..model.network import Network
+from ..model.network import Network, changed
 from ..readers import read_network
 from ..readers.nodelist import find_nodes
 from .api import Plan, plan
-from .scenarios import Scale, changed
+from .scenarios import Scale
 
 _RULES: dict[str, Any] = {"c1": 5, "c2": 10}  # the paper's 30 seeds would fill a short window
 _EXAMPLE: dict[str, Any] = {"k": 5, "alpha": 0.25, "beta": 10}
@@ -93,7 +93,8 @@ class Request:
                 return read_network(self._file, **reading)
         except ValueError:  # the file's own intervals leave out this p, so they move with it
             power = math.log1p(-min(p, _ALL_BUT_SURE)) / math.log1p(-min(self._reading["p"], _ALL_BUT_SURE))
-            return changed(self.game.network, lambda chances: 1 - (1 - chances) ** power)
+            network = self.game.network
+            return changed(network, lambda chances: (1 - (1 - chances) ** power).round(12), network.adjust)
 
     @contextmanager
     def _suggesting_percentages(self) -> Iterator[None]:

@@ -2,15 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..model import checks
-from ..model.checks import Array
 from ..model.game import Attack, Game, require_network
-from ..model.network import Network, find_arc
+from ..model.network import Network, changed, find_arc
 
 GIVEN = "as given"
 FACTORS = {"half": 0.5, "twice": 2.0, "three times": 3.0}
@@ -30,18 +28,7 @@ def mean_p(network: Network) -> float:
 
 def multiplied(network: Network, factor: float) -> Network:
     """Every probability times `factor`, up to 1."""
-    return changed(network, lambda p: np.minimum(p * factor, 1))
-
-
-def changed(network: Network, change: Callable[[Array], Array]) -> Network:
-    """With `change` made to every probability, and to any interval that an arc had of its own."""
-    width = np.minimum(network.adjust, np.minimum(network.p, 1 - network.p))
-    p, low, high = (change(x).round(12) for x in (network.p, network.low, network.high))
-    low[np.isclose(network.low, network.p - width)] = np.nan
-    high[np.isclose(network.high, network.p + width)] = np.nan
-    arcs = network.nodes, network.sources, network.targets
-    other = Network.from_arcs(*arcs, p=p, low=low, high=high, adjust=network.adjust)
-    return replace(other, name=network.name, names=network.names)
+    return changed(network, lambda p: np.minimum(p * factor, 1).round(12), network.adjust)
 
 
 class Scale(NamedTuple):

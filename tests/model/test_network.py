@@ -75,6 +75,12 @@ def test_scaled_makes_new_intervals_and_refuses_to_pass_1():
         net.scaled(2)
 
 
+def test_scaled_keeps_the_ends_that_an_arc_has_of_its_own():
+    own = {"low": [np.nan, 0.1, 0.15], "high": [np.nan, 0.9, np.nan]}
+    net = kl.Network.from_arcs("abc", [0, 1, 2], [1, 2, 0], p=[0.3, 0.4, 0.25], adjust=0.2, **own).scaled(2)
+    assert np.allclose([net.low, net.p, net.high], [[0.5, 0.2, 0.3], [0.6, 0.8, 0.5], [0.7, 1, 0.6]])
+
+
 def test_a_network_cannot_be_changed_behind_its_back():
     p = np.array([0.5])
     net = kl.Network.from_arcs("ab", [0], [1], p=p)
