@@ -111,7 +111,7 @@ def node_list(name: str, nodes: Any, n: float = math.inf) -> list[Hashable]:
     """
     if isinstance(nodes, str | bytes) or not isinstance(nodes, Iterable):
         raise ValueError(f"{name}={nodes!r}: give a collection of nodes, such as [{nodes!r}].")
-    if isinstance(nodes, Mapping) and name != "coverage" and _are_flags(list(nodes.values())):
+    if isinstance(nodes, Mapping) and _are_flags(list(nodes.values())):
         raise ValueError(
             f"{name} is a dict of flags, and even its nodes with 0 would count: "
             "list the nodes themselves, as in [node for node, flag in flags.items() if flag]."

@@ -159,7 +159,7 @@ class DefenderStrategy:
         >>> kl.DefenderStrategy.from_coverage(chain, {"a": 0.5, "b": 0.75, "c": 0.75})
         DefenderStrategy(2 monitors drawn at random over 3 nodes)
         """
-        nodes = locate(network, "coverage", coverage)
+        nodes = locate(network, "coverage", list(coverage))
         if len(nodes) < len(coverage):
             raise ValueError("coverage gives a node both by its label and by its name: keep one.")
         labels = sorted(coverage, key=lambda label: network._position[label])
@@ -191,7 +191,7 @@ class DefenderStrategy:
         >>> mix.draw() in [{"a"}, {"c"}]
         True
         """
-        random = np.random.default_rng() if rng is None else checks.generator(rng)
+        random = checks.generator(rng)
         chosen = random.choice(len(self.weights), p=self.weights / self.weights.sum())
         return {self.labels[v] for v in self.placements[chosen].draw(1, random)[0]}
 

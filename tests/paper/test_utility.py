@@ -188,7 +188,7 @@ def test_no_monitors_win_only_when_the_outbreak_stays_small():
         ({"game": PATH.replace(entry_points=["b"])}, "'a' is not among the game's entry_points"),
         ({"samples": 0}, "samples=0"),
         ({"threads": 0}, "threads=0"),
-        ({"rng": None}, "rng=None"),
+        ({"rng": -1}, "rng=-1"),
         ({"epsilon": 0.1}, "delta=None: give both"),
         ({"delta": 0.1}, "epsilon=None: give both"),
         ({"epsilon": 0, "delta": 0.1}, "epsilon=0"),
