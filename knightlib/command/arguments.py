@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .. import __version__
-from .options import GROUPS, OPTIONS, answer, gathered
+from .options import GROUPS, OPTIONS, gathered
 
 _ABOUT = """Plan monitors for a network. It recommends a placement and a number of monitors, and writes a
 report and a schedule. Example: knightlib plan edges.csv --k 10 --alpha 0.2 --beta 15 --p 0.1"""
@@ -51,8 +51,8 @@ def parse(arguments: Sequence[str]) -> dict[str, Any]:
     plan.add_argument("--network", action="append", help=argparse.SUPPRESS)
     for title, options in GROUPS.items():
         group = plan.add_argument_group(title)
-        for name, (read, shown, words) in options.items():
-            alone: dict[str, Any] = {"nargs": "?", "const": "true"} if read is answer else {}
+        for name, (_, shown, words) in options.items():
+            alone: dict[str, Any] = {"nargs": "?", "const": "true"} if shown.startswith("true|") else {}
             group.add_argument(
                 flag(name), action="append", metavar=shown, help=words.replace("%", "%%"), **alone
             )
@@ -69,4 +69,8 @@ def parse(arguments: Sequence[str]) -> dict[str, Any]:
         if "network" in given:
             raise ValueError("Two networks were given: keep one.")
         given["network"] = [given.pop("file")]
-    return {name: gathered(name, x, flag(name)) if isinstance(x, list) else x for name, x in given.items()}
+    for name, texts in given.items():
+        if isinstance(texts, list):
+            # Python 3.11 reads --missing=-- as an empty list.
+            given[name] = gathered(name, ["--" if text == [] else text for text in texts], flag(name))
+    return given

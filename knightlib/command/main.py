@@ -1,5 +1,6 @@
 """Running `knightlib`, from its own command line or from the variables of `make plan`."""
 
+import ast
 import json
 import os
 import re
@@ -14,8 +15,13 @@ from . import arguments, stopping, variables
 from .options import NODE_LISTS, OPTIONS
 
 Spelling = Callable[[str], str]
-# Where a message of the library names an option to give, or one that was given wrongly.
-_OPTION = re.compile(rf"(?:^|(?<=[gG]ive )|(?<=or )|(?<=and )|(?<=monitors, )|(?<=\())({'|'.join(OPTIONS)})=")
+_TEXT = r"""(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""  # as Python writes it
+# Where a message of the library names an option to give, or one that was given wrongly, and any text for it.
+_OPTION = re.compile(
+    rf"(?:^|(?<=[gG]ive )|(?<=or )|(?<=and )|(?<=monitors, )|(?<=\())({'|'.join(OPTIONS)})="
+    rf"({_TEXT}|\[(?:{_TEXT},?)*\])?"
+)
+_for_shell = subprocess.list2cmdline if os.name == "nt" else shlex.join
 
 
 def main() -> int:
@@ -41,8 +47,7 @@ def _run(parse: Callable[[], dict[str, Any]], spelt: Spelling, program: list[str
     stopping.at_once()
 
     def say(kind: str, message: object) -> None:
-        line = _OPTION.sub(lambda found: f"{spelt(found[1])}=", " ".join(str(message).splitlines()))
-        print(f"{kind}: {line}", file=sys.stderr)
+        print(f"{kind}:", *as_typed(str(message), spelt).splitlines(), file=sys.stderr)
 
     warnings.showwarning = lambda message, *_, **__: say("Warning", message)
     try:
@@ -66,6 +71,23 @@ def _run(parse: Callable[[], dict[str, Any]], spelt: Spelling, program: list[str
         say("Error", "Memory ran out: give jobs=1, or a lower effort. Any earlier plan is kept.")
         return 1
     return 0
+
+
+def as_typed(message: str, spelt: Spelling) -> str:
+    """The message, with the options that it gives in Python as they must be typed in a shell."""
+    return _OPTION.sub(lambda found: f"{spelt(found[1])}={_quoted(*found.groups())}", message)
+
+
+def _quoted(name: str, literal: str | None) -> str:
+    if literal is None:
+        return ""
+    try:
+        value = ast.literal_eval(literal)
+    except (ValueError, SyntaxError):  # the message has cut it short
+        return literal
+    if name == "missing" and isinstance(value, str) and ("," in value or "[" in value):
+        value = [value]  # so that it stays one mark
+    return _for_shell([str(value)])
 
 
 def _draw(folder: str, **options: Any) -> None:
@@ -105,8 +127,7 @@ def _plan(
 
     advice, hedging = plan.advice, None
     if advice.p_range:
-        quoted = subprocess.list2cmdline if os.name == "nt" else shlex.join
-        hedging = quoted(typed) + _respelt(" --p-range {:g},{:g}".format(*advice.p_range), spelt)
+        hedging = _for_shell(typed) + _respelt(" --p-range {:g},{:g}".format(*advice.p_range), spelt)
     if as_json:
         paths = (page.with_name(name) for name in storage.NAMES)
         files = {path.name: str(path) for path in paths if path.exists()}

@@ -49,6 +49,15 @@ def answer(text: str) -> bool:
     return word in ("true", "yes", "1")
 
 
+def merging(text: str) -> bool | str:
+    if text.strip().lower() == "loose":
+        return "loose"
+    try:
+        return answer(text)
+    except ValueError:
+        raise ValueError("give true, false or loose") from None
+
+
 def marks(text: str) -> list[str]:
     """With commas between, or as the Python list that a warning offers."""
     if not re.fullmatch(r"\[.*\]", text):
@@ -130,7 +139,7 @@ GROUPS = {
         "where": Option(column, "COLUMN", "rows with 0, false or nothing in it are no links"),
         "labels": Option(str, "ATTRIBUTE", "what the nodes go by, in place of their ids"),
         "missing": Option(marks, "MARKS", "marks that stand for no node, such as NA"),
-        "merge": Option(answer, "true|false", "make one node of 2 and 2.0, and of like spellings"),
+        "merge": Option(merging, "true|false|loose", "make one node of 2 and 2.0; if loose, of DC1 and dc1"),
         "split": Option(str, "MARK", "the separator within cells that list several nodes"),
     },
     "the run": {

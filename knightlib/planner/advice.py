@@ -102,7 +102,12 @@ def _today(plan: Findings) -> str:
     if not plan.today:
         return ""
     game = plan.solution.game
-    words = f"Today's monitors win {percent(earned(plan, 'today'))} of the time."
+    words = f"Today's monitors win {percent(earned(plan, 'today'))} of the time"
+    if plan.threat == "blind":
+        words += " against a blind outbreak"
+    if plan.given.hedged:
+        words += f" {_where(plan)}"
+    words += "."
     if plan.movable_today != game.k:
         besides = " besides the fixed ones" * bool(game.fixed)
         words += (

@@ -54,7 +54,7 @@ class Plan(Findings):
         """The `action` ("plan", "lots", "keep" or "rethink"), `monitors` to get, `headline` and `reasons`."""
         return advise(self)
 
-    def save(self, folder: PathLike, *, periods: int = 30, rng: Rng | None = None) -> Path:
+    def save(self, folder: PathLike, *, periods: int = 30, rng: Rng = None) -> Path:
         """Write the report, each node's coverage, a schedule that follows the advice, and the solution.
 
         Parameters
@@ -131,8 +131,8 @@ def plan(
         Named networks on the same nodes to hedge over, in place of `p_range`.
     effort : float, default 1.0
         Multiplies the length of training and audit. The baselines and the other k get a tenth of it.
-    rng : int or numpy.random.Generator, default 0
-        The source of randomness.
+    rng : int, numpy.random.Generator or None, default 0
+        The source of randomness. None gives fresh randomness at each call.
     jobs : int, optional
         The number of cores to use, by default all. It never changes the result.
     progress : bool, default True

@@ -4,8 +4,6 @@ import csv
 import io
 from collections.abc import Hashable, Iterable, Sequence
 
-import numpy as np
-
 from ..model import checks
 from ..model.checks import Rng
 from ..model.game import Game
@@ -27,9 +25,9 @@ def checked_periods(periods: int) -> int:
     return int(periods)
 
 
-def schedule(defender: DefenderStrategy, periods: int, rng: Rng | None = None) -> list[list[Hashable]]:
+def schedule(defender: DefenderStrategy, periods: int, rng: Rng = None) -> list[list[Hashable]]:
     """An independent draw for each period; from fresh entropy unless `rng` is given."""
-    random = np.random.default_rng() if rng is None else checks.generator(rng)
+    random = checks.generator(rng)
     position = {label: i for i, label in enumerate(defender.labels)}
     draws = (defender.draw(random) for _ in range(checked_periods(periods)))
     return [sorted(monitors, key=position.__getitem__) for monitors in draws]

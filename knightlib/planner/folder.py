@@ -15,11 +15,10 @@ from .report import report
 from .storage import FILES, LOTS, NAMES, REPORT, SCHEDULE, settled, swap_in
 
 
-def check_output(out: PathLike, *, periods: int = 30, rng: Rng | None = None) -> None:
+def check_output(out: PathLike, *, periods: int = 30, rng: Rng = None) -> None:
     """Refuse what `write_plan` would, before time is spent on making a plan, and mend a broken save."""
     checked_periods(periods)
-    if rng is not None:
-        checks.generator(rng)
+    checks.generator(rng)
     with settled(_folder(out)):
         pass
 
@@ -41,7 +40,7 @@ def _folder(out: PathLike) -> Path:
     return folder
 
 
-def write_plan(plan: Findings, out: PathLike, *, periods: int = 30, rng: Rng | None = None) -> Path:
+def write_plan(plan: Findings, out: PathLike, *, periods: int = 30, rng: Rng = None) -> Path:
     """Write the report, the coverage, a schedule of `periods` draws as advised, and the solution.
 
     The schedule comes from fresh entropy unless `rng` is given. Files of the same names move to

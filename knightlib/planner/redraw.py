@@ -1,6 +1,5 @@
 """The strategy that an advice stands for, and the next schedule from a saved folder."""
 
-import json
 import re
 from collections.abc import Hashable, Sequence
 from pathlib import Path
@@ -11,6 +10,7 @@ from ..model.checks import Rng
 from ..model.files import PathLike
 from ..model.monitors import DefenderStrategy, Placement, mix_placements, uniform_monitors
 from ..model.network import locate
+from ..solving.document import from_text
 from ..solving.solution import Solution, load_solution
 from .deployment import schedule, schedule_csv
 from .findings import is_even
@@ -40,7 +40,7 @@ def advised(solution: Solution, record: dict[str, Any]) -> DefenderStrategy:
     return uniform_monitors(solution.game)
 
 
-def next_schedule(folder: PathLike, periods: int = 30, rng: Rng | None = None) -> tuple[str, str]:
+def next_schedule(folder: PathLike, periods: int = 30, rng: Rng = None) -> tuple[str, str]:
     """A new schedule as CSV, and the action that it follows."""
     path = Path(folder).expanduser()
     if not path.is_dir():
@@ -49,9 +49,7 @@ def next_schedule(folder: PathLike, periods: int = 30, rng: Rng | None = None) -
         if not (path / PLAN).is_file():
             raise ValueError(f"{str(folder)!r} lacks {PLAN}: give the folder that a plan was saved in.")
         solution = load_solution(path / PLAN)
-        record = json.loads((path / PLAN).read_bytes()).get("advice") or _unrecorded(path, solution)
-    if not isinstance(record, dict):
-        raise ValueError(f"The advice in {PLAN} is damaged: make the plan again.")
+        record = from_text((path / PLAN).read_bytes(), None).get("advice") or _unrecorded(path, solution)
     return schedule_csv(solution.game, schedule(advised(solution, record), periods, rng)), record["action"]
 
 
@@ -60,7 +58,7 @@ def _unrecorded(folder: Path, solution: Solution) -> dict[str, Any]:
     page = (folder / REPORT).read_bytes() if (folder / REPORT).is_file() else b""
     if headline := re.search(b"<b>(" + b"|".join(_OLD_HEADLINES) + b")", page):
         return {"action": _OLD_HEADLINES[headline[1]]}
-    if (folder / LOTS).exists() or is_even(solution):
+    if (folder / LOTS).exists():
         return {"action": "lots"}
     raise ValueError(
         f"{str(folder)!r} lacks the advice: neither {PLAN} nor {REPORT} says whether to use the plan or to "

@@ -86,8 +86,8 @@ def proved(plan: Findings) -> str:
     if not even:
         said.append("That is not proved for this plan.")
     said.append(
-        f"Its {percent(solution.utility)} is against the strongest attack found, so it is an estimate from "
-        "above: a stronger attack may exist."
+        f"The plan's {percent(solution.utility)} is against the strongest attack found, so it is an estimate "
+        "from above: a stronger attack may exist."
     )
     if solution.bound is not None:
         bound = percent(solution.bound, "down")

@@ -40,8 +40,9 @@ class Column:
     varies: bool = False  # whether an edge had several values, as over time
 
     def __str__(self) -> str:
-        """As an option takes it. On the command line, a name of digits would pass for a position."""
-        if self.position is None or self.name.strip("0123456789"):
+        """As an option takes it. A name will not do if it looks like a number, or is shown altered."""
+        can_be_typed = self.name.strip("0123456789+-.,%eE ") and self.name in shown(self.name)
+        if self.position is None or can_be_typed:
             return shown(self.name)
         return str(self.position)
 
@@ -199,10 +200,10 @@ def truth(cell: Any) -> float:
     return _TRUTHS.get(str(cell).strip().lower(), number(cell))
 
 
-def shown(value: object) -> str:
+def shown(value: object, most: int = 80) -> str:
     """A value from the file, short enough for a message."""
     text = repr(value)
-    return text if len(text) <= 80 else text[:77] + "..."
+    return text if len(text) <= most else text[: most - 3] + "..."
 
 
 def unescaped(text: str) -> str:

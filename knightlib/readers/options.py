@@ -72,8 +72,8 @@ class Options:
         return cls(**options)
 
     def also_missing(self, marks: Iterable[str]) -> str:
-        """The option `missing` with these marks added. It has no spaces, so a shell takes it as one word."""
-        every = [shown(mark) for mark in sorted({*marks, *(self.missing or ())})]
+        """The option `missing` with these marks added."""
+        every = [shown(mark, 1000) for mark in sorted({*marks, *(self.missing or ())})]
         return f"missing={every[0]}" if len(every) == 1 else f"missing=[{','.join(every)}]"
 
     @property

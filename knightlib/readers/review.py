@@ -61,10 +61,11 @@ def _marks(labels: Sequence[Any], links: pd.DataFrame, options: Options) -> Iter
     marked = links.source.isin(marks) | links.target.isin(marks)
     if marked.any():
         found = sorted(set(marks.values()))[:10]
+        confirm = "" if options.missing else ", or missing=[] if it is a name"
         yield (
             f"{' and '.join(found)[:200]} usually marks a missing value, an error or a total, but was "
             f"read as a node, on {marked.sum():,} of the {len(marked):,} rows: "
-            f"give {options.also_missing(found)} to drop those arcs, or missing=[] if it is a name."
+            f"give {options.also_missing(found)} to drop those arcs{confirm}."
         )
 
 

@@ -64,6 +64,7 @@ def test_a_range_is_for_one_contact_where_contacts_are_combined(run):
         ([], "required"),
         (["plan", "--alhpa", "3"], "Did you mean --alpha?"),
         (["plan", "--k", "ten"], "--k='ten': give a number"),
+        (["plan", "--merge", "lose"], "give true, false or loose"),
         (["plan", "--periods", "1000000000000"], "give at most 100,000"),
         (["plan", *RING], "No column is named as a probability"),
         (["plan", "absent.csv", *RING[1:]], "There is no file"),
@@ -85,6 +86,9 @@ def test_an_error_is_one_line(run, words, message):
     [
         (["--missing", "NA,-"], {"missing": ["NA", "-"]}),
         (["--missing=[]", "--merge"], {"missing": [], "merge": True}),
+        (["--merge", "loose", "--missing=--"], {"merge": "loose", "missing": ["--"]}),
+        (["--merge=loose", "--directed"], {"merge": "loose", "directed": True}),
+        (["--merge", "false"], {"merge": False}),
         (["--missing=['NA', '?']"], {"missing": ["NA", "?"]}),
         (["--p-range", "5%..0.3", "--split", " "], {"p_range": (0.05, 0.3), "split": " "}),
         (["--missing", "NA", "--missing", "?,-"], {"missing": ["NA", "?", "-"]}),

@@ -113,6 +113,16 @@ def test_bad_requests(make, given, message):
     assert message in make(**given).stderr
 
 
+@needs_make
+def test_the_remedies_of_warnings_work_as_variables(make, tmp_path):
+    (tmp_path / "edges.csv").write_text("source,target\na,B\nb,c\nc,\\N\n")
+    given = OWN | {"NETWORK": tmp_path / "edges.csv", "OUT": tmp_path, "C1": 1, "C2": 0, "P": 0.5, "JOBS": 1}
+    warned = make(**given).stderr
+    assert "give MISSING='\\N' to" in warned and "give MERGE=loose to" in warned
+    assert make(**given, MISSING="\\N", MERGE="loose").returncode == 0
+    assert kl.load_solution(tmp_path / "plan.json").game.network.nodes == ("B", "a", "c")
+
+
 def test_lists_add_up():
     assert variables.parse(["FIXED=a", "FIXED=b,c"], {}) == {"fixed": ["a", "b,c"]}
 

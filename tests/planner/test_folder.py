@@ -1,5 +1,6 @@
 """The schedule follows the advice, and a folder outlasts rival saves and kills."""
 
+import json
 import shutil
 import subprocess
 import sys
@@ -78,6 +79,21 @@ def test_a_folder_whose_plan_file_has_no_advice(saved, action, tmp_path):
         next_schedule(tmp_path)
     shutil.copy(saved[action] / "report.html", tmp_path)
     assert next_schedule(tmp_path, 200, 1) == next_schedule(saved[action], 200, 1)
+
+
+def test_kept_monitors_are_not_taken_for_lots_once_the_advice_is_lost(tmp_path):
+    islands = kl.Network.from_arcs("ab", [], [], p=0.5)
+    plan = kl.plan(kl.Game(islands, alpha=1, beta=1, k=1, c1=1, c2=0), monitors=["a", "b"], jobs=1)
+    plan.solution.save(tmp_path / "plan.json")
+    assert plan.advice.action == "keep"
+    with pytest.raises(ValueError, match="lacks the advice"):
+        next_schedule(tmp_path)
+
+
+def test_the_spelling_of_numbers_in_the_plan_file_does_not_matter(saved, tmp_path):
+    with_points = json.loads((saved["keep"] / "plan.json").read_text(), parse_int=float)
+    (tmp_path / "plan.json").write_text(json.dumps(with_points), "utf-16")
+    assert next_schedule(tmp_path, 1) == ('period,node\n1,"b"\n1,"y"\n', "keep")
 
 
 def test_saves_at_the_same_time_lose_nothing_and_mix_nothing(tmp_path):

@@ -108,6 +108,15 @@ def test_the_number_of_cores_changes_nothing():
     pd.testing.assert_frame_equal(one.scenarios, two.scenarios)
 
 
+def test_a_plan_is_the_same_each_time_unless_rng_is_none():
+    game = kl.Game(kl.Network.from_networkx(nx.path_graph(5), p=0.5), alpha=3, beta=2, k=1, c1=1, c2=0)
+    usual, again, fresh, other = (
+        kl.plan(game, jobs=1, **given).sizes.tolist()
+        for given in ({}, {"rng": 0}, {"rng": None}, {"rng": None})
+    )
+    assert usual == again != fresh != other
+
+
 def test_a_schedule_repeats_only_under_an_rng():
     defender = kl.solve(islands()).defender
     assert schedule(defender, 60, 4) == schedule(defender, 60, 4)

@@ -100,6 +100,7 @@ def test_a_blind_outbreak_by_hand(large, s):
 def test_a_blind_outbreak_starts_at_an_entry_point_and_todays_monitors_may_do():
     plan = kl.plan(star(entry_points=["x"]), threat="blind", monitors=["y"], p_range=(0.5, 1), jobs=1)
     assert plan.solution.defender.draw() <= {"x", "y"} and plan.advice.action == "keep"
+    assert "monitors win 100% of the time against a blind outbreak at the worst of" in plan.advice.reasons[0]
     assert kl.plan(star(), threat="blind", monitors=["y"], jobs=1).advice.action == "plan"
 
 
