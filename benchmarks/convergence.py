@@ -1,11 +1,13 @@
 """Where Algorithm 1 converges: on generated networks by size and number of seeds, and on two real ones.
 
-Each generated network gets the 24 games of notebook 07's small Figure 1, and passes if nine in ten converge.
-For each number of seeds, the networks are tried from the largest down, until one passes.
+Each generated network gets 24 games over α, β and k, and passes if nine in ten converge. For each number of
+seeds, the networks are tried from the largest down, until one passes. The games are of two kinds: some are
+Figure 1's, and others have longer windows and fewer monitors. β and k shrink with √n, which keeps the floors.
 """
 
 import itertools
 import warnings
+from collections.abc import Sequence
 
 import pandas as pd
 
@@ -15,8 +17,12 @@ from knightlib.studies.claims import has_converged
 from .common import head, network, row
 
 ITERATIONS = 250
-SEEDS = (2, 3, 5)
-NODES = (1024, 512, 256, 128, 64)
+NODES = (512, 256, 128, 64)
+# β and k for a network of Gnutella's size, and the numbers of seeds that are tried.
+KINDS = {
+    "long windows": ((100, 150, 200, 300), (20, 30, 40), (2, 3, 5)),
+    "Figure 1's": ((50, 100, 150, 200), (60, 80, 100), (2,)),
+}
 MOST_FAILURES = 2  # of 24
 REAL = {
     "USAir97.net": {"alpha": 60, "beta": 20, "k": 8, "c1": 3, "c2": 5},
@@ -25,14 +31,15 @@ REAL = {
 
 
 def main() -> None:
-    head("c1", "nodes", "games tried", "not converged", "median iterations")
-    for c1 in SEEDS:
-        for nodes in NODES:
-            table = _until_it_fails(nodes, c1)
-            failures = (~has_converged(table)).sum()
-            row(c1, nodes, len(table), failures, f"{table['iterations'].median():.0f}")
-            if failures <= MOST_FAILURES:
-                break
+    head("games", "c1", "nodes", "games tried", "not converged", "median iterations")
+    for kind, (windows, budgets, seeds) in KINDS.items():
+        for c1 in seeds:
+            for nodes in NODES:
+                table = _until_it_fails(nodes, c1, windows, budgets)
+                failures = (~has_converged(table)).sum()
+                row(kind, c1, nodes, len(table), failures, f"{table['iterations'].median():.0f}")
+                if failures <= MOST_FAILURES:
+                    break
 
     print()
     head("network", "nodes", "c1", "iterations", "CoreLP's value", "audit", "greedy reply", "converged")
@@ -43,12 +50,13 @@ def main() -> None:
             row(file, real.n, rules["c1"], table["iterations"][0], *values, has_converged(table)[0])
 
 
-def _until_it_fails(nodes: int, c1: int) -> pd.DataFrame:
+def _until_it_fails(nodes: int, c1: int, windows: Sequence[int], budgets: Sequence[int]) -> pd.DataFrame:
     generated = kl.datasets.generated(nodes, round(3.2 * nodes))
-    budgets = [round(k * (nodes / 8114) ** 0.5) for k in (60, 80, 100)]
+    shrink = (nodes / 8114) ** 0.5
     table = pd.DataFrame()
-    for beta, k, alpha in itertools.product((0.1, 0.075, 0.05, 0.025), budgets, (0.1, 0.25)):
-        solved = _solved(generated, alpha=alpha, beta=beta, k=k, c1=c1, c2=round(5 * c1 / 3))
+    for beta, k, alpha in itertools.product(windows, budgets, (0.1, 0.25)):
+        sizes = {"alpha": alpha, "beta": round(beta * shrink), "k": round(k * shrink)}
+        solved = _solved(generated, **sizes, c1=c1, c2=round(5 * c1 / 3))
         table = pd.concat([table, solved], ignore_index=True)
         if (~has_converged(table)).sum() > MOST_FAILURES:
             break

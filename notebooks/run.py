@@ -9,12 +9,14 @@ Other scripts import `defaults`, `typed` and `execute`.
 import ast
 import difflib
 import logging
+import multiprocessing
 import os
 import re
 import shutil
 import sys
 import tempfile
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -33,13 +35,27 @@ FIGURES = HERE.parent / "figures"
 PLANNER = "04-your-network"
 NEUTRAL = {"scheduler", "jobs"}  # they say where games are solved, and change no result
 # The quick profile of a notebook that has no `profile` parameter of its own.
-QUICK = {"02-figure-1": {"alpha": [0.1, 0.25], "beta": [50, 200], "k": [60, 100], "effort": 0.005, "iterations": 3}}
+QUICK = {
+    "02-figure-1": {
+        "alpha": [0.1, 0.25],
+        "beta": [50, 200],
+        "k": [60, 100],
+        "effort": 0.005,
+        "iterations": 3,
+        "runs": 2,
+    }
+}
 # Notebook 02's results by each solver. METHOD computes one anew, and keeps the other's.
 RESULTS = {"auto": ["figure1", "reruns"], "knight": ["figure1-knight"]}
+# These run after the others, as 03 loads the results of 02, and 07 takes about as long as 03.
+LATER = ("03", "07")
 # A finished or loaded game, or an estimate of the time: they differ from run to run.
 _PROGRESS_LINE = re.compile(r"^(\[ *\d+/\d+\] |Time estimate: ).*\n?", re.M)
 _LONGEST_FOLDER = 70  # bytes; the whole path of a socket must stay under about 100
 _WORDS = {"none": None, "true": True, "false": False}
+
+Run = tuple[Path, dict[str, Any]]  # a notebook and its parameters
+Executed = tuple[str, nbformat.NotebookNode]  # its name, and the notebook with its outputs
 
 
 class NotebookFailed(RuntimeError):
@@ -126,7 +142,13 @@ def execute(
             stderr_file=sys.stderr,
         )
     except papermill.PapermillExecutionError as error:
-        if error.ename not in ("ValueError", "DataUnavailable", "ConnectionError", "FileNotFoundError", "TerminatedWorkerError"):
+        if error.ename not in (
+            "ValueError",
+            "DataUnavailable",
+            "ConnectionError",
+            "FileNotFoundError",
+            "TerminatedWorkerError",
+        ):
             print(*error.traceback, sep="\n", file=sys.stderr)
         raise NotebookFailed(f"{notebook.name}, cell {error.exec_count}: {error.evalue}") from None
     _tidy(executed, show_parameters)
@@ -234,7 +256,11 @@ def _has_data() -> bool:
 
 
 def _run_all(
-    runs: Mapping[Path, dict[str, Any]], figures: Path, folder: Path, kept: Sequence[str], show_parameters: bool
+    runs: Mapping[Path, dict[str, Any]],
+    figures: Path,
+    folder: Path,
+    kept: Sequence[str],
+    show_parameters: bool,
 ) -> str:
     """Nothing is replaced until every notebook has run. Returns the distance from the published results.
 
@@ -246,15 +272,11 @@ def _run_all(
         for file in published.files_in(FIGURES):
             if file.name.removesuffix(".json.gz") in kept:
                 shutil.copy(file, Path(staging, "results"))
-        for path, parameters in runs.items():
-            print(f"Running {path.name}", flush=True)
-            writes = {"out": staging} if "out" in defaults(path) else {}
-            reads = {"published": staging} if "published" in defaults(path) else {}
-            if path.stem == PLANNER:  # its files are no figures, and it guards earlier ones by itself
-                writes = {"out": os.fspath(figures)} if show_parameters else {}
-            executed[path.name] = execute(path, None, parameters | writes | reads, show_parameters=False)
-            if show_parameters and writes:
-                _show_parameters(executed[path.name], parameters | dict.fromkeys(reads) | {"out": os.fspath(figures)})
+        run = partial(_run, staging=staging, figures=figures, show_parameters=show_parameters)
+        for later in (False, True):
+            executed |= _in_pairs(
+                run, [item for item in runs.items() if item[0].name.startswith(LATER) == later]
+            )
         try:
             fresh = published.read(published.files_in(staging))
             fresh = {key: entry for key, entry in fresh.items() if entry.experiment not in kept}
@@ -266,6 +288,28 @@ def _run_all(
     for name, notebook in executed.items():
         write_atomically(folder / name, nbformat.writes(notebook) + "\n")
     return distance
+
+
+def _in_pairs(run: Callable[[Run], Executed], runs: list[Run]) -> dict[str, nbformat.NotebookNode]:
+    """Two notebooks at a time, so that each fills the cores that the other leaves idle."""
+    if len(runs) < 2 or any(parameters.get("jobs") == 1 for _, parameters in runs):
+        return dict(map(run, runs))
+    with multiprocessing.get_context("spawn").Pool(2) as pool:
+        return dict(pool.imap_unordered(run, runs))
+
+
+def _run(run: Run, staging: str, figures: Path, show_parameters: bool) -> Executed:
+    """Execute one notebook, which reads and writes in the folder `staging`."""
+    path, parameters = run
+    print(f"Running {path.name}", flush=True)
+    writes = {"out": staging} if "out" in defaults(path) else {}
+    reads = {"published": staging} if "published" in defaults(path) else {}
+    if path.stem == PLANNER:  # its files are no figures, and it guards earlier ones by itself
+        writes = {"out": os.fspath(figures)} if show_parameters else {}
+    notebook = execute(path, None, parameters | writes | reads, show_parameters=False)
+    if show_parameters and writes:
+        _show_parameters(notebook, parameters | dict.fromkeys(reads) | {"out": os.fspath(figures)})
+    return path.name, notebook
 
 
 def _show_parameters(notebook: nbformat.NotebookNode, parameters: Mapping[str, Any]) -> None:

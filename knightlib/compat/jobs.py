@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from ..model.game import Game
 from ..model.network import Network
 from ..sweeps.cache import Row
+from ..sweeps.published import digest
 from ..sweeps.sweep import solving
 from ..sweeps.tasks import Task
 from . import measures, replication
@@ -39,6 +40,10 @@ class Job(NamedTuple):
     options: Row
     seconds: float  # roughly, on one core at full effort
     labels: Mapping[str, Any] = {}  # columns for its rows
+
+    def key(self, suffix: str, n: int) -> str:
+        """Its name in a file of results, in a study whose files have this `suffix`."""
+        return digest([suffix, n, self.measure.__name__, self.setup, self.options])
 
     def task(self, build: Callable[..., Network]) -> Task:
         """The same measurement as `sweep` or `experiments` would ask for it."""

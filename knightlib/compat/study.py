@@ -60,7 +60,7 @@ class Study:
                 self._publish(name, keys)
 
     def _key(self, job: Job) -> str:
-        return published.digest([self.suffix, self.design.n, job.measure.__name__, job.setup, job.options])
+        return job.key(self.suffix, self.design.n)
 
     def _missing(self) -> dict[str, Job]:
         jobs = {self._key(job): job for its_jobs in self._jobs.values() for job in its_jobs}

@@ -56,7 +56,7 @@ def figure1(table: pd.DataFrame, *, title: str = "", margin: float = 0.0) -> Fig
     if (table["method"] == "knight").all():
         return _by_knight(table, title)
 
-    covered = "the sampling of outbreaks only"
+    covered = "the sampling of outbreaks only. A rerun of solver and audit can move a point by more"
     if margin:
         covered = f"the spread between runs of solver and audit (±{margin:.3f})"
     low = (table["utility"] - margin).clip(0, table["low"])

@@ -51,8 +51,8 @@ class Solution:
     lp_value : float or None
         CoreLP's last value, if Algorithm 1 ran. It knows only the attacks found, and so is no utility.
     stopped : {"gap", "budget"}
-        Whether Algorithm 1, or the training where that did not run, ended with nothing left to gain or at the
-        end of its budget.
+        "budget" if the method ran out of work. "gap" if the oracles of Algorithm 1 gained no more or, where
+        that did not run, training had stopped improving. Training can stop far from equilibrium: see `gap`.
     history : pandas.DataFrame
         A row for each iteration: of Algorithm 1 under "exact" and "knight", and else of the training.
     cut_short : bool or None, default None

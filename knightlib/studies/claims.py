@@ -137,10 +137,15 @@ def paired(table: pd.DataFrame, column: str, factor: str) -> pd.Series:
     return pd.Series({"pairs": len(change), "mean change": mean, "low": mean - half, "high": mean + half})
 
 
-def has_converged(table: pd.DataFrame) -> pd.Series:
-    """Whether CoreLP's value, a fresh audit and a fresh greedy reply agree, whatever stopped the loop."""
+def disagreement(table: pd.DataFrame) -> pd.Series:
+    """How far apart CoreLP's value, a fresh audit and a fresh greedy reply lie."""
     values = table[["lp_value", "utility", "greedy"]]
-    return values.max(axis=1) - values.min(axis=1) <= CONVERGED
+    return values.max(axis=1) - values.min(axis=1)
+
+
+def has_converged(table: pd.DataFrame) -> pd.Series:
+    """Whether those three agree, whatever stopped the loop."""
+    return disagreement(table) <= CONVERGED
 
 
 def changes_from_mean(reruns: pd.DataFrame, variants: pd.DataFrame) -> pd.DataFrame:

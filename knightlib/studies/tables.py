@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ..sweeps.portrait import Portrait
-from .claims import has_converged
+from .claims import disagreement, has_converged
 from .measures import SOLVER
 
 by_in_degree = Portrait.by_in_degree
@@ -29,6 +29,14 @@ def beside_default(table: pd.DataFrame, figure1: pd.DataFrame) -> pd.DataFrame:
     return table.merge(
         figure1[["alpha", "beta", "k", "utility"]].rename(columns={"utility": "default_utility"})
     )
+
+
+def convergence(table: pd.DataFrame) -> pd.DataFrame:
+    """For each `n` and `c1`: whether Algorithm 1 converged, and the `disagreement` that says so."""
+    verdicts = has_converged(table).map({True: "yes", False: "no"})
+    cells = table.assign(cell=verdicts + disagreement(table).map(" ({:.3f})".format))
+    wide = cells.pivot(index="n", columns="c1", values="cell")
+    return wide.rename(columns="c1 = {}".format).rename_axis(index="nodes", columns="converged?")
 
 
 def by_size(table: pd.DataFrame) -> pd.DataFrame:

@@ -6,6 +6,7 @@ import json
 import os
 import zlib
 from collections.abc import Iterable, Mapping
+from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,9 +23,7 @@ class Entry(NamedTuple):
     result: Row
     code: str  # the `solver_hash` of what made it
     experiment: str
-    networks: Mapping[
-        str, str
-    ] = {}  # for the results in its file, each network's fingerprint by its `_label`
+    networks: Mapping[str, str] = {}  # of its file: each network's fingerprint, by its `_label`
 
 
 class Published:
@@ -40,6 +39,7 @@ class Published:
             for entry in self._entries.values()
             for label, fingerprint in entry.networks.items()
         }
+        self._has_studies = any(not entry.networks for entry in self._entries.values())
         self._unsaved: dict[str, Row] = {}
         self._drawn_on: set[str] = set()  # the experiments from which a result was taken
 
@@ -47,6 +47,9 @@ class Published:
         """The task's result, if there is one. One with details serves a task that needs none."""
         detailed = task._replace(options=task.options | {"details": True})
         entry = self._entries.get(self._key(task)) or self._entries.get(self._key(detailed))
+        if not entry and self._has_studies:
+            keys = import_module("..compat.results", __package__).study_keys(task)
+            entry = next(filter(None, map(self._entries.get, keys)), None)
         if entry:
             self._drawn_on.add(entry.experiment)
         return entry

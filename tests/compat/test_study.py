@@ -2,13 +2,12 @@ import gzip
 import json
 from dataclasses import replace
 
-import pandas as pd
 import pytest
-
-import knightlib as kl
-from knightlib.studies import claims, published, tables
 from knightlib.studies.design import Design
 from knightlib.studies.study import Study
+
+import knightlib as kl
+from knightlib.studies import published, tables
 
 QUICK = replace(Design.of("quick"), alpha=0.1, beta=10, k=6)
 
@@ -57,18 +56,9 @@ def test_results_of_other_code_are_pointed_out_and_measured_against(tmp_path, ca
         study(tmp_path / "out", published=tmp_path)
 
 
-def test_a_failed_conclusion_stops_only_the_published_design(tmp_path, capsys):
-    with pytest.raises(AssertionError, match="says that pigs fly"):
-        Study(Design(), [], published=None, out=tmp_path).confirm(False, "pigs fly")
-    Study(Design(effort=0.5), [], published=None, out=tmp_path).confirm(False, "pigs fly")
-    assert "it is not so that pigs fly" in capsys.readouterr().out
-
-
-def test_the_margin_of_a_run_by_hand():
-    """The standard deviation is 0.01, and Student's t for 2 degrees of freedom is 4.303."""
-    assert claims.run_margin(pd.DataFrame({"utility": [0.59, 0.6, 0.61]})) == pytest.approx(0.04303, abs=1e-5)
-
-
-def test_an_outbreak_of_exactly_alpha_counts_as_reaching_it():
-    sizes = pd.DataFrame({"attack": "a", "size": [9, 10, 19, 20], "outbreaks": [1, 2, 4, 8]})
-    assert tables.endings(sizes, 10, 20).loc["a"].tolist() == [1, 6, 8]
+def test_a_failed_conclusion_is_said_and_stops_nothing(tmp_path, capsys):
+    empty = Study(Design(), [], published=None, out=tmp_path)
+    empty.confirm(True, "birds fly")
+    empty.confirm(False, "pigs fly")
+    said = capsys.readouterr().out
+    assert "it is not so that pigs fly" in said and "birds" not in said

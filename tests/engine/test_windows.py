@@ -6,7 +6,8 @@ import reference
 from scipy import stats
 
 import knightlib as kl
-from knightlib.engine.windows import allot, sample_windows
+from knightlib.engine.incidence import incidence_of, set_payoffs
+from knightlib.engine.windows import Windows, allot, sample_windows
 from knightlib.model.attacks import encode, stack
 
 
@@ -82,3 +83,22 @@ def test_allot_is_within_one_of_the_expected_counts():
     for rng in range(20):
         counts = np.bincount(allot(weights, 50, np.random.default_rng(rng)), minlength=6)
         assert (np.abs(counts - 50 * weights) < 1).all()
+
+
+@pytest.mark.parametrize("rng", range(4))
+def test_windows_listed_by_node_score_a_set_as_plain_sets_do(rng):
+    random = np.random.default_rng(rng)
+    lists = [random.choice(12, random.integers(5), replace=False) for _ in range(200)]
+    threat = random.random(200) < 0.7
+    windows = Windows(np.cumsum([0, *map(len, lists)]), np.concatenate(lists).astype(np.uint32), threat)
+    sets = np.array([random.choice(np.arange(-1, 12), 3, replace=False) for _ in range(20)], np.int32)
+    expected = [
+        np.mean(
+            [
+                not grown or bool(set(window) & set(monitors))
+                for window, grown in zip(lists, threat, strict=True)
+            ]
+        )
+        for monitors in sets
+    ]
+    assert set_payoffs(incidence_of(windows, 12), sets) == pytest.approx(expected)

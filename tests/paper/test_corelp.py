@@ -1,10 +1,11 @@
 import brute
 import highspy
 import numpy as np
-import pulp
 import pytest
 
 import knightlib as kl
+from knightlib.engine.growing import GrowingProblem
+from knightlib.paper.corelp import CoreLP
 
 
 @pytest.mark.parametrize(
@@ -51,21 +52,40 @@ def test_what_is_no_matrix_is_refused(payoffs):
         kl.core_lp(payoffs)
 
 
+@pytest.mark.parametrize("rng", range(4))
+def test_a_matrix_that_grows_holds_scipys_value_at_every_size(rng):
+    random = np.random.default_rng(rng)
+    payoffs = random.random((20, 20)).round(1 + rng % 2 * 5)  # one digit gives zeros, ties and a steady range
+    core_lp = CoreLP()
+    for rows, columns in 1 + random.integers(2, size=(19, 2)).cumsum(axis=0):
+        part = payoffs[:rows, :columns]
+        value, x, y = core_lp(part)
+        assert [value, (x @ part).min(), (part @ y).max()] == pytest.approx([brute.value(part)] * 3)
+
+
+@pytest.mark.parametrize("large", [1e3, 1e5, 1e7, 1e9, 1e12, 1e15])
+def test_one_huge_column_gives_the_right_value_or_an_error(large):
+    try:
+        assert kl.core_lp([[3, 0, large], [0, 1, large]]).value == pytest.approx(0.75)
+    except ValueError as error:
+        assert large > 1e3 and "too wide a range" in str(error)
+
+
 def test_a_solver_that_answers_another_question_is_caught(monkeypatch):
-    solve = pulp.LpProblem.solve
+    solve = GrowingProblem.solve
 
-    def wrong(problem, solver):
-        first = next(variable for variable in problem.variables() if variable.name == "x0")
-        problem += first >= 0.9, "sabotage"
-        return solve(problem, solver)
+    def wrong(problem):
+        first = next(variable for variable in problem.lp.variables() if variable.name == "x0")
+        problem.add_constraint("sabotage", [(first, 1.0)], ">=", 0.9)
+        solve(problem)
 
-    monkeypatch.setattr(pulp.LpProblem, "solve", wrong)
+    monkeypatch.setattr(GrowingProblem, "solve", wrong)
     with pytest.raises(RuntimeError, match="no equilibrium"):
         kl.core_lp(np.eye(2))
 
 
 def test_a_solver_that_gives_no_answer_is_caught(monkeypatch):
-    monkeypatch.setattr(pulp.LpProblem, "solve", lambda *_: 1)
+    monkeypatch.setattr(GrowingProblem, "solve", lambda _: None)
     with pytest.raises(RuntimeError, match="no equilibrium"):
         kl.core_lp(np.eye(2))
 

@@ -8,7 +8,7 @@ from brute import against, attacker_mix, windows_of
 
 import knightlib as kl
 from knightlib.engine.cover import greedy_cover
-from knightlib.paper.defender_oracle import exact_greedy, oracle_samples
+from knightlib.paper.defender_oracle import exact_greedy, oracle_samples, quick_greedy
 
 
 @pytest.mark.parametrize("rng", range(12))
@@ -116,3 +116,12 @@ def test_knight_samples_the_mix_in_the_same_way(cycling, monkeypatch):
             attacker_oracle=lambda *_: kl.Attack([next(seeds)]),
         )
     assert found.defender.sets() == [({4, 5, 6, 7}, 1)]
+
+
+@pytest.mark.parametrize(("alpha", "best"), [(1, "a"), (2, "b")])
+def test_the_quick_oracle_does_not_watch_outbreaks_that_stay_under_alpha(alpha, best):
+    """The attacker mostly seeds a, which infects nobody."""
+    network = ref.network_of("abc", [("b", "c", 1.0)])
+    mix = kl.AttackerStrategy.from_attacks(network, [kl.Attack(["a"]), kl.Attack(["b"])], weights=[0.8, 0.2])
+    game = kl.Game(network, alpha=alpha, beta=1, k=1)
+    assert quick_greedy(game, mix, np.random.default_rng(0), samples=4096) == {best}

@@ -42,3 +42,34 @@ def test_files_are_the_same_on_every_run(tmp_path, monkeypatch):
 def test_other_tables_are_refused(table):
     with pytest.raises(ValueError, match="sweep"):
         kl.pictures.figure1(table)
+
+
+def caption(figure):
+    return figure.legends[0].get_title().get_text()
+
+
+def test_a_k_keeps_its_colour_whichever_others_are_drawn():
+    def colours(*budgets):
+        legend = kl.pictures.figure1(made_up(budgets=budgets).assign(low=0, high=20)).legends[0]
+        return dict(zip(budgets, (line.get_color() for line in legend.legend_handles), strict=True))
+
+    every = colours(60, 80, 100)
+    assert colours(100)[100] == colours(5, 100)[100] == every[100] and len(set(every.values())) == 3
+
+
+def test_no_bar_reaches_under_a_floor_that_is_proved_for_the_strategy():
+    table = made_up([100], [10], [1, 2])
+    table = table.assign(floor=table.utility, method=["uniform", "coverage"])
+    ax = kl.pictures.figure1(table, margin=0.05).axes[0]
+    lows = [bars[0].get_segments()[0][0, 1] for _, _, bars in ax.containers]
+    assert lows == pytest.approx([0.3, 0.35])
+
+
+def test_algorithm_1_gets_its_value_its_utility_and_a_ring_where_a_bound_is_broken():
+    table = made_up([100], budgets=[1]).sort_values("beta")
+    table = table.assign(method="knight", iterations=7, ceiling=0.6, lp_value=[0.7, 0.5, 0.1])
+    figure = kl.pictures.figure1(table)
+    earned, reported, rings = (list(line.get_ydata()) for line in figure.axes[0].lines)
+    assert earned == pytest.approx([0.3, 0.4, 0.5]) and reported == [0.7, 0.5, 0.1] and rings == [0.7, 0.1]
+    assert "by the paper's Algorithm 1" in caption(figure) and "at most 7 iterations" in caption(figure)
+    assert "default solver" in caption(kl.pictures.figure1(made_up()))

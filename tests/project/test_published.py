@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-
-from knightlib.studies import published
 from knightlib.studies.design import EXPERIMENTS, Design
 from knightlib.studies.study import Study
+
+from knightlib.studies import published
 
 ROOT = Path(__file__).parents[2]
 FIGURES = ROOT / "figures"

@@ -10,28 +10,40 @@ import re
 import subprocess
 import sys
 import zipfile
+from itertools import product
 from pathlib import Path
 
+import pandas as pd
 import pytest
+from knightlib.studies.design import EXPERIMENTS, Design
+from knightlib.studies.study import Study
 
 import knightlib as kl
-from knightlib.released import MOVED
+from knightlib.compat.forwarding import MOVED
 
 ROOT = Path(__file__).parents[2]
-RELEASE = "5e7db4c"
+FIRST, SECOND = "5e7db4c", "a927e86"
 
 
 @pytest.fixture(scope="module")
-def release(tmp_path_factory):
-    command = ["git", "archive", "--format=zip", RELEASE, "notebooks", "knightlib"]
+def releases(tmp_path_factory):
+    return {commit: unpacked(commit, tmp_path_factory.mktemp(commit)) for commit in (FIRST, SECOND)}
+
+
+def unpacked(commit, folder):
+    command = ["git", "archive", "--format=zip", commit, "notebooks", "knightlib", "figures"]
     try:
         archive = subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout
     except (OSError, subprocess.CalledProcessError):
-        pytest.skip(f"this needs git, and a clone that has commit {RELEASE}")
-    folder = tmp_path_factory.mktemp("release")
+        pytest.skip(f"this needs git, and a clone that has commit {commit}")
     zipfile.ZipFile(io.BytesIO(archive)).extractall(folder)
     (folder / "knightlib").rename(folder / "source")  # to be read, and not to be imported
     return folder
+
+
+def source_of(release, module):
+    path = release / "source" / module.replace(".", "/")
+    return path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
 
 
 def run(release, script, *arguments, **variables):
@@ -43,9 +55,15 @@ def run(release, script, *arguments, **variables):
     return done.stdout
 
 
-@pytest.mark.parametrize("number", ["01", "02", "03", "05"])
-def test_a_released_notebook_runs_unchanged(release, number, tmp_path):
-    run(release, "run.py", number, "profile=quick", f"out={tmp_path}")
+@pytest.mark.parametrize(
+    ("commit", "number"),
+    [
+        *product([FIRST], ["01", "02", "03", "05"]),
+        *product([SECOND], ["01", "02", "03", "04", "05", "06", "07"]),
+    ],
+)
+def test_a_released_notebook_runs_unchanged(releases, commit, number, tmp_path):
+    run(releases[commit], "run.py", number, "profile=quick", f"out={tmp_path}")
     (executed,) = tmp_path.glob("*.ipynb")
     outputs = [
         output for cell in json.loads(executed.read_bytes())["cells"] for output in cell.get("outputs", [])
@@ -53,7 +71,57 @@ def test_a_released_notebook_runs_unchanged(release, number, tmp_path):
     assert any("image/png" in output.get("data", {}) for output in outputs)
 
 
-def test_the_released_planner_runs_unchanged(release, tmp_path):
+def test_the_results_that_a_release_wrote_open_whole(releases, tmp_path, monkeypatch):
+    figures = releases[SECOND] / "figures"
+    monkeypatch.setattr(Study, "_compute", lambda *_: pytest.fail("a result was not found"))
+    study = Study(Design(), EXPERIMENTS, published=figures, out=tmp_path)
+    for name in EXPERIMENTS:
+        table = pd.read_csv(tmp_path / f"{name}.csv")
+        pd.testing.assert_frame_equal(pd.read_csv(figures / f"{name}.csv")[table.columns], table)
+    portraits = study.portraits()
+    assert len(portraits) == 96
+    for (_, beta, k), portrait in portraits.items():
+        assert len(portrait.defender.draw(0)) == k and len(portrait.window) <= beta
+
+
+def test_sweep_finds_the_results_that_a_release_wrote(releases, monkeypatch):
+    monkeypatch.setenv("KNIGHTLIB_DATA", "")
+    figures, network = releases[SECOND] / "figures", kl.datasets.gnutella(missing="defer")
+    game = {"alpha": 0.1, "beta": 100, "k": 60, "published": figures}
+    with pytest.warns(UserWarning, match="made by other code"):
+        grid = kl.sweep(network, **game | {"k": [60, 80, 100]}, details=True)
+        reruns = kl.sweep(network, **game, runs=8)
+        scaled = kl.sweep(network.scaled(0.7), **game)
+    for table, name, rows in (
+        (grid, "figure1", "alpha == 812 and beta == 100"),
+        (reruns, "reruns", "k == 60"),
+        (scaled, "scale-scan", "alpha == 812 and scale == 0.7"),
+    ):
+        saved = pd.read_csv(figures / f"{name}.csv").query(rows)
+        assert table.utility.tolist() == pytest.approx(saved.utility.tolist(), abs=1e-6)
+    for change in ({"sensitivity": 0.5}, {"method": "knight"}, {"effort": 0.5}, {"rng": 8}):
+        with pytest.raises(kl.datasets.DataUnavailable):
+            kl.sweep(network, **game | change)
+
+
+def test_the_published_tables_keep_their_columns(releases):
+    for path in (releases[SECOND] / "figures").glob("*.csv"):
+        assert set(pd.read_csv(path)) <= set(pd.read_csv(ROOT / "figures" / path.name)), path.name
+    for name in (
+        "figure1.csv",
+        "claims.csv",
+        "effects.csv",
+        "sensitivity.csv",
+        "baselines.csv",
+        "reruns.csv",
+    ):
+        assert set(pd.read_csv(releases[FIRST] / "figures" / name)) <= set(
+            pd.read_csv(ROOT / "figures" / name)
+        )
+
+
+@pytest.mark.parametrize("commit", [FIRST, SECOND])
+def test_the_released_planner_runs_unchanged(releases, commit, tmp_path):
     (tmp_path / "ring.csv").write_text("source,target\na,b\nb,c\nc,a\n")
     game = {
         "K": "1",
@@ -66,15 +134,20 @@ def test_the_released_planner_runs_unchanged(release, tmp_path):
         "JOBS": "1",
     }
     # By hand: half of the outbreaks spread, and then cover two of the three nodes.
-    assert "83.3%" in run(release, "plan.py", NETWORK=str(tmp_path / "ring.csv"), OUT=str(tmp_path), **game)
+    game |= {"NETWORK": str(tmp_path / "ring.csv"), "OUT": str(tmp_path)}
+    if commit == FIRST:
+        said = run(releases[commit], "plan.py", **game)
+    else:
+        said = run(releases[commit], "plan.py", *(f"{name}={value}" for name, value in game.items()))
+    assert "83.3%" in said
     assert kl.load_solution(tmp_path / "plan.json").utility.value == pytest.approx(1 - 0.5 / 3)
 
 
 @pytest.mark.parametrize("name", MOVED)
-def test_a_forwarded_path_has_every_function_and_class_that_it_had(release, name):
-    path = release / "source" / name.replace(".", "/")
-    tree = ast.parse((path / "__init__.py" if path.is_dir() else path.with_suffix(".py")).read_bytes())
-    defined = {node.name for node in tree.body if isinstance(node, ast.FunctionDef | ast.ClassDef)}
+def test_a_forwarded_path_has_every_function_and_class_that_it_had(releases, name):
+    paths = [path for folder in releases.values() if (path := source_of(folder, name)).exists()]
+    nodes = [node for path in paths for node in ast.parse(path.read_bytes()).body]
+    defined = {node.name for node in nodes if isinstance(node, ast.FunctionDef | ast.ClassDef)}
     module = importlib.import_module(f"knightlib.{name}")
     assert defined and not [x for x in defined if not x.startswith("_") and not hasattr(module, x)]
 
@@ -84,7 +157,8 @@ def test_a_path_that_never_was_is_still_an_error():
         importlib.import_module("knightlib.pictures.nothing")
 
 
-def test_every_released_name_keeps_its_arguments_and_their_defaults(release):
+@pytest.mark.parametrize(("commit", "index", "names"), [(FIRST, "__init__.py", 22), (SECOND, "core.py", 20)])
+def test_every_released_name_keeps_its_arguments_and_their_defaults(releases, commit, index, names):
     def check(old, new):
         now = inspect.signature(new).parameters
         positional = [x.arg for x in old.args.args if x.arg not in ("self", "cls")]
@@ -94,13 +168,10 @@ def test_every_released_name_keeps_its_arguments_and_their_defaults(release):
             if isinstance(default, ast.Constant):
                 assert now[argument.arg].default == default.value
 
-    source, checked = release / "source", set()
-    for line in ast.parse((source / "__init__.py").read_bytes()).body:
+    checked = set()
+    for line in ast.parse((releases[commit] / "source" / index).read_bytes()).body:
         if isinstance(line, ast.ImportFrom) and line.module not in (None, "model"):
-            path = source / line.module.replace(".", "/")
-            tree = ast.parse(
-                (path / "__init__.py" if path.is_dir() else path.with_suffix(".py")).read_bytes()
-            )
+            tree = ast.parse(source_of(releases[commit], line.module).read_bytes())
             for node in tree.body:
                 if getattr(node, "name", None) in {alias.name for alias in line.names}:
                     checked.add(node.name)
@@ -111,4 +182,4 @@ def test_every_released_name_keeps_its_arguments_and_their_defaults(release):
                         public = isinstance(member, ast.FunctionDef) and not re.match("_[a-z]", member.name)
                         if public and callable(found := getattr(thing, member.name)):
                             check(member, found)
-    assert len(checked) == 22
+    assert len(checked) == names

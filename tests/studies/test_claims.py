@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from knightlib.studies import claims, findings
+from knightlib.studies import claims, findings, tables
 
 GRID = {"alpha": [100, 150, 200], "beta": [10, 20, 30], "k": [1, 2, 3]}
 
@@ -96,3 +96,38 @@ def test_changes_from_a_reference():
     assert found.matters.tolist() == ["yes", "no", "no", "unclear", "yes"]
     assert found.change_high[0] == pytest.approx(-0.1 + 1.959964 * 0.005 * 2**0.5)
     assert "0.02: **1**. Surely higher: **5**" in findings.alpha_range(found)
+
+
+def test_the_margin_of_a_run_by_hand():
+    """The standard deviation is 0.01, and Student's t for 2 degrees of freedom is 4.303."""
+    assert claims.run_margin(pd.DataFrame({"utility": [0.59, 0.6, 0.61]})) == pytest.approx(0.04303, abs=1e-5)
+
+
+def test_an_outbreak_of_exactly_alpha_counts_as_reaching_it():
+    sizes = pd.DataFrame({"attack": "a", "size": [9, 10, 19, 20], "outbreaks": [1, 2, 4, 8]})
+    assert tables.endings(sizes, 10, 20).loc["a"].tolist() == [1, 6, 8]
+
+
+def test_paired_changes_by_hand():
+    """The changes are 0.1, 0.2 and 0.3, so the half-width is 4.303 × 0.1 / √3."""
+    table = pd.DataFrame({"alpha": [9, 9, 9, 1, 1, 1], "beta": [1, 2, 3] * 2, "k": 1})
+    found = claims.paired(table.assign(x=[0.6, 0.3, 0.5, 0.5, 0.1, 0.2]), "x", "alpha")
+    assert found.tolist() == pytest.approx([3, 0.2, 0.2 - 0.2484, 0.2 + 0.2484], abs=1e-4)
+
+
+def test_variants_are_measured_from_the_mean_of_the_runs():
+    def games(*utilities):
+        return pd.DataFrame(dict.fromkeys(["utility", "low", "high", "ceiling", "greedy", "gap"], utilities))
+
+    found = claims.changes_from_mean(
+        games(0.58, 0.6, 0.62), games(0.3).assign(varied="ties", value="attacker")
+    )
+    assert found.varied.tolist() == ["reference", "ties"] and found.change.tolist() == pytest.approx(
+        [0, -0.3]
+    )
+
+
+def test_convergence_asks_all_three_values_to_agree():
+    games = pd.DataFrame({"n": 8, "c1": [1, 2, 3], "lp_value": 0.5})
+    games = games.assign(utility=[0.49, 0.46, 0.5], greedy=[0.51, 0.5, 0.55])
+    assert tables.convergence(games).loc[8].tolist() == ["yes (0.020)", "no (0.040)", "no (0.050)"]

@@ -15,6 +15,7 @@ import pytest
 from reference import network_of
 
 import knightlib as kl
+from knightlib import compiled
 from knightlib.scalable import auto
 from knightlib.sweeps import cache, tasks, workers
 from knightlib.sweeps import sweep as module
@@ -122,10 +123,31 @@ def test_an_edit_makes_the_cache_miss_only_in_a_package_that_decides_results(
     shutil.copytree(Path(kl.__file__).parent, copy, ignore=shutil.ignore_patterns("__pycache__"))
     with (copy / f"{edited}.py").open("a") as stream:
         stream.write("EDITED = True\n")
-    later = runpy.run_path(str(copy / "sweeps" / "cache.py"), run_name="knightlib.sweeps.later")
-    monkeypatch.setattr(cache, "code_version", later["code_version"])
+    monkeypatch.setattr(cache, "code_version", version_in(copy, monkeypatch))
     kl.sweep(CHAIN, **TINY, cache=tmp_path / "games")
     assert len(solved) == (4 if edited in DECIDING else 2)
+
+
+def version_in(library, monkeypatch):
+    """The function `code_version` of a copy of the library."""
+    monkeypatch.setattr(compiled, "__file__", str(library / "compiled.py"))
+    return runpy.run_path(str(library / "sweeps" / "cache.py"), run_name="knightlib.sweeps.later")[
+        "code_version"
+    ]
+
+
+def test_what_jupyter_editors_and_macos_leave_behind_is_no_code(tmp_path, monkeypatch):
+    copy = tmp_path / "knightlib"
+    shutil.copytree(Path(kl.__file__).parent, copy, ignore=shutil.ignore_patterns("__pycache__"))
+    kernels = compiled._kernel_version()
+    (copy / "engine" / ".ipynb_checkpoints").mkdir(exist_ok=True)
+    shutil.copy(
+        copy / "engine" / "spread.py", copy / "engine" / ".ipynb_checkpoints" / "spread-checkpoint.py"
+    )
+    (copy / "paper" / "._knight.py").write_bytes(b"\x00\x05\x16\x07")
+    (copy / "paper" / ".#knight.py").symlink_to("nowhere")
+    assert version_in(copy, monkeypatch)() == cache.code_version()
+    assert compiled._kernel_version.__wrapped__() == kernels
 
 
 def test_the_code_version_is_the_same_in_every_python():
@@ -155,7 +177,7 @@ def test_a_damaged_entry_is_solved_again(spoil, tmp_path, solved):
     path = next(tmp_path.iterdir())
     path.write_text(spoil(path.read_text()))
     assert kl.sweep(CHAIN, **TINY, cache=tmp_path).equals(table)
-    assert len(solved) == 3 and json.loads(path.read_text())["row"]["k"] == 1
+    assert len(solved) == 3 and json.loads(path.read_text())["row"]["rows"][0]["k"] == 1
 
 
 def test_a_cache_that_cannot_be_written_loses_no_result(tmp_path):
