@@ -46,9 +46,7 @@ _CONTENTS = {
 def _add_contents(_: Any, name: str, source: list[str]) -> None:
     """The README gets its table of contents here, where readers of the repository do not see it."""
     for caption, pages in _CONTENTS.items() if name == root_doc else ():
-        source[0] += "\n".join(
-            ["\n```{toctree}", ":hidden:", f":caption: {caption}", "", *pages, "```\n"]
-        )
+        source[0] += "\n".join(["\n```{toctree}", ":hidden:", f":caption: {caption}", "", *pages, "```\n"])
 
 
 def _fold_code(_: Any, page: nodes.document, name: str) -> None:

@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import multiprocessing
 import warnings
 from collections.abc import Callable
 from functools import cache
@@ -12,8 +13,12 @@ import numba
 import numpy as np
 from numba import extending
 from numba.core.caching import FunctionCache
+from tqdm import tqdm
+
+from .progress import screen
 
 F = TypeVar("F", bound=Callable[..., Any])
+_COMPILING = "Compiling, which takes about a minute. The result is kept for later runs.\n"
 _INNER = {"_nrt": False, "no_cpython_wrapper": True}
 # Casts for compiled code, where they give plain numbers. They spare a routine one more specialisation.
 int64: Callable[[Any], int] = np.int64  # type: ignore[assignment]
@@ -44,9 +49,19 @@ def _kernel_version() -> str:
 
 
 class _Cache(FunctionCache):
-    """numba's cache, except that a kernel which cannot be written down still runs."""
+    """numba's cache. It says when compiling begins, and a kernel which cannot be written down still runs."""
 
+    announced = False
     warned = False
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        found = super().load_overload(sig, target_context)
+        if found is None and not _Cache.announced:
+            _Cache.announced = True
+            is_worker = multiprocessing.parent_process() is not None
+            if not is_worker and (stream := screen()) is not None:
+                tqdm.write(_COMPILING, file=stream, end="")
+        return found
 
     def save_overload(self, sig: Any, data: Any) -> None:
         try:

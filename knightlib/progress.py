@@ -12,17 +12,23 @@ from tqdm import tqdm
 _MEASURED, _OPEN_ENDED = "{desc} {percentage:3.0f}%|{bar:20}| {elapsed}", "{desc} | {elapsed}"
 
 
+def screen() -> Any:
+    """A stream to the notebook or the terminal. None in a log, or if KNIGHTLIB_PROGRESS is 0."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    stream = _Display() if hasattr(shell, "kernel") else sys.stderr
+    is_watched = stream is not None and stream.isatty()
+    return stream if is_watched and os.environ.get("KNIGHTLIB_PROGRESS") != "0" else None
+
+
 class Progress:
     """Call it with what is going on and, where that is known, the share of it that is done.
 
-    Nothing shows in the first `delay` seconds, in a log, or if KNIGHTLIB_PROGRESS is 0.
+    Nothing shows in the first `delay` seconds, or where there is no `screen`.
     """
 
     def __init__(self, wanted: bool, delay: float = 2) -> None:
-        shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-        stream: Any = _Display() if hasattr(shell, "kernel") else sys.stderr
         self._bar = None
-        if wanted and os.environ.get("KNIGHTLIB_PROGRESS") != "0" and stream is not None and stream.isatty():
+        if wanted and (stream := screen()) is not None:
             self._bar = tqdm(total=1, file=stream, delay=delay, mininterval=0.3, miniters=0, leave=False)
 
     @property

@@ -25,7 +25,7 @@ import papermill
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 
-from knightlib.command.options import as_number
+from knightlib.command.options import OPTIONS, as_number, value_of
 from knightlib.model.datasets import DataUnavailable, gnutella
 from knightlib.model.files import write_atomically
 from knightlib.sweeps import published
@@ -111,6 +111,13 @@ def typed(name: str, text: str, default: Any) -> Any:
     if default is None:
         return text
     raise ValueError(f"{name}={text!r}: give a number.")
+
+
+def _parsed(notebook: Path, name: str, text: str) -> Any:
+    """The planner's notebook reads its options as `knightlib plan` does."""
+    if notebook.stem == PLANNER and name in {"network", *OPTIONS} and text.lower() != "none":
+        return value_of(name, text, name)
+    return typed(name, text, defaults(notebook)[name])
 
 
 def execute(
@@ -226,7 +233,7 @@ def main(arguments: Sequence[str]) -> None:
         runs[path] = {}
         if profile == "quick":
             runs[path] |= {"profile": profile} if "profile" in known else QUICK.get(path.stem, {})
-        runs[path] |= {name: typed(name, text, known[name]) for name, text in given.items() if name in known}
+        runs[path] |= {name: _parsed(path, name, text) for name, text in given.items() if name in known}
     if not runs:
         raise ValueError(f"No notebook has all of the parameters {', '.join(sorted(changed))}.")
 

@@ -2,14 +2,12 @@
 
 import difflib
 from collections.abc import Mapping, Sequence
+from importlib import import_module
 from typing import Any
 
-from .options import OPTIONS, gathered, value_of, warn
+from .options import OPTIONS, gathered, warn
 
 KNOWN = ["NETWORK", *(name.upper() for name in OPTIONS)]
-# The first release took these from the environment. The rest have names that other programs use too freely.
-_AMBIENT = """NETWORK P K ALPHA BETA C1 C2 ADJUST TIES MODEL DIRECTED SOURCE TARGET MONITORS CANDIDATES
-ENTRY_POINTS GOAL PERIODS EFFORT RNG JOBS OUT"""
 
 
 def parse(assignments: Sequence[str], environment: Mapping[str, str]) -> dict[str, Any]:
@@ -24,26 +22,13 @@ def parse(assignments: Sequence[str], environment: Mapping[str, str]) -> dict[st
         raise ValueError(f"make plan has no variable {name}.{hint} Choose from {', '.join(KNOWN)}.")
     given = {name.lower(): gathered(name.lower(), texts, name) for name, texts in typed.items()}
     ambient = {name: text for name, text in environment.items() if name not in typed}
-    for name, text in sorted(ambient.items()):
-        if name in _AMBIENT.split():
-            given |= _from_environment(name, text, "NETWORK" in ambient, "NETWORK" in typed)
+    released = import_module("..compat.environment", __package__)
+    for name in sorted(ambient):
+        if name in released.NAMES:
+            given |= released.option(name, ambient, typed)
         elif name in KNOWN:
             warn(f"{name} is set in the environment, and is not used: write it after `make plan`.")
         else:
             for near in difflib.get_close_matches(name.upper(), set(KNOWN) - environment.keys(), 1, 0.85):
                 warn(f"{name} is set, but is not used. Did you mean {near}?")
     return given
-
-
-def _from_environment(name: str, text: str, with_network: bool, network_typed: bool) -> dict[str, Any]:
-    """A value that makes no sense here is another program's, unless NETWORK came from there too."""
-    try:
-        if name in ("DIRECTED", "SOURCE", "TARGET") and not (with_network or network_typed):
-            raise ValueError(f"{name} says how to read a file, but no NETWORK was given.")
-        return {name.lower(): value_of(name.lower(), text, name)}
-    except ValueError as error:
-        misspelt = difflib.get_close_matches(text.lower(), ["independent", "repeated"])
-        if with_network and (name != "MODEL" or misspelt):
-            raise
-        warn(f"{error} It is set in the environment, perhaps for another program, and is not used.")
-        return {}

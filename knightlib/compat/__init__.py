@@ -1,1 +1,1 @@
-"""What only copies of earlier notebooks and scripts still call. The rest of the library never uses it."""
+"""What only notebooks, scripts and files from earlier releases need. It is loaded when one is met."""

@@ -380,7 +380,8 @@ def locate(network: Network, name: str, nodes: Iterable[Hashable]) -> Array:
 
 def find_arc(network: Network, source: Hashable, target: Hashable) -> int:
     """The position of the arc between two labels."""
-    u, v = (locate(network, "edges", [end])[0] for end in (source, target))
+    known = network._position
+    u, v = (known[end] if end in known else locate(network, "edges", [end])[0] for end in (source, target))
     first, last = network.starts[u : u + 2]
     arc = int(first + np.searchsorted(network.targets[first:last], v))
     if arc == last or network.targets[arc] != v:

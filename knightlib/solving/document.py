@@ -2,10 +2,10 @@
 
 import hashlib
 import json
+from importlib import import_module
 from typing import Any
 
 from ..model.network import Network
-from . import version1
 
 FORMAT, VERSION = "knightlib-plan", 3
 RESTORE = "restore it from a copy, or solve the game again."
@@ -39,8 +39,10 @@ def from_text(text: bytes, network: Network | None) -> dict[str, Any]:
         document = _by_value(text)
     if _is_intact(document):
         return document
-    if version == 1 and (original := version1.as_written(text, network, _is_intact)):
-        return original
+    if version == 1:
+        repair = import_module("..compat.version1", __package__)
+        if original := repair.as_written(text, network, _is_intact):
+            return original
     raise ValueError(f"The plan is damaged or was edited (its checksum does not match): {RESTORE}")
 
 

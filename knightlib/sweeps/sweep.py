@@ -182,7 +182,7 @@ def solve_games(
     described = zip(networks, results[len(tasks) :], strict=True)
     nodes = {network: node_table(network, result) for network, result in described if result}
 
-    rows = {}  # by the place of the task, so that a game which is left out shifts no other
+    rows: dict[int, Row] = {}  # by the place of the task, so that a game which is left out shifts no other
     for place, task in enumerate(tasks):
         if (result := results[place]) is None:
             continue

@@ -29,9 +29,9 @@ FLOORS = [
     "pictures",
     "studies",
     "planner",
-    "compat",
     "core",
     "command",
+    "compat",
     "__main__",
 ]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]

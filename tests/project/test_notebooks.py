@@ -129,3 +129,11 @@ def test_bad_arguments_are_refused(arguments, message):
 )
 def test_values_are_typed(text, default, value):
     assert repr(RUN["typed"]("x", text, default)) == repr(value)
+
+
+def test_the_planners_notebook_takes_options_as_the_command_does(tmp_path):
+    (tmp_path / "ring.csv").write_text("source,target\n1,2\n2,3\n3,1\n")
+    game = ["k=1", "alpha=2", "beta=2", "c1=1", "c2=0", "p=10%", "p_range=0.05,0.3", "monitors=3", "jobs=1"]
+    RUN["main"](["04", f"network={tmp_path / 'ring.csv'}", *game, f"out={tmp_path / 'out'}"])
+    # By hand: an outbreak that starts on 1 spreads one time in ten, and its window misses node 3.
+    assert "90.0%" in (tmp_path / "out" / "report.html").read_text("utf-8")

@@ -17,7 +17,7 @@ import numpy as np
 
 from ..model.checks import is_number
 from ..model.network import Network
-from .packing import EXACT
+from ..solving.packing import EXACT
 
 _FLOATS = {"value", "low", "high", "floor", "ceiling", "lp_value", "weight", "chances", "p", "values"}
 _COUNTS = ("iteration", "updates", "sets", "attacks")  # the columns of a history that hold ints
