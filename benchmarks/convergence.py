@@ -1,8 +1,9 @@
 """Where Algorithm 1 converges: on generated networks by size and number of seeds, and on two real ones.
 
 Each generated network gets 24 games over α, β and k, and passes if nine in ten converge. For each number of
-seeds, the networks are tried from the largest down, until one passes. The games are of two kinds: some are
-Figure 1's, and others have longer windows and fewer monitors. β and k shrink with √n, which keeps the floors.
+seeds, the networks are tried from the largest down, until one passes in which the defender does not nearly
+always win. The games are of two kinds: some are Figure 1's, and others have longer windows and fewer
+monitors. β and k shrink with √n, which keeps the floors.
 """
 
 import itertools
@@ -17,13 +18,14 @@ from knightlib.studies.claims import has_converged
 from .common import head, network, row
 
 ITERATIONS = 250
-NODES = (512, 256, 128, 64)
+NODES = (2048, 1024, 512, 256, 128, 64)
 # β and k for a network of Gnutella's size, and the numbers of seeds that are tried.
 KINDS = {
     "long windows": ((100, 150, 200, 300), (20, 30, 40), (2, 3, 5)),
     "Figure 1's": ((50, 100, 150, 200), (60, 80, 100), (2,)),
 }
 MOST_FAILURES = 2  # of 24
+EASY = 0.9  # a utility that is nearly always a win
 REAL = {
     "USAir97.net": {"alpha": 60, "beta": 20, "k": 8, "c1": 3, "c2": 5},
     "Cogentco.graphml": {"alpha": 40, "beta": 15, "k": 10, "c1": 5, "c2": 10},
@@ -31,14 +33,15 @@ REAL = {
 
 
 def main() -> None:
-    head("games", "c1", "nodes", "games tried", "not converged", "median iterations")
+    head("games", "c1", "nodes", "games tried", "not converged", "lowest utility")
     for kind, (windows, budgets, seeds) in KINDS.items():
         for c1 in seeds:
             for nodes in NODES:
                 table = _until_it_fails(nodes, c1, windows, budgets)
                 failures = (~has_converged(table)).sum()
-                row(kind, c1, nodes, len(table), failures, f"{table['iterations'].median():.0f}")
-                if failures <= MOST_FAILURES:
+                lowest = table["utility"].min()
+                row(kind, c1, nodes, len(table), failures, lowest)
+                if failures <= MOST_FAILURES and lowest < EASY:
                     break
 
     print()

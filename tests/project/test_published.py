@@ -1,4 +1,4 @@
-"""The results in figures/ are those of today's code, and the README quotes them."""
+"""The results in figures/ are those of today's code, the notebooks open on them, and the README quotes them."""
 
 import json
 import runpy
@@ -6,49 +6,74 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from knightlib.studies.design import EXPERIMENTS, Design
-from knightlib.studies.study import Study
 
-from knightlib.studies import published
+import knightlib as kl
+from knightlib.sweeps import published
+from knightlib.sweeps.cache import solver_hash
 
 ROOT = Path(__file__).parents[2]
 FIGURES = ROOT / "figures"
+RUN = runpy.run_path(str(ROOT / "notebooks" / "run.py"))
+TABLES = {
+    "02-figure-1": "figure1 figure1-knight nodes reruns",
+    "03-replication": "alpha-runs baselines claims effects outbreak-sizes scale-scan scale-sizes sensitivity",
+    "07-algorithm-1": "default-work effects-small figure1-small knight-boundary knight-iterations "
+    "knight-panel knight-sizes",
+}
+
+
+@pytest.fixture(autouse=True)
+def _without_data(monkeypatch):
+    monkeypatch.setenv("KNIGHTLIB_DATA", "")
+    monkeypatch.setenv("KNIGHTLIB_PROGRESS", "0")
+
+
+def table(name):
+    return pd.read_csv(FIGURES / f"{name}.csv")
+
+
+def warnings_of(name, **parameters):
+    executed = RUN["execute"](ROOT / "notebooks" / f"{name}.ipynb", None, parameters)
+    outputs = [output for cell in executed.cells for output in cell.get("outputs", [])]
+    return [output.text for output in outputs if output.get("name") == "stderr"]
 
 
 def test_they_were_made_by_todays_code():
     made_by = {entry.code for entry in published.read(published.files_in(FIGURES)).values()}
-    assert made_by == {published.code_hash()}, "code that decides results has changed: run `make figures`"
+    assert made_by == {solver_hash()}, "code that decides results has changed: run `make figures`"
 
 
-def test_they_cover_every_experiment_and_agree_with_the_tables(tmp_path, monkeypatch):
-    monkeypatch.setattr(Study, "_compute", lambda *_: pytest.fail("a result is missing: run `make figures`"))
-    study = Study(Design(), EXPERIMENTS, published=FIGURES, out=tmp_path)
-    for name in EXPERIMENTS:
-        table = pd.read_csv(tmp_path / f"{name}.csv")
-        pd.testing.assert_frame_equal(pd.read_csv(FIGURES / f"{name}.csv")[table.columns], table)
-    portraits = study.portraits()
-    assert len(portraits) == 96
-    for (_, beta, k), portrait in portraits.items():
-        assert len(portrait.defender.draw(0)) == k and len(portrait.window) <= beta
+@pytest.mark.parametrize("name", TABLES)
+def test_a_notebook_opens_on_them_without_data_and_writes_the_same_tables_elsewhere(name, tmp_path):
+    assert RUN["defaults"](ROOT / "notebooks" / f"{name}.ipynb")["out"] == "../out/lab"
+    assert not warnings_of(name, out=str(tmp_path))
+    assert not published.files_in(tmp_path), "a result was computed: run `make figures`"
+    assert {path.stem for path in tmp_path.glob("*.csv")} == set(TABLES[name].split())
+    for path in tmp_path.glob("*.csv"):
+        pd.testing.assert_frame_equal(pd.read_csv(path), table(path.stem))
 
 
-@pytest.mark.parametrize("name", ["02-figure-1", "03-replication", "07-algorithm-1"])
-def test_a_notebook_opens_on_them_without_data_and_writes_elsewhere(name, tmp_path, monkeypatch):
-    monkeypatch.setenv("KNIGHTLIB_DATA", "")
-    monkeypatch.setenv("KNIGHTLIB_PROGRESS", "0")
-    script, notebook = (
-        runpy.run_path(str(ROOT / "notebooks" / "run.py")),
-        ROOT / "notebooks" / f"{name}.ipynb",
-    )
-    assert script["defaults"](notebook)["out"] == "../out/lab"
-    text = json.dumps(script["execute"](notebook, None, {"out": str(tmp_path)}))
-    assert "computed nothing" in text and "WARNING" not in text
+def test_a_further_window_without_data_keeps_the_published_games(tmp_path):
+    said = warnings_of("02-figure-1", alpha=[0.1], beta=[50, 100, 125], k=[60], out=str(tmp_path))
+    assert "need the network's file: alpha=812 beta=125 k=60. " in json.dumps(said)
+    assert "KNIGHTLIB_DATA" in json.dumps(said) and not published.files_in(tmp_path)
+    for name in ("figure1", "figure1-knight"):
+        kept = table(name).query("alpha == 812 and beta in (50, 100) and k == 60")
+        assert pd.read_csv(tmp_path / f"{name}.csv").utility.tolist() == kept.utility.tolist()
+
+
+def test_every_game_of_figure_1_has_its_strategy_and_both_solvers():
+    default, knight = table("figure1"), table("figure1-knight")
+    grid = {name: default[name].unique().tolist() for name in ("alpha", "beta", "k")}
+    games = kl.sweep(kl.datasets.gnutella(missing="defer"), **grid, details=True, published=FIGURES)
+    assert len(games) == 96
+    for game in games.itertuples():
+        assert len(game.portrait.defender.draw(0)) == game.k and len(game.portrait.window) <= game.beta
+    assert list(knight) == [*default, "iterations"] and knight[list(grid)].equals(default[list(grid)])
+    assert (knight.method == "knight").all() and (knight.iterations >= 100).all()
 
 
 def test_the_readme_quotes_them():
-    def table(name):
-        return pd.read_csv(FIGURES / f"{name}.csv")
-
     effects, varied = table("effects").set_index("factor"), table("sensitivity").set_index("value").utility
     last, default = table("knight-iterations").iloc[-1], table("default-work").iloc[-1]
     scan = table("scale-scan").query("scale == 0.7").utility.tolist()
