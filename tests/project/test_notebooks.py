@@ -43,10 +43,14 @@ def test_the_quick_profile(tmp_path):
     done = make("figures", "PROFILE=quick", f"OUT={out}")
     assert done.returncode == 0, done.stderr
     assert committed() == before
-    assert "NOT the paper's network" in done.stdout and "/9] alpha=" in done.stdout
+    assert "NOT the paper's network" in done.stdout and "/8] alpha=" in done.stdout
     assert {path.name for path in out.glob("figure1*")} == {
-        "figure1-quick.csv",
-        *(f"figure1-stand-in.{x}" for x in ("csv", "pdf", "png")),
+        *(f"figure1-both-stand-in.{x}" for x in ("pdf", "png")),
+        *(
+            f"figure1-{x}.{y}"
+            for x in ("stand-in", "knight-stand-in", "small-quick")
+            for y in ("csv", "pdf", "png")
+        ),
     }
     table = pd.read_csv(out / "figure1-stand-in.csv")
     assert len(table) == 8 and set(table.alpha) == {812, 2029}
@@ -58,7 +62,8 @@ def test_the_quick_profile(tmp_path):
     assert [path.name[:2] for path in notebooks] == ["01", "02", "03", "05", "06", "07"]
     for path in notebooks:
         assert any("image/png" in output.get("data", {}) for output in assert_tidy(path))
-    assert "loaded none of the published" in json.dumps(assert_tidy(notebooks[2])[0])
+    by_knight = pd.read_csv(out / "figure1-knight-stand-in.csv")
+    assert by_knight.floor.equals(table.floor) and (by_knight.iterations == 3).all()
 
 
 def test_two_runs_write_the_same_bytes_whatever_kernel_is_installed(tmp_path):
@@ -67,12 +72,21 @@ def test_two_runs_write_the_same_bytes_whatever_kernel_is_installed(tmp_path):
     spec.write_text(json.dumps({"argv": ["false"], "display_name": "other", "language": "python"}))
     out, written = tmp_path / "out", []
     for cache in "ab":
-        variables = ["ALPHA=0.1", "BETA=20", "K=5", "C1=2", "EFFORT=1e-3", f"OUT={out}"]
+        variables = [
+            "ALPHA=0.1",
+            "BETA=20",
+            "K=5",
+            "C1=2",
+            "EFFORT=1e-3",
+            "RUNS=2",
+            "ITERATIONS=2",
+            f"OUT={out}",
+        ]
         environment = {"JUPYTER_PATH": str(tmp_path / "jupyter"), "KNIGHTLIB_CACHE": str(tmp_path / cache)}
         done = make("figure1", *variables, **environment)
         assert "/2] alpha=812 beta=20 k=5" in done.stdout, done.stderr
         written.append({path.name: path.read_bytes() for path in out.rglob("*.*")})
-    assert written[0] == written[1] and len(written[0]) == 7
+    assert written[0] == written[1] and len(written[0]) == 14
 
 
 def test_braces_in_the_checkouts_path_and_a_long_tmpdir(tmp_path):
@@ -81,10 +95,20 @@ def test_braces_in_the_checkouts_path_and_a_long_tmpdir(tmp_path):
     shutil.copy(ROOT / "Makefile", checkout)
     (checkout / "knightlib").symlink_to(ROOT / "knightlib")
     temporary.mkdir()
-    variables = ["ALPHA=0.1", "BETA=20,30", "K=5", "C1=2", "EFFORT=1e-3", "JOBS=2"]
+    variables = [
+        "ALPHA=0.1",
+        "BETA=20,30",
+        "K=5",
+        "C1=2",
+        "EFFORT=1e-3",
+        "JOBS=2",
+        "METHOD=knight",
+        "ITERATIONS=2",
+    ]
     done = make("-C", checkout, "figure1", *variables, TMPDIR=str(temporary))
     assert done.returncode == 0, done.stderr
-    assert pd.read_csv(checkout / "out" / "custom" / "figure1-stand-in.csv").beta.tolist() == [20, 30]
+    (written,) = checkout.glob("out/custom/*.csv")
+    assert written.name == "figure1-knight-stand-in.csv" and pd.read_csv(written).beta.tolist() == [20, 30]
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)

@@ -1,4 +1,4 @@
-"""The results in figures/ are those of today's code, the notebooks open on them, and the README quotes them."""
+"""The results in figures/ are today's code's, the notebooks open on them, and the README quotes them."""
 
 import json
 import runpy
@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import knightlib as kl
+from knightlib.studies.claims import has_converged
 from knightlib.sweeps import published
 from knightlib.sweeps.cache import solver_hash
 
@@ -77,15 +78,20 @@ def test_the_readme_quotes_them():
     effects, varied = table("effects").set_index("factor"), table("sensitivity").set_index("value").utility
     last, default = table("knight-iterations").iloc[-1], table("default-work").iloc[-1]
     scan = table("scale-scan").query("scale == 0.7").utility.tolist()
+    sizes, pairs, small = table("outbreak-sizes"), table("alpha-runs").iloc[0], table("figure1-small")
+    between = sizes.query("812 <= size < 2029").outbreaks.sum()
     quotes = [
         f"{effects.effect['beta']:+.2f} on average from β = 25 to 400",
         f"{effects.effect['k']:+.2f} on average from k = 60 to 100",
-        f"{effects.effect['alpha']:z.3f} (95%: {effects.low['alpha']:+.3f} to {effects.high['alpha']:+.3f})",
+        f"Of {sizes.outbreaks.sum():,} outbreaks, {between} end between",
+        f"over {pairs.pairs} independent pairs its value changes by {pairs['mean change']:+.3f} "
+        f"(95%: {pairs.low:+.3f} to {pairs.high:+.3f})",
         f"from {scan[0]:.2f} to {scan[1]:.2f}",
-        f"After {last.iteration:.0f} iterations and {last.seconds / default.seconds:.0f} times the work",
-        f"reports {last.lp_value:.2f}, while a fresh attack holds its strategy to {last.audited:.2f}",
+        f"{small.n[0]:,} nodes, it converges in {has_converged(small).sum()} of {len(small)} games",
+        f"After {last.iteration:.0f} iterations it reports {last.lp_value:.2f}, while a fresh attack "
+        f"holds its strategy to {last.audited:.2f}",
         f"Uniform monitors earn {last.floor:.2f}, and our solver's {default.utility:.2f}",
-        f"from {varied['as in Figure 1']:.2f} to {varied['attacker']:.2f}",
+        f"from {table('reruns').utility.mean():.2f}, the mean of eight runs, to {varied['attacker']:.2f}",
     ]
     readme = " ".join((ROOT / "README.md").read_text("utf-8").replace("−", "-").split())
     assert not [quote for quote in quotes if quote not in readme]

@@ -84,6 +84,14 @@ def test_the_results_that_a_release_wrote_open_whole(releases, tmp_path, monkeyp
         assert len(portrait.defender.draw(0)) == k and len(portrait.window) <= beta
 
 
+def test_a_copy_of_the_released_figure_1_opens_on_todays_results(tmp_path, monkeypatch):
+    monkeypatch.setattr(Study, "_compute", lambda *_: pytest.fail("a result was not found"))
+    study = Study(Design(), ["figure1", "reruns", "nodes"], published=ROOT / "figures", out=tmp_path)
+    today = pd.read_csv(ROOT / "figures" / "figure1.csv")
+    assert study["figure1"].utility.tolist() == pytest.approx(today.utility.tolist(), abs=1e-6)
+    assert len(study.portraits()) == 96
+
+
 def test_sweep_finds_the_results_that_a_release_wrote(releases, monkeypatch):
     monkeypatch.setenv("KNIGHTLIB_DATA", "")
     figures, network = releases[SECOND] / "figures", kl.datasets.gnutella(missing="defer")
