@@ -116,7 +116,8 @@ def typed(name: str, text: str, default: Any) -> Any:
 def _parsed(notebook: Path, name: str, text: str) -> Any:
     """The planner's notebook reads its options as `knightlib plan` does."""
     if notebook.stem == PLANNER and name in {"network", *OPTIONS} and text.lower() != "none":
-        return value_of(name, text, name)
+        value = value_of(name, text, name)
+        return list(value) if isinstance(value, tuple) else value  # papermill would pass a tuple as text
     return typed(name, text, defaults(notebook)[name])
 
 

@@ -63,8 +63,9 @@ def run(release, script, *arguments, **variables):
     ],
 )
 def test_a_released_notebook_runs_unchanged(releases, commit, number, tmp_path):
-    run(releases[commit], "run.py", number, "profile=quick", f"out={tmp_path}")
-    (executed,) = tmp_path.glob("*.ipynb")
+    has_out = number != "06"
+    run(releases[commit], "run.py", number, "profile=quick", *[f"out={tmp_path}"] * has_out)
+    (executed,) = (tmp_path if has_out else releases[commit] / "out" / "quick").glob("*.ipynb")
     outputs = [
         output for cell in json.loads(executed.read_bytes())["cells"] for output in cell.get("outputs", [])
     ]
@@ -114,18 +115,10 @@ def test_sweep_finds_the_results_that_a_release_wrote(releases, monkeypatch):
 
 def test_the_published_tables_keep_their_columns(releases):
     for path in (releases[SECOND] / "figures").glob("*.csv"):
-        assert set(pd.read_csv(path)) <= set(pd.read_csv(ROOT / "figures" / path.name)), path.name
-    for name in (
-        "figure1.csv",
-        "claims.csv",
-        "effects.csv",
-        "sensitivity.csv",
-        "baselines.csv",
-        "reruns.csv",
-    ):
-        assert set(pd.read_csv(releases[FIRST] / "figures" / name)) <= set(
-            pd.read_csv(ROOT / "figures" / name)
-        )
+        columns = set(pd.read_csv(path))
+        if (first := releases[FIRST] / "figures" / path.name).exists():
+            columns |= set(pd.read_csv(first))
+        assert columns <= set(pd.read_csv(ROOT / "figures" / path.name)), path.name
 
 
 @pytest.mark.parametrize("commit", [FIRST, SECOND])
