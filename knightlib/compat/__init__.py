@@ -1,1 +1,1 @@
-"""What only notebooks, scripts and files from earlier releases need. It is loaded when one is met."""
+"""What only notebooks, scripts and files from earlier releases need."""
