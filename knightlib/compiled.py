@@ -23,7 +23,6 @@ _INNER = {"_nrt": False, "no_cpython_wrapper": True}
 # Casts for compiled code, where they give plain numbers. They spare a routine one more specialisation.
 int64: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 float32: Callable[[Any], float] = np.float32  # type: ignore[assignment]
-boolean: Callable[[Any], bool] = np.bool_  # type: ignore[assignment]
 # numba supplies an intrinsic's first argument, which its own annotations do not say.
 intrinsic: Callable[[Any], Callable[..., Any]] = extending.intrinsic
 
@@ -82,6 +81,9 @@ def _compile(function: Any, **options: Any) -> Any:
     function.__qualname__ += f"_{_kernel_version()}"
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     compiled = numba.njit(**options)(function)
+    # Otherwise a routine is compiled again for every constant that is passed to it.
+    typed = compiled.get_call_template
+    compiled.get_call_template = lambda args, kwargs: typed([*map(numba.types.unliteral, args)], kwargs)
     with contextlib.suppress(RuntimeError):  # no folder can be written to
         compiled._cache = _Cache(function)
     return compiled

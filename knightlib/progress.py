@@ -9,7 +9,8 @@ from typing import Any
 
 from tqdm import tqdm
 
-_MEASURED, _OPEN_ENDED = "{desc} {percentage:3.0f}%|{bar:20}| {elapsed}", "{desc} | {elapsed}"
+_MEASURED = "{desc} {percentage:3.0f}%|{bar:20}| {elapsed}"
+_OPEN_ENDED = "{desc} | {elapsed}"
 
 
 def screen() -> Any:
@@ -37,7 +38,8 @@ class Progress:
 
     def __call__(self, stage: str, done: float | None = None) -> None:
         if self._bar is not None:
-            self._bar.desc, self._bar.bar_format = stage, _OPEN_ENDED if done is None else _MEASURED
+            self._bar.desc = stage
+            self._bar.bar_format = _OPEN_ENDED if done is None else _MEASURED
             self._bar.update((done or 0) - self._bar.n)
 
     def __enter__(self) -> "Progress":

@@ -115,7 +115,8 @@ def _plan(
     from ..planner import api, folder, storage, wording
     from ..planner.request import Request, Several
 
-    as_json, rng = options.pop("json", False), options.get("rng")
+    as_json = options.pop("json", False)
+    rng = options.get("rng")
     options |= {name: Several(options[name]) for name in NODE_LISTS if isinstance(options.get(name), list)}
     folder.check_output(out, periods=periods, rng=rng)
     request = Request(network, progress=not quiet, **options)
@@ -125,7 +126,8 @@ def _plan(
     with stopping.tidily():
         page = plan.save(out, periods=periods, rng=rng)
 
-    advice, hedging = plan.advice, None
+    advice = plan.advice
+    hedging = None
     if advice.p_range:
         hedging = _for_shell(typed) + _respelt(" --p-range {:g},{:g}".format(*advice.p_range), spelt)
     if as_json:

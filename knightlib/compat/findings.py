@@ -41,11 +41,13 @@ def outbreaks(sizes: pd.DataFrame, first: int, last: int) -> str:
     """Only an outbreak that ends from `first` up to `last` nodes can tell those two values of α apart."""
     lines = []
     for attack, rows in sizes.groupby("attack", sort=False):
-        total, large = rows["outbreaks"].sum(), rows[rows["size"] >= first]
+        total = rows["outbreaks"].sum()
+        large = rows[rows["size"] >= first]
         between = large["outbreaks"][large["size"] < last].sum()
         line = f"- {attack}: **{between:,} of {total:,}** outbreaks end from {first:,} up to {last:,} nodes"
         if len(large):
-            low, high = large["size"].min(), large["size"].max()
+            low = large["size"].min()
+            high = large["size"].max()
             line += f"; the {large['outbreaks'].sum():,} that reach {first:,} end at {low:,} to {high:,}"
         lines.append(line + ".")
     return "\n".join(lines)
@@ -55,7 +57,8 @@ def alpha_range(table: pd.DataFrame) -> str:
     """`table` comes from `changes`, over games that differ in α."""
     table = table.sort_values("alpha")
     sure = table["matters"] == "yes"
-    lower, higher = table["alpha"][sure & (table["change"] < 0)], table["alpha"][sure & (table["change"] > 0)]
+    lower = table["alpha"][sure & (table["change"] < 0)]
+    higher = table["alpha"][sure & (table["change"] > 0)]
     rest = table[~sure]
     return (
         f"Utility stays between {rest['utility'].min():.3f} and {rest['utility'].max():.3f} for α = "
@@ -78,7 +81,8 @@ def trace(history: pd.DataFrame, default: float) -> str:
 
 def panel(table: pd.DataFrame) -> str:
     """`table` is a sweep by Algorithm 1, with the default solver's utility as `default_utility`."""
-    excess, distance = table["lp_value"] - table["utility"], abs(table["lp_value"] - table["default_utility"])
+    excess = table["lp_value"] - table["utility"]
+    distance = abs(table["lp_value"] - table["default_utility"])
     return (
         f"Over {len(table)} games the CoreLP value less the audited utility is **{excess.mean():+z.3f}** on "
         f"average ({excess.min():+z.3f} to {excess.max():+z.3f}), and "
@@ -98,8 +102,10 @@ def convergence(table: pd.DataFrame) -> str:
 def contest(table: pd.DataFrame) -> str:
     lines = []
     for beta, rows in table.set_index("strategy").groupby("beta"):
-        ours, others = rows.loc[SOLVER], rows.drop(SOLVER)
-        safest, keenest = others["utility"].idxmax(), others["random_utility"].idxmax()
+        ours = rows.loc[SOLVER]
+        others = rows.drop(SOLVER)
+        safest = others["utility"].idxmax()
+        keenest = others["random_utility"].idxmax()
         lines.append(
             f"- At β = {beta} the default solver's worst case is **{ours['utility']:.3f}**. The best "
             f"baseline's is {others['utility'][safest]:.3f} ({safest}). Against the random attacker the "
@@ -129,7 +135,8 @@ def bending(table: pd.DataFrame) -> str:
     """`table` comes from `contest`."""
     lines = []
     for row in table[table["strategy"] == SOLVER].itertuples():
-        seeds, arcs = row.random_utility - row.seeds_only, row.seeds_only - row.utility
+        seeds = row.random_utility - row.seeds_only
+        arcs = row.seeds_only - row.utility
         more = "Seeds matter more" if seeds > arcs else "Arcs matter more"
         more = more if abs(seeds - arcs) > SMALLEST else "Neither clearly matters more"
         lines.append(

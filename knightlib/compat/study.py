@@ -41,7 +41,8 @@ class Study:
         jobs: int | None = None,
         scheduler: str | None = None,
     ) -> None:
-        self.design, self.out = design, Path(out).expanduser()
+        self.design = design
+        self.out = Path(out).expanduser()
         self.suffix = "" if design.n == PAPER_NODES else QUICK  # keeps other networks' files apart
         self._jobs = {name: list(EXPERIMENTS[name](design)) for name in experiments}
         self._results: dict[str, Row] = {}
@@ -49,7 +50,9 @@ class Study:
         if self._missing():
             build, suffix = self._networks()
             if suffix != self.suffix:  # results on two networks must not be mixed
-                self.suffix, self._results, loaded = suffix, {}, {}
+                self.suffix = suffix
+                self._results = {}
+                loaded = {}
             self._compute(build, jobs, scheduler)
         print(_origin(loaded, len(self._results)))
         for name, its_jobs in self._jobs.items():

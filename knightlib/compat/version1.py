@@ -66,7 +66,8 @@ def _retyped(value: Any, key: str = "") -> Any:
 
 def _restore_labels(document: dict[str, Any], given: Network | None) -> bool:
     """The fingerprint tells which reading of the labels is right, whatever the rest of the file holds."""
-    labels, fingerprint = document["labels"], document["fingerprint"]
+    labels = document["labels"]
+    fingerprint = document["fingerprint"]
     if given is not None and given.fingerprint == fingerprint:
         known = json.dumps(given.nodes)
         if json.loads(known, parse_int=float) == json.loads(json.dumps(labels), parse_int=float):

@@ -12,31 +12,35 @@ from ..model.checks import Array
 from ..model.game import TIES, Game
 from ..model.network import Network
 from .lanes import ALWAYS, LANES
-from .spread import Rules, Wiring, Worlds
+from .spread import CSRGraph, Rules, Worlds
 
 T = TypeVar("T")
-_WIRINGS: WeakKeyDictionary[Network, tuple[Wiring, Array]] = WeakKeyDictionary()
+_GRAPHS: WeakKeyDictionary[Network, tuple[CSRGraph, Array]] = WeakKeyDictionary()
 
 
-def _prepared(network: Network) -> tuple[Wiring, Array]:
-    if network not in _WIRINGS:
+def _prepared(network: Network) -> tuple[CSRGraph, Array]:
+    """The graph, and for each i the most arcs that leave i + 1 nodes."""
+    if network not in _GRAPHS:
         # Unsigned positions spare numba its check for negative indices.
         whole = (network.starts, network.sources, network.targets, np.floor(network.p * ALWAYS + 0.5))
         starts, sources, targets, thresholds = (part.astype(np.uint32) for part in whole)
         most_arcs = np.cumsum(np.sort(np.diff(network.starts))[::-1])
-        _WIRINGS[network] = Wiring(starts, sources, targets, thresholds, network.p.copy()), most_arcs
-    return _WIRINGS[network]
+        _GRAPHS[network] = CSRGraph(starts, sources, targets, thresholds, network.p.copy()), most_arcs
+    return _GRAPHS[network]
 
 
-def wiring(network: Network) -> Wiring:
+def csr_graph(network: Network) -> CSRGraph:
     return _prepared(network)[0]
 
 
-def reverse_wiring(network: Network) -> Wiring:
+def reversed_graph(network: Network) -> CSRGraph:
     """The network with every arc turned round."""
-    g, order = wiring(network), np.argsort(network.targets, kind="stable")
+    graph = csr_graph(network)
+    order = np.argsort(network.targets, kind="stable")
     starts = np.searchsorted(network.targets[order], np.arange(network.n + 1)).astype(np.uint32)
-    return Wiring(starts, g.targets[order], g.sources[order], g.thresholds[order], g.p[order])
+    return CSRGraph(
+        starts, graph.targets[order], graph.sources[order], graph.thresholds[order], graph.p[order]
+    )
 
 
 def rules_of(game: Game) -> Rules:
@@ -68,7 +72,7 @@ def new_worlds(network: Network, rules: Rules, seeds: int) -> Worlds:
         keys=aligned(2 * LANES, np.uint32),
         rows=np.zeros(LANES, np.int64),
         counts=aligned(LANES, np.int32),
-        tally=np.zeros(9, np.int64),
+        counters=np.zeros(9, np.int64),
         live=np.empty(network.m, np.int64),
         opened=np.zeros(n, np.int64),
         state=aligned(2 * n, np.int64),

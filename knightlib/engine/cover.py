@@ -19,22 +19,30 @@ def greedy_cover(game: Game, windows: Windows) -> tuple[Array, float]:
 
 @kernel
 def _greedy(windows: Windows, sites: Array, n: int, k: int) -> tuple[Array, int]:
-    starts, nodes, waiting = windows.starts, windows.nodes, windows.threat.copy()
-    gains, won = np.zeros(n, np.int64), 0
+    """The chosen nodes, of shape (k,), and the bound as a number of windows."""
+    starts = windows.starts
+    nodes = windows.nodes
+    waiting = windows.threat.copy()
+    gains = np.zeros(n, np.int64)
+    won = 0
     for i in range(len(waiting)):
         won += not waiting[i]
         for j in range(starts[i], starts[i + 1] if waiting[i] else 0):
             gains[nodes[j]] += 1
-    ends, total = np.zeros(n + 1, np.int64), 0
+    ends = np.zeros(n + 1, np.int64)
+    total = 0
     for v in range(n):
-        ends[v + 1], total = total, total + gains[v]
+        ends[v + 1] = total
+        total = total + gains[v]
     holders = np.empty(total, np.int32)  # the windows that hold v lie from ends[v] up to ends[v + 1]
     for i in range(len(waiting)):
         for j in range(starts[i], starts[i + 1] if waiting[i] else 0):
             holders[ends[nodes[j] + 1]] = i
             ends[nodes[j] + 1] += 1
 
-    chosen, bound, tally = np.empty(k, np.int32), len(waiting), np.zeros(len(waiting) + 1, np.int64)
+    chosen = np.empty(k, np.int32)
+    bound = len(waiting)
+    histogram = np.zeros(len(waiting) + 1, np.int64)
     for turn in range(k):
         best = sites[0]
         for v in sites:
@@ -45,12 +53,16 @@ def _greedy(windows: Windows, sites: Array, n: int, k: int) -> tuple[Array, int]
                     best = v
         if turn % (1 + k // 16) == 0:
             for v in sites:
-                tally[max(gains[v], 0)] += 1
-            hope, left = won, k
+                histogram[max(gains[v], 0)] += 1
+            optimistic = won
+            left = k
             for gain in range(gains[best], -1, -1):
-                hope, left, tally[gain] = hope + gain * min(left, tally[gain]), max(left - tally[gain], 0), 0
-            bound = min(bound, hope)
-        chosen[turn], won = best, won + gains[best]
+                optimistic = optimistic + gain * min(left, histogram[gain])
+                left = max(left - histogram[gain], 0)
+                histogram[gain] = 0
+            bound = min(bound, optimistic)
+        chosen[turn] = best
+        won = won + gains[best]
         for entry in range(ends[best], ends[best + 1]):
             i = holders[entry]
             for j in range(starts[i], starts[i + 1] if waiting[i] else 0):

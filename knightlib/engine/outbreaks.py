@@ -2,58 +2,75 @@
 
 import numpy as np
 
-from ..compiled import boolean, int64, kernel
-from ..model.attacks import Moves
+from ..compiled import kernel
+from ..model.attacks import AttackArrays
 from ..model.checks import Array
 from ..model.network import Network
-from .blocks import draw_key, new_worlds, run_blocks, wiring
+from .blocks import csr_graph, draw_key, new_worlds, run_blocks
 from .lanes import LANES, count_lanes
 from .spread import (
     ALL,
     RANDOM,
     ROUNDS,
     TOUCHED,
+    CSRGraph,
     Rules,
-    Wiring,
     Worlds,
-    begin,
-    flood,
-    plant,
+    begin_block,
+    launch,
     run_window,
-    scramble,
+    splitmix,
+    spread_to_size,
 )
 
 
 def sample_sizes(
-    network: Network, attack: Moves, samples: int, repeated: bool, random: np.random.Generator, threads: int
+    network: Network,
+    attack: AttackArrays,
+    samples: int,
+    repeated: bool,
+    random: np.random.Generator,
+    threads: int,
 ) -> Array:
     """The final size of each of `samples` outbreaks."""
-    g, key, nowhere = wiring(network), draw_key(random), np.zeros(0)
+    graph = csr_graph(network)
+    key = draw_key(random)
+    nowhere = np.zeros(0)
 
-    def job(w: Worlds, first: int, last: int) -> Array:
-        return _sizes(g, w, attack, repeated, key, first, last, nowhere)
+    def job(worlds: Worlds, first: int, last: int) -> Array:
+        return _sizes(graph, worlds, attack, repeated, key, first, last, nowhere)
 
     return np.concatenate(run_blocks(network, Rules(1, 1, RANDOM, False), 1, samples, threads, job))[:samples]
 
 
 def sample_rounds(
-    network: Network, attack: Moves, repeated: bool, random: np.random.Generator
+    network: Network, attack: AttackArrays, repeated: bool, random: np.random.Generator
 ) -> list[Array]:
     """One outbreak, as the positions of the nodes infected in each round. Some rounds may be empty."""
     rules = Rules(1, network.n, RANDOM, repeated)
-    w = new_worlds(network, rules, attack.seeds.shape[1])
-    _log_one(wiring(network), w, attack, rules, draw_key(random))
-    spans = (slice(w.log_starts[r], w.log_starts[r + 1]) for r in range(w.tally[ROUNDS]))
-    return [w.log_nodes[span][w.log_masks[span] & 1 == 1] for span in spans]
+    worlds = new_worlds(network, rules, attack.seeds.shape[1])
+    _log_one(csr_graph(network), worlds, attack, rules, draw_key(random))
+    spans = (slice(worlds.log_starts[r], worlds.log_starts[r + 1]) for r in range(worlds.counters[ROUNDS]))
+    return [worlds.log_nodes[span][worlds.log_masks[span] & 1 == 1] for span in spans]
 
 
 def infection_chances(
-    network: Network, moves: Moves, blocks: int, repeated: bool, random: np.random.Generator
+    network: Network, moves: AttackArrays, blocks: int, repeated: bool, random: np.random.Generator
 ) -> tuple[Array, Array]:
     """Each node's chance of being infected in the end, and the outbreak sizes, with a block per row."""
-    w, infected = new_worlds(network, Rules(1, 1, RANDOM, False), 1), np.zeros(network.n)
+    worlds = new_worlds(network, Rules(1, 1, RANDOM, False), 1)
+    infected = np.zeros(network.n)
     sizes = [
-        _sizes(wiring(network), w, moves.take([b % moves.size]), repeated, draw_key(random), 0, 1, infected)
+        _sizes(
+            csr_graph(network),
+            worlds,
+            moves.take([b % moves.size]),
+            repeated,
+            draw_key(random),
+            0,
+            1,
+            infected,
+        )
         for b in range(blocks)
     ]
     return infected / (blocks * LANES), np.array(sizes)
@@ -61,22 +78,31 @@ def infection_chances(
 
 @kernel
 def _sizes(
-    g: Wiring, w: Worlds, moves: Moves, repeated: bool, key: int, first: int, last: int, infected: Array
+    graph: CSRGraph,
+    worlds: Worlds,
+    moves: AttackArrays,
+    repeated: bool,
+    key: int,
+    first: int,
+    last: int,
+    infected: Array,
 ) -> Array:
+    """The sizes in the blocks from `first` up to `last`. `infected`, unless empty, counts the cases."""
     sizes = np.empty((last - first) * LANES, np.int64)
     for block in range(first, last):
-        begin(w, scramble(key, block), repeated)
-        plant(g, w, moves, int64(0), int64(ALL))
-        flood(g, w, len(w.opened) + 1, int64(ALL))
+        begin_block(worlds, splitmix(key, block), repeated)
+        launch(graph, worlds, moves, 0, ALL)
+        spread_to_size(graph, worlds, len(worlds.opened) + 1, ALL)
         for lane in range(LANES):
-            sizes[(block - first) * LANES + lane] = w.counts[lane]
-        for i in range(w.tally[TOUCHED] if len(infected) else 0):
-            infected[w.touched[i]] += count_lanes(w.state[2 * w.touched[i]])
+            sizes[(block - first) * LANES + lane] = worlds.counts[lane]
+        for i in range(worlds.counters[TOUCHED] if len(infected) else 0):
+            infected[worlds.touched[i]] += count_lanes(worlds.state[2 * worlds.touched[i]])
     return sizes
 
 
 @kernel
-def _log_one(g: Wiring, w: Worlds, moves: Moves, rules: Rules, key: int) -> None:
-    begin(w, scramble(key, 0), boolean(False))
-    plant(g, w, moves, int64(0), int64(1))
-    run_window(g, w, moves, rules)
+def _log_one(graph: CSRGraph, worlds: Worlds, moves: AttackArrays, rules: Rules, key: int) -> None:
+    """Run one outbreak, in lane 0, and leave its rounds in the log."""
+    begin_block(worlds, splitmix(key, 0), False)
+    launch(graph, worlds, moves, 0, 1)
+    run_window(graph, worlds, moves, rules)

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..compiled import int64, kernel, routine
-from ..model.attacks import Moves
+from ..model.attacks import AttackArrays
 from ..model.checks import Array
 from ..model.game import Game
-from .blocks import rules_of, wiring
+from .blocks import csr_graph, rules_of
 from .lanes import count_lanes, first_lane
-from .spread import Rules, Wiring, places
+from .spread import CSRGraph, Rules, places_in_window
 
 MOST_NODES = 62
 
@@ -33,11 +33,12 @@ def mask(nodes: Array) -> int:
     return sum(1 << int(v) for v in nodes if v >= 0)
 
 
-def outcomes(game: Game, moves: Moves, limit: int = 2**62) -> Outcomes:
-    parts, steps = [], 0
+def outcomes(game: Game, moves: AttackArrays, limit: int = 2**62) -> Outcomes:
+    parts = []
+    steps = 0
     for first in range(0, moves.size, 256):
-        chunk = Moves(*(part[first : first + 256] for part in moves))
-        *part, used = _follow(wiring(game.network), rules_of(game), chunk, limit - steps)
+        chunk = AttackArrays(*(part[first : first + 256] for part in moves))
+        *part, used = _follow(csr_graph(game.network), rules_of(game), chunk, limit - steps)
         parts.append(part)
         steps += used
     sizes, before, last, chances = (np.concatenate(column) for column in zip(*parts, strict=True))
@@ -51,18 +52,25 @@ def exact_payoffs(game: Game, ways: Outcomes, sets: ArrayLike) -> Array:
 
 
 @kernel
-def _follow(g: Wiring, rules: Rules, moves: Moves, limit: int) -> tuple[Array, Array, Array, Array, int]:
-    n, steps, sizes = len(g.starts) - 1, 0, np.zeros(len(moves.seeds), np.int64)
-    befores, lasts, chances = [0][:0], [0][:0], [0.0][:0]
-    p, targets = np.zeros((n, n)), np.zeros(n, np.int64)
+def _follow(
+    graph: CSRGraph, rules: Rules, moves: AttackArrays, limit: int
+) -> tuple[Array, Array, Array, Array, int]:
+    n = len(graph.starts) - 1
+    steps = 0
+    sizes = np.zeros(len(moves.seeds), np.int64)
+    befores = [0][:0]
+    lasts = [0][:0]
+    chances = [0.0][:0]
+    p = np.zeros((n, n))
+    targets = np.zeros(n, np.int64)
     for row in range(len(moves.seeds)):
         seeds = 0
-        for e in range(len(g.p)):
-            p[g.sources[e], g.targets[e]] = g.p[e]
-            targets[g.sources[e]] |= 1 << int64(g.targets[e])
+        for e in range(len(graph.p)):
+            p[graph.sources[e], graph.targets[e]] = graph.p[e]
+            targets[graph.sources[e]] |= 1 << int64(graph.targets[e])
         for i in range(moves.arcs.shape[1]):
             if moves.arcs[row, i] >= 0:
-                p[g.sources[moves.arcs[row, i]], g.targets[moves.arcs[row, i]]] = moves.values[row, i]
+                p[graph.sources[moves.arcs[row, i]], graph.targets[moves.arcs[row, i]]] = moves.values[row, i]
         for i in range(moves.seeds.shape[1]):
             seeds |= 1 << int64(moves.seeds[row, i]) if moves.seeds[row, i] >= 0 else 0
         # Depth first, one exposed node at a time: the infected, those of them who try, this round's
@@ -74,7 +82,9 @@ def _follow(g: Wiring, rules: Rules, moves: Moves, limit: int) -> tuple[Array, A
             steps += 1
             total = count_lanes(infected | fresh)
             if exposed != 0 and not (last != 0 and total >= rules.alpha):
-                v, escape, others = first_lane(exposed), 1.0, trying
+                v = first_lane(exposed)
+                escape = 1.0
+                others = trying
                 while others != 0:
                     escape *= 1 - p[first_lane(others), v]
                     others &= others - 1
@@ -96,7 +106,8 @@ def _follow(g: Wiring, rules: Rules, moves: Moves, limit: int) -> tuple[Array, A
                     continue
                 chance /= 1 - blank if exposed == 0 else 1
             if last == 0 and total >= rules.beta:
-                before, last = infected, fresh
+                before = infected
+                last = fresh
             if total >= rules.alpha and (last != 0 or fresh == 0):
                 before = before if last != 0 else infected
                 if sizes[row] > 0 and befores[-1] == before and lasts[-1] == last:
@@ -122,7 +133,7 @@ def _payoffs(rules: Rules, ways: Outcomes, sets: Array, sensitivity: float) -> A
     for column in range(payoffs.shape[1]):
         for i in range(ways.starts[column], ways.starts[column + 1]):
             size = count_lanes(ways.last[i])
-            room = places(rules, count_lanes(ways.before[i]), size)
+            room = places_in_window(rules, count_lanes(ways.before[i]), size)
             for row in range(len(sets)):
                 if sensitivity < 1:
                     early = (1 - sensitivity) ** count_lanes(sets[row] & ways.before[i])

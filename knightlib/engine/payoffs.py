@@ -23,7 +23,8 @@ def payoffs_of(
     Fixed sets, strata and uniform monitors are scored exactly. Any other placement is scored on the sets
     that it really draws, `draws` new ones for each group of worlds between two `edges`.
     """
-    n, caught = len(strategy.labels), np.zeros(windows.size)
+    n = len(strategy.labels)
+    caught = np.zeros(windows.size)
     pairs = list(zip(strategy.placements, strategy.weights, strict=True))
     if fixed := [(placement.nodes, weight) for placement, weight in pairs if placement.is_fixed]:
         sets = np.full((len(fixed), max(len(nodes) for nodes, _ in fixed)), -1, np.int32)
@@ -33,8 +34,10 @@ def payoffs_of(
     edges = np.array([0, windows.size]) if edges is None else edges
     for placement, weight in pairs:
         if placement.strata is not None:
-            q, strata = np.zeros(n), np.zeros(n, np.int64)
-            q[placement.nodes], strata[placement.nodes] = placement.chances, placement.strata
+            q = np.zeros(n)
+            strata = np.zeros(n, np.int64)
+            q[placement.nodes] = placement.chances
+            strata[placement.nodes] = placement.strata
             caught += weight * (1 - stratified_miss(windows, q, strata))
         elif not placement.is_even:
             for first, last in zip(edges[:-1], edges[1:], strict=True):
@@ -52,9 +55,11 @@ def payoffs_of(
 @kernel
 def stratified_miss(windows: Windows, q: Array, strata: Array) -> Array:
     """For each window, ∏ over the strata of 1 less the chances q of its nodes in that stratum."""
-    miss, inside = np.ones(len(windows.threat)), np.zeros(len(q))
+    miss = np.ones(len(windows.threat))
+    inside = np.zeros(len(q))
     for i in range(len(miss)):
-        nodes, left = windows.nodes[windows.starts[i] : windows.starts[i + 1]], 1.0
+        nodes = windows.nodes[windows.starts[i] : windows.starts[i + 1]]
+        left = 1.0
         for v in nodes:
             inside[strata[v]] += q[v]
         for v in nodes:
@@ -69,18 +74,23 @@ def _add_caught(
     windows: Windows, first: int, last: int, n: int, sets: Array, weights: Array, caught: Array
 ) -> None:
     """Add to caught[i] the weight of the `sets` that meet window i."""
-    head, link = np.full(n, -1, np.int32), np.empty(sets.size, np.int32)
-    owner, seen = np.empty(sets.size, np.int32), np.full(len(sets), -1)
+    head = np.full(n, -1, np.int32)
+    link = np.empty(sets.size, np.int32)
+    owner = np.empty(sets.size, np.int32)
+    seen = np.full(len(sets), -1)
     for s in range(len(sets)):
         for j in range(sets.shape[1]):
             if sets[s, j] >= 0:
                 entry = s * sets.shape[1] + j
-                link[entry], owner[entry], head[sets[s, j]] = head[sets[s, j]], s, entry
+                link[entry] = head[sets[s, j]]
+                owner[entry] = s
+                head[sets[s, j]] = entry
     for i in range(first, last):
         total = 0.0
         for j in range(windows.starts[i], windows.starts[i + 1] if windows.threat[i] else 0):
             entry = head[windows.nodes[j]]
             while entry >= 0:
                 total += weights[owner[entry]] * (seen[owner[entry]] != i)
-                seen[owner[entry]], entry = i, link[entry]
+                seen[owner[entry]] = i
+                entry = link[entry]
         caught[i] += total

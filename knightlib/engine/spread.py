@@ -1,7 +1,10 @@
 """The cascade kernels (section 3.1). Each call runs a block of 64 worlds, one to a bit of a machine word.
 
-A block goes `begin`, `plant`, `run_window`, `run_on`. The window needs the order of infection and runs in
-rounds. The test for α needs only a count, so it carries on in the same worlds in whatever order is fastest.
+A block goes `begin_block`, `launch`, `run_window`, `finish_outbreaks`. The window needs the order of
+infection and runs in rounds. The test for α needs only a count, so it carries on in the same worlds in
+whatever order is fastest.
+
+A *lane* is one of the 64 worlds, and `lanes` a mask with a bit for each. u and v are nodes, and e is an arc.
 """
 
 from typing import NamedTuple
@@ -9,27 +12,38 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiled import inline, int64, routine
-from ..model.attacks import Moves
+from ..model.attacks import AttackArrays
 from ..model.checks import Array
 from .lanes import ALWAYS, LANES, add_where, at_least, coins, first_lane
 
 ALL = -1  # the mask of every lane
 RANDOM, ATTACKER, DEFENDER = range(3)  # the order of game.TIES
-STAMP, BENT, QUEUED, TOUCHED, ROUNDS, EVENTS, CERTAIN, WORK, KEY = range(9)  # the slots of Worlds.tally
+# The slots of `Worlds.counters`
+STAMP = 0  # marks the nodes whose coins are flipped for this block
+BENT = 1  # marks those with a bent arc instead; it is negative, and changes with every attack
+QUEUED = 2  # the length of `queue`
+TOUCHED = 3  # the length of `touched`
+ROUNDS = 4  # in the log
+EVENTS = 5  # the length of `events`
+CERTAIN = 6  # whether every arc with p > 0 fires
+WORK = 7  # done so far, in units of about one arc visited
+KEY = 8  # the name of the block
 _LAST_TIME = 2**31 - 1
 
 
-class Wiring(NamedTuple):
-    """A network in compressed sparse rows."""
+class CSRGraph(NamedTuple):
+    """A network in compressed sparse rows: the arcs from u are those from starts[u] up to starts[u + 1]."""
 
-    starts: Array
-    sources: Array
+    starts: Array  # shape (nodes + 1,)
+    sources: Array  # shape (arcs,), like the rest
     targets: Array
-    thresholds: Array
+    thresholds: Array  # p, scaled to the range of a coin
     p: Array
 
 
 class Rules(NamedTuple):
+    """The parts of a `Game` that decide when a simulation ends."""
+
     alpha: int
     beta: int
     ties: int
@@ -39,15 +53,15 @@ class Rules(NamedTuple):
 class Worlds(NamedTuple):
     """The working memory of one thread. Only what a block touched is cleared for the next."""
 
-    keys: Array  # two hash keys per lane
+    keys: Array  # shape (2 × lanes,): two hash keys for each lane
     rows: Array  # the attack that each lane runs
     counts: Array  # the nodes infected in each lane
-    tally: Array
+    counters: Array
     live: Array  # per arc: the lanes in which it fires, valid once its source is opened
     opened: Array  # per node: STAMP once this block's coins are flipped for its arcs; BENT if one is bent
     state: Array  # per node: the lanes in which it is infected, then those in which that is not yet counted
-    queue: Array
-    touched: Array
+    queue: Array  # the nodes that are yet to spread, in a ring whose length is a power of 2
+    touched: Array  # the nodes that are infected in any lane
     # The log of the window: round r infected log_nodes[i] in the lanes log_masks[i], for i from
     # log_starts[r] up to log_starts[r + 1], and was the window's last round in the lanes closing[r].
     log_nodes: Array
@@ -60,7 +74,7 @@ class Worlds(NamedTuple):
 
 
 @inline
-def scramble(key: int, index: int) -> int:
+def splitmix(key: int, index: int) -> int:
     """The `index`-th number of the SplitMix64 stream that starts at `key`."""
     x = np.uint64(key) + np.uint64(index + 1) * np.uint64(0x9E3779B97F4A7C15)
     x = (x ^ (x >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -71,173 +85,211 @@ def scramble(key: int, index: int) -> int:
 @inline
 def uniform(key: int, index: int) -> float:
     """The same number as a float in [0, 1)."""
-    return (scramble(key, index) & (2**53 - 1)) * 2.0**-53
+    return (splitmix(key, index) & (2**53 - 1)) * 2.0**-53
 
 
 @routine
-def begin(w: Worlds, key: int, certain: bool) -> None:
+def begin_block(worlds: Worlds, key: int, certain: bool) -> None:
     """Start the block of worlds named by `key`. If `certain`, every arc with p > 0 fires.
 
     Coins are kept when the same block is run again, as it is to compare attacks.
     """
-    for i in range(w.tally[TOUCHED]):
-        w.state[2 * w.touched[i]] = w.state[2 * w.touched[i] + 1] = 0
-    w.tally[BENT] -= 1
-    if w.tally[STAMP] == 0 or w.tally[KEY] != key or w.tally[CERTAIN] != certain:
-        w.tally[STAMP] += 1
-    w.tally[QUEUED] = w.tally[TOUCHED] = w.tally[EVENTS] = 0
-    w.tally[CERTAIN], w.tally[KEY] = certain, key
+    for i in range(worlds.counters[TOUCHED]):
+        worlds.state[2 * worlds.touched[i]] = worlds.state[2 * worlds.touched[i] + 1] = 0
+    worlds.counters[BENT] -= 1
+    if worlds.counters[STAMP] == 0 or worlds.counters[KEY] != key or worlds.counters[CERTAIN] != certain:
+        worlds.counters[STAMP] += 1
+    worlds.counters[QUEUED] = worlds.counters[TOUCHED] = worlds.counters[EVENTS] = 0
+    worlds.counters[CERTAIN] = certain
+    worlds.counters[KEY] = key
     for lane in range(LANES):
-        world = scramble(key, lane)
-        w.keys[lane], w.keys[LANES + lane], w.counts[lane] = world & 0xFFFFFFFF, world >> 32 & 0xFFFFFFFF, 0
+        world = splitmix(key, lane)
+        worlds.keys[lane] = world & 0xFFFFFFFF
+        worlds.keys[LANES + lane] = world >> 32 & 0xFFFFFFFF
+        worlds.counts[lane] = 0
 
 
 @inline
-def _open(g: Wiring, w: Worlds, u: int) -> None:
-    if w.opened[u] != w.tally[STAMP] and w.opened[u] != w.tally[BENT]:
-        w.opened[u] = w.tally[STAMP]
-        if w.tally[CERTAIN]:
-            for e in range(g.starts[u], g.starts[u + 1]):
-                w.live[e] = ALL if g.p[e] > 0 else 0
+def _flip_coins(graph: CSRGraph, worlds: Worlds, u: int) -> None:
+    """Fill `live` for the arcs from u, unless that has been done in this block."""
+    if worlds.opened[u] != worlds.counters[STAMP] and worlds.opened[u] != worlds.counters[BENT]:
+        worlds.opened[u] = worlds.counters[STAMP]
+        if worlds.counters[CERTAIN]:
+            for e in range(graph.starts[u], graph.starts[u + 1]):
+                worlds.live[e] = ALL if graph.p[e] > 0 else 0
         else:
-            for e in range(g.starts[u], g.starts[u + 1]):
-                w.live[e] = coins(w.keys, e, g.thresholds[e])
+            for e in range(graph.starts[u], graph.starts[u + 1]):
+                worlds.live[e] = coins(worlds.keys, e, graph.thresholds[e])
 
 
 @inline
-def infect(w: Worlds, v: int, lanes: int, queued: int, touched: int) -> tuple[int, int]:
-    """Infect v in those of `lanes` where it is healthy. Free of branches, which coins would mispredict."""
+def infect(worlds: Worlds, v: int, lanes: int, queued: int, touched: int) -> tuple[int, int]:
+    """Infect v in those of `lanes` where it is healthy, and return the new `queued` and `touched`.
+
+    This has no branches, since coins would make the processor mispredict them.
+    """
     slot = np.uint64(2 * v)
-    infected, waiting = w.state[slot], w.state[slot + np.uint64(1)]
+    infected = worlds.state[slot]
+    waiting = worlds.state[slot + np.uint64(1)]
     fresh = lanes & ~infected
-    w.state[slot], w.state[slot + np.uint64(1)] = infected | fresh, waiting | fresh
-    w.queue[queued & (len(w.queue) - 1)], w.touched[np.uint64(touched)] = v, v
+    worlds.state[slot] = infected | fresh
+    worlds.state[slot + np.uint64(1)] = waiting | fresh
+    worlds.queue[queued & (len(worlds.queue) - 1)] = v
+    worlds.touched[np.uint64(touched)] = v
     return queued + ((fresh != 0) & (waiting == 0)), touched + ((fresh != 0) & (infected == 0))
 
 
 @inline
-def _spread(g: Wiring, w: Worlds, u: int, lanes: int, queued: int, touched: int) -> tuple[int, int]:
-    first, last = g.starts[u], g.starts[u + 1]
+def _spread(
+    graph: CSRGraph, worlds: Worlds, u: int, lanes: int, queued: int, touched: int
+) -> tuple[int, int]:
+    """Let u infect along its live arcs, in `lanes`. Returns the new `queued` and `touched`."""
+    first = graph.starts[u]
+    last = graph.starts[u + 1]
     if lanes != 0 and first < last:
-        _open(g, w, u)
-        w.tally[WORK] += last - first
+        _flip_coins(graph, worlds, u)
+        worlds.counters[WORK] += last - first
         for e in range(first, last):
-            queued, touched = infect(w, g.targets[e], w.live[e] & lanes, queued, touched)
+            queued, touched = infect(worlds, graph.targets[e], worlds.live[e] & lanes, queued, touched)
     return queued, touched
 
 
 @routine
-def plant(g: Wiring, w: Worlds, moves: Moves, row: int, lanes: int) -> None:
+def launch(graph: CSRGraph, worlds: Worlds, moves: AttackArrays, row: int, lanes: int) -> None:
     """Launch the attack in `row` in `lanes`. Other lanes of the block may run other attacks."""
     for i in range(moves.seeds.shape[1]):
         if moves.seeds[row, i] >= 0:
-            w.tally[QUEUED], w.tally[TOUCHED] = infect(
-                w, moves.seeds[row, i], lanes, w.tally[QUEUED], w.tally[TOUCHED]
+            worlds.counters[QUEUED], worlds.counters[TOUCHED] = infect(
+                worlds, moves.seeds[row, i], lanes, worlds.counters[QUEUED], worlds.counters[TOUCHED]
             )
     for i in range(moves.arcs.shape[1]):
-        e, p = moves.arcs[row, i], moves.values[row, i]
+        e = moves.arcs[row, i]
+        p = moves.values[row, i]
         if e >= 0:
-            _open(g, w, g.sources[e])
-            w.opened[g.sources[e]] = w.tally[BENT]
-            threshold = ALWAYS * (p > 0) if w.tally[CERTAIN] else int(p * ALWAYS + 0.5)
-            w.live[e] = w.live[e] & ~lanes | coins(w.keys, e, threshold) & lanes
+            _flip_coins(graph, worlds, graph.sources[e])
+            worlds.opened[graph.sources[e]] = worlds.counters[BENT]
+            threshold = ALWAYS * (p > 0) if worlds.counters[CERTAIN] else int(p * ALWAYS + 0.5)
+            worlds.live[e] = worlds.live[e] & ~lanes | coins(worlds.keys, e, threshold) & lanes
     while lanes != 0:
-        w.rows[first_lane(lanes)] = row
+        worlds.rows[first_lane(lanes)] = row
         lanes &= lanes - 1
 
 
 @routine
-def run_window(g: Wiring, w: Worlds, moves: Moves, rules: Rules) -> None:
+def run_window(graph: CSRGraph, worlds: Worlds, moves: AttackArrays, rules: Rules) -> None:
     """Run and log rounds until each lane has β nodes or has died out."""
-    active, rounds, time = ALL, 0, 0
+    active = ALL
+    rounds = 0
+    time = 0
     earlier = first = 0
     while active != 0:
-        last = first + w.tally[QUEUED]
+        last = first + worlds.counters[QUEUED]
         for lane in range(LANES):
-            w.before[lane] = w.counts[lane] if active >> lane & 1 else w.before[lane]
+            worlds.before[lane] = worlds.counts[lane] if active >> lane & 1 else worlds.before[lane]
         for i in range(first, last):
-            v = w.queue[i - first]
-            w.log_nodes[i], w.log_masks[i] = v, w.state[2 * v + 1]
-            w.state[2 * v + 1] = 0
-            add_where(w.counts, w.log_masks[i], 1)
-        w.tally[WORK] += 2 * (last - first)
+            v = worlds.queue[i - first]
+            worlds.log_nodes[i] = v
+            worlds.log_masks[i] = worlds.state[2 * v + 1]
+            worlds.state[2 * v + 1] = 0
+            add_where(worlds.counts, worlds.log_masks[i], 1)
+        worlds.counters[WORK] += 2 * (last - first)
         if last > first:
-            closing = at_least(w.counts, rules.beta) & active
-            w.log_starts[rounds], w.closing[rounds], w.times[rounds] = first, closing, time
+            closing = at_least(worlds.counts, rules.beta) & active
+            worlds.log_starts[rounds] = first
+            worlds.closing[rounds] = closing
+            worlds.times[rounds] = time
             active &= ~closing
             rounds += 1
-        queued, touched = 0, w.tally[TOUCHED]
+        queued = 0
+        touched = worlds.counters[TOUCHED]
         for i in range(first, last):
-            queued, touched = _spread(g, w, w.log_nodes[i], w.log_masks[i] & active, queued, touched)
-        w.tally[QUEUED], w.tally[TOUCHED] = queued, touched
+            queued, touched = _spread(
+                graph, worlds, worlds.log_nodes[i], worlds.log_masks[i] & active, queued, touched
+            )
+        worlds.counters[QUEUED] = queued
+        worlds.counters[TOUCHED] = touched
         if rules.repeated:
-            _schedule_retries(g, w, moves, earlier, first, active, time)
-            time = time + 1 if last > first or w.tally[EVENTS] == 0 else w.events[0] >> 32
-            _land_retries(w, active, time)
+            _schedule_retries(graph, worlds, moves, earlier, first, active, time)
+            time = time + 1 if last > first or worlds.counters[EVENTS] == 0 else worlds.events[0] >> 32
+            _land_retries(worlds, active, time)
         else:
             time += 1
-        earlier, first = first, last
-        if w.tally[QUEUED] == 0 and (not rules.repeated or (earlier == first and w.tally[EVENTS] == 0)):
+        earlier = first
+        first = last
+        if worlds.counters[QUEUED] == 0 and (
+            not rules.repeated or (earlier == first and worlds.counters[EVENTS] == 0)
+        ):
             break
-    w.log_starts[rounds], w.tally[ROUNDS] = first, rounds
+    worlds.log_starts[rounds] = first
+    worlds.counters[ROUNDS] = rounds
 
 
 @routine
-def run_on(g: Wiring, w: Worlds, moves: Moves, rules: Rules, lanes: int) -> int:
+def finish_outbreaks(graph: CSRGraph, worlds: Worlds, moves: AttackArrays, rules: Rules, lanes: int) -> int:
     """After `run_window`, carry on in `lanes`, and return those that reach α."""
-    done = at_least(w.counts, rules.alpha) & lanes
+    done = at_least(worlds.counts, rules.alpha) & lanes
     if done == lanes:
         return done
     if rules.repeated:  # every arc that can fire does in the end
-        begin(w, w.tally[KEY], True)
+        begin_block(worlds, worlds.counters[KEY], True)
         first = 0
         for lane in range(LANES):
-            if lane == LANES - 1 or w.rows[lane + 1] != w.rows[lane]:
-                plant(g, w, moves, w.rows[lane], lane_range(first, lane + 1))
+            if lane == LANES - 1 or worlds.rows[lane + 1] != worlds.rows[lane]:
+                launch(graph, worlds, moves, worlds.rows[lane], lane_range(first, lane + 1))
                 first = lane + 1
     else:
-        queued, touched = 0, w.tally[TOUCHED]
-        for r in range(w.tally[ROUNDS]):
-            stopped = w.closing[r] & lanes & ~done
-            for i in range(w.log_starts[r], w.log_starts[r + 1] if stopped else 0):
-                queued, touched = _spread(g, w, w.log_nodes[i], w.log_masks[i] & stopped, queued, touched)
-        w.tally[QUEUED], w.tally[TOUCHED] = queued, touched
-    return flood(g, w, rules.alpha, lanes)
+        queued = 0
+        touched = worlds.counters[TOUCHED]
+        for r in range(worlds.counters[ROUNDS]):
+            stopped = worlds.closing[r] & lanes & ~done
+            for i in range(worlds.log_starts[r], worlds.log_starts[r + 1] if stopped else 0):
+                queued, touched = _spread(
+                    graph, worlds, worlds.log_nodes[i], worlds.log_masks[i] & stopped, queued, touched
+                )
+        worlds.counters[QUEUED] = queued
+        worlds.counters[TOUCHED] = touched
+    return spread_to_size(graph, worlds, rules.alpha, lanes)
 
 
 @routine
-def flood(g: Wiring, w: Worlds, limit: int, lanes: int) -> int:
+def spread_to_size(graph: CSRGraph, worlds: Worlds, limit: int, lanes: int) -> int:
     """Spread until each of `lanes` has died out or counts `limit` nodes, and return those that do."""
-    head, queued, touched, active = 0, w.tally[QUEUED], w.tally[TOUCHED], lanes
+    head = 0
+    queued = worlds.counters[QUEUED]
+    touched = worlds.counters[TOUCHED]
+    active = lanes
     while head < queued and active != 0:
         # A batch is counted in binary, a mask for each digit, which is cheaper than adding to 64 counts.
         ones = twos = fours = eights = sixteens = 0
         stop = min(queued, head + 31)
         while head < stop:
-            u = w.queue[np.uint64(head & (len(w.queue) - 1))]
+            u = worlds.queue[np.uint64(head & (len(worlds.queue) - 1))]
             slot = np.uint64(2 * u + 1)
-            fresh, w.state[slot] = w.state[slot], 0
+            fresh = worlds.state[slot]
+            worlds.state[slot] = 0
             ones, carry = ones ^ fresh, ones & fresh
             twos, carry = twos ^ carry, twos & carry
             fours, carry = fours ^ carry, fours & carry
             eights, sixteens = eights ^ carry, sixteens | eights & carry
-            queued, touched = _spread(g, w, u, fresh & active, queued, touched)
+            queued, touched = _spread(graph, worlds, u, fresh & active, queued, touched)
             head += 1
         for digit, mask in enumerate((ones, twos, fours, eights, sixteens)):
-            add_where(w.counts, mask, 1 << digit)
-        active &= ~at_least(w.counts, limit)
-    w.tally[QUEUED], w.tally[TOUCHED] = 0, touched
-    w.tally[WORK] += 2 * head
-    return at_least(w.counts, limit) & lanes
+            add_where(worlds.counts, mask, 1 << digit)
+        active &= ~at_least(worlds.counts, limit)
+    worlds.counters[QUEUED] = 0
+    worlds.counters[TOUCHED] = touched
+    worlds.counters[WORK] += 2 * head
+    return at_least(worlds.counts, limit) & lanes
 
 
 @inline
 def lane_range(first: int, last: int) -> int:
+    """The mask of the lanes from `first` up to `last`."""
     return ALL << first if last == LANES else (1 << last) - (1 << first)
 
 
 @inline
-def places(rules: Rules, before: int, size: int) -> int:
+def places_in_window(rules: Rules, before: int, size: int) -> int:
     """How many of the `size` nodes of the window's last round are in the window."""
     room = rules.beta - before
     if size <= room or rules.ties == DEFENDER:
@@ -247,47 +299,53 @@ def places(rules: Rules, before: int, size: int) -> int:
 
 @routine
 def _schedule_retries(
-    g: Wiring, w: Worlds, moves: Moves, first: int, last: int, active: int, now: int
+    graph: CSRGraph, worlds: Worlds, moves: AttackArrays, first: int, last: int, active: int, now: int
 ) -> None:
     """Log entries first..last have just had their first try. Each arc that failed gets a geometric wait."""
     for i in range(first, last):
-        u = w.log_nodes[i]
-        for e in range(g.starts[u], g.starts[u + 1]):
-            v = int64(g.targets[e])
-            lanes = w.log_masks[i] & active & ~w.state[2 * v]
+        u = worlds.log_nodes[i]
+        for e in range(graph.starts[u], graph.starts[u + 1]):
+            v = int64(graph.targets[e])
+            lanes = worlds.log_masks[i] & active & ~worlds.state[2 * v]
             while lanes != 0:
-                lane, p = first_lane(lanes), g.p[e]
+                lane = first_lane(lanes)
+                p = graph.p[e]
                 lanes &= lanes - 1
-                for j in range(moves.arcs.shape[1] if w.opened[u] < 0 else 0):
-                    if moves.arcs[w.rows[lane], j] == e:
-                        p = moves.values[w.rows[lane], j]
+                for j in range(moves.arcs.shape[1] if worlds.opened[u] < 0 else 0):
+                    if moves.arcs[worlds.rows[lane], j] == e:
+                        p = moves.values[worlds.rows[lane], j]
                 if p > 0:
-                    wait = np.log1p(-uniform(scramble(w.tally[KEY], lane), int64(e))) / np.log1p(-p)
+                    wait = np.log1p(-uniform(splitmix(worlds.counters[KEY], lane), int64(e))) / np.log1p(-p)
                     event = int(min(now + 1 + np.floor(wait), _LAST_TIME)) << 32 | v << 6 | lane
-                    slot = w.tally[EVENTS]
-                    w.tally[EVENTS] += 1
-                    w.tally[WORK] += 16
-                    while slot > 0 and w.events[(slot - 1) >> 1] > event:
-                        w.events[slot], slot = w.events[(slot - 1) >> 1], (slot - 1) >> 1
-                    w.events[slot] = event
+                    slot = worlds.counters[EVENTS]
+                    worlds.counters[EVENTS] += 1
+                    worlds.counters[WORK] += 16
+                    while slot > 0 and worlds.events[(slot - 1) >> 1] > event:
+                        worlds.events[slot] = worlds.events[(slot - 1) >> 1]
+                        slot = (slot - 1) >> 1
+                    worlds.events[slot] = event
 
 
 @routine
-def _land_retries(w: Worlds, active: int, now: int) -> None:
-    size = w.tally[EVENTS] if active != 0 else 0
-    while size > 0 and w.events[0] >> 32 <= now:
-        v, lane = w.events[0] >> 6 & (2**26 - 1), w.events[0] & 63
-        w.tally[QUEUED], w.tally[TOUCHED] = infect(
-            w, v, active & 1 << lane, w.tally[QUEUED], w.tally[TOUCHED]
+def _land_retries(worlds: Worlds, active: int, now: int) -> None:
+    """Take the events that are due by `now` off the heap, and infect their nodes."""
+    size = worlds.counters[EVENTS] if active != 0 else 0
+    while size > 0 and worlds.events[0] >> 32 <= now:
+        v = worlds.events[0] >> 6 & (2**26 - 1)
+        lane = worlds.events[0] & 63
+        worlds.counters[QUEUED], worlds.counters[TOUCHED] = infect(
+            worlds, v, active & 1 << lane, worlds.counters[QUEUED], worlds.counters[TOUCHED]
         )
         size -= 1
-        slot, event = 0, w.events[size]
+        slot = 0
+        event = worlds.events[size]
         while 2 * slot + 1 < size:
             child = 2 * slot + 1
-            if child + 1 < size and w.events[child + 1] < w.events[child]:
+            if child + 1 < size and worlds.events[child + 1] < worlds.events[child]:
                 child += 1
-            if w.events[child] >= event:
+            if worlds.events[child] >= event:
                 break
-            w.events[slot], slot = w.events[child], child
-        w.events[slot] = event
-    w.tally[EVENTS] = size
+            worlds.events[slot] = worlds.events[child]
+            slot = child
+        worlds.events[slot] = event
+    worlds.counters[EVENTS] = size

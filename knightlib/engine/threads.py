@@ -26,7 +26,8 @@ def _pool(process: int) -> ThreadPoolExecutor:
 def in_parallel(job: Callable[[Task, int], Result], tasks: Sequence[Task], threads: int) -> list[Result]:
     """job(task, thread) for each task, in order. The thread's number, under `threads`, names its memory."""
     results: dict[int, Result] = {}
-    waiting, abandoned = iter(enumerate(tasks)), getattr(_own, "abandoned", None)
+    waiting = iter(enumerate(tasks))
+    abandoned = getattr(_own, "abandoned", None)
 
     def work(thread: int) -> None:
         for i, task in waiting:

@@ -7,25 +7,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import boolean, int64, kernel
-from ..model.attacks import Moves
+from ..compiled import int64, kernel
+from ..model.attacks import AttackArrays
 from ..model.checks import Array
 from ..model.game import Game
-from .blocks import draw_key, rules_of, run_blocks, wiring
+from .blocks import csr_graph, draw_key, rules_of, run_blocks
 from .lanes import LANES, first_lane
 from .spread import (
     KEY,
     ROUNDS,
+    CSRGraph,
     Rules,
-    Wiring,
     Worlds,
-    begin,
+    begin_block,
+    finish_outbreaks,
     lane_range,
-    places,
-    plant,
-    run_on,
+    launch,
+    places_in_window,
     run_window,
-    scramble,
+    splitmix,
     uniform,
 )
 
@@ -53,7 +53,7 @@ def join(parts: Sequence[Windows]) -> Windows:
 
 def sample_windows(
     game: Game,
-    moves: Moves,
+    moves: AttackArrays,
     rows: Array,
     random: np.random.Generator,
     *,
@@ -68,7 +68,9 @@ def sample_windows(
     Where monitors can fail, a window keeps only the nodes at which one would raise the alarm. A set then wins
     by meeting it, as if monitors were perfect.
     """
-    g, rules, key = wiring(game.network), rules_of(game), draw_key(random)
+    graph = csr_graph(game.network)
+    rules = rules_of(game)
+    key = draw_key(random)
     padded = np.pad(rows.astype(np.int64), (0, -len(rows) % LANES), mode="edge")
     marks = np.zeros(0, dtype=bool) if watched is None else watched
     if game.sensitivity < 1:
@@ -77,8 +79,8 @@ def sample_windows(
         marks = np.zeros(game.network.n, dtype=bool) if watched is None else watched.copy()
         marks[game.posts] = True
 
-    def job(w: Worlds, first: int, last: int) -> Windows:
-        return Windows(*_sample(g, w, moves, rules, padded, marks, key, first, last))
+    def job(worlds: Worlds, first: int, last: int) -> Windows:
+        return Windows(*_sample(graph, worlds, moves, rules, padded, marks, key, first, last))
 
     starts, nodes, threat = join(
         run_blocks(game.network, rules, moves.seeds.shape[1], len(rows), threads, job)
@@ -98,14 +100,19 @@ def _thinned(game: Game, windows: Windows, random: np.random.Generator) -> Windo
 
 
 def sample_mix(
-    game: Game, moves: Moves, weights: Array, samples: int, random: np.random.Generator, threads: int = 1
+    game: Game,
+    moves: AttackArrays,
+    weights: Array,
+    samples: int,
+    random: np.random.Generator,
+    threads: int = 1,
 ) -> Windows:
     """Worlds that each draw an attack from a mix, independently. They run in order, which is faster."""
     rows = np.sort(random.choice(moves.size, samples, p=weights / weights.sum()))
     return sample_windows(game, moves, rows, random, threads=threads)
 
 
-def allot(weights: Array, samples: int, random: np.random.Generator) -> Array:
+def systematic_sample(weights: Array, samples: int, random: np.random.Generator) -> Array:
     """Rows for `samples` worlds, each row as near to its expected number of times as whole numbers allow.
 
     This is systematic sampling. The rows depend on one another, so no bound for independent draws holds.
@@ -126,9 +133,9 @@ def node_sums(windows: Windows, values: Array, n: int) -> Array:
 
 @kernel
 def _sample(
-    g: Wiring,
-    w: Worlds,
-    moves: Moves,
+    graph: CSRGraph,
+    worlds: Worlds,
+    moves: AttackArrays,
     rules: Rules,
     rows: Array,
     watched: Array,
@@ -136,39 +143,49 @@ def _sample(
     first: int,
     last: int,
 ) -> tuple[Array, Array, Array]:
+    """The fields of `Windows` for the blocks from `first` up to `last`.
+
+    `rows`, of shape (samples,), names each world's attack. `watched` has the shape (nodes,), or is empty.
+    """
     samples = (last - first) * LANES
-    starts, threat = np.zeros(samples + 1, np.int64), np.empty(samples, np.bool_)
+    starts = np.zeros(samples + 1, np.int64)
+    threat = np.empty(samples, np.bool_)
     nodes = np.empty(LANES * rules.beta + 1, np.uint32)
-    cursor, wanted, left = np.empty(LANES, np.int64), np.empty(LANES, np.int64), np.empty(LANES, np.int64)
+    cursor = np.empty(LANES, np.int64)
+    wanted = np.empty(LANES, np.int64)
+    left = np.empty(LANES, np.int64)
     for block in range(first, last):
-        at, run = (block - first) * LANES, 0
-        begin(w, scramble(key, block), boolean(False))
+        at = (block - first) * LANES
+        run = 0
+        begin_block(worlds, splitmix(key, block), False)
         for lane in range(LANES):
             row = rows[block * LANES + lane]
             if lane == LANES - 1 or rows[block * LANES + lane + 1] != row:
-                plant(g, w, moves, row, lane_range(run, lane + 1))
+                launch(graph, worlds, moves, row, lane_range(run, lane + 1))
                 run = lane + 1
-        run_window(g, w, moves, rules)
+        run_window(graph, worlds, moves, rules)
 
         for lane in range(LANES):
-            left[lane] = w.counts[lane] - w.before[lane]
-            wanted[lane] = places(rules, w.before[lane], left[lane])
+            left[lane] = worlds.counts[lane] - worlds.before[lane]
+            wanted[lane] = places_in_window(rules, worlds.before[lane], left[lane])
             cursor[lane] = starts[at + lane]
-            starts[at + lane + 1] = cursor[lane] + w.before[lane] + wanted[lane]
+            starts[at + lane + 1] = cursor[lane] + worlds.before[lane] + wanted[lane]
         if starts[at + LANES] > len(nodes):
             larger = np.empty(2 * starts[at + LANES], np.uint32)
             for i in range(starts[at]):
                 larger[i] = nodes[i]
             nodes = larger
-        safe, draws = 0, 0
-        for r in range(w.tally[ROUNDS]):
-            for i in range(w.log_starts[r], w.log_starts[r + 1]):
-                v, lanes = w.log_nodes[i], w.log_masks[i]
-                lottery = lanes & w.closing[r]
+        safe = 0
+        draws = 0
+        for r in range(worlds.counters[ROUNDS]):
+            for i in range(worlds.log_starts[r], worlds.log_starts[r + 1]):
+                v = worlds.log_nodes[i]
+                lanes = worlds.log_masks[i]
+                lottery = lanes & worlds.closing[r]
                 while lottery != 0:  # selection sampling: every subset of the last round is as likely
                     lane = first_lane(lottery)
                     lottery &= lottery - 1
-                    taken = uniform(~w.tally[KEY], draws) * left[lane] < wanted[lane]
+                    taken = uniform(~worlds.counters[KEY], draws) * left[lane] < wanted[lane]
                     lanes ^= int64(not taken) << lane
                     wanted[lane] -= taken
                     left[lane] -= 1
@@ -181,7 +198,7 @@ def _sample(
                     nodes[cursor[lane]] = v
                     cursor[lane] += 1
 
-        reached = run_on(g, w, moves, rules, ~safe) & ~safe
+        reached = finish_outbreaks(graph, worlds, moves, rules, ~safe) & ~safe
         for lane in range(LANES):
             threat[at + lane] = reached >> lane & 1
     return starts, nodes[: starts[-1]], threat

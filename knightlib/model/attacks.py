@@ -18,7 +18,7 @@ from .game import Attack, Game
 from .network import Network, find_arc, locate
 
 
-class Moves(NamedTuple):
+class AttackArrays(NamedTuple):
     """Attacks as the kernels take them, one to a row. Rows of `seeds` and `arcs` are padded with -1."""
 
     seeds: Array
@@ -26,8 +26,8 @@ class Moves(NamedTuple):
     values: Array
 
     @staticmethod
-    def blank(rows: int, seeds: int, arcs: int) -> Moves:
-        return Moves(
+    def blank(rows: int, seeds: int, arcs: int) -> AttackArrays:
+        return AttackArrays(
             np.full((rows, seeds), -1, np.int32), np.full((rows, arcs), -1, np.int32), np.zeros((rows, arcs))
         )
 
@@ -35,14 +35,15 @@ class Moves(NamedTuple):
     def size(self) -> int:
         return len(self.seeds)
 
-    def take(self, rows: ArrayLike) -> Moves:
-        return Moves(*(part[np.asarray(rows, dtype=np.int64)] for part in self))
+    def take(self, rows: ArrayLike) -> AttackArrays:
+        return AttackArrays(*(part[np.asarray(rows, dtype=np.int64)] for part in self))
 
 
-def stack(parts: Sequence[Moves]) -> Moves:
+def stack(parts: Sequence[AttackArrays]) -> AttackArrays:
     """All the rows of `parts`, padded to the widest."""
     widths = (max(part[field].shape[1] for part in parts) for field in (0, 1))
-    whole, row = Moves.blank(sum(part.size for part in parts), *widths), 0
+    whole = AttackArrays.blank(sum(part.size for part in parts), *widths)
+    row = 0
     for part in parts:
         for into, values in zip(whole, part, strict=True):
             into[row : row + part.size, : values.shape[1]] = values
@@ -50,23 +51,25 @@ def stack(parts: Sequence[Moves]) -> Moves:
     return whole
 
 
-def encode(network: Network, attack: Attack) -> Moves:
+def encode(network: Network, attack: Attack) -> AttackArrays:
     """One attack as arrays, checked against the network."""
     if not isinstance(attack, Attack):
         raise ValueError(f"Expected an Attack, got {attack!r}: use Attack(seeds=[...]).")
     attack = Attack(attack.seeds, attack.edges)  # checked again, since it may have been edited
-    moves = Moves.blank(1, len(attack.seeds), len(attack.edges))
+    moves = AttackArrays.blank(1, len(attack.seeds), len(attack.edges))
     moves.seeds[0] = locate(network, "seeds", attack.seeds)
     for i, ((u, v), p) in enumerate(attack.edges.items()):
         arc = find_arc(network, u, v)
-        low, high = network.low[arc], network.high[arc]
+        low = network.low[arc]
+        high = network.high[arc]
         if not low - 1e-9 <= p <= high + 1e-9:
             raise ValueError(f"edges[{u!r}, {v!r}]={p} lies outside that arc's interval [{low:g}, {high:g}].")
-        moves.arcs[0, i], moves.values[0, i] = arc, p
+        moves.arcs[0, i] = arc
+        moves.values[0, i] = p
     return moves
 
 
-def decode(network: Network, moves: Moves, row: int = 0) -> Attack:
+def decode(network: Network, moves: AttackArrays, row: int = 0) -> Attack:
     label = network.nodes
     bent = sorted(zip(moves.arcs[row], moves.values[row], strict=True))
     return Attack(
@@ -81,26 +84,30 @@ def legal_attack(game: Game, attack: Attack) -> Attack:
     seeds, arcs, values = moves = encode(network, attack)
     _check_limits(game, moves)
     moved = (network.low[arcs] < network.high[arcs]) & (values != network.p[arcs])
-    return decode(network, Moves(seeds, np.where(moved, arcs, -1), values))
+    return decode(network, AttackArrays(seeds, np.where(moved, arcs, -1), values))
 
 
-def legal_moves(game: Game, attacker: Attack | AttackerStrategy) -> tuple[Moves, Array]:
+def legal_moves(game: Game, attacker: Attack | AttackerStrategy) -> tuple[AttackArrays, Array]:
     """The rows and weights of an attack or a mix, checked against the attacker's limits in `game`."""
     if not isinstance(attacker, AttackerStrategy):
-        moves, weights = encode(game.network, attacker), np.ones(1)
+        moves = encode(game.network, attacker)
+        weights = np.ones(1)
     elif attacker._fingerprint == game.network.fingerprint:
-        moves, weights = attacker.moves, attacker.weights
+        moves = attacker.moves
+        weights = attacker.weights
         checks.positions("The seeds of a mix", moves.seeds[moves.seeds != -1], game.network.n)
         checks.positions("The arcs of a mix", moves.arcs[moves.arcs != -1], game.network.m)
     else:
-        moves, weights = stack([encode(game.network, attack) for attack, _ in attacker]), attacker.weights
+        moves = stack([encode(game.network, attack) for attack, _ in attacker])
+        weights = attacker.weights
     _check_limits(game, moves)
     return moves, weights
 
 
-def _check_limits(game: Game, moves: Moves) -> None:
+def _check_limits(game: Game, moves: AttackArrays) -> None:
     for what, rows, name in (("seeds", moves.seeds, "c1"), ("bent arcs", moves.arcs, "c2")):
-        used, budget = (rows >= 0).sum(axis=1).max(), getattr(game, name)
+        used = (rows >= 0).sum(axis=1).max()
+        budget = getattr(game, name)
         if used > budget:
             raise ValueError(f"The attack has {used} {what}, over its budget {name}={budget}.")
     if game.entry_points is not None:
@@ -129,7 +136,7 @@ class AttackerStrategy:
     """
 
     weights: Array
-    moves: Moves
+    moves: AttackArrays
     _labels: tuple[Hashable, ...]
     _ends: Array  # the source and target of each entry of moves.arcs, so that a mix outlives its network
     _fingerprint: str
@@ -203,11 +210,13 @@ class AttackerStrategy:
         return f"AttackerStrategy(a mix of {len(self):,} attack{'s' * (len(self) > 1)})"
 
 
-def mix_moves(network: Network, moves: Moves, weights: Array) -> AttackerStrategy:
+def mix_moves(network: Network, moves: AttackArrays, weights: Array) -> AttackerStrategy:
     """The strategy that plays the rows of `moves` with these `weights`. Those of weight 0 are left out."""
     used = np.flatnonzero(weights > 0)
     moves = moves.take(used)
-    ends, bent = np.full((*moves.arcs.shape, 2), -1, np.int32), moves.arcs >= 0
-    ends[bent, 0], ends[bent, 1] = network.sources[moves.arcs[bent]], network.targets[moves.arcs[bent]]
+    ends = np.full((*moves.arcs.shape, 2), -1, np.int32)
+    bent = moves.arcs >= 0
+    ends[bent, 0] = network.sources[moves.arcs[bent]]
+    ends[bent, 1] = network.targets[moves.arcs[bent]]
     mix = weights[used] / weights[used].sum()
     return AttackerStrategy(mix, moves, network.nodes, ends, network.fingerprint)

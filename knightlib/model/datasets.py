@@ -26,7 +26,8 @@ __all__ = ["DataUnavailable", "cache_folder", "generated", "gnutella", "gnutella
 _NAME = "p2p-Gnutella09"
 _URL = f"https://snap.stanford.edu/data/{_NAME}.txt.gz"
 _SHA256 = "217c71b9990c1137dd33544964be53d8277e8caa78c7331ced269dba73887409"
-_NODES, _ARCS = 8114, 26013
+_NODES = 8114
+_ARCS = 26013
 _MOST_BYTES = 4_000_000  # The real file has a quarter of a million.
 _TIMEOUT = 10.0
 
@@ -191,7 +192,8 @@ def generated(nodes: int, arcs: int, *, adjust: float = 0.1, rng: Rng = 0) -> Ne
     >>> kl.datasets.generated(200, 640)
     Network(generated: 200 nodes, 640 arcs)
     """
-    n, m = checks.count("nodes", nodes), checks.count("arcs", arcs, 0)
+    n = checks.count("nodes", nodes)
+    m = checks.count("arcs", arcs, 0)
     if m > n * (n - 1):
         raise ValueError(f"arcs={m}: {n} nodes have room for at most {n * (n - 1)} arcs.")
     checks.probability("adjust", adjust)
@@ -261,7 +263,8 @@ def _gnutella_arcs() -> Array:
 
 
 def _download() -> bytes:
-    content, deadline = b"", time.monotonic() + 6 * _TIMEOUT
+    content = b""
+    deadline = time.monotonic() + 6 * _TIMEOUT
     with urllib.request.urlopen(_URL, timeout=_TIMEOUT) as response:
         while len(content) < _MOST_BYTES and (piece := response.read1(1 << 16)):
             content += piece

@@ -228,7 +228,8 @@ class Game:
         and the bound is averaged over j. A node with a fixed monitor is never better for the attacker than a
         candidate. So it counts only once the candidates run out, and is then passed with chance 1 - s.
         """
-        n, sites = self.network.n, len(self.sites)
+        n = self.network.n
+        sites = len(self.sites)
         window = min(self.alpha, self.beta)
         if self.ties == "attacker" and self.beta < n:
             window = int(self.most_seeds <= self.beta)  # only the seeds are sure to count, if they fit

@@ -40,7 +40,8 @@ class Placement(NamedTuple):
     @staticmethod
     def proportional(nodes: Array, scores: Array, k: int) -> Placement:
         """Chances in proportion to `scores`, capped at 1, that sum to `k`. Zero scores share any excess."""
-        chances, free = np.ones(len(nodes)), np.ones(len(nodes), dtype=bool)
+        chances = np.ones(len(nodes))
+        free = np.ones(len(nodes), dtype=bool)
         while free.any():
             share = scores[free] if scores[free].sum() > 0 else np.ones(free.sum())
             chances[free] = share / share.sum() * (k - np.count_nonzero(~free))
@@ -69,9 +70,11 @@ class Placement(NamedTuple):
     def draw(self, sets: int, random: np.random.Generator) -> Array:
         """A row of positions for each of `sets` draws. Without strata, the rows share one shuffle."""
         if self.strata is not None:
-            order, sizes = np.argsort(self.strata, kind="stable"), np.bincount(self.strata)
+            order = np.argsort(self.strata, kind="stable")
+            sizes = np.bincount(self.strata)
             spots = np.arange(len(sizes)) + random.random((sets, len(sizes)))
-            places, ends = np.searchsorted(np.cumsum(self.chances[order]), spots), np.cumsum(sizes)
+            places = np.searchsorted(np.cumsum(self.chances[order]), spots)
+            ends = np.cumsum(sizes)
             return self.nodes[order][places.clip(ends - sizes, ends - 1)]  # the clip is for rounding only
         sure = self.chances >= 1
         order = random.permutation(np.flatnonzero(~sure))

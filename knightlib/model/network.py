@@ -136,7 +136,8 @@ class Network:
         >>> kl.Network.from_arcs(["a", "b", "c"], [0, 1], [2, 2], p="weighted-cascade").p.tolist()
         [0.5, 0.5]
         """
-        adjust, random = checks.probability("adjust", adjust), checks.generator(rng)
+        adjust = checks.probability("adjust", adjust)
+        random = checks.generator(rng)
         labels, rank = _sorted_labels(nodes)
         u = checks.positions("sources", sources, len(labels))
         v = checks.positions("targets", targets, len(labels))
@@ -146,7 +147,8 @@ class Network:
         key = rank[u] * len(labels) + rank[v]
         kept = np.flatnonzero(u != v)
         kept = kept[np.argsort(key[kept], kind="stable")]
-        u, v = rank[u[kept]].astype(np.int32), rank[v[kept]].astype(np.int32)
+        u = rank[u[kept]].astype(np.int32)
+        v = rank[v[kept]].astype(np.int32)
 
         def refuse(bad: Array, why: str, *values: Array) -> None:
             if bad.any():

@@ -23,7 +23,8 @@ def pivotal(total: Array, coins: Array) -> Array:
     drawn = np.empty((sets, k), np.int64)
     last = len(total) - 1
     carried = np.zeros(sets, np.int64)
-    first, overhang = 0, 0.0
+    first = 0
+    overhang = 0.0
     for unit in range(k):
         border = max(first, min(np.searchsorted(total, unit + 1.0), last - (k - 1 - unit)))
         if unit == k - 1:
@@ -36,8 +37,11 @@ def pivotal(total: Array, coins: Array) -> Array:
             if spot >= overhang and border > first:
                 contender = first + np.searchsorted(total[first : border - 1], unit + spot, side="right")
             if border == 0 or coins[s, unit, 1] * (1 - beyond) < 1 - inside:
-                drawn[s, unit], carried[s] = border, contender
+                drawn[s, unit] = border
+                carried[s] = contender
             else:
-                drawn[s, unit], carried[s] = contender, border
-        first, overhang = int(border) + 1, beyond
+                drawn[s, unit] = contender
+                carried[s] = border
+        first = int(border) + 1
+        overhang = beyond
     return drawn

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..engine.outcomes import MOST_NODES, exact_payoffs, mask, outcomes
-from ..model.attacks import Moves, decode
+from ..model.attacks import AttackArrays, decode
 from ..model.checks import Array
 from ..model.game import Attack, Game
 from ..model.monitors import DefenderStrategy
@@ -45,9 +45,10 @@ def _choices(game: Game) -> _Choices:
     return _Choices(game.most_seeds, arcs, bent, np.array([0.0, 1.0]))
 
 
-def all_attacks(game: Game) -> Moves:
+def all_attacks(game: Game) -> AttackArrays:
     """Every seed set, with every choice of arcs to bend, at every choice of their settings."""
-    network, (most, arcs, bent, settings) = game.network, _choices(game)
+    network = game.network
+    (most, arcs, bent, settings) = _choices(game)
     seed_sets = [
         (*chosen, *[-1] * (most - size))
         for size in range(1, most + 1)
@@ -63,7 +64,7 @@ def all_attacks(game: Game) -> Moves:
     # Each seed set gets a row for each way to bend.
     copies = (len(seed_sets), 1)
     seeds = np.repeat(np.array(seed_sets, np.int32), len(bends), axis=0)
-    return Moves(seeds, np.tile(edges, copies), np.tile(values, copies))
+    return AttackArrays(seeds, np.tile(edges, copies), np.tile(values, copies))
 
 
 def count_attacks(game: Game) -> int:
@@ -83,7 +84,8 @@ class Enumeration:
     """The oracle. It keeps the outcomes of every attack, for one best response after another."""
 
     def __init__(self, game: Game) -> None:
-        self.game, self.moves = game, all_attacks(game)
+        self.game = game
+        self.moves = all_attacks(game)
         self.ways = outcomes(game, self.moves)
         self._rows: dict[int, Array] = {}
 
@@ -92,9 +94,10 @@ class Enumeration:
         sets = np.array([mask(monitors.nodes) for monitors in defender.placements])
         return decode(game.network, self.respond(sets, defender.weights)[0])
 
-    def respond(self, sets: Array, weights: Array) -> tuple[Moves, float]:
+    def respond(self, sets: Array, weights: Array) -> tuple[AttackArrays, float]:
         """The best attack on a mix of monitor sets, given as bit masks, and the utility that it leaves."""
-        sets, weights = sets[weights > 0], weights[weights > 0]
+        sets = sets[weights > 0]
+        weights = weights[weights > 0]
         known = self._rows  # per set: its ρ against every attack. Most sets stay in the next mix.
         self._rows = {
             m: known[m] if m in known else exact_payoffs(self.game, self.ways, [m])[0] for m in sets
@@ -107,9 +110,10 @@ class Enumeration:
             (self._refine(self.moves.take([row]), sets, weights) for row in starts), key=lambda x: x[1]
         )
 
-    def _refine(self, attack: Moves, sets: Array, weights: Array) -> tuple[Moves, float]:
+    def _refine(self, attack: AttackArrays, sets: Array, weights: Array) -> tuple[AttackArrays, float]:
         """For the repeated model: move each bent arc to its best inner value, on ever finer grids."""
-        game, network = self.game, self.game.network
+        game = self.game
+        network = self.game.network
         for width in (1 / (_GRID - 1), 0.03, 0.004, 0.0005):
             for i, e in enumerate(attack.arcs[0]):
                 trials = attack.take([0] * 17)
@@ -124,8 +128,9 @@ def is_within(game: Game, steps: int) -> bool:
     """Whether scoring every attack exactly takes at most about `steps` steps, judging by a few of them."""
     if game.network.n > MOST_NODES or count_attacks(game) * 200 > steps:
         return False
-    most, random = _choices(game).seeds, np.random.default_rng(0)
-    probes = Moves.blank(24, most, 0)
+    most = _choices(game).seeds
+    random = np.random.default_rng(0)
+    probes = AttackArrays.blank(24, most, 0)
     for row, size in zip(probes.seeds, itertools.cycle(range(most, 0, -1))):
         row[:size] = random.choice(game.entries, size, replace=False)
     limit = min(steps // count_attacks(game) * probes.size, CHEAP)

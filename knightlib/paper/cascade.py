@@ -124,6 +124,7 @@ def outbreak_sizes(
     1.75
     """
     moves = encode(require_network(network), attack)
-    samples, threads = checks.samples(samples), checks.count("threads", threads)
+    samples = checks.samples(samples)
+    threads = checks.count("threads", threads)
     repeated = checks.one_of("model", model, MODELS) == "repeated"
     return sample_sizes(network, moves, samples, repeated, checks.generator(rng), threads)

@@ -66,14 +66,17 @@ def from_samples(payoffs: Array, groups: Array | None = None) -> Estimate:
 
     The interval is Student's, widened by what an outcome too rare to have been seen could change.
     """
-    size, mean = len(payoffs), float(payoffs.mean())
+    size = len(payoffs)
+    mean = float(payoffs.mean())
     totals = payoffs - mean if groups is None else np.bincount(groups, payoffs - mean)
-    count, half = len(totals), 1.0
+    count = len(totals)
+    half = 1.0
     if count > 1:
         half = stdtrit(count - 1, 0.975) * math.sqrt((totals**2).sum() * count / (count - 1)) / size
     unseen = -math.log(0.025) / size
     mean = min(max(mean, 0.0), 1.0)
-    low, high = mean - half - unseen * mean, mean + half + unseen * (1 - mean)
+    low = mean - half - unseen * mean
+    high = mean + half + unseen * (1 - mean)
     return Estimate(mean, max(float(low), 0.0), min(float(high), 1.0), size)
 
 
@@ -87,7 +90,8 @@ def accuracy(epsilon: float | None, delta: float | None) -> tuple[float, float]:
 
 def martingale_samples(epsilon: float, log_odds: float, mean: float) -> int:
     """The N at which a mean of at least `mean` is off by a share `epsilon` with chance exp(-log_odds)."""
-    work, gain = (2 + 2 * epsilon / 3) * (math.log(2) + log_odds), epsilon**2 * mean
+    work = (2 + 2 * epsilon / 3) * (math.log(2) + log_odds)
+    gain = epsilon**2 * mean
     if work > checks.MOST_SAMPLES * gain:
         raise ValueError(f"That accuracy takes over {checks.MOST_SAMPLES:,} outbreaks: raise epsilon.")
     return math.ceil(work / gain)

@@ -119,7 +119,8 @@ class Convergence:
         rng: np.random.Generator,
     ) -> bool:
         value, x, y = equilibrium
-        defended, attacked = restricted.earned_by(monitors, y), restricted.left_by(attack, x)
+        defended = restricted.earned_by(monitors, y)
+        attacked = restricted.left_by(attack, x)
         if self.second_opinion and attacked >= max(defended, value) - self.tolerance:
             attack = self.second_opinion(restricted.game, restricted.defender(x), rng)
             restricted.add_attack(attack)

@@ -14,7 +14,7 @@ from ..engine.incidence import Incidence, incidence_of, set_payoffs
 from ..engine.outcomes import Outcomes, exact_payoffs, mask, outcomes
 from ..engine.payoffs import payoffs_of
 from ..engine.windows import sample_windows
-from ..model.attacks import AttackerStrategy, Moves, encode, mix_moves, stack
+from ..model.attacks import AttackArrays, AttackerStrategy, encode, mix_moves, stack
 from ..model.checks import Array
 from ..model.game import Attack, Game
 from ..model.monitors import DefenderStrategy, Placement, mix_placements
@@ -27,7 +27,7 @@ class RestrictedGame(ABC):
     def __init__(self, game: Game) -> None:
         self.game = game
         self.placements: list[Placement] = []  # one for each row
-        self.moves: list[Moves] = []  # one attack for each column
+        self.moves: list[AttackArrays] = []  # one attack for each column
         self.payoffs = np.zeros((0, 0))
         self._rows: dict[frozenset[Hashable], int] = {}
         self._columns: dict[Attack, int] = {}
@@ -75,7 +75,7 @@ class RestrictedGame(ABC):
         """ρ of a new set against every listed attack."""
 
     @abstractmethod
-    def _new_column(self, attack: Moves) -> Array:
+    def _new_column(self, attack: AttackArrays) -> Array:
         """ρ of every row against a new attack."""
 
 
@@ -90,7 +90,7 @@ class ExactGame(RestrictedGame):
         sets = [mask(monitors.nodes)]
         return np.array([exact_payoffs(self.game, ways, sets).item() for ways in self._ways])
 
-    def _new_column(self, attack: Moves) -> Array:
+    def _new_column(self, attack: AttackArrays) -> Array:
         self._ways.append(outcomes(self.game, attack))
         sets = [mask(monitors.nodes) for monitors in self.placements]
         return exact_payoffs(self.game, self._ways[-1], sets)[:, 0]
@@ -118,7 +118,7 @@ class SampledGame(RestrictedGame):
         self._sets = np.vstack([self._sets, padded])
         return np.array([set_payoffs(outbreaks, padded)[0] for outbreaks in self._outbreaks])
 
-    def _new_column(self, attack: Moves) -> Array:
+    def _new_column(self, attack: AttackArrays) -> Array:
         windows = sample_windows(self.game, attack, np.zeros(self._samples), self._random)
         self._outbreaks.append(incidence_of(windows, self.game.network.n))
         first = [payoffs_of(windows, strategy, self._random).mean() for strategy in self._start]

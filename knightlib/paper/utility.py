@@ -15,7 +15,7 @@ from ..engine.outcomes import exact_payoffs, mask, outcomes
 from ..engine.payoffs import DRAWS, payoffs_of
 from ..engine.windows import sample_windows
 from ..model import checks
-from ..model.attacks import AttackerStrategy, Moves, legal_moves
+from ..model.attacks import AttackArrays, AttackerStrategy, legal_moves
 from ..model.checks import Array, Rng
 from ..model.game import Attack, Game, require_game
 from ..model.monitors import Defender, DefenderStrategy, legal_strategy, node_chances
@@ -110,7 +110,8 @@ def utility(
     """
     strategy = legal_strategy(require_game(game), defender)
     moves, weights = legal_moves(game, attack)
-    threads, random = checks.count("threads", threads), checks.generator(rng)
+    threads = checks.count("threads", threads)
+    random = checks.generator(rng)
 
     def run(size: int, independent: bool = False) -> Estimate:
         groups = size if independent else _GROUPS
@@ -122,7 +123,8 @@ def utility(
         raise ValueError("Give either samples, or epsilon and delta, but not both.")
     epsilon, delta = accuracy(epsilon, delta)
     # As in IMM: halve a guess until a pilot shows that ρ lies above it, then sample afresh for that bound.
-    guess, pilots = 0.5, math.ceil(-math.log2(_SMALLEST))
+    guess = 0.5
+    pilots = math.ceil(-math.log2(_SMALLEST))
     while guess > _SMALLEST:
         if run(martingale_samples(0.25, math.log(2 * pilots / delta), guess), True).value >= 1.25 * guess:
             break
@@ -133,7 +135,7 @@ def utility(
 def estimate(
     game: Game,
     strategy: DefenderStrategy,
-    moves: Moves,
+    moves: AttackArrays,
     weights: Array,
     samples: int,
     random: np.random.Generator,
@@ -156,7 +158,8 @@ def estimate(
     longest_window = game.network.n if game.ties == "defender" else game.beta
     batch = max(64, _ENTRIES // longest_window)
 
-    payoffs, group_of = [], []
+    payoffs = []
+    group_of = []
     for first in range(0, samples, batch):
         rows = attacks[first : first + batch]
         windows = sample_windows(game, moves, rows, random, threads=threads, watched=watched)

@@ -33,7 +33,8 @@ class Drawing:
                 f"The network has {network.n:,} nodes, and a drawing of each is legible up to {MOST_NODES}: "
                 "take a part of it."
             )
-        self.network, self.spots = network, _layout(network)
+        self.network = network
+        self.spots = _layout(network)
         closest = pdist(self.spots).min() if network.n > 1 else 1
         self.radius = float(np.clip(0.36 * closest, 0.3 / network.n**0.5, 0.12))
 
@@ -93,11 +94,15 @@ class Drawing:
         self, ax: Axes, fills: Mapping[Hashable, Any], *, ringed: Any = (), bold: Sequence[int] = ()
     ) -> None:
         """The network with these nodes coloured. `bold` are arcs, by position."""
-        network, spots, radius = self.network, self.spots, self.radius
+        network = self.network
+        spots = self.spots
+        radius = self.radius
         if network.m:
-            tails, spans = spots[network.sources], spots[network.targets] - spots[network.sources]
+            tails = spots[network.sources]
+            spans = spots[network.targets] - spots[network.sources]
             rims = radius * spans / np.maximum(np.linalg.norm(spans, axis=1, keepdims=True), 1e-9)
-            tails, spans = tails + rims + 0.2 * radius * _right_of(spans), spans - 2.1 * rims
+            tails = tails + rims + 0.2 * radius * _right_of(spans)
+            spans = spans - 2.1 * rims
             for arcs, colour, width in ((list(range(network.m)), GREY, 0.07), (list(bold), VERMILION, 0.16)):
                 shape: Any = {"angles": "xy", "scale_units": "xy", "scale": 1, "units": "xy", "headwidth": 4}
                 if arcs:
@@ -123,7 +128,8 @@ class Drawing:
             size = max(85 * radius, 5.5) if fits else max(60 * radius, 5.5)
             y += 0 if fits else radius + 0.05
             ax.text(x, y, name, color=ink, size=size, ha="center", va="center_baseline", parse_math=False)
-        (left, bottom), (right, top) = spots.min(axis=0) - 0.25, spots.max(axis=0) + 0.25
+        (left, bottom) = spots.min(axis=0) - 0.25
+        (right, top) = spots.max(axis=0) + 0.25
         ax.set(xlim=(left, right), ylim=(min(bottom, -0.6), max(top, 0.6)), aspect="equal")
         ax.set_axis_off()
 
@@ -177,7 +183,8 @@ def outbreak_figure(game: Game, attack: Attack, monitors: set[Hashable], *, rng:
     """One outbreak, a panel for each round."""
     random = checks.generator(rng)
     rounds = outbreak_rounds(game.network, attack, rng=random, model=game.model)
-    drawing, window = Drawing(game.network), window_of(game, rounds, random)
+    drawing = Drawing(game.network)
+    window = window_of(game, rounds, random)
     figure, axes = panels(len(rounds), 2 if len(rounds) == 4 else 3)
     for number, ax in enumerate(axes):
         drawing.outbreak(ax, rounds[: number + 1], window, monitors)
@@ -188,7 +195,8 @@ def outbreak_figure(game: Game, attack: Attack, monitors: set[Hashable], *, rng:
 
 def solution_figure(solution: Solution, drawing: Drawing | None = None, spare: int = 0) -> Figure:
     """The coverage and the worst attack on it, with `spare` empty panels after them."""
-    game, drawing = solution.game, drawing or Drawing(solution.game.network)
+    game = solution.game
+    drawing = drawing or Drawing(solution.game.network)
     figure, (left, right, *_) = panels(2 + spare)
     drawing.coverage(left, solution.defender.coverage())
     drawing.attack(right, solution.attack)

@@ -69,7 +69,9 @@ class Explorer:
     """Display it to get the sliders. `game` and `solution` follow them, and `figure()` is the picture."""
 
     def __init__(self, game: Game, effort: float, seed: int) -> None:
-        self.game, self._drawing, self._seed = game, Drawing(game.network), seed
+        self.game = game
+        self._drawing = Drawing(game.network)
+        self._seed = seed
         self._round: int | None = None  # None follows the outbreak to its end
         self._outbreak = 1
 
@@ -90,9 +92,12 @@ class Explorer:
         )
 
     def figure(self) -> Figure:
-        game, found, rounds = self.game, self.solution, self._rounds()
+        game = self.game
+        found = self.solution
+        rounds = self._rounds()
         random = checks.generator(self._seed + _OUTBREAKS + self._outbreak)
-        monitors, window = found.defender.draw(random), window_of(game, rounds, random)
+        monitors = found.defender.draw(random)
+        window = window_of(game, rounds, random)
         shown = rounds if self._round is None else rounds[: self._round + 1]
         state = f"{sum(map(len, shown))} infected so far"
         state = verdict(game, rounds, window, monitors) if shown == rounds else state
@@ -105,16 +110,16 @@ class Explorer:
         show_with_controls(lambda: rendered(self.figure(), "png", dpi=90), self._sliders)
 
     def _sliders(self, redraw: Any) -> Any:
-        widgets, game = ipywidgets(), self.game
+        widgets = ipywidgets()
+        game = self.game
 
         def slider(name: str, value: int, least: int, most: int) -> Any:
             return widgets.IntSlider(value, least, most, description=name, continuous_update=False)
 
-        alpha, beta = slider("α", game.alpha, 1, game.network.n), slider("β", game.beta, 1, game.network.n)
-        k, outbreak = (
-            slider("k", game.k, 1, len(game.sites)),
-            slider("outbreak", self._outbreak, 1, _OUTBREAKS),
-        )
+        alpha = slider("α", game.alpha, 1, game.network.n)
+        beta = slider("β", game.beta, 1, game.network.n)
+        k = slider("k", game.k, 1, len(game.sites))
+        outbreak = slider("outbreak", self._outbreak, 1, _OUTBREAKS)
         last = len(self._rounds()) - 1
         turn = slider("round", last if self._round is None else self._round, 0, last)
 
@@ -124,10 +129,12 @@ class Explorer:
 
         def restart(_: object) -> None:
             self.game = game.replace(alpha=alpha.value, beta=beta.value, k=k.value)
-            self._outbreak, self._round = outbreak.value, None
+            self._outbreak = outbreak.value
+            self._round = None
             last = len(self._rounds()) - 1
             turn.unobserve(step, "value")
-            turn.max, turn.value = last, last
+            turn.max = last
+            turn.value = last
             turn.observe(step, "value")
             redraw()
 

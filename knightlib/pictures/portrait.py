@@ -19,7 +19,8 @@ _STRATEGIES = {
 
 def portrait_figure(portrait: Portrait) -> Figure:
     """Its layout is fixed, and not computed, so that sliders can redraw it quickly."""
-    row, nodes = portrait.row, portrait.nodes
+    row = portrait.row
+    nodes = portrait.nodes
     figure = Chart(figsize=(10, 7))
     figure.subplots_adjust(0.08, 0.08, 0.98, 0.86, 0.22, 0.42)
     (degree, reach), (course, window) = figure.subplots(2, 2)
@@ -56,7 +57,8 @@ def _chances(ax: Axes, nodes: pd.DataFrame, seeds: pd.DataFrame, column: str, la
 
 
 def _course(ax: Axes, portrait: Portrait) -> None:
-    infected, row = portrait.infected, portrait.row
+    infected = portrait.infected
+    row = portrait.row
     ax.fill_between(infected.index, infected["low"], infected["high"], color=VERMILION, alpha=0.2, lw=0)
     ax.plot(infected["median"], ".-", color=VERMILION, label="median, and the middle 90%")
     ax.axhline(row["alpha"], color="black", ls=":", label="α: the outbreak counts")
@@ -71,7 +73,8 @@ def _course(ax: Axes, portrait: Portrait) -> None:
 
 
 def _window(ax: Axes, portrait: Portrait) -> None:
-    window, start = portrait.window, 1
+    window = portrait.window
+    start = 1
     for number, nodes in window.groupby("round"):
         colour = VERMILION if number == 0 else (BLUE, ORANGE)[number % 2]
         places = start + np.arange(len(nodes))

@@ -86,7 +86,8 @@ def _gain(plan: Findings) -> str:
 
 
 def _against_blind(plan: Findings) -> str:
-    game, names = plan.solution.game, display_names(plan.solution.game.network)
+    game = plan.solution.game
+    names = display_names(plan.solution.game.network)
     ours, lots = (percent(earned(plan, way)) for way in ("plan", "lots"))
     words = (
         f"Against a blind outbreak, from one random first case, a fixed set of {_monitors(plan)} wins {ours} "
@@ -194,7 +195,9 @@ def _more(plan: Findings, way: str) -> tuple[str, int | None]:
 
     The curve over k holds only for plans at the given probabilities; else the count is the proved one.
     """
-    game, goal, hedged = plan.solution.game, f"{100 * plan.goal:g}%", plan.given.hedged
+    game = plan.solution.game
+    goal = f"{100 * plan.goal:g}%"
+    hedged = plan.given.hedged
     owned = plan.movable_today if way == "today" else game.k
     if earned(plan, way) >= plan.goal - 1e-9:
         words = f"{_NAMES[way].capitalize()} meets your goal of {goal}."
@@ -206,7 +209,8 @@ def _more(plan: Findings, way: str) -> tuple[str, int | None]:
     if hedged and count is None:
         return f"That is short of your goal of {goal}, which no number of monitors is proved to reach.", None
     if count is None or not hedged and (way == "plan" or plan.threat == "blind"):
-        words, count = need(plan), plan.needed
+        words = need(plan)
+        count = plan.needed
     else:
         words = (
             f"For your goal of {goal}, get {counted(count, 'monitor')} and draw lots: that is proved to do."

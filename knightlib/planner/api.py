@@ -151,7 +151,8 @@ def plan(
     'Draw lots, and get more monitors.'
     """
     network = require_game(game).network
-    effort, seed = checks.effort(effort), seed_of(rng)
+    effort = checks.effort(effort)
+    seed = seed_of(rng)
     if not checks.is_number(goal) or not 0 < goal < 1:
         raise ValueError(f"goal={goal!r}: give a utility strictly between 0 and 1, such as 0.95.")
     jobs = checks.threads(None) if jobs is None else checks.count("jobs", jobs)
@@ -181,7 +182,8 @@ def as_data(found: Plan) -> dict[str, Any]:
 
     `utility`, `lots`, `gain` and `today` are against an informed attacker, whatever the threat.
     """
-    solution, game = found.solution, found.solution.game
+    solution = found.solution
+    game = found.solution.game
     facts = ("method", "exhaustive", "floor", "ceiling", "bound")
     rows = found.comparison.set_index("strategy")
     blind = {"plan": PLAN, "lots": LOTS, "today": TODAY, "greedy": BLIND}

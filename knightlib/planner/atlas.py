@@ -10,7 +10,9 @@ from scipy.spatial.distance import cdist
 from ..model.checks import Array
 from ..model.network import Network
 
-_PIVOTS, _MOST_REFINED, _STEPS = 50, 1500, 60
+_PIVOTS = 50
+_MOST_REFINED = 1500
+_STEPS = 60
 
 
 @lru_cache(maxsize=1)  # a report draws its map at two widths
@@ -29,7 +31,8 @@ def layout(network: Network) -> tuple[Array, Array]:
         shown = np.flatnonzero(parts == sizes.argmax())
     if not len(shown):
         return shown, np.zeros((0, 2))
-    links, random = links[shown][:, shown], np.random.default_rng(0)
+    links = links[shown][:, shown]
+    random = np.random.default_rng(0)
     refined = len(shown) <= _MOST_REFINED
     pivots = np.arange(len(shown)) if refined else random.choice(len(shown), _PIVOTS, replace=False)
     steps = shortest_path(links, directed=False, unweighted=True, indices=pivots).T
@@ -50,7 +53,8 @@ def layout(network: Network) -> tuple[Array, Array]:
 def _relax(spots: Array, steps: Array) -> Array:
     """Move each node to where the others would have it, trusting the near ones most."""
     trust = np.divide(1, steps**2, out=np.zeros_like(steps), where=steps > 0)
-    total, wanted = trust.sum(axis=1, keepdims=True), trust * steps
+    total = trust.sum(axis=1, keepdims=True)
+    wanted = trust * steps
     for _ in range(_STEPS):
         push = wanted / np.maximum(cdist(spots, spots), 1e-9)
         moved = ((trust - push) @ spots + push.sum(axis=1, keepdims=True) * spots) / total

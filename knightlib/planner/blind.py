@@ -9,7 +9,7 @@ import pandas as pd
 from ..engine.cover import greedy_cover
 from ..engine.outcomes import exact_payoffs, outcomes
 from ..engine.windows import join, sample_mix
-from ..model.attacks import AttackerStrategy, Moves, mix_moves
+from ..model.attacks import AttackArrays, AttackerStrategy, mix_moves
 from ..model.game import Game, site_labels
 from ..model.monitors import Defender, DefenderStrategy, legal_strategy
 from ..paper.attacker_oracle import CHEAP, is_within
@@ -35,7 +35,7 @@ class Trial(NamedTuple):
 
 
 def first_cases(game: Game) -> AttackerStrategy:
-    moves = Moves.blank(len(game.entries), 1, 0)
+    moves = AttackArrays.blank(len(game.entries), 1, 0)
     moves.seeds[:, 0] = game.entries
     return mix_moves(game.network, moves, np.ones(moves.size))
 
@@ -46,7 +46,8 @@ def _is_tiny(game: Game) -> bool:
 
 def trial(game: Game, defender: Defender, seed: int) -> Trial:
     """With the same `seed`, all strategies meet the same outbreaks."""
-    strategy, attacker = legal_strategy(game, defender), first_cases(game)
+    strategy = legal_strategy(game, defender)
+    attacker = first_cases(game)
     if _is_tiny(game):
         sets, weights, complete = as_sets(strategy, np.random.default_rng(seed))
         if complete:
@@ -70,7 +71,8 @@ def best_set(games: Sequence[Game], seed: int) -> set[Hashable]:
 
 def _ceiling(game: Game, seed: int) -> float:
     """What no k monitors beat against a blind outbreak, and so none against an informed one either."""
-    attacker, random = first_cases(game), np.random.default_rng([seed, 2])
+    attacker = first_cases(game)
+    random = np.random.default_rng([seed, 2])
     return reply_to(game, attacker.moves, attacker.weights, Resources(0.1), random).ceiling
 
 

@@ -17,7 +17,8 @@ from ..solving.solution import Solution
 from .atlas import layout
 from .findings import Findings, is_even
 
-MOST_MAPPED, NUMBERED = 100_000, 10
+MOST_MAPPED = 100_000
+NUMBERED = 10
 _MOST_LINES = 20_000
 _NARROW = 3.9  # inches
 _SHADES = LinearSegmentedColormap.from_list("coverage", ["#D6E6F2", BLUE, "#00263D"])
@@ -29,7 +30,8 @@ def coverage_figure(solution: Solution, *, narrow: bool = False) -> Chart:
     The map gives ranks, not names, which may be of any length and script. It is left out past MOST_MAPPED
     nodes. A `narrow` figure can be read on a phone.
     """
-    network, chances = solution.game.network, node_chances(solution.defender)
+    network = solution.game.network
+    chances = node_chances(solution.defender)
     mapped = network.m > 0 and network.n <= MOST_MAPPED
     figure = Chart(
         figsize=(_NARROW if narrow else 8.5, (7 if narrow else 7.8) if mapped else 3), layout="constrained"
@@ -145,7 +147,8 @@ def _profile(ax: Axes, solution: Solution, chances: Array) -> None:
 
 def curve_figure(plan: Findings, *, narrow: bool = False) -> Chart:
     """Utility against the number of monitors, with the floor and the ceiling of each game's value."""
-    curve, solution = plan.curve, plan.solution
+    curve = plan.curve
+    solution = plan.solution
     figure = Chart(figsize=(_NARROW, 4.8) if narrow else (8.5, 4.6), layout="constrained")
     ax = figure.subplots()
     ax.fill_between(curve.k, curve.floor, curve.ceiling, color=BLUE, alpha=0.08, lw=0)

@@ -18,9 +18,13 @@ class Crew:
     """Runs parts in the order in which they are started. Each may use `threads` threads."""
 
     def __init__(self, jobs: int, expected: int) -> None:
-        at_once, self.abandoned = min(jobs, _MOST_AT_ONCE), threading.Event()
+        at_once = min(jobs, _MOST_AT_ONCE)
+        self.abandoned = threading.Event()
         self.pool = ThreadPoolExecutor(at_once, initializer=stop_when, initargs=(self.abandoned,))
-        self.jobs, self.threads, self.expected, self.logging = jobs, jobs // at_once, expected, False
+        self.jobs = jobs
+        self.threads = jobs // at_once
+        self.expected = expected
+        self.logging = False
         self.started: list[tuple[str, Future[Any]]] = []
 
     def start(
@@ -41,7 +45,8 @@ class Crew:
             sys.stderr.write("[{}/{}] Done with {}\n".format(*self._counts(), name))
 
     def state(self) -> tuple[str, float]:
-        running, (done, total) = [name for name, future in self.started if future.running()], self._counts()
+        running = [name for name, future in self.started if future.running()]
+        (done, total) = self._counts()
         return f"Working on {running[0] if running else 'the plan':<38.38}", done / total
 
 

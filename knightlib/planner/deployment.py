@@ -57,7 +57,9 @@ def cell(label: Hashable) -> str | int:
 
 def _csv(game: Game, header: list[str], rows: Iterable[tuple[Hashable, list[object]]]) -> str:
     """Each row is about one node. It gets the columns `name` and `fixed` where the game has such nodes."""
-    names, fixed, stream = display_names(game.network), set(game.fixed or ()), io.StringIO()
+    names = display_names(game.network)
+    fixed = set(game.fixed or ())
+    stream = io.StringIO()
     stream.write(",".join(header + ["name"] * bool(names) + ["fixed"] * bool(fixed)) + "\n")
     csv.writer(stream, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n").writerows(
         row + [cell(names.get(v, v))] * bool(names) + [int(v in fixed)] * bool(fixed) for v, row in rows

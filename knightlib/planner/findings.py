@@ -18,13 +18,17 @@ from .sizing import Point, proved_enough
 from .threat import Remedy
 
 SHORT = 0.1  # the share of the effort that goes into each baseline and each other k
-PLAN, LOTS, TODAY, FIXED = "this plan", "uniform random", "today's monitors", "fixed monitors alone"
+PLAN = "this plan"
+LOTS = "uniform random"
+TODAY = "today's monitors"
+FIXED = "fixed monitors alone"
 BLIND = "greedy vs blind outbreak"
 
 
 def is_even(solution: Solution) -> bool:
     """Whether the strategy is to draw lots: by equal chances, or as a list of all sets, each as likely."""
-    game, weights = solution.game, solution.defender.weights
+    game = solution.game
+    weights = solution.defender.weights
     listed = all(part.is_fixed for part in solution.defender.placements) and np.allclose(weights, weights[0])
     return is_uniform(game, solution.defender) or (
         listed and len(weights) == math.comb(len(game.sites), game.k)

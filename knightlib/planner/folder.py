@@ -46,7 +46,9 @@ def write_plan(plan: Findings, out: PathLike, *, periods: int = 30, rng: Rng = N
     The schedule comes from fresh entropy unless `rng` is given. Files of the same names move to
     `earlier/1`, `earlier/2` and so on within the folder. Returns the path of the report.
     """
-    folder, solution, action = _folder(out), plan.solution, choose(plan)
+    folder = _folder(out)
+    solution = plan.solution
+    action = choose(plan)
     record = record_of(solution, action, plan.today.monitors if plan.today else ())
     sets = schedule(advised(solution, record), periods, rng)
     by_lot = action == "lots" and not is_even(solution)

@@ -22,7 +22,8 @@ from ..solving.audit import audit
 from .crew import Crew
 
 _ROUNDS, _TOLERANCE = 8, 0.002  # where payoffs are sampled
-_EXACT_ROUNDS, _ROUNDING = 1000, 1e-9
+_EXACT_ROUNDS = 1000
+_ROUNDING = 1e-9
 
 
 def hedge(
@@ -42,7 +43,8 @@ def hedge(
         columns = [crew.start("", _column, *pair, strategies, exact, seed) for pair in new]
         payoffs = np.column_stack([payoffs, *(column.result() for column in columns)])
         value, x, _ = core_lp(payoffs)
-        mix, options = _mixed(games[0], strategies, x), {"effort": effort, "threads": crew.threads}
+        mix = _mixed(games[0], strategies, x)
+        options = {"effort": effort, "threads": crew.threads}
         audits = [
             crew.start("", audit, game, mix, attacks=known, rng=seed + 1 + turn, **options)
             for game, known in zip(games, attacks, strict=True)

@@ -39,7 +39,8 @@ class Planner:
 
     def find(self, standing: tuple[Hashable, ...] | None, goal: float) -> Findings:
         """The longest parts start first."""
-        game, start = self.game, self.crew.start
+        game = self.game
+        start = self.crew.start
         solving = self._solve()
         bare = self._audit("no monitors", game.replace(fixed=None), [])
         alone = self._audit(FIXED, game, []) if game.fixed else bare
@@ -48,7 +49,9 @@ class Planner:
         uniform = uniform_monitors(game)
         lots = self._judge("drawing lots", uniform)
 
-        rows, today, current = [], None, {}
+        rows = []
+        today = None
+        current = {}
         if standing:
             movable = set(standing) - set(game.fixed or ())
             anywhere: dict[str, Any] = {"k": max(len(movable), 1), "candidates": None}
@@ -115,7 +118,8 @@ class Planner:
         """Set a strategy against the threat in every scenario, or in those that have `known` attacks."""
         results: Results = {}
         for scenario, game, *_ in self.scenarios:
-            part, game = f"{name} ({scenario})", game.replace(**changes)
+            part = f"{name} ({scenario})"
+            game = game.replace(**changes)
             if self.threat == "blind":
                 results[scenario] = self.crew.start(part, blind.trial, game, defender, self.seed)
             elif known is None or scenario in known:
@@ -142,7 +146,8 @@ class Planner:
         return sizing.rising({*points, measure(game.k)})
 
     def _baselines(self) -> list[dict[str, Any]]:
-        game, options = self.game, self._options(SHORT)
+        game = self.game
+        options = self._options(SHORT)
         simpler: dict[str, Defender] = {**baselines(game, **options)}
         simpler[BLIND] = blind.best_set([game], self.seed)
         del simpler[LOTS]  # which gets the full audit
@@ -162,7 +167,8 @@ class Planner:
         self, solving: dict[str, Future[Solution]], lots: Results
     ) -> tuple[Solution, tuple[Case, ...]]:
         """The solution to hand over, and how it fares in every scenario."""
-        solution, network = solving[GIVEN].result(), self.game.network
+        solution = solving[GIVEN].result()
+        network = self.game.network
         if self.threat == "blind":
             return solution, self._cases(self._judge("the plan", solution.defender), lots)
 
@@ -174,16 +180,19 @@ class Planner:
             own.set_result(Audit(**fields, cut_short=bool(solution.cut_short)))
             return solution, self._cases(self._attack(solution.defender, known, lots) | {GIVEN: own}, lots)
 
-        uniform, hedged = uniform_monitors(self.game), [x for x in self.scenarios if x.hedged]
+        uniform = uniform_monitors(self.game)
+        hedged = [x for x in self.scenarios if x.hedged]
         for name, solved in solving.items():
             known[name] += [solved.result().attack, lots[name].result().attack]
         plans = [uniform, *(solved.result().defender for solved in solving.values())]
-        games, attacks = [x.game for x in hedged], [known[x.name] for x in hedged]
+        games = [x.game for x in hedged]
+        attacks = [known[x.name] for x in hedged]
         mix = hedge(games, plans, attacks, _HEDGING * self.effort, self.seed, self.crew)
         cases = self._cases(self._attack(mix, known, lots), lots)
         within = [case for case in cases if case.hedged]
         if min(x.plan.utility.low for x in within) <= min(x.lots.utility.high for x in within) + 1e-9:
-            mix, cases = uniform, self._cases(lots, lots)
+            mix = uniform
+            cases = self._cases(lots, lots)
         found = next(case.plan for case in cases if case.name == GIVEN)
         floor = max(self.game.floor, found.utility.value * found.exhaustive)
         return replace(solution, method="hedge", defender=mix, floor=floor, **vars(found)), cases

@@ -31,7 +31,8 @@ def record_of(solution: Solution, action: str, today: Sequence[Hashable]) -> dic
 
 def advised(solution: Solution, record: dict[str, Any]) -> DefenderStrategy:
     """The strategy from which to draw. A plan for a badly posed question is arbitrary, so lots stand in."""
-    network, action = solution.game.network, checks.one_of("action", record.get("action"), ACTIONS)
+    network = solution.game.network
+    action = checks.one_of("action", record.get("action"), ACTIONS)
     if action == "keep":
         nodes = checks.positions("The monitors to keep", record.get("nodes", -1), network.n)
         return mix_placements(network, [Placement.fixed(nodes)])

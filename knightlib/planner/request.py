@@ -58,7 +58,9 @@ class Request:
         def take(names: tuple[str, ...]) -> dict[str, Any]:
             return {name: given.pop(name) for name in names if name in given}
 
-        rules, lists, self._planning = take(_OF_THE_GAME), take((*_LISTS, "monitors")), take(_OF_THE_PLAN)
+        rules = take(_OF_THE_GAME)
+        lists = take((*_LISTS, "monitors"))
+        self._planning = take(_OF_THE_PLAN)
         self._file = network
         self._reading: dict[str, Any] = given
         if network is None:
@@ -77,7 +79,8 @@ class Request:
 
     def plan(self) -> Plan:
         """Where contacts are combined, other probabilities are for one contact, as p is."""
-        reading, scale = self._reading, None
+        reading = self._reading
+        scale = None
         combined = reading.get("repeats") == "combine" or "count" in reading
         if combined and isinstance(reading.get("p"), float):
             scale = Scale(self.game.network, reading["p"], self._combined)

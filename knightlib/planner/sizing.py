@@ -110,7 +110,8 @@ def search(
 
     The plan's own `k` is left out where the search can do without it, since that game is solved anyway.
     """
-    points, most = {0: measure(0)}, proved or sites
+    points = {0: measure(0)}
+    most = proved or sites
     for _ in range(_SEARCHES):
         enough = min((point for point in points.values() if point.reaches(goal)), default=None)
         short = max((point for point in points.values() if not point.reaches(goal)), default=None)

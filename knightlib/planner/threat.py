@@ -34,7 +34,8 @@ def remedy(game: Game, scale: Scale, attack: Attack, seed: int) -> Remedy:
         sizes = (outbreak_sizes(other, x, samples=512, rng=seed, model=game.model) for x in attacks)
         return max(int(np.quantile(x, 0.5, method="lower")) for x in sizes)
 
-    low, high = 1.0, 1 / (scale.contact_p or network.p[network.p > 0].min(initial=1))
+    low = 1.0
+    high = 1 / (scale.contact_p or network.p[network.p > 0].min(initial=1))
     if typical(scale.times(high)[0]) < game.alpha:
         return Remedy(typical(network), None, None)
     while high > _PRECISION * low:

@@ -53,7 +53,8 @@ def cut_short(plan: Findings) -> str:
 
 def badly_posed(plan: Findings) -> list[str]:
     """A headline, and the changes with which outbreaks would count."""
-    game, remedy = plan.solution.game, plan.remedy
+    game = plan.solution.game
+    remedy = plan.remedy
     assert remedy is not None
     words = (
         "Even without monitors, no attack was found that gets there once in a hundred tries, so there is "
@@ -74,7 +75,8 @@ def badly_posed(plan: Findings) -> list[str]:
 def proved(plan: Findings) -> str:
     """Exactly what is proved, and of which strategy."""
     solution = plan.solution
-    floor, even = percent(solution.game.floor, "down"), is_even(solution)
+    floor = percent(solution.game.floor, "down")
+    even = is_even(solution)
     said = [f"Drawing lots is proved to win at least {floor}, whatever the attack and the probabilities."]
     if solution.exhaustive:
         exact = percent(solution.utility, "down")
@@ -99,7 +101,10 @@ def proved(plan: Findings) -> str:
 
 def need(plan: Findings) -> str:
     """How many monitors reach the goal at the given probabilities."""
-    goal, needed, enough, last = f"{100 * plan.goal:g}%", plan.needed, plan.proved, plan.points[-1]
+    goal = f"{100 * plan.goal:g}%"
+    needed = plan.needed
+    enough = plan.proved
+    last = plan.points[-1]
     game = plan.solution.game
     if needed is None:
         most = "a monitor on every candidate" if last.k == len(game.sites) else counted(last.k, "monitor")
@@ -118,7 +123,8 @@ def need(plan: Findings) -> str:
 
 def cautions(plan: Findings) -> list[str]:
     """What may make the result mislead."""
-    game, found = plan.solution.game, []
+    game = plan.solution.game
+    found = []
     informed = plan.threat == "informed"
     if informed and game.most_seeds >= min(game.alpha, game.beta):
         found.append(

@@ -11,7 +11,8 @@ def read(text: str, options: Options, *, sif: bool = False, separator: str | Non
     separator = separator or next((mark for mark in ("\t" if sif else "\t;,|") if mark in bare), " ")
     listing = Listing("SIF" if sif else "an adjacency list")
     start = options.source or 0
-    rows, sample = cells.filled_rows(bare, separator), cells.sample(bare, separator)
+    rows = cells.filled_rows(bare, separator)
+    sample = cells.sample(bare, separator)
     if sample and not sif:
         line, first = sample[0]
         named = options.header or isinstance(start, str)

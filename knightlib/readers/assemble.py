@@ -64,7 +64,8 @@ def assemble(listing: Listing, name: str, options: Options) -> Network:
 
 def _both_ways(listing: Listing, directed: bool | None) -> Array:
     """For each row, whether it stands for two arcs."""
-    said, origin = np.broadcast_to(listing.directions, len(listing.sources)), listing.origin
+    said = np.broadcast_to(listing.directions, len(listing.sources))
+    origin = listing.origin
     one, two, unsaid = (np.count_nonzero(said == way) for way in (ONE_WAY, BOTH_WAYS, UNSAID))
     if directed is None or listing.symmetric:
         if one and two:

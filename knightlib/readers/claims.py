@@ -36,7 +36,8 @@ def check_counts(listing: Listing, comments: list[str], layout: Layout, may_lead
 
     With `may_lead`, the first row may turn out to be an "n m" line rather than an arc.
     """
-    rows, heading = len(listing.sources), "\n".join(comments)
+    rows = len(listing.sources)
+    heading = "\n".join(comments)
     konect = re.search(r"^%\s*([0-9]{1,99})\s+([0-9]{1,99})\s+([0-9]{1,99})\s*$", heading, re.MULTILINE)
     nodes = re.search(rf"\b(?:nodes|vertices) ?[:=]\s*{_COUNT}", heading, re.IGNORECASE)
     edges = re.search(rf"\b(?:edges|arcs|links) ?[:=]\s*{_COUNT}", heading, re.IGNORECASE)
@@ -80,7 +81,8 @@ def _numbered(listing: Listing, n: int, m: int) -> None:
                 f"from {first} to {first + n - 1} were kept as isolated nodes."
             )
             position = np.array(ids) - first
-            listing.sources, listing.targets = position[listing.sources], position[listing.targets]
+            listing.sources = position[listing.sources]
+            listing.targets = position[listing.targets]
             listing.labels = range(first, first + n)
 
 

@@ -143,7 +143,8 @@ def _unheaded(sample: Sample, free: list[int], doubts: list[str]) -> Pair | None
     if len(free) == 2:
         return (free[0], free[1]) if not ids or sample.overlap(*free) else None
     for a, b in (ends[:2] for ends in (free, [i for i in free if i not in ids]) if len(ends) > 1):
-        others, overlap = [i for i in free if i not in (a, b)], sample.overlap(a, b)
+        others = [i for i in free if i not in (a, b)]
+        overlap = sample.overlap(a, b)
         if not all(i in ids or sample.kind(i) in ("whole", "fraction") for i in others):
             continue
         rivals = [max(sample.overlap(i, a), sample.overlap(i, b)) for i in others if sample.alike(i, b)]
@@ -160,7 +161,8 @@ def _unheaded(sample: Sample, free: list[int], doubts: list[str]) -> Pair | None
 
 
 def _given(sample: Sample, options: Options) -> Pair:
-    found, pairs = [], list(headings.plain_ends(sample.header))
+    found = []
+    pairs = list(headings.plain_ends(sample.header))
     for k, (role, choice) in enumerate(zip(("source", "target"), options.ends, strict=True)):
         if choice is None:
             matches = sorted({pair[k] for pair in pairs})

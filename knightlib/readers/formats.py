@@ -41,7 +41,8 @@ def read(file: Path, options: Options) -> Listing:
         return workbook.read(content, options)
     if content.data.startswith(b"PAR1\x15"):
         return frames.read_parquet(content, options)
-    name, (body, doubts) = content.name, text.decode(content.data)
+    name = content.name
+    (body, doubts) = text.decode(content.data)
     del content
     listing = _read_text(body, Path(name.lower()).suffix, options)
     listing.doubts[:0] = doubts

@@ -108,7 +108,8 @@ def read_parquet(content: Content, options: Options) -> Listing:
         limits.check("columns", facts.num_columns, limits.COLUMNS)
         groups = range(facts.num_row_groups)
         limits.check_unpacked(sum(facts.row_group(i).total_byte_size for i in groups), content.most)
-        batches, size = [], 0
+        batches = []
+        size = 0
         for batch in file.iter_batches(1024):  # repeated values take no room in the file, but do here
             limits.check_unpacked(size := size + batch.nbytes, content.most)
             batches.append(batch)
@@ -122,7 +123,8 @@ def read_zeek(text: str, options: Options) -> Listing:
     fields = set(re.findall(r"(?m)^#fields\t(.*)", text))
     if len(fields) != 1:
         raise ValueError(f"It has {len(fields)} different #fields lines: a Zeek log of one kind has one.")
-    header, body = fields.pop().strip().split("\t"), without_comments(text)
+    header = fields.pop().strip().split("\t")
+    body = without_comments(text)
     for line, row in enumerate(lines(body), 1):
         if (width := row.rstrip().count("\t") + 1) != len(header) and not row.isspace():
             raise ValueError(

@@ -46,7 +46,8 @@ def find_layout(sample: list[Row], comments: list[str], separator: str, options:
         guessed = "some"
     line, first = layout.body[0]
     if layout.counts is None and (evidence := "much" if options.header else guessed):
-        layout.header, layout.body = first, layout.body[1:]
+        layout.header = first
+        layout.body = layout.body[1:]
         layout.width = max(layout.width, len(first))
         if evidence == "some":
             layout.doubts.append(
@@ -109,7 +110,8 @@ def _without_titles(sample: list[Row]) -> Layout:
 
 def header_evidence(rows: list[Row]) -> str:
     """How much speaks for the first row being a header: "much", "some" or ""."""
-    first, rest = rows[0][1], [row for _, row in rows[1:]]
+    first = rows[0][1]
+    rest = [row for _, row in rows[1:]]
     if not rest:
         return ""
     if not first[0] and all(row[0] for row in rest) and len(first) > 2:

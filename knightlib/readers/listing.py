@@ -16,7 +16,9 @@ import pandas as pd
 
 from . import limits
 
-ONE_WAY, BOTH_WAYS, UNSAID = 1, 0, -1
+ONE_WAY = 1
+BOTH_WAYS = 0
+UNSAID = -1
 DIRECTIONS = dict.fromkeys(["directed", "true", "1", "yes"], ONE_WAY) | dict.fromkeys(
     ["undirected", "mutual", "false", "0", "no"], BOTH_WAYS
 )
@@ -122,7 +124,8 @@ class Listing:
         column = self.column(key, position)
         row = len(self.places) - 1
         if row in column.cells:
-            old, new = number(column.cells[row]), number(cell)
+            old = number(column.cells[row])
+            new = number(cell)
             column.varies |= old < new or new < old
             further = new < old if key.lower() == "low" else new > old
             if not (further or math.isnan(old)):

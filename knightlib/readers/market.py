@@ -33,7 +33,8 @@ def read(text: str) -> Listing:
     zeros = 0
     for line, row in _coordinates(rows, n, symmetry) if dense else rows:
         try:
-            u, v = int(row[0]), int(row[1])
+            u = int(row[0])
+            v = int(row[1])
         except (ValueError, IndexError):
             u = v = 0
         if not (0 < u <= n and 0 < v <= n):

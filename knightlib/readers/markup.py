@@ -19,7 +19,8 @@ def read(text: str) -> Listing:
             f"Line {error.lineno} is not well-formed XML ({expat.ErrorString(error.code)}): "
             "mend it or export the file again."
         ) from None
-    listing, nodes = reader.listing, reader.nodes
+    listing = reader.listing
+    nodes = reader.nodes
     # GraphML's ids are the names, except that igraph numbers them and keeps the names as data.
     by = "label" if listing.format == "GEXF" else "name" * all(re.fullmatch(r"n\d+", key) for key, _ in nodes)
     listing.declare(nodes, [values.get(by) for _, values in nodes] if by else (), reader.boxes)
@@ -64,7 +65,9 @@ class _Reader:
         self.parser.StartElementHandler = self.start
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
-        path, listing, get = self.path, self.listing, attributes.get
+        path = self.path
+        listing = self.listing
+        get = attributes.get
         if ":" in tag and (":" in path[0] and tag.partition(":")[0] == path[0].partition(":")[0]):
             tag = tag.partition(":")[2]
         path.append(tag)
@@ -88,7 +91,8 @@ class _Reader:
             if "yfiles.foldertype" in attributes:
                 self.boxes.append(attributes["id"])
         elif tag in ("key", "attribute"):
-            self.key, self.scope = get("id", ""), get("for", "all") if tag == "key" else self.scope
+            self.key = get("id", "")
+            self.scope = get("for", "all") if tag == "key" else self.scope
             # NetworkX writes one key for an attribute's ints and another for its floats, so go by the name.
             for scope in ("node", "edge") if self.scope == "all" else (self.scope,):
                 self.names[scope, self.key] = get("attr.name") or get("title") or self.key

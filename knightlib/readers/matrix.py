@@ -39,7 +39,8 @@ def read(text: str, separator: str, sample: list[Row]) -> Listing | None:
 
 def _shape(table: list[list[str]], total: int) -> tuple[list[str], bool] | None:
     """The names above the columns, if any, and whether each row starts with its name."""
-    first, rest = table[0], table[1:]
+    first = table[0]
+    rest = table[1:]
     beside = [row[0] for row in rest]
     for header in (first[1:], first):
         if len(header) >= 2 and len(set(beside)) == len(beside) > 1 and set(beside) <= set(header):

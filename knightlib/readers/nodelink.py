@@ -59,13 +59,15 @@ def _lists(document: Any, listing: Listing) -> tuple[list[Any], list[Any]]:
             top |= _lowered(top[wrapper])
     if top.get("directed") is not None:
         listing.directions = direction(top["directed"], "The key 'directed'")
-    links, nodes = top.get("links") or top.get("edges", top.get("links")), top.get("nodes") or []
+    links = top.get("links") or top.get("edges", top.get("links"))
+    nodes = top.get("nodes") or []
     if isinstance(nodes, dict):
         nodes = [(node if isinstance(node, dict) else {}) | {"id": key} for key, node in nodes.items()]
     if links is None and isinstance(top.get("elements"), list):
         links = top["elements"]
     if _all([nodes, links or []], list) and _is_cytoscape(every := nodes + (links or [])):
-        listing.format, items = "Cytoscape JSON", [x["data"] for x in every]
+        listing.format = "Cytoscape JSON"
+        items = [x["data"] for x in every]
         return [x for x in items if "source" not in x], [x for x in items if "source" in x]
     rows: Any = top.get("adjacency")
     if links is None and _all(nodes, dict) and _all(rows, list) and len(rows) == len(nodes):
@@ -77,7 +79,8 @@ def _lists(document: Any, listing: Listing) -> tuple[list[Any], list[Any]]:
             for node, x in pairs
         ]
     elif links is None and not nodes and isinstance(document, dict) and _all(list(document.values()), list):
-        listing.format, nodes = "an adjacency list in JSON", list(dict.fromkeys(_neighbours(document)))
+        listing.format = "an adjacency list in JSON"
+        nodes = list(dict.fromkeys(_neighbours(document)))
         links = [{"source": node, "target": _text(x)} for node, row in document.items() for x in row]
     elif links is None and not nodes and isinstance(document, dict):
         links = [document]  # JSON Lines with one line

@@ -140,7 +140,8 @@ def _report_lost(
     listing: Listing, options: Options, labels: Sequence[Any], new: Parts, links: pd.DataFrame
 ) -> None:
     """Tell of the rows that lost an end. A line of totals is one, so the nodes that they leave are named."""
-    u, v = links.source, links.target
+    u = links.source
+    v = links.target
     gone = np.array([not parts for parts in new], bool)
     marked = gone & np.array([str(label) != "" for label in labels], bool)
     lost = gone[u] | gone[v]

@@ -17,7 +17,9 @@ def read(text: str) -> Listing:
     listing = Listing("Pajek", directions=array("b"))
     names: dict[int, str] = {}
     numbers: dict[str, int] = {}
-    section, n, first_mode = "", -1, 0
+    section = ""
+    n = -1
+    first_mode = 0
     matrix_rows = skipped = 0  # a two-mode matrix has rows for the first mode, and skips its columns
 
     def vertex(word: str) -> int:

@@ -44,7 +44,8 @@ def read(text: str, options: Options, *, separator: str | None = None) -> Listin
     if len(bare) < len(text):
         headed = bool(layout.header) and separator != " " and not comments
         if restored := _names_like_comments(text, separator, layout, headed, listing):
-            bare, sample = restored, cells.sample(restored, separator)
+            bare = restored
+            sample = cells.sample(restored, separator)
             layout = find_layout(sample, comments, separator, options)
     if not layout.body:
         raise ValueError("The file has a header but no rows: give one with an arc to a line.")
@@ -93,13 +94,15 @@ def _chunks(runs: Iterator[Run]) -> Iterator[Run]:
         flat += more_cells
         if len(flat) >= _MOST_CELLS:
             yield places, flat
-            places, flat = [], []
+            places = []
+            flat = []
     yield places, flat
 
 
 def _runs(text: str, separator: str, layout: Layout) -> Iterator[Run]:
     """Regular blocks at once, and others row by row."""
-    width, line = layout.width, layout.body[0][0]
+    width = layout.width
+    line = layout.body[0][0]
     start = offset(text, line)
     for block in blocks(text, start):
         if '"' in block:  # A quoted cell may run on into the next block.
@@ -110,12 +113,14 @@ def _runs(text: str, separator: str, layout: Layout) -> Iterator[Run]:
             yield range(line, line + len(flat) // width), flat
         else:
             yield from _mended(cells.rows(block, separator, line), separator, layout)
-        start, line = start + len(block), line + block.count("\n")
+        start = start + len(block)
+        line = line + block.count("\n")
 
 
 def _mended(rows: Iterator[Row], separator: str, layout: Layout) -> Iterator[Run]:
     """Rows of the table's width, without blank ones and repeats of the header."""
-    width, header = layout.width, layout.header
+    width = layout.width
+    header = layout.header
     suspect = {"", *header[:1]}
     one_word_cells = separator == "\t" and not any(" " in cell for _, row in layout.body for cell in row)
     for line, row in rows:

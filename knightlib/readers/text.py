@@ -56,7 +56,8 @@ def offset(text: str, line: int) -> int:
 
 def _decode(content: bytes) -> tuple[str, list[str]]:
     wide = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    even, odd = content[0:2000:2].count(0), content[1:2000:2].count(0)
+    even = content[0:2000:2].count(0)
+    odd = content[1:2000:2].count(0)
     if not wide and max(even, odd) > max(4 * min(even, odd), min(len(content), 2000) // 10):
         wide = "utf-16-be" if even > odd else "utf-16-le"
     declared = re.match(rb"""\s*<\?xml[^>]{0,99}encoding\s*=\s*["']([\w-]+)""", content)

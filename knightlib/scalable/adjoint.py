@@ -25,7 +25,7 @@ import numpy as np
 from ..compiled import float32, inline, int64, routine
 from ..engine.blocks import aligned
 from ..engine.lanes import LANES, ROW, add_scaled, at_least, count_lanes, sum_where
-from ..engine.spread import ALL, ROUNDS, TOUCHED, WORK, Wiring, Worlds
+from ..engine.spread import ALL, ROUNDS, TOUCHED, WORK, CSRGraph, Worlds
 from ..model.checks import Array
 from ..model.network import Network
 from .surrogate import Defence, Scores, fill
@@ -45,12 +45,16 @@ class Branching(NamedTuple):
 
 
 def branching_of(network: Network, repeated: bool, beta: int, depth: int) -> Branching:
-    n, sources, targets, p = network.n, network.sources.astype(np.int64), network.targets, network.p
+    n = network.n
+    sources = network.sources.astype(np.int64)
+    targets = network.targets
+    p = network.p
     mutual = np.isin(sources * n + targets, targets.astype(np.int64) * n + sources)
     arcs_out, arcs_in = (np.maximum(np.bincount(ends, minlength=n), 1) for ends in (sources, targets))
     onward = 1 - np.bincount(sources, mutual, n) / arcs_in / arcs_out
     retry = 1 - np.bincount(sources, p, n) / arcs_out
-    yields, passed = np.ones((depth, n), np.float32), np.zeros(n)
+    yields = np.ones((depth, n), np.float32)
+    passed = np.zeros(n)
     for t in range(1, depth):
         passed = np.bincount(sources, p * (1 + onward * passed)[targets], n) + repeated * retry * passed
         yields[t] = 1 + passed.clip(max=beta, out=passed)
@@ -113,11 +117,12 @@ def new_adjoint(network: Network, parts: int, depth: int) -> Adjoint:
 def _list(adjoint: Adjoint, variant: int, v: int) -> None:
     if not adjoint.listed[variant, v]:
         adjoint.spreaders[variant, 0] += 1
-        adjoint.spreaders[variant, adjoint.spreaders[variant, 0]], adjoint.listed[variant, v] = v, True
+        adjoint.spreaders[variant, adjoint.spreaders[variant, 0]] = v
+        adjoint.listed[variant, v] = True
 
 
 @routine
-def clear(g: Wiring, adjoint: Adjoint, variants: int) -> None:
+def clear(g: CSRGraph, adjoint: Adjoint, variants: int) -> None:
     for t in range(len(adjoint.heads)):
         adjoint.heads[t] = 0
     for variant in range(variants):
@@ -134,7 +139,8 @@ def clear(g: Wiring, adjoint: Adjoint, variants: int) -> None:
 @routine
 def add_window(w: Worlds, s: Scores, weight: float, window: Array) -> None:
     """After `run_to_alpha`: add w and a, of shape (2, rounds). Worlds count by the attacker's chance."""
-    total, rounds = sum_where(s.wins, ALL) + LANES * 1e-30, w.tally[ROUNDS]
+    total = sum_where(s.wins, ALL) + LANES * 1e-30
+    rounds = w.counters[ROUNDS]
     for lane in range(LANES):
         part = weight * (s.wins[lane] + 1e-30) / total
         for t in range(min(rounds + 3, window.shape[1])):  # one that died out could have gone on a little
@@ -149,8 +155,11 @@ def add_window(w: Worlds, s: Scores, weight: float, window: Array) -> None:
 def _add_infection(adjoint: Adjoint, t: int, cell: int, chance: float) -> None:
     entry = adjoint.heads[-1] + 1
     if entry < len(adjoint.links):
-        adjoint.cells[entry], adjoint.chances[entry] = cell, chance
-        adjoint.links[entry], adjoint.heads[t], adjoint.heads[-1] = adjoint.heads[t], entry, entry
+        adjoint.cells[entry] = cell
+        adjoint.chances[entry] = chance
+        adjoint.links[entry] = adjoint.heads[t]
+        adjoint.heads[t] = entry
+        adjoint.heads[-1] = entry
         adjoint.infected[cell] += chance
 
 
@@ -169,7 +178,7 @@ def add_trace(
     total = sum_where(s.miss, ALL) + LANES * 1e-30
     for lane in range(LANES):
         s.shares[lane] = overlap * weight * (s.miss[lane] + 1e-30) / total
-    for t in range(min(w.tally[ROUNDS], depth)):
+    for t in range(min(w.counters[ROUNDS], depth)):
         for i in range(w.log_starts[t], w.log_starts[t + 1]):
             _add_infection(
                 adjoint, t, w.log_nodes[i] * VARIANTS + variant, sum_where(s.shares, w.log_masks[i])
@@ -183,7 +192,7 @@ def add_trace(
         else:
             odds = weight * prior * (1 - trust + trust * sum_where(misses, ALL) / total)
         adjoint.odds[part * VARIANTS + variant] += odds
-    w.tally[WORK] += 4 * w.log_starts[w.tally[ROUNDS]] + 2 * len(defence.weights)
+    w.counters[WORK] += 4 * w.log_starts[w.counters[ROUNDS]] + 2 * len(defence.weights)
 
 
 @routine
@@ -192,17 +201,17 @@ def add_caught(w: Worlds, limit: int, adjoint: Adjoint, variant: int, weight: fl
     short = ~at_least(w.counts, limit)
     short = short if count_lanes(short) > 3 else ALL
     weight /= count_lanes(short)
-    for i in range(w.tally[TOUCHED]):
+    for i in range(w.counters[TOUCHED]):
         v = int64(w.touched[i])
         adjoint.caught[variant, v] += weight * count_lanes(w.state[2 * v] & short)
         if adjoint.caught[variant, v] > likely:
             _list(adjoint, variant, v)
-    w.tally[WORK] += w.tally[TOUCHED]
+    w.counters[WORK] += w.counters[TOUCHED]
 
 
 @routine
 def backward_pass(
-    g: Wiring,
+    g: CSRGraph,
     w: Worlds,
     branching: Branching,
     defence: Defence,
@@ -221,7 +230,8 @@ def backward_pass(
     _step_back(branching, adjoint, depth - 1)
     for t in range(depth - 2, -1, -1):
         for e in range(len(g.p)):
-            at, to = VARIANTS * int64(g.sources[e]), VARIANTS * int64(g.targets[e])
+            at = VARIANTS * int64(g.sources[e])
+            to = VARIANTS * int64(g.targets[e])
             add_scaled(
                 adjoint.passed, at, branching.onward[e] if t else np.float32(g.p[e]), adjoint.worth, to
             )
@@ -237,48 +247,59 @@ def backward_pass(
             row = adjoint.seed_worth[variant, at // VARIANTS :]
             for v in range(len(tile) // VARIANTS):
                 row[v] = tile[np.uint64(VARIANTS * v + variant)]
-    w.tally[WORK] += depth * (len(g.p) // 3 + len(defence.q)) + len(defence.chances) + 2 * adjoint.heads[-1]
+    w.counters[WORK] += (
+        depth * (len(g.p) // 3 + len(defence.q)) + len(defence.chances) + 2 * adjoint.heads[-1]
+    )
 
 
 @routine
-def _value_arcs(g: Wiring, w: Worlds, adjoint: Adjoint, t: int, likely: float) -> None:
+def _value_arcs(g: CSRGraph, w: Worlds, adjoint: Adjoint, t: int, likely: float) -> None:
     """Add f[t, v] A[t + 1, u], with the part that this very arc has in I[t + 1, u] taken out."""
     entry = adjoint.heads[t]
     while entry > 0:
-        chance, cell = adjoint.chances[entry], adjoint.cells[entry]
-        v, variant = cell // VARIANTS, cell % VARIANTS
+        chance = adjoint.chances[entry]
+        cell = adjoint.cells[entry]
+        v = cell // VARIANTS
+        variant = cell % VARIANTS
         if adjoint.infected[cell] > likely:
             _list(adjoint, variant, v)
             for e in range(g.starts[v], g.starts[v + 1]):
                 to = VARIANTS * g.targets[e] + variant
                 spared = max(1 - adjoint.infected[cell] * g.p[e], 1 - adjoint.infected[to])
                 adjoint.arc_worth[variant, e] += chance * adjoint.worth[to] / spared
-            w.tally[WORK] += 2 * (g.starts[v + 1] - g.starts[v])
+            w.counters[WORK] += 2 * (g.starts[v + 1] - g.starts[v])
         entry = adjoint.links[entry]
 
 
 @inline
 def _gain(own: float, passed: float) -> float:
     """G, from what a node is worth itself and what its arcs pass on."""
-    one, zero = float32(1), float32(0)
+    one = float32(1)
+    zero = float32(0)
     return (one + own) * (one + min(max(passed, zero), float32(1e6))) / (one - min(passed, zero)) - one
 
 
 @routine
 def _step_back(branching: Branching, adjoint: Adjoint, t: int) -> None:
     """A[t], from what the arcs have passed on."""
-    shares, prices = adjoint.tile[SHARE], adjoint.tile[PRICE]
+    shares = adjoint.tile[SHARE]
+    prices = adjoint.tile[PRICE]
     for i in range(_TILE):
-        shares[i], prices[i] = adjoint.window[SHARE, t, i % VARIANTS], adjoint.window[PRICE, t, i % VARIANTS]
+        shares[i] = adjoint.window[SHARE, t, i % VARIANTS]
+        prices[i] = adjoint.window[PRICE, t, i % VARIANTS]
     for at in range(0, len(adjoint.q), _TILE):
-        q, passed, infected = adjoint.q[at:], adjoint.passed[at:], adjoint.infected[at:]
-        displaced, worth = adjoint.displaced[at:], (adjoint.worth if t else adjoint.first)[at:]
+        q = adjoint.q[at:]
+        passed = adjoint.passed[at:]
+        infected = adjoint.infected[at:]
+        displaced = adjoint.displaced[at:]
+        worth = (adjoint.worth if t else adjoint.first)[at:]
         for i in range(min(_TILE, len(q))):
             gain = _gain(prices[i] - shares[i] * q[i], passed[i])
             worth[i] = (np.float32(1) - infected[i]) * gain - displaced[i]
     entry = adjoint.heads[t]
     while entry > 0:
-        cell, i = adjoint.cells[entry], adjoint.cells[entry] % VARIANTS
+        cell = adjoint.cells[entry]
+        i = adjoint.cells[entry] % VARIANTS
         gain = _gain(prices[i] - shares[i] * adjoint.q[cell], adjoint.passed[cell])
         adjoint.displaced[cell] += adjoint.chances[entry] * gain
         entry = adjoint.links[entry]

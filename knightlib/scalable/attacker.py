@@ -9,7 +9,7 @@ import numpy as np
 from ..engine.blocks import draw_key
 from ..engine.outcomes import mask
 from ..engine.threads import in_parallel
-from ..model.attacks import Moves, decode, stack
+from ..model.attacks import AttackArrays, decode, stack
 from ..model.checks import Array
 from ..model.game import Attack, Game
 from ..model.monitors import DefenderStrategy, is_uniform
@@ -24,7 +24,7 @@ _MOST_SETS = 2000
 
 
 class Found(NamedTuple):
-    attack: Moves
+    attack: AttackArrays
     proved: float | None = None  # the utility that it leaves, if that is proved to be the least
     bound: float | None = None  # a lower confidence bound on the utility, if every attack was sampled
     cut_short: bool = False
@@ -35,7 +35,7 @@ def best_attack(
     strategy: DefenderStrategy,
     resources: Resources,
     random: np.random.Generator,
-    known: Moves | None = None,
+    known: AttackArrays | None = None,
 ) -> Found:
     """The strongest attack found on `strategy`. A search starts afresh, and also from those `known`."""
     if is_within(game, CHEAP):
@@ -56,14 +56,19 @@ def _waves(
     strategy: DefenderStrategy,
     resources: Resources,
     random: np.random.Generator,
-    known: Moves | None,
-) -> tuple[Moves, bool]:
+    known: AttackArrays | None,
+) -> tuple[AttackArrays, bool]:
     """Search from new starts, wave after wave, until that stops gaining or is cut short, and say which."""
-    settings, effort = resources.settings, resources.effort
-    search, until = Search(game, strategy, resources, random), settings.most_work * max(effort, 1)
-    wave, polish = [stage.at(effort) for stage in settings.wave], settings.polish.at(effort)
+    settings = resources.settings
+    effort = resources.effort
+    search = Search(game, strategy, resources, random)
+    until = settings.most_work * max(effort, 1)
+    wave = [stage.at(effort) for stage in settings.wave]
+    polish = settings.polish.at(effort)
     best = search.population(*([] if known is None else [known])).attacks
-    finalists, idle, patience = [best.take(range(min(best.size, 2)))], 0, effort**0.5
+    finalists = [best.take(range(min(best.size, 2)))]
+    idle = 0
+    patience = effort**0.5
     peaks: list[float] = []  # the best score of each wave
     while len(peaks) < settings.waves * effort or idle < math.floor(patience):
         if search.work >= until:
@@ -98,7 +103,7 @@ def _least(game: Game, strategy: DefenderStrategy) -> float:
 
 
 def _is_unbeatable(
-    game: Game, strategy: DefenderStrategy, attacks: Moves, random: np.random.Generator
+    game: Game, strategy: DefenderStrategy, attacks: AttackArrays, random: np.random.Generator
 ) -> bool:
     """Whether the first attack leaves 0, or the floor of uniform monitors, so that none can be stronger."""
     left = estimate(game, strategy, attacks.take([0]), np.ones(1), affordable(game, 4096), random)
@@ -108,16 +113,17 @@ def _is_unbeatable(
 def strongest(
     game: Game,
     strategy: DefenderStrategy,
-    attacks: Moves,
+    attacks: AttackArrays,
     keep: int,
     threads: int,
     random: np.random.Generator,
-) -> Moves:
+) -> AttackArrays:
     """Successive halving by real payoffs: all meet the same worlds, and the better half twice as many."""
     while attacks.size > keep:
-        samples, seed = max(affordable(game, SAMPLES) // attacks.size, 256), draw_key(random)
+        samples = max(affordable(game, SAMPLES) // attacks.size, 256)
+        seed = draw_key(random)
 
-        def left_by(attack: Moves, _: int, samples: int = samples, seed: int = seed) -> float:
+        def left_by(attack: AttackArrays, _: int, samples: int = samples, seed: int = seed) -> float:
             return estimate(
                 game, strategy, attack, np.ones(1), samples, np.random.default_rng(seed), groups=4
             ).value
@@ -127,7 +133,7 @@ def strongest(
     return attacks
 
 
-def _distinct(moves: Moves) -> Moves:
+def _distinct(moves: AttackArrays) -> AttackArrays:
     """The attacks that differ from all before them."""
     rows = np.hstack([np.sort(part, axis=1) for part in moves])
     return moves.take(np.sort(np.unique(rows, axis=0, return_index=True)[1]))
@@ -137,9 +143,10 @@ class SearchOracle:
     """The attacker oracle that Algorithm 1 is handed in a large game. It remembers its attacks."""
 
     def __init__(self, resources: Resources, random: np.random.Generator) -> None:
-        self.resources, self.random = resources, random
+        self.resources = resources
+        self.random = random
         self.search: Search | None = None
-        self.attacks = Moves.blank(0, 0, 0)
+        self.attacks = AttackArrays.blank(0, 0, 0)
 
     def __call__(self, game: Game, defender: DefenderStrategy, rng: np.random.Generator) -> Attack:
         """Carry on from the attacks found before. A quarter of them give way to new starts."""
@@ -191,7 +198,8 @@ def as_sets(strategy: DefenderStrategy, random: np.random.Generator) -> tuple[Ar
         if placement.is_even and math.comb(len(placement.nodes), k) <= _MOST_SETS:
             sets = [np.array(chosen) for chosen in itertools.combinations(placement.nodes, k)]
         else:
-            sets, complete = [row for _ in range(_MOST_SETS // 8) for row in placement.draw(8, random)], False
+            sets = [row for _ in range(_MOST_SETS // 8) for row in placement.draw(8, random)]
+            complete = False
         masks += map(mask, sets)
         weights += [weight / len(sets)] * len(sets)
     distinct, which = np.unique(masks, return_inverse=True)

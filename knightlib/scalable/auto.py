@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..engine.outbreaks import sample_sizes
-from ..model.attacks import AttackerStrategy, Moves, stack
+from ..model.attacks import AttackArrays, AttackerStrategy, stack
 from ..model.checks import Array
 from ..model.game import Game
 from ..model.monitors import DefenderStrategy, uniform_monitors
@@ -35,7 +35,7 @@ class Outcome(NamedTuple):
     """What the default method found. Nothing in it has been scored for the record yet."""
 
     choice: Choice
-    mix: tuple[Moves, Array]  # the attacker's attacks and their weights
+    mix: tuple[AttackArrays, Array]  # the attacker's attacks and their weights
     history: list[dict[str, float]]  # of the training
     lp_value: float | None  # where Algorithm 1 ran
     stopped: str  # of Algorithm 1 where it ran, or else of the training
@@ -50,9 +50,12 @@ def stand_in(game: Game) -> Game:
     return game.replace(alpha=min(game.alpha, max(2 * game.beta, game.network.n // 20)))
 
 
-def reach_anyway(game: Game, attacks: Moves, resources: Resources, random: np.random.Generator) -> bool:
+def reach_anyway(
+    game: Game, attacks: AttackArrays, resources: Resources, random: np.random.Generator
+) -> bool:
     """Whether hardly any outbreak of these attacks ends between the stand-in's α and the real one."""
-    repeated, samples = game.model == "repeated", max(affordable(game, 1024) // attacks.size, 64)
+    repeated = game.model == "repeated"
+    samples = max(affordable(game, 1024) // attacks.size, 64)
     sizes = np.concatenate(
         [
             sample_sizes(game.network, attacks.take([row]), samples, repeated, random, resources.threads)
@@ -71,25 +74,27 @@ def may_stand_in(game: Game, resources: Resources, random: np.random.Generator) 
 
 def find_strategy(game: Game, resources: Resources, random: np.random.Generator, show: Progress) -> Outcome:
     """Choose among the trained, the uniform and the refined strategy. A tie goes to the simpler."""
-    settings, uniform = resources.settings, uniform_monitors(game)
+    settings = resources.settings
+    uniform = uniform_monitors(game)
 
-    def score(strategy: DefenderStrategy, attack: Moves) -> Estimate:
+    def score(strategy: DefenderStrategy, attack: AttackArrays) -> Estimate:
         samples = affordable(game, SAMPLES) // 2
         return estimate(
             game, strategy, attack, np.ones(1), samples, random, threads=resources.threads, groups=16
         )
 
-    def audited(method: str, strategy: DefenderStrategy, known: Moves) -> Choice:
+    def audited(method: str, strategy: DefenderStrategy, known: AttackArrays) -> Choice:
         show(f"Auditing the {method} strategy")
         found = best_attack(game, strategy, resources, random, known)
         return Choice(method, strategy, found, score(strategy, found.attack))
 
-    def may_beat(choice: Choice, known: Moves) -> bool:
+    def may_beat(choice: Choice, known: AttackArrays) -> bool:
         """Whether uniform monitors do as well as `choice` against the first of these attacks."""
         return choice.score.low <= score(uniform, known.take([0])).high
 
     training = train(game, resources, random, partial(show, "Training"))
-    trained, known = training.strategy, training.attacks
+    trained = training.strategy
+    known = training.attacks
     if score(trained, known.take([0])).low <= game.floor:  # uniform monitors are proved to earn as much
         best = audited("uniform", uniform, known)
     else:
@@ -127,7 +132,8 @@ def _refine(
     Sets can keep monitors apart in more ways than strata can. Late equilibria are averaged: each has holes.
     """
     start = [*chances.placements, *uniform_monitors(game).placements]
-    restricted, search = SampledGame(game, random, start), SearchOracle(resources, random)
+    restricted = SampledGame(game, random, start)
+    search = SearchOracle(resources, random)
     iterations = max(round(resources.settings.refining * resources.effort**0.25), 4)
     mixes: list[Array] = []
 

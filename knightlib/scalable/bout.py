@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..compiled import inline, int64, kernel, lean_kernel
-from ..engine.spread import WORK, scramble
-from ..model.attacks import Moves
+from ..compiled import inline, kernel, lean_kernel
+from ..engine.spread import WORK, splitmix
+from ..model.attacks import AttackArrays
 from ..model.checks import Array
 from .adjoint import VARIANTS
 from .descent import Island, improve, rate
@@ -21,7 +21,8 @@ def _weight(score: float, best: float, temperature: float) -> float:
 @kernel
 def soft_maximum(scores: Array, temperature: float) -> Array:
     """A weight for each score: 1 for the best, and 0 for one that is far behind it."""
-    best, weights = scores.max(), np.empty(len(scores))
+    best = scores.max()
+    weights = np.empty(len(scores))
     for i, score in enumerate(scores):
         weights[i] = _weight(score, best, temperature)
     return weights
@@ -35,15 +36,16 @@ def bout(
     replayed: Island,
     key: int,
     islands: int,
-    donors: Moves,
+    donors: AttackArrays,
     temperature: float,
     gradient: Array,
 ) -> int:
     """Score the attacks, better the island's, and add the gradients of the strongest. Returns the work."""
-    start, best = m.w.tally[WORK], 0.0
+    start = m.w.counters[WORK]
+    best = 0.0
     rate(p, m, replayed, key)
     rate(p, m, island, key)
-    improve(p, m, island, key, ~key, VARIANTS // islands, int64(1), donors)
+    improve(p, m, island, key, ~key, VARIANTS // islands, 1, donors)
     for group in (island, replayed):
         for row in range(len(group.marks)):
             best = max(best, group.marks[row, 0])
@@ -51,8 +53,8 @@ def bout(
         for row in range(len(group.marks)):
             weight = _weight(group.marks[row, 0], best, temperature)
             if weight > 0:  # in new worlds, since those that chose it flatter it
-                worlds = scramble(key + 1 + i, row)
+                worlds = splitmix(key + 1 + i, row)
                 run_unseen(p.g, m.w, p.rules, p.defence, m.scores, group.attacks, row, worlds)
                 run_to_alpha(p.g, m.w, p.rules, p.reach, m.scores, group.attacks)
                 add_gradient(m.w, p.defence, m.scores, weight, gradient)
-    return m.w.tally[WORK] - start + len(gradient)
+    return m.w.counters[WORK] - start + len(gradient)

@@ -9,7 +9,7 @@ from scipy.special import rel_entr
 
 from ..engine.cover import greedy_cover
 from ..engine.windows import Windows, node_sums, sample_mix, window_sums
-from ..model.attacks import Moves
+from ..model.attacks import AttackArrays
 from ..model.checks import Array
 from ..model.game import Game
 from ..model.monitors import Placement, mix_placements
@@ -30,10 +30,11 @@ def reply_samples(game: Game, effort: float) -> int:
 
 
 def reply_to(
-    game: Game, moves: Moves, weights: Array, resources: Resources, random: np.random.Generator
+    game: Game, moves: AttackArrays, weights: Array, resources: Resources, random: np.random.Generator
 ) -> Reply:
     """Answer a mix with Algorithm 2, on samples that played no part in choosing the mix."""
-    samples, threads = reply_samples(game, resources.effort), resources.threads
+    samples = reply_samples(game, resources.effort)
+    threads = resources.threads
     windows = sample_mix(game, moves, weights, samples, random, threads)
     chosen, bound = greedy_cover(game, windows)
     monitors = mix_placements(game.network, [Placement.fixed(chosen)])
@@ -49,7 +50,8 @@ def ceiling(game: Game, windows: Windows, bound: float) -> float:
     `bound` comes from `greedy_cover`. The LP relaxation of maximum coverage can lower it: for any prices λ in
     [0, 1] on the windows, no set wins more than Σ (1 - λ) plus the k largest sums of λ over a node's windows.
     """
-    size, sites = windows.size, game.sites
+    size = windows.size
+    sites = game.sites
     prices = windows.threat.astype(float)
     for step in range(12):
         loads = node_sums(windows, prices, game.network.n)[sites]

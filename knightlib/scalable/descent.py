@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import boolean, int64, lean_kernel, routine
-from ..engine.spread import WORK, scramble
-from ..model.attacks import Moves
+from ..compiled import int64, lean_kernel, routine
+from ..engine.spread import WORK, splitmix
+from ..model.attacks import AttackArrays
 from ..model.checks import Array
 from .adjoint import PRICE, SHARE, add_caught, add_trace, add_window, backward_pass, clear
 from .proposals import bend, bend_blindly, refill, refill_blindly, seat
@@ -19,7 +19,7 @@ _MOST_ODDS = 30.0  # of falling short, for an attack that never reaches α
 class Island(NamedTuple):
     """Some attacks, and what is known of each in the blocks of worlds that judge it."""
 
-    attacks: Moves
+    attacks: AttackArrays
     marks: Array  # shape (attacks, blocks): the scores to beat
     windows: Array  # shape (attacks, 2, rounds): w and a
     urgency: Array  # the odds of falling short of α
@@ -29,28 +29,42 @@ class Island(NamedTuple):
 @lean_kernel
 def rate(p: Problem, m: Memory, island: Island, key: int) -> int:
     """Score the attacks in the blocks named by `key`. Returns the work that it took."""
-    w, s, start = m.w, m.scores, m.w.tally[WORK]
+    w = m.w
+    s = m.scores
+    start = m.w.counters[WORK]
     rows, blocks = island.marks.shape
     for row in range(rows):
-        window, unseen, won = island.windows[row], 1e-30, 1e-30
+        window = island.windows[row]
+        unseen = 1e-30
+        won = 1e-30
         for part in window:
             fill(part, 0.0)
         for block in range(blocks):
-            unseen += run_unseen(p.g, w, p.rules, p.defence, s, island.attacks, row, scramble(key, block))
+            unseen += run_unseen(p.g, w, p.rules, p.defence, s, island.attacks, row, splitmix(key, block))
             island.marks[row, block] = run_to_alpha(p.g, w, p.rules, p.reach, s, island.attacks)
             won += island.marks[row, block]
             add_window(w, s, 1 / blocks, window)
         island.urgency[row] = min(unseen / won - 1, _MOST_ODDS) + p.settings.calm
-    return w.tally[WORK] - start
+    return w.counters[WORK] - start
 
 
 @lean_kernel
 def improve(
-    p: Problem, m: Memory, island: Island, key: int, dice: int, variants: int, trials: int, donors: Moves
+    p: Problem,
+    m: Memory,
+    island: Island,
+    key: int,
+    dice: int,
+    variants: int,
+    trials: int,
+    donors: AttackArrays,
 ) -> int:
     """Try to better attacks that `rate` has scored with the same `key`. Returns the work that it took."""
-    start, d, depth = m.w.tally[WORK], m.draft, 2
-    d.dice[KEY], d.dice[DRAWS] = dice, 0
+    start = m.w.counters[WORK]
+    d = m.draft
+    depth = 2
+    d.dice[KEY] = dice
+    d.dice[DRAWS] = 0
     for window in island.windows:
         for t in range(depth, window.shape[1]):
             if window[SHARE, t] > p.settings.faint or window[PRICE, t] > p.settings.faint * window[PRICE, 0]:
@@ -62,7 +76,7 @@ def improve(
     for variant in range(variants):
         row = variant % len(island.marks)
         for trial in range(trials):
-            copy_attack(island.attacks, row, d.trial, int64(0))
+            copy_attack(island.attacks, row, d.trial, 0)
             toll = _recreate(
                 p,
                 m,
@@ -73,15 +87,18 @@ def improve(
             )
             if _race(p, m, island, row, key):
                 island.toll[row] = toll
-    return m.w.tally[WORK] - start
+    return m.w.counters[WORK] - start
 
 
 @routine
 def _ruin(p: Problem, m: Memory, island: Island, variant: int, depth: int) -> None:
     """Make a variant: drop some seeds of its attack, simulate the rest, and set its prices, with noise."""
-    (w, s, adjoint, d), settings, row = m, p.settings, variant % len(island.marks)
-    copy_attack(island.attacks, row, d.trial, int64(0))
-    seeds, c1 = d.trial.seeds[0], d.trial.seeds.shape[1]
+    (w, s, adjoint, d) = m
+    settings = p.settings
+    row = variant % len(island.marks)
+    copy_attack(island.attacks, row, d.trial, 0)
+    seeds = d.trial.seeds[0]
+    c1 = d.trial.seeds.shape[1]
     count = int((min(settings.few, c1) + 0.8) * rand(d) + 0.2)  # now and then none: only the arcs change
     if rand(d) < settings.large:
         count = int((c1 + 1) ** rand(d)) if rand(d) < 0.6 else 1 + pick(d, c1)
@@ -89,12 +106,15 @@ def _ruin(p: Problem, m: Memory, island: Island, variant: int, depth: int) -> No
     for slot in range(c1):
         d.dropped[variant, slot] = rand(d) * (c1 - slot) < left
         if d.dropped[variant, slot]:
-            seeds[slot], left = -1, left - 1
+            seeds[slot] = -1
+            left = left - 1
 
-    blocks, urgency = int(np.sqrt(island.marks.shape[1])), island.urgency[row]
-    worried, short = urgency > settings.worried, 0.0
+    blocks = int(np.sqrt(island.marks.shape[1]))
+    urgency = island.urgency[row]
+    worried = urgency > settings.worried
+    short = 0.0
     for _ in range(blocks):
-        unseen = run_unseen(p.g, w, p.rules, p.defence, s, d.trial, int64(0), int64(rand(d) * 2**53))
+        unseen = run_unseen(p.g, w, p.rules, p.defence, s, d.trial, 0, int64(rand(d) * 2**53))
         add_trace(w, p.defence, s, adjoint, variant, 1 / blocks, settings.overlap, depth)
         if worried:
             short += (1 - run_to_alpha(p.g, w, p.rules, p.reach, s, d.trial) / (unseen + 1e-30)) / blocks
@@ -110,19 +130,20 @@ def _ruin(p: Problem, m: Memory, island: Island, variant: int, depth: int) -> No
 
 
 @routine
-def _recreate(p: Problem, m: Memory, variant: int, donors: Moves, blind: bool) -> float:
+def _recreate(p: Problem, m: Memory, variant: int, donors: AttackArrays, blind: bool) -> float:
     """Turn the trial into a neighbour of itself, and return its toll."""
-    d, bends = m.draft, m.draft.trial.arcs.shape[1] > 0
+    d = m.draft
+    bends = m.draft.trial.arcs.shape[1] > 0
     if blind and bends and rand(d) < 0.3:
         bend_blindly(p, m)
         return d.toll[variant]
     if blind:
         refill_blindly(p, m, variant, donors)
-        _seat_all(p, m, variant, boolean(True))
+        _seat_all(p, m, variant, True)
     else:
         refill(p, m, variant)
     toll = bend(p, m, variant) if bends else 0.0
-    _seat_all(p, m, variant, boolean(False))
+    _seat_all(p, m, variant, False)
     return toll
 
 
@@ -137,21 +158,25 @@ def _seat_all(p: Problem, m: Memory, variant: int, seated: bool) -> None:
 def _race(p: Problem, m: Memory, island: Island, row: int, key: int) -> bool:
     """Let the trial replace the attack in `row` if it is ahead in the same 1, 2, 4, ... blocks of worlds."""
     w, s, _, d = m
-    marks, seeded = island.marks[row], False
+    marks = island.marks[row]
+    seeded = False
     for v in d.trial.seeds[0]:
         seeded |= v >= 0
     if not seeded:
         return False
-    lead, first = 0.0, pick(d, len(marks))
+    lead = 0.0
+    first = pick(d, len(marks))
     for seen in range(1, len(marks) + 1):
-        block, decides = (first + seen) % len(marks), seen & (seen - 1) == 0 or seen == len(marks)
-        score = run_unseen(p.g, w, p.rules, p.defence, s, d.trial, int64(0), scramble(key, block))
+        block = (first + seen) % len(marks)
+        decides = seen & (seen - 1) == 0 or seen == len(marks)
+        score = run_unseen(p.g, w, p.rules, p.defence, s, d.trial, 0, splitmix(key, block))
         if not decides or lead + score > marks[block]:  # the window alone bounds the score from above
             score = run_to_alpha(p.g, w, p.rules, p.reach, s, d.trial)
-        lead, d.marks[block] = lead + score - marks[block], score
+        lead = lead + score - marks[block]
+        d.marks[block] = score
         if decides and lead <= 0:
             return False
-    copy_attack(d.trial, int64(0), island.attacks, row)
+    copy_attack(d.trial, 0, island.attacks, row)
     for block in range(len(marks)):
         marks[block] = d.marks[block]
     return True

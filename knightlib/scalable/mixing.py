@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..engine.windows import allot, node_sums, sample_windows, window_sums
-from ..model.attacks import Moves
+from ..engine.windows import node_sums, sample_windows, systematic_sample, window_sums
+from ..model.attacks import AttackArrays
 from ..model.checks import Array
 from ..model.game import Game
 from .ceiling import reply_samples
@@ -11,17 +11,20 @@ from .search import Resources
 
 
 def flattened(
-    game: Game, pool: Moves, start: Array, resources: Resources, random: np.random.Generator
+    game: Game, pool: AttackArrays, start: Array, resources: Resources, random: np.random.Generator
 ) -> Array:
     """Weights for the attacks in `pool` that leave no few nodes in many windows, by multiplicative updates.
 
     Weight moves away from attacks that fall short of α, or that cross the nodes which most others cross.
     CoreLP would keep no more attacks than it has monitor sets, and the next set would catch those few.
     """
-    rows = allot(start, reply_samples(game, resources.effort), random)
+    rows = systematic_sample(start, reply_samples(game, resources.effort), random)
     windows = sample_windows(game, pool, rows, random, threads=resources.threads)
-    sites, counts, settings = game.sites, np.bincount(rows, minlength=pool.size), resources.settings
-    busy, factors = min(10 * game.k, len(sites) - 1), np.ones(pool.size)
+    sites = game.sites
+    counts = np.bincount(rows, minlength=pool.size)
+    settings = resources.settings
+    busy = min(10 * game.k, len(sites) - 1)
+    factors = np.ones(pool.size)
     for _ in range(settings.flattening):
         loads = node_sums(windows, factors[rows] * windows.threat, game.network.n)[sites]
         excess = np.zeros(game.network.n)

@@ -12,9 +12,9 @@ outbreak keeps its speed. So new seeds that yield d nodes more than the old ones
 
 import numpy as np
 
-from ..compiled import boolean, float32, inline, int64, routine
+from ..compiled import float32, inline, int64, routine
 from ..engine.spread import WORK
-from ..model.attacks import Moves
+from ..model.attacks import AttackArrays
 from ..model.checks import Array
 from .adjoint import PRICE, VARIANTS
 from .state import Memory, Problem, empty_heap, holds, offer, pick, rand
@@ -43,20 +43,25 @@ def _misfit(excess: float, later: float, slack: float) -> float:
 @routine
 def seat(p: Problem, m: Memory, variant: int, v: int, seated: bool) -> None:
     """Let the next choices see their overlap with the new seed v in round 1, or take that back."""
-    g, back, worth = p.g, p.reverse, m.adjoint.worth
+    g = p.g
+    back = p.reverse
+    worth = m.adjoint.worth
     for e in range(g.starts[v], g.starts[v + 1]):
-        u, spared = int64(g.targets[e]), 1 - _SURE * g.p[e]
+        u = int64(g.targets[e])
+        spared = 1 - _SURE * g.p[e]
         change = worth[VARIANTS * u + variant] * ((spared if seated else 1 / spared) - 1)
         worth[VARIANTS * u + variant] += change
         for i in range(back.starts[u], back.starts[u + 1] if seated else 0):
             m.draft.offers[back.targets[i]] += back.p[i] * change
-        m.w.tally[WORK] += 2 + (back.starts[u + 1] - back.starts[u]) // 4
+        m.w.counters[WORK] += 2 + (back.starts[u + 1] - back.starts[u]) // 4
 
 
 @routine
 def _lure(p: Problem, m: Memory, variant: int) -> None:
     """Let the next choices meet one node for nothing: the most watched at the end of some random arcs."""
-    g, back, q = p.g, p.reverse, p.defence.q
+    g = p.g
+    back = p.reverse
+    q = p.defence.q
     u = int64(g.targets[pick(m.draft, len(g.p))])
     for _ in range(int(256 ** rand(m.draft))):
         other = int64(g.targets[pick(m.draft, len(g.p))])
@@ -72,10 +77,16 @@ def _shortlist(
     p: Problem, m: Memory, yields: Array, seen: int, price: float, excess: float, later: float, slack: float
 ) -> None:
     """Fill the heap with the best new seeds in a random stretch of `seen` nodes."""
-    d, size = m.draft, p.settings.shortlist
+    d = m.draft
+    size = p.settings.shortlist
     at = min(max(pick(d, len(yields) + seen) - seen, 0), len(yields) - seen)
-    offers, sizes, bids = d.offers[at : at + seen], yields[at : at + seen], d.bids[:seen]
-    price, excess, later, slack = float32(price), float32(excess), float32(later), float32(slack)
+    offers = d.offers[at : at + seen]
+    sizes = yields[at : at + seen]
+    bids = d.bids[:seen]
+    price = float32(price)
+    excess = float32(excess)
+    later = float32(later)
+    slack = float32(slack)
     for i in range(len(bids)):
         bids[i] = offers[i] - price * _misfit(excess + sizes[i], later, slack)
     empty_heap(d.values, d.items, size, -np.inf)
@@ -84,26 +95,39 @@ def _shortlist(
         if bids[i] > least:
             offer(d.values, d.items, size, float(bids[i]), at + i)
             least = float32(d.values[0])
-    m.w.tally[WORK] += seen // 6 + 100
+    m.w.counters[WORK] += seen // 6 + 100
 
 
 @routine
 def refill(p: Problem, m: Memory, variant: int) -> None:
     """Give each dropped seed's place to the best of itself, of nobody, and of a sample of entry points."""
-    g, d, settings = p.g, m.draft, p.settings
-    seeds, dropped, prices = d.trial.seeds[0], d.dropped[variant], m.adjoint.window[PRICE, :, variant]
-    closing, count, later = 0, 0, 0.0
+    g = p.g
+    d = m.draft
+    settings = p.settings
+    seeds = d.trial.seeds[0]
+    dropped = d.dropped[variant]
+    prices = m.adjoint.window[PRICE, :, variant]
+    closing = 0
+    count = 0
+    later = 0.0
     for t in range(len(prices)):
         closing = t if prices[t] > prices[0] / 2 else closing
-    yields, price, ahead = p.branching.yields[closing], prices[0], rand(d) < 0.5
+    yields = p.branching.yields[closing]
+    price = prices[0]
+    ahead = rand(d) < 0.5
     for slot in range(len(seeds)):
         count += dropped[slot]
         later += yields[seeds[slot]] - 1 if ahead and dropped[slot] and seeds[slot] >= 0 else 0
     slack = p.rules.beta * settings.slack * settings.slack_range ** rand(d)
     seen = 0 if rand(d) < settings.narrow else settings.scan * len(yields) / 8 ** rand(d) / max(count, 1)
-    seen, size = min(int(seen) + 32, len(yields)), settings.shortlist
-    offers, worth, caught = d.offers, m.adjoint.seed_worth[variant], m.adjoint.caught[variant]
-    urgency, rescue, is_entry = float32(d.urgency[variant]), p.reach.rescue, p.is_entry
+    seen = min(int(seen) + 32, len(yields))
+    size = settings.shortlist
+    offers = d.offers
+    worth = m.adjoint.seed_worth[variant]
+    caught = m.adjoint.caught[variant]
+    urgency = float32(d.urgency[variant])
+    rescue = p.reach.rescue
+    is_entry = p.is_entry
     for v in range(len(offers)):
         value = worth[v] + urgency * rescue[v] * (float32(1) - caught[v])
         offers[v] = value if is_entry[v] else float32(-np.inf)
@@ -113,7 +137,9 @@ def refill(p: Problem, m: Memory, variant: int) -> None:
     if count > 2 and len(g.p) and rand(d) < settings.lure:
         _lure(p, m, variant)
     kick = int64(g.sources[pick(d, len(g.p))]) if count > 2 and len(g.p) and rand(d) < settings.kick else -1
-    excess, insist, first = 0.0, count <= settings.few and rand(d) < settings.insist, pick(d, len(seeds))
+    excess = 0.0
+    insist = count <= settings.few and rand(d) < settings.insist
+    first = pick(d, len(seeds))
 
     for turn in range(first, first + len(seeds)):
         slot = turn % len(seeds)
@@ -121,9 +147,12 @@ def refill(p: Problem, m: Memory, variant: int) -> None:
             continue
         old = int64(seeds[slot])
         if old >= 0:
-            excess, later = excess - yields[old], later - ahead * (yields[old] - 1)
+            excess = excess - yields[old]
+            later = later - ahead * (yields[old] - 1)
         _shortlist(p, m, yields, seen, float(price), excess, later, slack)
-        d.items[size], seeds[slot], best = -1 if insist else old, -1, -price * _misfit(excess, later, slack)
+        d.items[size] = -1 if insist else old
+        seeds[slot] = -1
+        best = -price * _misfit(excess, later, slack)
         for v in d.items[: size + 1]:
             if v >= 0 and not holds(seeds, v) and not (insist and v == old):
                 value = offers[v] - price * _misfit(excess + yields[v], later, slack)
@@ -132,26 +161,33 @@ def refill(p: Problem, m: Memory, variant: int) -> None:
                     slope = m.adjoint.worth[VARIANTS * u + variant] + _help(p, m, variant, u)
                     value += max(_bending(p, e, slope) - d.toll[variant], 0.0)
                 if value > best or (seeds[slot] < 0 and len(seeds) == 1):
-                    seeds[slot], best = v, value
-                m.w.tally[WORK] += 10 + g.starts[v + 1] - g.starts[v]
+                    seeds[slot] = v
+                    best = value
+                m.w.counters[WORK] += 10 + g.starts[v + 1] - g.starts[v]
         if kick >= 0 and p.is_entry[kick] and not holds(seeds, kick):
             seeds[slot] = kick
         if seeds[slot] >= 0:
-            excess, offers[seeds[slot]] = excess + yields[seeds[slot]], -np.inf
-            seat(p, m, variant, int64(seeds[slot]), boolean(True))
-        kick, insist = -1, False
-    m.w.tally[WORK] += len(offers) // 8
+            excess = excess + yields[seeds[slot]]
+            offers[seeds[slot]] = -np.inf
+            seat(p, m, variant, int64(seeds[slot]), True)
+        kick = -1
+        insist = False
+    m.w.counters[WORK] += len(offers) // 8
 
 
 @routine
-def refill_blindly(p: Problem, m: Memory, variant: int, donors: Moves) -> None:
+def refill_blindly(p: Problem, m: Memory, variant: int, donors: AttackArrays) -> None:
     """One dropped seed gives way to another attack's, to a random one, or to one a few arcs away."""
-    d, seeds, slot, count = m.draft, m.draft.trial.seeds[0], -1, 0
+    d = m.draft
+    seeds = m.draft.trial.seeds[0]
+    slot = -1
+    count = 0
     for i in range(len(seeds)):
         count += d.dropped[variant, i]
         slot = i if d.dropped[variant, i] and rand(d) * count < 1 else slot
     if slot >= 0:
-        way, v = rand(d), int64(seeds[slot])
+        way = rand(d)
+        v = int64(seeds[slot])
         if way < 0.45:
             v = int64(donors.seeds[pick(d, len(donors.seeds)), pick(d, len(seeds))])
         elif way < 0.55 or v < 0:
@@ -168,9 +204,14 @@ def refill_blindly(p: Problem, m: Memory, variant: int, donors: Moves) -> None:
 @routine
 def bend(p: Problem, m: Memory, variant: int) -> float:
     """Bend the trial's c2 most valuable arcs, with a bonus for those bent now. Returns the least gain."""
-    g, d, adjoint = p.g, m.draft, m.adjoint
-    seeds, arcs, caught = d.trial.seeds[0], d.trial.arcs[0], adjoint.caught[variant]
-    loyalty, traced = p.settings.loyalty ** rand(d), adjoint.spreaders[variant, 0]
+    g = p.g
+    d = m.draft
+    adjoint = m.adjoint
+    seeds = d.trial.seeds[0]
+    arcs = d.trial.arcs[0]
+    caught = adjoint.caught[variant]
+    loyalty = p.settings.loyalty ** rand(d)
+    traced = adjoint.spreaders[variant, 0]
     empty_heap(d.values, d.items, len(arcs), 0.0)
     for e in arcs:
         if e >= 0:
@@ -190,22 +231,25 @@ def bend(p: Problem, m: Memory, variant: int) -> float:
             gain = _bending(p, e, slope) * (loyalty if d.bent[e] else 1)
             if gain > d.values[0] and not holds(seeds, u):
                 offer(d.values, d.items, len(arcs), gain, 2 * e + (slope > 0))
-        m.w.tally[WORK] += 4 + 2 * (g.starts[v + 1] - g.starts[v])
+        m.w.counters[WORK] += 4 + 2 * (g.starts[v + 1] - g.starts[v])
     for i in range(len(arcs)):
         if arcs[i] >= 0:
             d.bent[arcs[i]] = False
         e = arcs[i] = d.items[i] >> 1
         d.trial.values[0, i] = 0.0 if e < 0 else p.high[e] if d.items[i] & 1 else p.low[e]
-    m.w.tally[WORK] += 20 * len(arcs)
+    m.w.counters[WORK] += 20 * len(arcs)
     return d.values[0] / np.sqrt(loyalty)
 
 
 @routine
 def bend_blindly(p: Problem, m: Memory) -> None:
     """Change one of the trial's arcs, or give its place to the last of a random walk from a seed."""
-    g, d = p.g, m.draft
-    seeds, arcs = d.trial.seeds[0], d.trial.arcs[0]
-    slot, v = pick(d, len(arcs)), int64(seeds[pick(d, len(seeds))])
+    g = p.g
+    d = m.draft
+    seeds = d.trial.seeds[0]
+    arcs = d.trial.arcs[0]
+    slot = pick(d, len(arcs))
+    v = int64(seeds[pick(d, len(seeds))])
     e = int64(arcs[slot])
     for _ in range(int(8 ** rand(d)) if rand(d) < 0.75 and v >= 0 else 0):
         if g.starts[v] < g.starts[v + 1]:
@@ -216,4 +260,5 @@ def bend_blindly(p: Problem, m: Memory) -> None:
     if e >= 0:
         # Lemma 5 fails in the repeated model, where the best value can lie inside the interval.
         position = rand(d) if p.rules.repeated and rand(d) < 0.4 else 1.0 * (rand(d) < 0.5)
-        arcs[slot], d.trial.values[0, slot] = e, position * p.high[e] + (1 - position) * p.low[e]
+        arcs[slot] = e
+        d.trial.values[0, slot] = position * p.high[e] + (1 - position) * p.low[e]

@@ -8,10 +8,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import inline, int64, kernel
+from ..compiled import inline, kernel
 from ..engine.lanes import LANES, at_least, count_lanes
-from ..engine.spread import ALL, QUEUED, TOUCHED, Rules, Wiring, Worlds, begin, flood, infect, plant, uniform
-from ..model.attacks import Moves
+from ..engine.spread import (
+    ALL,
+    QUEUED,
+    TOUCHED,
+    CSRGraph,
+    Rules,
+    Worlds,
+    begin_block,
+    infect,
+    launch,
+    spread_to_size,
+    uniform,
+)
+from ..model.attacks import AttackArrays
 from ..model.checks import Array
 from ..model.game import Game
 
@@ -41,32 +53,36 @@ def limit_and_blur(game: Game, ended: Array, latest: Sequence[Array]) -> tuple[i
 
 @kernel
 def survey(
-    g: Wiring, reverse: Wiring, w: Worlds, rules: Rules, moves: Moves, key: int, counts: Array
+    g: CSRGraph, reverse: CSRGraph, w: Worlds, rules: Rules, moves: AttackArrays, key: int, counts: Array
 ) -> Array:
     """The sizes of a block of outbreaks, up to 1.25 α; and a sample of `rescue`, by reverse reachable sets.
 
     In a world that falls d nodes short, one node in d is marked. A spared node rescues the outbreak if it
     leads to a marked one. counts[0, v] gains the worlds where v does, and counts[1, v] those that spare it.
     """
-    n, sizes = len(w.opened), np.empty(LANES, np.int64)
-    begin(w, key, rules.repeated)
-    plant(g, w, moves, int64(0), int64(ALL))
-    flood(g, w, rules.alpha + rules.alpha // 4, int64(ALL))
-    short, spared = ~at_least(w.counts, rules.alpha), np.empty(n, np.int64)
+    n = len(w.opened)
+    sizes = np.empty(LANES, np.int64)
+    begin_block(w, key, rules.repeated)
+    launch(g, w, moves, 0, ALL)
+    spread_to_size(g, w, rules.alpha + rules.alpha // 4, ALL)
+    short = ~at_least(w.counts, rules.alpha)
+    spared = np.empty(n, np.int64)
     for lane in range(LANES):
         sizes[lane] = w.counts[lane]
     for v in range(n):
         spared[v] = short & ~w.state[2 * v] if short else ALL  # if none is short: as if all had died at once
 
-    begin(w, ~key, rules.repeated)
+    begin_block(w, ~key, rules.repeated)
     for v in range(n):
         w.state[2 * v] = ~spared[v]
     for lane in range(LANES):
         lacking = max(rules.alpha - (sizes[lane] if short else 0), 1)
         for i in range(n // lacking if short >> lane & 1 or not short else 0):
             v = int((i + uniform(key, i * LANES + lane)) * (n / (n // lacking)))
-            w.tally[QUEUED], w.tally[TOUCHED] = infect(w, v, 1 << lane, w.tally[QUEUED], w.tally[TOUCHED])
-    flood(reverse, w, n + 1, int64(ALL))
+            w.counters[QUEUED], w.counters[TOUCHED] = infect(
+                w, v, 1 << lane, w.counters[QUEUED], w.counters[TOUCHED]
+            )
+    spread_to_size(reverse, w, n + 1, ALL)
     for v in range(n):
         counts[0, v] += count_lanes(w.state[2 * v] & spared[v])
         counts[1, v] += count_lanes(spared[v])

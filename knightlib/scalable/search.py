@@ -13,7 +13,7 @@ import numpy as np
 from ..engine.blocks import aligned, draw_key
 from ..engine.spread import WORK
 from ..engine.threads import in_parallel
-from ..model.attacks import Moves, stack
+from ..model.attacks import AttackArrays, stack
 from ..model.checks import Array
 from ..model.game import Game
 from ..model.monitors import DefenderStrategy
@@ -36,7 +36,7 @@ class Resources(NamedTuple):
 
 
 class Population(NamedTuple):
-    attacks: Moves
+    attacks: AttackArrays
     toll: Array  # per attack, as in `Island`
 
     def take(self, rows: Sequence[int] | Array) -> "Population":
@@ -49,7 +49,9 @@ class Search:
     def __init__(
         self, game: Game, strategy: DefenderStrategy, resources: Resources, random: np.random.Generator
     ) -> None:
-        self.game, self.random, self.settings = game, random, resources.settings
+        self.game = game
+        self.random = random
+        self.settings = resources.settings
         self.c2 = min(game.c2, int(np.count_nonzero(game.network.low < game.network.high)))
         self.problem = problem_of(game, defence_of(strategy, game.posts, game.sensitivity), self.settings)
         threads = min(resources.threads, self.settings.islands)
@@ -65,20 +67,22 @@ class Search:
             adjoint = memory.adjoint._replace(odds=aligned(VARIANTS * len(defence.weights), np.float32))
             self.memories[thread] = memory._replace(scores=new_scores(defence), adjoint=adjoint)
 
-    def population(self, *parts: Moves) -> Population:
+    def population(self, *parts: AttackArrays) -> Population:
         """These attacks, each in a row as wide as the game allows."""
-        attacks = stack([Moves.blank(0, self.game.most_seeds, self.c2), *parts])
+        attacks = stack([AttackArrays.blank(0, self.game.most_seeds, self.c2), *parts])
         order = np.argsort(attacks.arcs < 0, axis=1, kind="stable")[:, : self.c2]
         arcs, values = (np.take_along_axis(part, order, axis=1) for part in attacks[1:])
-        return Population(Moves(attacks.seeds, arcs, values), np.zeros(attacks.size))
+        return Population(AttackArrays(attacks.seeds, arcs, values), np.zeros(attacks.size))
 
-    def starts(self, size: int) -> Moves:
+    def starts(self, size: int) -> AttackArrays:
         """Random attacks of every speed: the seeds of each yield about β nodes by some random round.
 
         Where α < β, half yield α in all and then die out, which leaves the window part empty.
         """
-        game, random, yields = self.game, self.random, self.problem.branching.yields
-        attacks = Moves.blank(size, game.most_seeds, self.c2)
+        game = self.game
+        random = self.random
+        yields = self.problem.branching.yields
+        attacks = AttackArrays.blank(size, game.most_seeds, self.c2)
         for seeds in attacks.seeds:
             contained = game.alpha < game.beta and random.random() < 0.5
             count = len(seeds) if contained else min(1 + int(1.3 * len(seeds) * random.random()), len(seeds))
@@ -95,7 +99,7 @@ class Search:
             seeds[:count] = some[np.argsort(misfit, kind="stable")[:count]]
         return attacks
 
-    def island(self, attacks: Moves, toll: Array, blocks: int) -> Island:
+    def island(self, attacks: AttackArrays, toll: Array, blocks: int) -> Island:
         windows = np.empty((attacks.size, 2, self.settings.depth), np.float32)
         return Island(attacks, np.empty((attacks.size, blocks)), windows, np.empty(attacks.size), toll)
 
@@ -116,7 +120,7 @@ class Search:
         def run(i: int, thread: int) -> tuple[int, T]:
             rows = slice(i * size // islands, (i + 1) * size // islands)
             island = self.island(
-                Moves(*(part[rows] for part in population.attacks)), population.toll[rows], blocks
+                AttackArrays(*(part[rows] for part in population.attacks)), population.toll[rows], blocks
             )
             return job(island, self.memories[thread], dice[i], i)
 
@@ -135,15 +139,18 @@ class Search:
 
     def descend(self, population: Population, stage: Stage, islands: int, until: float = np.inf) -> None:
         """Better the attacks in place. The judging worlds change now and then, lest the attacks fit them."""
-        rounds, steps, enough = min(stage.blocks, 4), 0, self.work + stage.work
+        rounds = min(stage.blocks, 4)
+        steps = 0
+        enough = self.work + stage.work
         while (steps < stage.steps or self.work < enough) and self.work < until:
             steps += rounds
             donors = population.attacks.take(range(population.attacks.size))
 
             def job(
-                island: Island, memory: Memory, key: int, _: int, donors: Moves = donors
+                island: Island, memory: Memory, key: int, _: int, donors: AttackArrays = donors
             ) -> tuple[int, None]:
-                work, trials = rate(self.problem, memory, island, key), self.settings.trials
+                work = rate(self.problem, memory, island, key)
+                trials = self.settings.trials
                 for dice in range(~key - rounds, ~key):
                     work += improve(self.problem, memory, island, key, dice, VARIANTS, trials, donors)
                 return work, None
@@ -162,18 +169,20 @@ class Search:
             population = population.take(best)
         return population, scores[best]
 
-    def survey(self, attacks: Moves) -> None:
+    def survey(self, attacks: AttackArrays) -> None:
         """Measure `Reach` again. Every other attack lacks a seed, to learn what could take its place."""
-        p, n = self.problem, self.game.network.n
+        p = self.problem
+        n = self.game.network.n
         sample = attacks.take(self.random.integers(attacks.size, size=8))
         sample.seeds[np.arange(1, 8, 2), sample.seeds[1::2].argmax(axis=1)] = -1
         keys = self.random.integers(2**63, size=8).tolist()
 
         def run(row: int, thread: int) -> tuple[Array, Array, int]:
-            w, counts = self.memories[thread].w, np.zeros((2, n), np.int32)
-            start = w.tally[WORK]
+            w = self.memories[thread].w
+            counts = np.zeros((2, n), np.int32)
+            start = w.counters[WORK]
             sizes = survey(p.g, p.reverse, w, p.rules, sample.take([row]), keys[row], counts)
-            return sizes, counts, int(w.tally[WORK] - start) + 4 * n + 20_000
+            return sizes, counts, int(w.counters[WORK] - start) + 4 * n + 20_000
 
         sizes, counts, works = zip(*in_parallel(run, range(8), len(self.memories)), strict=True)
         self._sizes += np.bincount(

@@ -18,7 +18,7 @@ from ..engine.lanes import LANES
 from ..engine.payoffs import payoffs_of
 from ..engine.threads import in_parallel
 from ..engine.windows import Windows, sample_windows, window_sums
-from ..model.attacks import Moves
+from ..model.attacks import AttackArrays
 from ..model.checks import Array
 from ..model.game import Game
 from ..model.monitors import DefenderStrategy, mix_placements
@@ -38,14 +38,16 @@ def has_single_source(game: Game, settings: Settings) -> bool:
 
 def try_every_seed(
     game: Game, strategy: DefenderStrategy, resources: Resources, random: np.random.Generator
-) -> tuple[Moves, float]:
+) -> tuple[AttackArrays, float]:
     """The attacks, strongest first, and a lower bound on the utility against all, wrong with chance RISK."""
     size = len(game.entries)
-    attacks = Moves.blank(size, 1, 0)
+    attacks = AttackArrays.blank(size, 1, 0)
     attacks.seeds[:, 0] = game.entries
     log_odds = math.log(size * len(_BETS) / RISK)
     budget = max(resources.settings.source_nodes * resources.effort / max(game.beta, 50), 2 * LANES * size)
-    samples, sums, bounds = np.zeros(size, np.int64), np.zeros((2, size)), np.ones(size)
+    samples = np.zeros(size, np.int64)
+    sums = np.zeros((2, size))
+    bounds = np.ones(size)
     chosen = np.arange(size)
     while len(chosen):
         more = np.maximum(samples[chosen], LANES)
@@ -63,7 +65,7 @@ def try_every_seed(
 def _sample(
     game: Game,
     strategy: DefenderStrategy,
-    attacks: Moves,
+    attacks: AttackArrays,
     blocks: Array,
     threads: int,
     random: np.random.Generator,
@@ -87,12 +89,14 @@ def _attacker_wins(
     game: Game, windows: Windows, strategy: DefenderStrategy, random: np.random.Generator
 ) -> Array:
     """The attacker's chance in each world: exact, or for pivotal sampling its upper bound ∏(1 - q)."""
-    wins, exact = np.zeros(windows.size), strategy.weights.copy()
+    wins = np.zeros(windows.size)
+    exact = strategy.weights.copy()
     for i, (nodes, chances, strata) in enumerate(strategy.placements):
         if strata is None and not strategy.placements[i].is_even:
             logs = np.zeros(game.network.n)
             logs[nodes] = np.log(np.maximum(1 - chances, 1e-300))
-            wins, exact[i] = wins + exact[i] * np.exp(window_sums(windows, logs)) * windows.threat, 0
+            wins = wins + exact[i] * np.exp(window_sums(windows, logs)) * windows.threat
+            exact[i] = 0
     if exact.any():
         wins += exact.sum() * (
             1 - payoffs_of(windows, mix_placements(game.network, strategy.placements, exact), random)

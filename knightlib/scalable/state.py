@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiled import inline, routine
-from ..engine.blocks import new_worlds, reverse_wiring, rules_of, wiring
-from ..engine.spread import Rules, Wiring, Worlds, uniform
-from ..model.attacks import Moves
+from ..engine.blocks import csr_graph, new_worlds, reversed_graph, rules_of
+from ..engine.spread import CSRGraph, Rules, Worlds, uniform
+from ..model.attacks import AttackArrays
 from ..model.checks import Array
 from ..model.game import Game
 from .adjoint import VARIANTS, Adjoint, Branching, branching_of, new_adjoint
@@ -21,8 +21,8 @@ KEY, DRAWS = range(2)  # the slots of Draft.dice
 class Problem(NamedTuple):
     """What all threads read."""
 
-    g: Wiring
-    reverse: Wiring
+    g: CSRGraph
+    reverse: CSRGraph
     low: Array
     high: Array
     entries: Array
@@ -37,8 +37,8 @@ class Problem(NamedTuple):
 def problem_of(game: Game, defence: Defence, settings: Settings) -> Problem:
     network = game.network
     return Problem(
-        wiring(network),
-        reverse_wiring(network),
+        csr_graph(network),
+        reversed_graph(network),
         network.low.copy(),
         network.high.copy(),
         game.entries.astype(np.uint32),
@@ -54,7 +54,7 @@ def problem_of(game: Game, defence: Defence, settings: Settings) -> Problem:
 class Draft(NamedTuple):
     """The working memory of proposals."""
 
-    trial: Moves  # one row
+    trial: AttackArrays  # one row
     marks: Array  # the trial's score in each block of worlds
     dice: Array
     dropped: Array  # shape (variants, c1): whether the variant lacks the seed in that place
@@ -77,9 +77,11 @@ class Memory(NamedTuple):
 
 
 def new_memory(game: Game, problem: Problem, c2: int, settings: Settings) -> Memory:
-    network, c1, heap = game.network, game.most_seeds, max(c2, settings.neighbourhood.shortlist + 1)
+    network = game.network
+    c1 = game.most_seeds
+    heap = max(c2, settings.neighbourhood.shortlist + 1)
     draft = Draft(
-        trial=Moves.blank(1, c1, c2),
+        trial=AttackArrays.blank(1, c1, c2),
         marks=np.empty(max(stage.blocks for stage in (*settings.wave, *settings.scouting, settings.polish))),
         dice=np.zeros(2, np.int64),
         dropped=np.zeros((VARIANTS, c1), dtype=bool),
@@ -107,11 +109,12 @@ def pick(d: Draft, size: int) -> int:
 
 
 @routine
-def copy_attack(source: Moves, row: int, into: Moves, slot: int) -> None:
+def copy_attack(source: AttackArrays, row: int, into: AttackArrays, slot: int) -> None:
     for i in range(source.seeds.shape[1]):
         into.seeds[slot, i] = source.seeds[row, i]
     for i in range(source.arcs.shape[1]):
-        into.arcs[slot, i], into.values[slot, i] = source.arcs[row, i], source.values[row, i]
+        into.arcs[slot, i] = source.arcs[row, i]
+        into.values[slot, i] = source.values[row, i]
 
 
 @routine
@@ -125,7 +128,8 @@ def holds(items: Array, item: int) -> bool:
 @routine
 def empty_heap(values: Array, items: Array, size: int, least: float) -> None:
     for i in range(size):
-        values[i], items[i] = least, -1
+        values[i] = least
+        items[i] = -1
 
 
 @routine
@@ -138,6 +142,8 @@ def offer(values: Array, items: Array, size: int, value: float, item: int) -> No
             child += 1
         if values[child] >= value:
             break
-        values[slot], items[slot] = values[child], items[child]
+        values[slot] = values[child]
+        items[slot] = items[child]
         slot = child
-    values[slot], items[slot] = value, item
+    values[slot] = value
+    items[slot] = item

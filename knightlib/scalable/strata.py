@@ -17,21 +17,26 @@ _HELPINGS = 8  # in which a stratum is filled; after each, the nodes' ties to it
 
 def stratify(game: Game, q: Array, windows: Windows, random: np.random.Generator) -> Placement:
     """Grow each stratum from the likeliest node left, by the nodes whose windows hold most of its chances."""
-    n, sites = game.network.n, game.sites
+    n = game.network.n
+    sites = game.sites
     by_window = sparse.csr_array(
         (np.ones(len(windows.nodes)), windows.nodes, windows.starts), (windows.size, n)
     )
     by_window = by_window[np.flatnonzero(windows.threat)]
     by_node = by_window.T.tocsr()
     seen = np.diff(by_node.indptr) + 1.0
-    strata, left = np.full(n, game.k - 1, np.int32), random.permutation(sites)
+    strata = np.full(n, game.k - 1, np.int32)
+    left = random.permutation(sites)
     for stratum in range(game.k - 1):
         to_come = game.k - 1 - stratum
         share = room = q[left].sum() / (to_come + 1)
-        ties, chosen = np.zeros(n), q[left].argmax(keepdims=True)
+        ties = np.zeros(n)
+        chosen = q[left].argmax(keepdims=True)
         while len(chosen):
-            nodes, left = left[chosen], np.delete(left, chosen)
-            strata[nodes], room = stratum, room - q[nodes].sum()
+            nodes = left[chosen]
+            left = np.delete(left, chosen)
+            strata[nodes] = stratum
+            room = room - q[nodes].sum()
             inside = q[nodes] @ by_node[nodes]
             touched = np.flatnonzero(inside)
             ties += inside[touched] @ by_window[touched]

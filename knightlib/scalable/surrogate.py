@@ -18,11 +18,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import boolean, inline, int64, routine
+from ..compiled import inline, routine
 from ..engine.blocks import aligned
 from ..engine.lanes import LANES, add_where, sum_where, take_where, thin_where
-from ..engine.spread import ALL, ROUNDS, WORK, Rules, Wiring, Worlds, begin, places, plant, run_on, run_window
-from ..model.attacks import Moves
+from ..engine.spread import (
+    ALL,
+    ROUNDS,
+    WORK,
+    CSRGraph,
+    Rules,
+    Worlds,
+    begin_block,
+    finish_outbreaks,
+    launch,
+    places_in_window,
+    run_window,
+)
+from ..model.attacks import AttackArrays
 from ..model.checks import Array
 from ..model.monitors import DefenderStrategy, node_chances
 from .reach import Reach, credit
@@ -51,16 +63,19 @@ def defence_of(strategy: DefenderStrategy, posts: Array = _NOWHERE, sensitivity:
     """The fixed monitors at `posts` join every placement, and count in k only if they can fail."""
     placements = [part.beside(posts) for part in strategy.placements]
     q = node_chances(strategy).astype(np.float32)
-    k, n = max(round(q.sum()), 1), len(q)
+    k = max(round(q.sum()), 1)
+    n = len(q)
     q[posts] = 1
     q *= sensitivity
     perfect = sensitivity == 1
     if not perfect:
         k += len(posts)
     if len(placements) == 1:  # `chances` is then `q` itself, which training changes in place
-        (nodes, _, strata), parts = placements[0], np.zeros(n, np.int64)
+        (nodes, _, strata) = placements[0]
+        parts = np.zeros(n, np.int64)
         parts[nodes] = 0 if strata is None else strata
-        weights, is_set = np.ones(parts.max() + 1, np.float32), np.zeros(parts.max() + 1, dtype=bool)
+        weights = np.ones(parts.max() + 1, np.float32)
+        is_set = np.zeros(parts.max() + 1, dtype=bool)
         is_set[:] = placements[0].is_fixed and not perfect
         return Defence(q, k, strata is not None, weights, is_set, np.arange(n + 1), parts, q, perfect)
     nodes = np.concatenate([part.nodes for part in placements])
@@ -113,24 +128,25 @@ def set_shares(s: Scores, closing: int) -> None:
 
 @routine
 def run_unseen(
-    g: Wiring, w: Worlds, rules: Rules, defence: Defence, s: Scores, moves: Moves, row: int, key: int
+    g: CSRGraph, w: Worlds, rules: Rules, defence: Defence, s: Scores, moves: AttackArrays, row: int, key: int
 ) -> float:
     """Run the attack's windows in the block of worlds named by `key`, and return their mean `miss`."""
-    begin(w, key, boolean(False))
-    plant(g, w, moves, row, int64(ALL))
+    begin_block(w, key, False)
+    launch(g, w, moves, row, ALL)
     run_window(g, w, moves, rules)
     fill(s.misses, 1.0)
     for lane in range(LANES):
         size = w.counts[lane] - w.before[lane]
-        s.fits[lane] = places(rules, w.before[lane], size) / max(size, 1)
+        s.fits[lane] = places_in_window(rules, w.before[lane], size) / max(size, 1)
         s.room[lane] = (rules.beta - w.before[lane]) / max(size, 1)
         s.cost[lane] = s.last_cost[lane] = 0
     single = len(defence.weights) == 1
-    for r in range(w.tally[ROUNDS]):
+    for r in range(w.counters[ROUNDS]):
         closing = w.closing[r]
         set_shares(s, closing)
         for i in range(w.log_starts[r], w.log_starts[r + 1]):
-            v, lanes = w.log_nodes[i], w.log_masks[i]
+            v = w.log_nodes[i]
+            lanes = w.log_masks[i]
             add_where(s.last_cost, lanes & closing, defence.q[v])
             if lanes & ~closing:
                 add_where(s.cost, lanes & ~closing, defence.q[v])
@@ -143,9 +159,10 @@ def run_unseen(
                     thin_where(s.misses, LANES * defence.parts[j], lanes, s.shares, defence.chances[j])
                     if not defence.is_set[defence.parts[j]]:
                         take_where(s.loads, LANES * defence.parts[j], lanes, s.shares, defence.chances[j])
-                w.tally[WORK] += defence.starts[v + 1] - defence.starts[v]
+                w.counters[WORK] += defence.starts[v + 1] - defence.starts[v]
     for lane in range(LANES):
-        size, full = max(w.counts[lane] - w.before[lane], 1), w.counts[lane] >= rules.beta
+        size = max(w.counts[lane] - w.before[lane], 1)
+        full = w.counts[lane] >= rules.beta
         s.price[lane] = s.last_cost[lane] / size if full else s.cost[lane] / max(w.counts[lane], 1)
         if single:
             s.loads[lane] = -s.cost[lane] - s.fits[lane] * s.last_cost[lane]
@@ -153,14 +170,16 @@ def run_unseen(
             out = size * (1 - s.fits[lane])
             s.apart[lane] = max(out - 1, 0) * size / max(out * (size - 1), 1)
     _combine(defence, s)
-    w.tally[WORK] += 600 + 4 * len(defence.weights)
+    w.counters[WORK] += 600 + 4 * len(defence.weights)
     return sum_where(s.miss, ALL) / LANES
 
 
 @routine
 def _combine(defence: Defence, s: Scores) -> None:
     """From the parts' `misses` to `miss`, by the formulas above."""
-    zero, one, k = np.float32(0), np.float32(1), np.float32(defence.k)
+    zero = np.float32(0)
+    one = np.float32(1)
+    k = np.float32(defence.k)
     fill(s.miss, 1.0 if defence.stratified else 0.0)
     for part, weight in enumerate(defence.weights):
         misses = s.misses[LANES * part : LANES * (part + 1)]
@@ -174,7 +193,8 @@ def _combine(defence: Defence, s: Scores) -> None:
                 misses[lane] *= s.apart[lane] if two else one
         else:
             for lane in range(len(misses)):
-                x, s.loads[LANES * part + lane] = -s.loads[LANES * part + lane], zero
+                x = -s.loads[LANES * part + lane]
+                s.loads[LANES * part + lane] = zero
                 if misses[lane] > 0:
                     left = np.log(max(one - x / k, np.float32(1e-3)))
                     misses[lane] = np.exp(k * left + (np.log(misses[lane]) + x) * (one - one / k))
@@ -183,9 +203,11 @@ def _combine(defence: Defence, s: Scores) -> None:
 
 
 @routine
-def run_to_alpha(g: Wiring, w: Worlds, rules: Rules, reach: Reach, s: Scores, moves: Moves) -> float:
+def run_to_alpha(g: CSRGraph, w: Worlds, rules: Rules, reach: Reach, s: Scores, moves: AttackArrays) -> float:
     """After `run_unseen`: carry the outbreaks on, and return the mean of `wins`."""
-    run_on(g, w, moves, Rules(reach.limit + reach.blur, rules.beta, rules.ties, rules.repeated), int64(ALL))
+    finish_outbreaks(
+        g, w, moves, Rules(reach.limit + reach.blur, rules.beta, rules.ties, rules.repeated), ALL
+    )
     for lane in range(LANES):
         s.wins[lane] = s.miss[lane] * credit(reach, w.counts[lane])
     return sum_where(s.wins, ALL) / LANES
@@ -194,15 +216,17 @@ def run_to_alpha(g: Wiring, w: Worlds, rules: Rules, reach: Reach, s: Scores, mo
 @routine
 def add_gradient(w: Worlds, defence: Defence, s: Scores, weight: float, into: Array) -> None:
     """After `run_to_alpha` on one placement: add to into[v] the fall of log score for a unit of q[v]."""
-    scale, least = weight / max(sum_where(s.wins, ALL), 1e-30), np.float32(0.25)
+    scale = weight / max(sum_where(s.wins, ALL), 1e-30)
+    least = np.float32(0.25)
     for i in range(len(s.misses) if defence.stratified else 0):
         s.misses[i] = np.float32(1) / max(s.misses[i], least)
-    for r in range(w.tally[ROUNDS]):
+    for r in range(w.counters[ROUNDS]):
         set_shares(s, w.closing[r])
         for lane in range(LANES):
             s.shares[lane] *= s.wins[lane] * scale
         for i in range(w.log_starts[r], w.log_starts[r + 1]):
-            v, lanes = w.log_nodes[i], w.log_masks[i]
+            v = w.log_nodes[i]
+            lanes = w.log_masks[i]
             if defence.stratified:
                 fill(s.cost, 0.0)
                 take_where(s.cost, 0, lanes, s.misses[LANES * defence.parts[v] :], np.float32(-1))
@@ -211,4 +235,4 @@ def add_gradient(w: Worlds, defence: Defence, s: Scores, weight: float, into: Ar
                 into[v] += sum_where(s.cost, ALL)
             else:
                 into[v] += sum_where(s.shares, lanes) / max(1 - defence.q[v], least)
-    w.tally[WORK] += 2 * w.log_starts[w.tally[ROUNDS]]
+    w.counters[WORK] += 2 * w.log_starts[w.counters[ROUNDS]]

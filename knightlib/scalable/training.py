@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.attacks import Moves
+from ..model.attacks import AttackArrays
 from ..model.checks import Array
 from ..model.game import Game
 from ..model.monitors import DefenderStrategy
@@ -21,9 +21,9 @@ from .sparring import Sparring
 
 class Training(NamedTuple):
     strategy: DefenderStrategy
-    attacks: Moves  # the strongest known on it, best first
+    attacks: AttackArrays  # the strongest known on it, best first
     unstratified: DefenderStrategy  # the last one without strata
-    played: tuple[Moves, Array]  # the attacks that moved monitors, and how far
+    played: tuple[AttackArrays, Array]  # the attacks that moved monitors, and how far
     history: list[dict[str, float]]
     stopped: str  # "gap" if it had stopped gaining, or else "budget"
 
@@ -34,14 +34,20 @@ def train(
     """Train until a short search finds that the last two epochs have gained nothing."""
     if has_single_source(game, resources.settings):
         resources = resources._replace(settings=resources.settings.for_single_source())
-    settings, effort = resources.settings, resources.effort
+    settings = resources.settings
+    effort = resources.effort
     sparring = Sparring(game, resources, random)
-    search, (least, most), until = sparring.search, settings.epochs, settings.most_training * effort
+    search = sparring.search
+    (least, most) = settings.epochs
+    until = settings.most_training * effort
     strategies: list[DefenderStrategy] = []
     history: list[dict[str, float]] = []
-    utilities, stopped, step = [0.0], "budget", settings.first_step
+    utilities = [0.0]
+    stopped = "budget"
+    step = settings.first_step
     while stopped == "budget" and len(history) < most and (len(history) < least or search.work < until):
-        epoch, updates = len(history), 0
+        epoch = len(history)
+        updates = 0
         if epoch == settings.stratify_after and 1 < game.k < len(game.sites):
             sparring.stratify(strategies[-1])
         steps = _epoch_length(game, utilities[-1], settings) * effort
@@ -69,7 +75,8 @@ def _epoch_length(game: Game, utility: float, settings: Settings) -> float:
 
 def _has_settled(game: Game, utilities: list[float], settings: Settings) -> bool:
     """Whether more epochs are of no use. `utilities` has a 0, and then an entry for each epoch."""
-    now, epochs = utilities[-1], len(utilities) - 1
+    now = utilities[-1]
+    epochs = len(utilities) - 1
     if 1 - now < settings.hopeless:
         return True
     if epochs > 2 and now + 2 * (now - utilities[-2]) < game.floor + settings.hopeless:

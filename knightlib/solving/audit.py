@@ -121,7 +121,9 @@ def audit(
     Audit(utility 0.500 (exact) against the best of all attacks)
     """
     strategy = legal_strategy(require_game(game), defender)
-    effort, samples, known = checks.effort(effort), checks.samples(samples), _legal_attacks(game, attacks)
+    effort = checks.effort(effort)
+    samples = checks.samples(samples)
+    known = _legal_attacks(game, attacks)
     return run_audit(
         game, strategy, Resources(effort, checks.threads(threads)), checks.generator(rng), known, samples
     )

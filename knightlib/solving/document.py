@@ -7,7 +7,8 @@ from typing import Any
 
 from ..model.network import Network
 
-FORMAT, VERSION = "knightlib-plan", 3
+FORMAT = "knightlib-plan"
+VERSION = 3
 RESTORE = "restore it from a copy, or solve the game again."
 
 

@@ -36,10 +36,12 @@ from .solution import Solution
 
 def solve_exactly(game: Game, show: Progress) -> Solution:
     """Algorithm 1 with exact payoffs, and a best response for both players."""
-    restricted, unused = ExactGame(game), np.random.default_rng(0)
+    restricted = ExactGame(game)
+    unused = np.random.default_rng(0)
     convergence = Convergence(10_000, ROUNDING, lambda _, row: show(f"Exact solver: gap {row['gap']:.1g}"))
     value, x, y = knight(restricted, EverySet(game), Enumeration(game), convergence, unused)
-    attack, defended = restricted.strongest_attack(x), convergence.history[-1]["defended"]
+    attack = restricted.strongest_attack(x)
+    defended = convergence.history[-1]["defended"]
     return _solution(
         game,
         restricted.defender(x),

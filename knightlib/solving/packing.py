@@ -11,7 +11,9 @@ from ..model.checks import Array
 
 MOST_NUMBERS = 2**26  # in one array, which so inflates to at most 512 MiB
 EXACT = 2**53  # JavaScript and jq round an integer past this
-BYTE, POSITION, FLOAT = "<u1", "<i4", "<f8"
+BYTE = "<u1"
+POSITION = "<i4"
+FLOAT = "<f8"
 
 
 def pack(name: str, array: Array, kind: str) -> dict[str, Any]:
@@ -30,7 +32,8 @@ def unpack(name: str, saved: dict[str, Any], kind: str, shape: tuple[int | None,
     ):
         raise ValueError(f"{name} has the shape {found!r:.40}, which does not fit the rest")
     _check_size(name, found)
-    width, stream = np.dtype(kind).itemsize, zlib.decompressobj()
+    width = np.dtype(kind).itemsize
+    stream = zlib.decompressobj()
     size = width * math.prod(found)
     try:
         planes = stream.decompress(base64.b64decode(saved["data"], validate=True), size + 1)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..model import checks
-from ..model.attacks import AttackerStrategy, Moves, decode, encode, legal_moves, mix_moves
+from ..model.attacks import AttackArrays, AttackerStrategy, decode, encode, legal_moves, mix_moves
 from ..model.checks import Array
 from ..model.files import MOST_BYTES, MissingFile, PathLike, checked_path
 from ..model.game import Attack, Game, require_network
@@ -134,7 +134,8 @@ def _write_attack(network: Network, attack: Attack) -> dict[str, Any]:
 def _write_attacker(network: Network, attacker: AttackerStrategy) -> dict[str, Any]:
     """Nearly every arc is bent to an end of its interval, so only the other probabilities are stored."""
     seeds, arcs, values = attacker.moves
-    bent, p = arcs[arcs >= 0], values[arcs >= 0]
+    bent = arcs[arcs >= 0]
+    p = values[arcs >= 0]
     ends = np.select([p == network.low[bent], p == network.high[bent]], [_LOW, _HIGH], _INSIDE)
     return {
         "weights": pack("weights", attacker.weights, FLOAT),
@@ -164,7 +165,9 @@ def _read(document: dict[str, Any]) -> dict[str, Any]:
         parameters = _typed("parameters", document["parameters"], dict)
         game = Game(network, **{name: unprotect(x) for name, x in parameters.items()}, **subsets)
         read_mix = _read_listed if document["version"] == 1 else _read_packed
-        lp_value, cut_short, bound = document["lp_value"], document.get("cut_short"), document.get("bound")
+        lp_value = document["lp_value"]
+        cut_short = document.get("cut_short")
+        bound = document.get("bound")
         return dict(
             game=game,
             method=_typed("method", document["method"], str),
@@ -232,7 +235,8 @@ def _read_defender(game: Game, saved: list[dict[str, Any]]) -> DefenderStrategy:
 
 
 def _read_packed(game: Game, saved: dict[str, Any]) -> AttackerStrategy:
-    network, weights = game.network, unpack("weights", saved["weights"], FLOAT, (None,))
+    network = game.network
+    weights = unpack("weights", saved["weights"], FLOAT, (None,))
     weights = checks.weights(weights, len(weights))
     seeds, arcs = (unpack(name, saved[name], POSITION, (len(weights), None)) for name in ("seeds", "arcs"))
     for name, rows, size in (("seeds", seeds, network.n), ("arcs", arcs, network.m)):
@@ -246,17 +250,22 @@ def _read_packed(game: Game, saved: dict[str, Any]) -> AttackerStrategy:
     ends = unpack("ends", saved["ends"], BYTE, bent.shape)
     if (ends > _INSIDE).any():
         raise ValueError(f"ends must be {_LOW}, {_HIGH} or {_INSIDE}")
-    p, values = np.where(ends == _LOW, network.low[bent], network.high[bent]), np.zeros(arcs.shape)
+    p = np.where(ends == _LOW, network.low[bent], network.high[bent])
+    values = np.zeros(arcs.shape)
     p[ends == _INSIDE] = unpack("inside", saved["inside"], FLOAT, (int((ends == _INSIDE).sum()),))
     values[arcs >= 0] = p
-    return _legal_mix(game, Moves(seeds, arcs, values), weights)
+    return _legal_mix(game, AttackArrays(seeds, arcs, values), weights)
 
 
 def _read_listed(game: Game, saved: list[dict[str, Any]]) -> AttackerStrategy:
-    network, weights = game.network, checks.weights([entry["weight"] for entry in saved], len(saved))
-    moves = Moves.blank(len(saved), *(max(len(entry[key]) for entry in saved) for key in ("seeds", "arcs")))
+    network = game.network
+    weights = checks.weights([entry["weight"] for entry in saved], len(saved))
+    moves = AttackArrays.blank(
+        len(saved), *(max(len(entry[key]) for entry in saved) for key in ("seeds", "arcs"))
+    )
     for row, entry in enumerate(saved):
-        seeds, arcs = _positions("seeds", entry["seeds"], network.n), entry["arcs"]
+        seeds = _positions("seeds", entry["seeds"], network.n)
+        arcs = entry["arcs"]
         if not seeds or len(arcs) != len(entry["p"]):
             raise ValueError("an attack needs a seed, and a probability for each of its arcs")
         moves.seeds[row, : len(seeds)] = seeds
@@ -265,9 +274,10 @@ def _read_listed(game: Game, saved: list[dict[str, Any]]) -> AttackerStrategy:
     return _legal_mix(game, moves, weights)
 
 
-def _legal_mix(game: Game, moves: Moves, weights: Array) -> AttackerStrategy:
+def _legal_mix(game: Game, moves: AttackArrays, weights: Array) -> AttackerStrategy:
     network = game.network
-    bent, p = moves.arcs[moves.arcs >= 0], moves.values[moves.arcs >= 0]
+    bent = moves.arcs[moves.arcs >= 0]
+    p = moves.values[moves.arcs >= 0]
     if not ((network.low[bent] - 1e-6 <= p) & (p <= network.high[bent] + 1e-6)).all():
         raise ValueError("an attack moves an arc outside its interval")
     mix = replace(mix_moves(network, moves, weights), weights=weights[weights > 0])  # to the last digit

@@ -102,7 +102,8 @@ def solve(
     """
     require_game(game)
     checks.one_of("method", method, METHODS)
-    effort, seed = checks.effort(effort), seed_of(rng)
+    effort = checks.effort(effort)
+    seed = seed_of(rng)
     given: dict[str, Any] = {
         "iterations": iterations,
         "tolerance": tolerance,
@@ -138,7 +139,8 @@ def solve_checked(
     **options: Any,
 ) -> Solution:
     """`solve` on checked input. Games that differ only in α can share `stand_ins`: no result changes."""
-    resources, random = Resources(effort, threads), _stream(seed, game, 0)
+    resources = Resources(effort, threads)
+    random = _stream(seed, game, 0)
     if method == "knight":
         return solve_by_knight(game, resources, random, show, **options)
     if method == "exact" or is_cheap(game):

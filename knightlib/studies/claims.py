@@ -46,7 +46,8 @@ def effects(table: pd.DataFrame, *, spread: float = SPREAD, smallest: float = SM
     A claim "holds" if its interval lies above `smallest` and no step falls. Failing that, it "holds in part"
     if its interval or any setting does, is "not reproduced" if the interval lies below, or is "inconclusive".
     """
-    spread, smallest = checks.positive("spread", spread), checks.positive("smallest", smallest)
+    spread = checks.positive("spread", spread)
+    smallest = checks.positive("smallest", smallest)
     levels = {factor: table[factor].nunique() for factor in SYMBOLS}
     if min(levels.values()) < 2 or table.duplicated(list(SYMBOLS)).any():
         raise ValueError(f"The table has {levels} values: give each game once, with two or more of each.")
@@ -63,11 +64,14 @@ def _effect(table: pd.DataFrame, factor: str, smallest: float) -> dict[str, obje
         for column in ("utility", "error", "floor", "ceiling")
     )
     first, last = utility.columns[[0, -1]]
-    rise, rise_error = utility[last] - utility[first], np.hypot(error[last], error[first])
+    rise = utility[last] - utility[first]
+    rise_error = np.hypot(error[last], error[first])
     apart = rise_error.groupby(level=[name for name in others if name != "alpha"]).mean()
     half = Z * np.sqrt((apart**2).sum()) / len(apart)
-    low, high = rise.mean() - half, rise.mean() + half
-    steps, step_error = np.diff(utility), np.hypot(error.to_numpy()[:, 1:], error.to_numpy()[:, :-1])
+    low = rise.mean() - half
+    high = rise.mean() + half
+    steps = np.diff(utility)
+    step_error = np.hypot(error.to_numpy()[:, 1:], error.to_numpy()[:, :-1])
     rises = int((rise - norm.isf(0.025 / rise.size) * rise_error > smallest).sum())
     falls = int((steps + norm.isf(0.025 / steps.size) * step_error < -smallest).sum())
     if low > smallest and not falls:

@@ -48,7 +48,8 @@ def effect_sizes(tables: dict[str, pd.DataFrame], *, title: str = "") -> Figure:
     """A panel for each named table from `effects`: the mean rise, its interval, and its range."""
     figure, axes = panels(len(tables), title, height=3.2)
     for ax, (name, table) in zip(axes, tables.items(), strict=True):
-        rows, smallest = np.arange(len(table)), table["smallest"].iloc[0]
+        rows = np.arange(len(table))
+        smallest = table["smallest"].iloc[0]
         ax.axvspan(-smallest, smallest, color=GREY, alpha=0.2, lw=0, label="too small to count")
         ax.hlines(
             rows, table["least"], table["most"], COLOURS[0], lw=8, alpha=0.25, label="range over settings"

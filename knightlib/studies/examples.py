@@ -108,7 +108,8 @@ def timing_game(model: str = "repeated") -> Game:
 
 def timing_curves() -> pd.DataFrame:
     """The defender's exact utility in `timing_game` along its one adjustable interval, by model."""
-    game, chances = timing_game(), np.linspace(0.1, 1, 55)
+    game = timing_game()
+    chances = np.linspace(0.1, 1, 55)
     moves = stack([encode(game.network, Attack(["s"], {("s", "x"): p})) for p in chances])
     monitors = np.array([mask(game.sites)])
     curves = {model: payoff_matrix(timing_game(model), moves, monitors)[0] for model in MODELS}

@@ -17,7 +17,7 @@ from scipy.special import betaincinv
 from ..engine.cover import greedy_cover
 from ..engine.windows import Windows, node_sums, sample_windows
 from ..model import checks
-from ..model.attacks import Moves
+from ..model.attacks import AttackArrays
 from ..model.checks import Array, Rng
 from ..model.game import Game, require_network
 from ..model.network import Network
@@ -65,7 +65,8 @@ def most_influential(
     {'a'}
     """
     game = reduction(require_network(network), k)
-    (epsilon, delta), random = accuracy(epsilon, delta), checks.generator(rng)
+    (epsilon, delta) = accuracy(epsilon, delta)
+    random = checks.generator(rng)
     size = imm_samples(network.n, k, epsilon, delta / 2, _least_share(game, delta / 2, random))
     chosen = _choose(game, size, random)
     share = from_samples(_hits(game, chosen, max(size // 8, _PILOT), random))
@@ -80,9 +81,11 @@ def reduction(network: Network, k: int) -> Game:
 
 def imm_samples(n: int, k: int, epsilon: float, delta: float, share: float) -> int:
     """IMM's bound θ = λ* / OPT, where the best k seeds infect at least a `share` of the n nodes."""
-    factor, odds = 1 - 1 / math.e, math.log(2 / delta)
+    factor = 1 - 1 / math.e
+    odds = math.log(2 / delta)
     root = factor * math.sqrt(odds) + math.sqrt(factor * (log_choose(n, k) + odds))
-    work, gain = 2 * root**2, epsilon**2 * share
+    work = 2 * root**2
+    gain = epsilon**2 * share
     if work > _MOST_SETS * gain:
         raise ValueError(
             f"epsilon={epsilon} needs over {_MOST_SETS:,} sets, too many to hold: raise epsilon."
@@ -92,7 +95,8 @@ def imm_samples(n: int, k: int, epsilon: float, delta: float, share: float) -> i
 
 def _batches(game: Game, size: int, random: np.random.Generator) -> Iterator[Windows]:
     n = game.network.n
-    moves, step = Moves.blank(n, 1, 0), max(_ENTRIES // n, 1024)
+    moves = AttackArrays.blank(n, 1, 0)
+    step = max(_ENTRIES // n, 1024)
     moves.seeds[:, 0] = np.arange(n)
     for first in range(0, size, step):
         yield sample_windows(game, moves, random.integers(n, size=min(step, size - first)), random)
@@ -121,12 +125,15 @@ def _choose(game: Game, size: int, random: np.random.Generator) -> Array:
     Where outbreaks take off, a few nodes are in every large set. So large sets are kept as bits until the
     first choice is known, and only those that it misses are spelt out again.
     """
-    n, small, large = game.network.n, [], []
+    n = game.network.n
+    small = []
+    large = []
     counts = np.zeros(n)
     for batch in _batches(game, size, random):
         counts += node_sums(batch, np.ones(batch.size), n)
         parts = np.ones(len(batch.nodes), dtype=bool), batch.nodes.astype(np.int32), batch.starts
-        sets, heavy = sparse.csr_array(parts, shape=(batch.size, n)), np.diff(batch.starts) > n / 32
+        sets = sparse.csr_array(parts, shape=(batch.size, n))
+        heavy = np.diff(batch.starts) > n / 32
         small.append(sets[~heavy])
         large.append(np.packbits(sets[heavy].toarray(), axis=1, bitorder="little"))
     first = int(counts.argmax())

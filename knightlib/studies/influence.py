@@ -41,7 +41,8 @@ def compare_influence(
     rows = {}
     for method, seeds in chosen.items():
         sizes = outbreak_sizes(network, Attack(seeds), samples=samples, rng=rng + 1)
-        mean, half = sizes.mean(), 1.96 * sizes.std(ddof=1) / samples**0.5
+        mean = sizes.mean()
+        half = 1.96 * sizes.std(ddof=1) / samples**0.5
         rows[method] = {"spread": mean, "low": mean - half, "high": mean + half}
     return pd.DataFrame(rows).T.rename_axis("method")
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..engine.outbreaks import sample_sizes
-from ..model.attacks import Moves
+from ..model.attacks import AttackArrays
 from ..model.checks import Array
 from ..model.game import Attack, Game
 from ..model.monitors import DefenderStrategy, node_chances, uniform_monitors
@@ -64,7 +64,7 @@ def outbreaks(game: Game, threads: int, _: StandIns, *, effort: float, rng: int,
 def typical_sizes(game: Game, threads: int, _: StandIns, *, rng: int) -> Row:
     """Where outbreaks from c1 random seeds end: the median, and the 5th and 95th percentiles."""
     random = np.random.default_rng(rng)
-    moves = Moves.blank(1, game.most_seeds, 0)
+    moves = AttackArrays.blank(1, game.most_seeds, 0)
     sizes = []
     for _draw in range(32):
         moves.seeds[0] = random.choice(game.entries, game.most_seeds, replace=False)

@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..engine.outcomes import exact_payoffs, mask, outcomes
 from ..model import checks
-from ..model.attacks import AttackerStrategy, Moves, encode, mix_moves, stack
+from ..model.attacks import AttackArrays, AttackerStrategy, encode, mix_moves, stack
 from ..model.checks import Array, Rng
 from ..model.game import MODELS, TIES, Attack, Game, site_labels
 from ..model.network import Network
@@ -35,21 +35,22 @@ def random_game(random: np.random.Generator, model: str = "independent") -> Game
     return Game(network, alpha=alpha, beta=beta, k=k, c1=2, c2=1, ties=TIES[ties], model=model)
 
 
-def payoff_matrix(game: Game, moves: Moves, sets: Array | None = None) -> Array:
+def payoff_matrix(game: Game, moves: AttackArrays, sets: Array | None = None) -> Array:
     """The exact ρ of each monitor mask, by default every set of k, against each attack."""
     if sets is None:
         sets = np.array([mask(np.array(chosen)) for chosen in itertools.combinations(game.sites, game.k)])
     return exact_payoffs(game, outcomes(game, moves), sets)
 
 
-def _some_attacks(game: Game, size: int, random: np.random.Generator) -> Moves:
+def _some_attacks(game: Game, size: int, random: np.random.Generator) -> AttackArrays:
     moves = all_attacks(game)
     return moves.take(random.integers(moves.size, size=size))
 
 
 def reduction_error(network: Network, k: int) -> float:
     """Lemma 2: how far any set's spread is from n times its utility in the reversed game."""
-    game, singles = reduction(network, k), 1 << np.arange(network.n)
+    game = reduction(network, k)
+    singles = 1 << np.arange(network.n)
     seeds = stack([encode(network, Attack(chosen)) for chosen in itertools.combinations(network.nodes, k)])
     forward = Game(network, alpha=1, beta=network.n, k=1, c1=k, c2=0)
     spreads = payoff_matrix(forward, seeds, singles).sum(axis=0)  # Lemma 1: ρ({t}) is the chance to reach t
@@ -58,7 +59,8 @@ def reduction_error(network: Network, k: int) -> float:
 
 def submodularity_excess(game: Game, random: np.random.Generator) -> float:
     """Lemma 3: the most that a monitor adds beyond what it adds to a set one smaller, under four attacks."""
-    sets, bits = np.arange(1 << game.network.n), 1 << np.arange(game.network.n)
+    sets = np.arange(1 << game.network.n)
+    bits = 1 << np.arange(game.network.n)
     rho = payoff_matrix(game, _some_attacks(game, 4, random), sets)
     pairs = itertools.combinations(bits, 2)
     return float(max((rho[sets | u | v] - rho[sets | u] - rho[sets | v] + rho).max() for u, v in pairs))
@@ -66,13 +68,13 @@ def submodularity_excess(game: Game, random: np.random.Generator) -> float:
 
 def nonlinearity(game: Game, random: np.random.Generator) -> float:
     """Lemma 5: how far ρ strays from the straight line between the ends of any one arc's interval."""
-    network, along, worst = game.network, np.linspace(0, 1, 9), 0.0
+    network = game.network
+    along = np.linspace(0, 1, 9)
+    worst = 0.0
     moves = _some_attacks(game, 1, random).take([0] * len(along))
     for arc in range(network.m):
-        moves.arcs[:, 0], moves.values[:, 0] = (
-            arc,
-            np.linspace(network.low[arc], network.high[arc], len(along)),
-        )
+        moves.arcs[:, 0] = arc
+        moves.values[:, 0] = np.linspace(network.low[arc], network.high[arc], len(along))
         rho = payoff_matrix(game, moves)
         worst = max(worst, abs(rho - rho[:, :1] * (1 - along) - rho[:, -1:] * along).max())
     return float(worst)
@@ -105,7 +107,9 @@ def shortcut_values(game: Game) -> tuple[float, float]:
 
 def run_checks(games: int, *, rng: Rng = 0) -> pd.DataFrame:
     """Every check on so many random games in each model: a row for each game and check."""
-    games, random, rows = checks.count("games", games), checks.generator(rng), []
+    games = checks.count("games", games)
+    random = checks.generator(rng)
+    rows = []
     for number, model in itertools.product(range(games), MODELS):
         game = random_game(random, model)
         mix = mix_moves(game.network, _some_attacks(game, 12, random), random.dirichlet(np.ones(12)))

@@ -22,7 +22,8 @@ def _figure(columns: int) -> tuple[Figure, list[Axes]]:
 
 def convergence_figure(knight: Solution, value: float) -> Figure:
     """Algorithm 1 by iteration, on a game whose `value` is known."""
-    (figure, (ax,)), history = _figure(1), knight.history
+    (figure, (ax,)) = _figure(1)
+    history = knight.history
     ax.plot(
         history.iteration, history.defended, "--", color=ORANGE, label="the defender oracle's reply earns"
     )

@@ -40,7 +40,8 @@ def trained(game: Game, *, effort: float, rng: int) -> DefenderStrategy:
 
 def duel_figure(game: Game, duels: Mapping[str, tuple[DefenderStrategy, Audit]]) -> Figure:
     """A column for each named strategy: its chances, above the attack that its audit found."""
-    picture, count = drawing.Drawing(game.network), len(duels)
+    picture = drawing.Drawing(game.network)
+    count = len(duels)
     figure, axes = drawing.panels(2 * count, 2 if count == 1 else count)
     for i, (name, (strategy, found)) in enumerate(duels.items()):
         picture.coverage(axes[i], strategy.coverage())
@@ -53,7 +54,8 @@ def duel_figure(game: Game, duels: Mapping[str, tuple[DefenderStrategy, Audit]])
 
 def strata_figure(game: Game, strategy: DefenderStrategy) -> Figure:
     """The chances of a trained strategy, beside its strata if it has any."""
-    picture, (nodes, _, strata) = drawing.Drawing(game.network), strategy.placements[0]
+    picture = drawing.Drawing(game.network)
+    (nodes, _, strata) = strategy.placements[0]
     figure, (left, right) = drawing.panels(2)
     picture.coverage(left, strategy.coverage())
     left.set_title("Each node's chance of holding a monitor", size=10)

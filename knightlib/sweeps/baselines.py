@@ -10,9 +10,9 @@ import pandas as pd
 
 from ..engine.cover import greedy_cover
 from ..engine.outcomes import exact_payoffs, mask, outcomes
-from ..engine.windows import allot, sample_windows
+from ..engine.windows import sample_windows, systematic_sample
 from ..model import checks
-from ..model.attacks import Moves
+from ..model.attacks import AttackArrays
 from ..model.checks import Array, Rng
 from ..model.game import Game, require_game
 from ..model.monitors import (
@@ -34,7 +34,8 @@ from ..scalable.search import Resources
 from ..solving.audit import audit, run_audit
 from ..solving.solve import seed_of
 
-_ROUNDS, _FINALISTS = 24, 2
+_ROUNDS = 24
+_FINALISTS = 2
 
 
 def baselines(
@@ -73,8 +74,10 @@ def baselines(
     >>> kl.baselines(game)["uniform random"].coverage()
     {'a': 0.25, 'b': 0.25, 'c': 0.25, 'd': 0.25}
     """
-    network, sites = require_game(game).network, game.sites
-    resources, random = Resources(checks.effort(effort), checks.threads(threads)), checks.generator(rng)
+    network = require_game(game).network
+    sites = game.sites
+    resources = Resources(checks.effort(effort), checks.threads(threads))
+    random = checks.generator(rng)
     incoming = np.bincount(network.targets, minlength=network.n)
     degree = incoming + np.bincount(network.sources, minlength=network.n)
     ranks = nx.pagerank(network.to_networkx(), tol=1e-12, max_iter=1000)
@@ -85,7 +88,7 @@ def baselines(
     size = _samples(game)
     moves = _random_attacks(game, size, random)
     detectors, _ = greedy_cover(
-        game, sample_windows(game, moves, allot(np.ones(moves.size), size, random), random)
+        game, sample_windows(game, moves, systematic_sample(np.ones(moves.size), size, random), random)
     )
     placements = {
         "top in-degree": top(incoming),
@@ -148,10 +151,13 @@ def compare(
     if not isinstance(strategies, Mapping) or not strategies:
         raise ValueError(f"strategies={strategies!r}: give a dict such as {{'mine': solution.defender}}.")
     legal = {name: legal_strategy(game, defender) for name, defender in strategies.items()}
-    effort, seed = checks.effort(effort), seed_of(rng)
-    blind, rows = against_random(game, legal, seed), []
+    effort = checks.effort(effort)
+    seed = seed_of(rng)
+    blind = against_random(game, legal, seed)
+    rows = []
     for name, strategy in legal.items():
-        worst, usual = audit(game, strategy, effort=effort, rng=seed, threads=threads).utility, blind[name]
+        worst = audit(game, strategy, effort=effort, rng=seed, threads=threads).utility
+        usual = blind[name]
         rows.append((name, worst.value, worst.low, worst.high, usual.value, usual.low, usual.high))
     columns = ["strategy", "utility", "low", "high", "random_utility", "random_low", "random_high"]
     return pd.DataFrame(rows, columns=columns)
@@ -172,14 +178,15 @@ def _samples(game: Game) -> int:
     return int(np.clip(2**23 // game.beta, 2048, SAMPLES))
 
 
-def _random_attacks(game: Game, most: int, random: np.random.Generator) -> Moves:
+def _random_attacks(game: Game, most: int, random: np.random.Generator) -> AttackArrays:
     """Every seed set of the random attacker, or a sample of `most` if there are more."""
-    size, entries = game.most_seeds, game.entries
+    size = game.most_seeds
+    entries = game.entries
     if math.comb(len(entries), size) <= most:
         seeds = np.array(list(itertools.combinations(entries, size)))
     else:
         seeds = np.array([random.choice(entries, size, replace=False) for _ in range(most)])
-    moves = Moves.blank(len(seeds), size, 0)
+    moves = AttackArrays.blank(len(seeds), size, 0)
     moves.seeds[:] = np.sort(seeds)
     return moves
 
@@ -187,7 +194,9 @@ def _random_attacks(game: Game, most: int, random: np.random.Generator) -> Moves
 def _enumerate_fixed(game: Game) -> Placement:
     """Attack the most hopeful set. Each attack lowers the hopes of all, until a set lives up to its own."""
     sets = [np.array(nodes) for nodes in itertools.combinations(game.sites, game.k)]
-    masks, hopes, oracle = np.array([mask(nodes) for nodes in sets]), np.ones(len(sets)), Enumeration(game)
+    masks = np.array([mask(nodes) for nodes in sets])
+    hopes = np.ones(len(sets))
+    oracle = Enumeration(game)
     attacked = set()
     while (best := int(hopes.argmax())) not in attacked:
         attacked.add(best)
@@ -204,8 +213,10 @@ def _search_fixed(
     The sets with the best worst case then meet a short audit, beside the `simple` ones.
     """
     effort = resources.effort
-    restricted, search = SampledGame(game, random), SearchOracle(resources, random)
-    network, sets = game.network, []
+    restricted = SampledGame(game, random)
+    search = SearchOracle(resources, random)
+    network = game.network
+    sets = []
 
     def attack(monitors: set[Hashable]) -> None:
         sets.append(monitors)
@@ -217,7 +228,8 @@ def _search_fixed(
         weights = np.exp(-4 * np.mean([restricted.row(monitors) for monitors in sets[-3:]], axis=0))
         attack(sampled_greedy(game, restricted.attacker(weights), random, samples=2048))
     order = np.lexsort((restricted.payoffs.mean(axis=1), restricted.payoffs.min(axis=1)))
-    finalists, seed = [restricted.placements[row] for row in order[::-1][:_FINALISTS]], seed_of(random)
+    finalists = [restricted.placements[row] for row in order[::-1][:_FINALISTS]]
+    seed = seed_of(random)
 
     def worst_case(placement: Placement) -> float:
         strategy = mix_placements(game.network, [placement])

@@ -14,7 +14,8 @@ try:
 except ImportError:
     raise ImportError("A scheduler needs Dask: install the `cluster` extra, or `distributed`.") from None
 
-CONNECT_SECONDS, WORKER_SECONDS = 5, 60
+CONNECT_SECONDS = 5
+WORKER_SECONDS = 60
 _PREFIX = "knightlib-networks-"
 
 
@@ -30,7 +31,8 @@ def cluster(
     address: str, networks: Iterable[Network], compile_kernels: Callable[[], None]
 ) -> Iterator[Workers]:
     with _connect(address) as client:
-        name, executor = _PREFIX + client.id, client.get_executor(pure=False)
+        name = _PREFIX + client.id
+        executor = client.get_executor(pure=False)
 
         def submit(function: Callable[..., Any], network: Network, *arguments: Any) -> Future[Any]:
             return executor.submit(_call, name, code_version(), function, network.fingerprint, *arguments)

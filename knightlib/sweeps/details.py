@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..engine.outbreaks import sample_rounds, sample_sizes
-from ..model.attacks import Moves, encode
+from ..model.attacks import AttackArrays, encode
 from ..model.game import Attack, Game
 from ..model.network import Network, locate
 from ..paper.cascade import outbreak_rounds
@@ -68,7 +68,7 @@ def nodes(game: Game, threads: int, _: StandIns, *, rng: int) -> Row:
     """Each node's degrees, and its reach: the mean size of an outbreak that it starts alone."""
     network = game.network
     random = np.random.default_rng(rng)
-    lone = Moves.blank(1, 1, 0)
+    lone = AttackArrays.blank(1, 1, 0)
     in_degrees = np.bincount(network.targets, minlength=network.n).tolist()
     rows = []
     for v, out_degree in enumerate(np.diff(network.starts).tolist()):

@@ -37,7 +37,9 @@ class Batch:
     def __init__(
         self, tasks: Mapping[str, Task], *, jobs: int | None, cache: bool | PathLike, scheduler: str | None
     ) -> None:
-        self.tasks, self.store, self.scheduler = tasks, Cache(cache), scheduler
+        self.tasks = tasks
+        self.store = Cache(cache)
+        self.scheduler = scheduler
         self.jobs = joblib.cpu_count() if jobs is None else checks.count("jobs", jobs)
         if scheduler is not None and not (isinstance(scheduler, str) and scheduler):
             raise ValueError(
@@ -82,7 +84,8 @@ class Batch:
                 running[workers.submit(_call, game.network, *arguments)] = family
             # The time-out lets workers that have joined a cluster be given games.
             for future in wait(running, timeout=2, return_when=FIRST_COMPLETED).done:
-                (key, *rest), (row, stand_ins) = running.pop(future), future.result()
+                (key, *rest) = running.pop(future)
+                (row, stand_ins) = future.result()
                 queue.extendleft(([other], stand_ins) for other in reversed(rest))
                 yield key, row
 

@@ -14,7 +14,7 @@ from knightlib.model.attacks import encode, stack
 def logged_rounds(worlds, lane):
     """{time: nodes} from the log of one lane."""
     rounds = {}
-    for r in range(worlds.tally[spread.ROUNDS]):
+    for r in range(worlds.counters[spread.ROUNDS]):
         entries = range(worlds.log_starts[r], worlds.log_starts[r + 1])
         if nodes := {int(worlds.log_nodes[i]) for i in entries if worlds.log_masks[i] >> lane & 1}:
             rounds[int(worlds.times[r])] = nodes

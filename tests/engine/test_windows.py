@@ -7,7 +7,7 @@ from scipy import stats
 
 import knightlib as kl
 from knightlib.engine.incidence import incidence_of, set_payoffs
-from knightlib.engine.windows import Windows, allot, sample_windows
+from knightlib.engine.windows import Windows, sample_windows, systematic_sample
 from knightlib.model.attacks import encode, stack
 
 
@@ -81,7 +81,7 @@ def test_threads_change_nothing(model):
 def test_allot_is_within_one_of_the_expected_counts():
     weights = np.array([0.0, 0.123, 0.5, 0.0, 0.377, 0.0])
     for rng in range(20):
-        counts = np.bincount(allot(weights, 50, np.random.default_rng(rng)), minlength=6)
+        counts = np.bincount(systematic_sample(weights, 50, np.random.default_rng(rng)), minlength=6)
         assert (np.abs(counts - 50 * weights) < 1).all()
 
 

@@ -5,13 +5,13 @@ import pytest
 import reference as ref
 
 import knightlib as kl
-from knightlib.model.attacks import Moves
+from knightlib.model.attacks import AttackArrays
 from knightlib.scalable import mixing
 from knightlib.scalable.search import Resources
 
 
 def flattened(game, seeds):
-    pool = Moves.blank(len(seeds), 1, 0)
+    pool = AttackArrays.blank(len(seeds), 1, 0)
     pool.seeds[:, 0] = seeds
     return mixing.flattened(game, pool, np.ones(len(seeds)), Resources(0.01), np.random.default_rng(0))
 

@@ -19,7 +19,7 @@ import pandas as pd
 import pytest
 
 import knightlib as kl
-from knightlib.model.attacks import Moves, mix_moves
+from knightlib.model.attacks import AttackArrays, mix_moves
 from knightlib.solving import packing
 
 FIXTURE = Path(__file__).parents[1] / "data" / "plan-v1.json"
@@ -320,7 +320,9 @@ def test_a_solution_of_the_papers_size_is_whole_in_under_4_mb(sets, tmp_path):
     else:
         chances = 60 * rng.dirichlet(np.ones(net.n))
         defender = kl.DefenderStrategy.from_coverage(net, dict(zip(net.nodes, chances, strict=True)))
-    attacker = mix_moves(net, Moves(distinct(rows, 30, net.n), arcs, values), rng.dirichlet(np.ones(rows)))
+    attacker = mix_moves(
+        net, AttackArrays(distinct(rows, 30, net.n), arcs, values), rng.dirichlet(np.ones(rows))
+    )
     saved = replace(
         kl.load_solution(FIXTURE),
         game=kl.Game(net, alpha=0.1, beta=100, k=60, model="repeated"),
