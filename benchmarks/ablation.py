@@ -12,8 +12,7 @@ from joblib import Parallel, delayed
 import knightlib as kl
 from knightlib.model.attacks import decode
 from knightlib.scalable.attacker import best_attack
-from knightlib.scalable.search import Resources
-from knightlib.scalable.settings import Neighbourhood, Settings
+from knightlib.scalable.settings import Neighbourhood, Resources, Settings
 from knightlib.scalable.training import train
 
 from . import games

@@ -10,8 +10,8 @@ import numpy as np
 import knightlib as kl
 from knightlib.paper.corelp import Equilibrium
 from knightlib.paper.knight import Convergence, choose_oracles, knight
-from knightlib.scalable.attacker import SearchOracle
-from knightlib.scalable.search import Resources
+from knightlib.scalable.oracle import SearchOracle
+from knightlib.scalable.settings import Resources
 
 from .common import REFERENCE, head, load_kernels, row
 

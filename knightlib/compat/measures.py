@@ -3,7 +3,8 @@
 from typing import Any
 
 from ..model.game import Game
-from ..solving.solve import StandIns, seed_of
+from ..scalable.auto import RelaxedOutcomes
+from ..solving.solve import seed_of
 from ..studies.measures import contest, outbreaks, reaudited, timed, trial, typical_sizes  # noqa: F401
 from ..sweeps.cache import Row
 from ..sweeps.details import nodes  # noqa: F401
@@ -14,9 +15,9 @@ def settings_of(rng: int, method: str = "auto", **options: Any) -> Row:
     return {"method": method, "seed": seed_of(rng)} | options
 
 
-def solved(game: Game, threads: int, stand_ins: StandIns, **options: Any) -> Row:
-    return solved_row(game, threads, stand_ins, **settings_of(**options))
+def solved(game: Game, threads: int, shared: RelaxedOutcomes, **options: Any) -> Row:
+    return solved_row(game, threads, shared, **settings_of(**options))
 
 
-def portrayed(game: Game, threads: int, stand_ins: StandIns, **options: Any) -> Row:
-    return solved_row(game, threads, stand_ins, details=True, **settings_of(**options))
+def portrayed(game: Game, threads: int, shared: RelaxedOutcomes, **options: Any) -> Row:
+    return solved_row(game, threads, shared, details=True, **settings_of(**options))

@@ -7,12 +7,11 @@ from ..model.attacks import AttackArrays
 from ..model.checks import Array
 from ..model.network import Network
 from .blocks import csr_graph, draw_key, new_worlds, run_blocks
-from .lanes import LANES, count_lanes
+from .lanes import LANES
 from .spread import (
     ALL,
     RANDOM,
     ROUNDS,
-    TOUCHED,
     CSRGraph,
     Rules,
     Worlds,
@@ -35,10 +34,9 @@ def sample_sizes(
     """The final size of each of `samples` outbreaks."""
     graph = csr_graph(network)
     key = draw_key(random)
-    nowhere = np.zeros(0)
 
     def job(worlds: Worlds, first: int, last: int) -> Array:
-        return _sizes(graph, worlds, attack, repeated, key, first, last, nowhere)
+        return _sizes(graph, worlds, attack, repeated, key, first, last)
 
     return np.concatenate(run_blocks(network, Rules(1, 1, RANDOM, False), 1, samples, threads, job))[:samples]
 
@@ -54,28 +52,6 @@ def sample_rounds(
     return [worlds.log_nodes[span][worlds.log_masks[span] & 1 == 1] for span in spans]
 
 
-def infection_chances(
-    network: Network, moves: AttackArrays, blocks: int, repeated: bool, random: np.random.Generator
-) -> tuple[Array, Array]:
-    """Each node's chance of being infected in the end, and the outbreak sizes, with a block per row."""
-    worlds = new_worlds(network, Rules(1, 1, RANDOM, False), 1)
-    infected = np.zeros(network.n)
-    sizes = [
-        _sizes(
-            csr_graph(network),
-            worlds,
-            moves.take([b % moves.size]),
-            repeated,
-            draw_key(random),
-            0,
-            1,
-            infected,
-        )
-        for b in range(blocks)
-    ]
-    return infected / (blocks * LANES), np.array(sizes)
-
-
 @kernel
 def _sizes(
     graph: CSRGraph,
@@ -85,9 +61,8 @@ def _sizes(
     key: int,
     first: int,
     last: int,
-    infected: Array,
 ) -> Array:
-    """The sizes in the blocks from `first` up to `last`. `infected`, unless empty, counts the cases."""
+    """The sizes in the blocks from `first` up to `last`."""
     sizes = np.empty((last - first) * LANES, np.int64)
     for block in range(first, last):
         begin_block(worlds, splitmix(key, block), repeated)
@@ -95,8 +70,6 @@ def _sizes(
         spread_to_size(graph, worlds, len(worlds.opened) + 1, ALL)
         for lane in range(LANES):
             sizes[(block - first) * LANES + lane] = worlds.counts[lane]
-        for i in range(worlds.counters[TOUCHED] if len(infected) else 0):
-            infected[worlds.touched[i]] += count_lanes(worlds.state[2 * worlds.touched[i]])
     return sizes
 
 

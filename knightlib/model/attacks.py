@@ -38,6 +38,15 @@ class AttackArrays(NamedTuple):
     def take(self, rows: ArrayLike) -> AttackArrays:
         return AttackArrays(*(part[np.asarray(rows, dtype=np.int64)] for part in self))
 
+    def first(self, count: int) -> AttackArrays:
+        """A copy of the first `count` rows, or of all if there are fewer."""
+        return self.take(range(min(count, self.size)))
+
+    def put(self, rows: ArrayLike, attacks: AttackArrays) -> None:
+        """Overwrite these rows with `attacks`, which must be as wide."""
+        for part, values in zip(self, attacks, strict=True):
+            part[np.asarray(rows, dtype=np.int64)] = values
+
 
 def stack(parts: Sequence[AttackArrays]) -> AttackArrays:
     """All the rows of `parts`, padded to the widest."""

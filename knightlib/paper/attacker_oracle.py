@@ -20,6 +20,7 @@ from ..model.game import Attack, Game
 from ..model.monitors import DefenderStrategy
 
 CHEAP, FEASIBLE = 10**7, 3 * 10**8  # steps of exact simulation: a tenth of a second, and some seconds
+_MOST_SETS = 2000  # that are listed for one placement
 _GRID = 5  # the values tried on an interval in the repeated model
 
 
@@ -135,3 +136,21 @@ def is_within(game: Game, steps: int) -> bool:
         row[:size] = random.choice(game.entries, size, replace=False)
     limit = min(steps // count_attacks(game) * probes.size, CHEAP)
     return outcomes(game, probes, limit).steps <= limit
+
+
+def as_sets(strategy: DefenderStrategy, random: np.random.Generator) -> tuple[Array, Array, bool]:
+    """The strategy as weighted monitor masks, and whether that is exact or a sample of its draws."""
+    masks: list[int] = []
+    weights: list[float] = []
+    complete = True
+    for placement, weight in zip(strategy.placements, strategy.weights, strict=True):
+        k = round(placement.chances.sum())
+        if placement.is_even and math.comb(len(placement.nodes), k) <= _MOST_SETS:
+            sets = [np.array(chosen) for chosen in itertools.combinations(placement.nodes, k)]
+        else:
+            sets = [placement.draw(1, random)[0] for _ in range(_MOST_SETS)]
+            complete = False
+        masks += map(mask, sets)
+        weights += [weight / len(sets)] * len(sets)
+    distinct, which = np.unique(masks, return_inverse=True)
+    return distinct, np.bincount(which, weights), complete

@@ -20,6 +20,8 @@ from ..model.game import Attack, Game
 from ..model.monitors import DefenderStrategy, Placement, mix_placements
 from ..model.network import locate
 
+_DRAWS = 32  # a row of chances is scored on so many groups of outbreaks, with so many sets drawn for each
+
 
 class RestrictedGame(ABC):
     """The two lists and their matrix. A mix x or y weighs the first rows or columns, as many as it has."""
@@ -121,5 +123,6 @@ class SampledGame(RestrictedGame):
     def _new_column(self, attack: AttackArrays) -> Array:
         windows = sample_windows(self.game, attack, np.zeros(self._samples), self._random)
         self._outbreaks.append(incidence_of(windows, self.game.network.n))
-        first = [payoffs_of(windows, strategy, self._random).mean() for strategy in self._start]
+        groups = np.linspace(0, windows.size, _DRAWS + 1).astype(np.int64)
+        first = [payoffs_of(windows, row, self._random, groups, _DRAWS).mean() for row in self._start]
         return np.append(first, set_payoffs(self._outbreaks[-1], self._sets))

@@ -12,14 +12,14 @@ from ..engine.windows import join, sample_mix
 from ..model.attacks import AttackArrays, AttackerStrategy, mix_moves
 from ..model.game import Game, site_labels
 from ..model.monitors import Defender, DefenderStrategy, legal_strategy
-from ..paper.attacker_oracle import CHEAP, is_within
+from ..paper.attacker_oracle import CHEAP, as_sets, is_within
 from ..paper.defender_oracle import greedy
 from ..paper.estimate import Estimate, exactly
 from ..paper.utility import exact_utility, utility
-from ..scalable.attacker import affordable, as_sets
-from ..scalable.ceiling import reply_samples, reply_to
-from ..scalable.search import Resources
+from ..scalable.samples import affordable, mix_samples
+from ..scalable.settings import Resources
 from ..solving.audit import audit
+from ..solving.ceiling import reply_to
 from ..solving.solution import Solution
 from .sizing import Point
 
@@ -63,7 +63,7 @@ def best_set(games: Sequence[Game], seed: int) -> set[Hashable]:
         worths = [exact_utility(each, first_cases(each)) for each in games]
         return greedy(site_labels(game), game.k, lambda monitors: sum(worth(monitors) for worth in worths))
     random = np.random.default_rng([seed, 1])  # other outbreaks than those of `trial`
-    samples = affordable(game, reply_samples(game, 1)) // len(games)
+    samples = affordable(game, mix_samples(game, 1)) // len(games)
     attacker = first_cases(game)
     windows = join([sample_mix(each, attacker.moves, attacker.weights, samples, random) for each in games])
     return {game.network.nodes[v] for v in greedy_cover(game, windows)[0]}

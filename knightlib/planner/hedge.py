@@ -14,10 +14,9 @@ from ..model.attacks import encode
 from ..model.checks import Array
 from ..model.game import Attack, Game
 from ..model.monitors import DefenderStrategy, mix_placements
-from ..paper.attacker_oracle import CHEAP, is_within
+from ..paper.attacker_oracle import CHEAP, as_sets, is_within
 from ..paper.corelp import core_lp
 from ..paper.utility import utility
-from ..scalable.attacker import as_sets
 from ..solving.audit import audit
 from .crew import Crew
 

@@ -1,182 +1,241 @@
-"""A step of local search on a few attacks: variants are proposed, and simulation accepts or refuses each."""
+"""Local search on a few attacks: variants are proposed, and simulation accepts or refuses each."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ..compiled import int64, lean_kernel, routine
-from ..engine.spread import WORK, splitmix
+from ..engine.spread import WORK, Worlds, splitmix
 from ..model.attacks import AttackArrays
 from ..model.checks import Array
-from .adjoint import PRICE, SHARE, add_caught, add_trace, add_window, backward_pass, clear
-from .proposals import bend, bend_blindly, refill, refill_blindly, seat
-from .state import DRAWS, KEY, Memory, Problem, copy_attack, pick, rand
-from .surrogate import fill, run_to_alpha, run_unseen
+from .adjoint import PRICE, SHARE, Adjoint, add_infections, add_stalled, add_window, backward_pass, clear
+from .proposals import apply_seed_overlap, choose_arcs, choose_seeds, mutate_arc, mutate_seed
+from .state import Options, ProposalBuffers, coin, copy_attack, log_uniform, random_index, random_share
+from .surrogate import TINY, Problem, Scores, add_gradient, fill, miss_chance, win_chance
 
-_MOST_ODDS = 30.0  # of falling short, for an attack that never reaches α
+
+class Memory(NamedTuple):
+    """What each thread has to itself."""
+
+    worlds: Worlds
+    scores: Scores
+    adjoint: Adjoint
+    buffers: ProposalBuffers
 
 
 class Island(NamedTuple):
     """Some attacks, and what is known of each in the blocks of worlds that judge it."""
 
     attacks: AttackArrays
-    marks: Array  # shape (attacks, blocks): the scores to beat
+    block_scores: Array  # shape (attacks, blocks): the scores to beat
+    trial_scores: Array  # shape (blocks,): those of the last trial
     windows: Array  # shape (attacks, 2, rounds): w and a
-    urgency: Array  # the odds of falling short of α
-    toll: Array  # what the least of the bent arcs gains
+    urgency: Array  # shape (attacks,): the odds of falling short of α
+
+
+class Schedule(NamedTuple):
+    """How long `local_search` goes on. The default only scores the attacks."""
+
+    steps: int = 0  # each is one backward pass
+    variants: int = 0  # in each step
+    trials: int = 0  # for each variant: a second one shares the cost of its pass
+    explores: bool = False  # whether a third of the variants are exploring ones, or none
 
 
 @lean_kernel
-def rate(p: Problem, m: Memory, island: Island, key: int) -> int:
-    """Score the attacks in the blocks named by `key`. Returns the work that it took."""
-    w = m.w
-    s = m.scores
-    start = m.w.counters[WORK]
-    rows, blocks = island.marks.shape
-    for row in range(rows):
-        window = island.windows[row]
-        unseen = 1e-30
-        won = 1e-30
-        for part in window:
-            fill(part, 0.0)
-        for block in range(blocks):
-            unseen += run_unseen(p.g, w, p.rules, p.defence, s, island.attacks, row, splitmix(key, block))
-            island.marks[row, block] = run_to_alpha(p.g, w, p.rules, p.reach, s, island.attacks)
-            won += island.marks[row, block]
-            add_window(w, s, 1 / blocks, window)
-        island.urgency[row] = min(unseen / won - 1, _MOST_ODDS) + p.settings.calm
-    return w.counters[WORK] - start
-
-
-@lean_kernel
-def improve(
-    p: Problem,
-    m: Memory,
+def local_search(
+    problem: Problem,
+    options: Options,
+    memory: Memory,
     island: Island,
-    key: int,
-    dice: int,
-    variants: int,
-    trials: int,
+    schedule: Schedule,
     donors: AttackArrays,
-) -> int:
-    """Try to better attacks that `rate` has scored with the same `key`. Returns the work that it took."""
-    start = m.w.counters[WORK]
-    d = m.draft
-    depth = 2
-    d.dice[KEY] = dice
-    d.dice[DRAWS] = 0
-    for window in island.windows:
-        for t in range(depth, window.shape[1]):
-            if window[SHARE, t] > p.settings.faint or window[PRICE, t] > p.settings.faint * window[PRICE, 0]:
-                depth = t + 1
-    clear(p.g, m.adjoint, variants)
-    for variant in range(variants):
-        _ruin(p, m, island, variant, depth)
-    backward_pass(p.g, m.w, p.branching, p.defence, m.adjoint, variants, depth, p.settings.likely)
-    for variant in range(variants):
-        row = variant % len(island.marks)
-        for trial in range(trials):
-            copy_attack(island.attacks, row, d.trial, 0)
-            toll = _recreate(
-                p,
-                m,
-                variant,
-                donors,
-                (trial > 0 or trials == 1 and rand(d) < 2 / d.dropped.shape[1] - 0.1)
-                and rand(d) < p.settings.blind,
-            )
-            if _race(p, m, island, row, key):
-                island.toll[row] = toll
-    return m.w.counters[WORK] - start
+    key: int,
+) -> None:
+    """Score the island's attacks in the blocks of worlds named by `key`, and better them in place."""
+    worlds, scores, adjoint, buffers = memory
+    attacks = len(island.urgency)
+    buffers.rng[0] = ~key
+    depth = _score(problem, worlds, scores, island, key)
+    for _ in range(schedule.steps):
+        clear(problem.graph, adjoint, schedule.variants)
+        for variant in range(schedule.variants):
+            buffers.exploring[variant] = schedule.explores and random_index(buffers.rng, 3) == 0
+            _ruin(problem, memory, island, variant % attacks, variant, depth)
+        work = backward_pass(problem, options.branching, adjoint, schedule.variants, depth)
+        for variant in range(schedule.variants):
+            for trial in range(schedule.trials):
+                copy_attack(island.attacks, variant % attacks, buffers.trial, 0)
+                work += _recreate(problem, options, adjoint, buffers, variant, trial, donors)
+                _race(problem, worlds, scores, buffers, island, variant % attacks, key)
+        worlds.counters[WORK] += work
 
 
 @routine
-def _ruin(p: Problem, m: Memory, island: Island, variant: int, depth: int) -> None:
-    """Make a variant: drop some seeds of its attack, simulate the rest, and set its prices, with noise."""
-    (w, s, adjoint, d) = m
-    settings = p.settings
-    row = variant % len(island.marks)
-    copy_attack(island.attacks, row, d.trial, 0)
-    seeds = d.trial.seeds[0]
-    c1 = d.trial.seeds.shape[1]
-    count = int((min(settings.few, c1) + 0.8) * rand(d) + 0.2)  # now and then none: only the arcs change
-    if rand(d) < settings.large:
-        count = int((c1 + 1) ** rand(d)) if rand(d) < 0.6 else 1 + pick(d, c1)
-    left = count
-    for slot in range(c1):
-        d.dropped[variant, slot] = rand(d) * (c1 - slot) < left
-        if d.dropped[variant, slot]:
-            seeds[slot] = -1
-            left = left - 1
+def _score(problem: Problem, worlds: Worlds, scores: Scores, island: Island, key: int) -> int:
+    """Fill `block_scores`, `windows` and `urgency`. Returns the rounds that a backward pass must follow."""
+    settings = problem.settings
+    attacks, blocks = island.block_scores.shape
+    depth = 2  # since an arc's worth needs round 1
+    for row in range(attacks):
+        window = island.windows[row]
+        fill(window[SHARE], 0.0)
+        fill(window[PRICE], 0.0)
+        missed = won = TINY
+        for block in range(blocks):
+            missed += miss_chance(problem, worlds, scores, island.attacks, row, splitmix(key, block))
+            island.block_scores[row, block] = win_chance(problem, worlds, scores, island.attacks)
+            won += island.block_scores[row, block]
+            add_window(worlds, scores, 1 / blocks, window)
+        # Even where none fell short, a little urgency prefers the seeds that are safer.
+        island.urgency[row] = min(missed / won - 1, 1 / settings.negligible) + settings.hopeless
+        for t in range(depth, window.shape[1]):
+            if max(window[SHARE, t], window[PRICE, t] / (window[PRICE, 0] + TINY)) > settings.negligible:
+                depth = t + 1
+    return depth
 
-    blocks = int(np.sqrt(island.marks.shape[1]))
+
+@routine
+def _ruin(problem: Problem, memory: Memory, island: Island, row: int, variant: int, depth: int) -> None:
+    """Make a variant of the attack in `row`: drop some seeds, simulate the rest, and set its prices."""
+    worlds, scores, adjoint, buffers = memory
+    settings = problem.settings
+    rng = buffers.rng
+    copy_attack(island.attacks, row, buffers.trial, 0)
+    seeds = buffers.trial.seeds[0]
+    c1 = len(seeds)
+
+    # Three kinds of move, of which the larger are how a poor start gets good.
+    kind = random_index(rng, 3)
+    if kind == 0:
+        count = random_index(rng, min(settings.small_move, c1) + 1)  # with none, only the arcs change
+    elif kind == 1:
+        count = int(log_uniform(rng, 1.0, c1 + 1.0))
+    else:
+        count = 1 + random_index(rng, c1)
+    to_drop = count
+    for place in range(c1):  # selection sampling
+        buffers.dropped[variant, place] = random_share(rng) * (c1 - place) < to_drop
+        if buffers.dropped[variant, place]:
+            seeds[place] = -1
+            to_drop -= 1
+
+    blocks = int(np.sqrt(len(island.trial_scores)))
     urgency = island.urgency[row]
-    worried = urgency > settings.worried
-    short = 0.0
+    may_fall_short = urgency > settings.negligible
+    shortfall = 0.0
+    conditioning = random_share(rng)
     for _ in range(blocks):
-        unseen = run_unseen(p.g, w, p.rules, p.defence, s, d.trial, 0, int64(rand(d) * 2**53))
-        add_trace(w, p.defence, s, adjoint, variant, 1 / blocks, settings.overlap, depth)
-        if worried:
-            short += (1 - run_to_alpha(p.g, w, p.rules, p.reach, s, d.trial) / (unseen + 1e-30)) / blocks
-            add_caught(w, p.reach.limit, adjoint, variant, 0.97 / blocks, settings.likely)
-    if worried:  # the new seeds share the task of making up for what is left
-        urgency = short * (1 + urgency) / max(count, 1)
-    d.urgency[variant] = settings.urgency * urgency * settings.urgency_noise ** (2 * rand(d) - 1)
-    d.toll[variant] = island.toll[row]
-    noise = np.exp(min(max(settings.price_noise * np.tan(np.pi * (rand(d) - 0.5)), -4.0), 2.0))
+        rng[0] += 1
+        missed = miss_chance(problem, worlds, scores, buffers.trial, 0, splitmix(0, rng[0]))
+        add_infections(problem, worlds, scores, adjoint, variant, 1 / blocks, depth, conditioning)
+        if may_fall_short:
+            shortfall += (1 - win_chance(problem, worlds, scores, buffers.trial) / (missed + TINY)) / blocks
+            add_stalled(problem, worlds, adjoint, variant, 1 / blocks)
+    if may_fall_short:  # the new seeds share the task of making up for what is left
+        urgency = shortfall * (1 + urgency) / max(count, 1)
+    buffers.urgency[variant] = urgency
+
+    noise = 1.0
+    if coin(rng):
+        noise = log_uniform(rng, 1.0, settings.price_noise)
     for t in range(adjoint.window.shape[1]):
         adjoint.window[SHARE, t, variant] = island.windows[row, SHARE, t]
         adjoint.window[PRICE, t, variant] = island.windows[row, PRICE, t] * noise
 
 
 @routine
-def _recreate(p: Problem, m: Memory, variant: int, donors: AttackArrays, blind: bool) -> float:
-    """Turn the trial into a neighbour of itself, and return its toll."""
-    d = m.draft
-    bends = m.draft.trial.arcs.shape[1] > 0
-    if blind and bends and rand(d) < 0.3:
-        bend_blindly(p, m)
-        return d.toll[variant]
-    if blind:
-        refill_blindly(p, m, variant, donors)
-        _seat_all(p, m, variant, True)
+def _recreate(
+    problem: Problem,
+    options: Options,
+    adjoint: Adjoint,
+    buffers: ProposalBuffers,
+    variant: int,
+    trial: int,
+    donors: AttackArrays,
+) -> int:
+    """Turn `buffers.trial` into a neighbour of itself. Returns the work.
+
+    Half of the later trials of a variant are mutations, which do without the pass. So are some first ones,
+    where the attack has few seeds: the pass then has little to go by.
+    """
+    seeds = buffers.trial.seeds[0]
+    rng = buffers.rng
+    bends = len(buffers.arc_gains) > 0
+    mutates = coin(rng) and (trial > 0 or random_index(rng, len(seeds)) == 0)
+    if mutates and bends and random_index(rng, 3) == 0:  # as often as each of the two mutations of a seed
+        mutate_arc(problem, options, buffers)
+        return 0
+
+    work = 0
+    if mutates:
+        mutate_seed(problem.graph, options, buffers, variant, donors)
+        for place, v in enumerate(seeds):
+            if buffers.dropped[variant, place] and v >= 0:
+                apply_seed_overlap(
+                    problem, options.reverse, adjoint.worth, buffers.values, variant, int64(v), True
+                )
     else:
-        refill(p, m, variant)
-    toll = bend(p, m, variant) if bends else 0.0
-    _seat_all(p, m, variant, False)
-    return toll
+        work += choose_seeds(problem, options, adjoint, buffers, variant)
+    if bends:
+        work += choose_arcs(problem, options, adjoint, buffers, variant)
+    for place, v in enumerate(seeds):
+        if buffers.dropped[variant, place] and v >= 0:
+            apply_seed_overlap(
+                problem, options.reverse, adjoint.worth, buffers.values, variant, int64(v), False
+            )
+    return work
 
 
 @routine
-def _seat_all(p: Problem, m: Memory, variant: int, seated: bool) -> None:
-    for slot, v in enumerate(m.draft.trial.seeds[0]):
-        if m.draft.dropped[variant, slot] and v >= 0:
-            seat(p, m, variant, int64(v), seated)
-
-
-@routine
-def _race(p: Problem, m: Memory, island: Island, row: int, key: int) -> bool:
+def _race(
+    problem: Problem,
+    worlds: Worlds,
+    scores: Scores,
+    buffers: ProposalBuffers,
+    island: Island,
+    row: int,
+    key: int,
+) -> None:
     """Let the trial replace the attack in `row` if it is ahead in the same 1, 2, 4, ... blocks of worlds."""
-    w, s, _, d = m
-    marks = island.marks[row]
-    seeded = False
-    for v in d.trial.seeds[0]:
-        seeded |= v >= 0
-    if not seeded:
-        return False
+    trial = buffers.trial
+    has_seed = False
+    for v in trial.seeds[0]:
+        has_seed |= v >= 0
+    if not has_seed:
+        return
+    to_beat = island.block_scores[row]
+    blocks = len(to_beat)
+    first = random_index(buffers.rng, blocks)
     lead = 0.0
-    first = pick(d, len(marks))
-    for seen in range(1, len(marks) + 1):
-        block = (first + seen) % len(marks)
-        decides = seen & (seen - 1) == 0 or seen == len(marks)
-        score = run_unseen(p.g, w, p.rules, p.defence, s, d.trial, 0, splitmix(key, block))
-        if not decides or lead + score > marks[block]:  # the window alone bounds the score from above
-            score = run_to_alpha(p.g, w, p.rules, p.reach, s, d.trial)
-        lead = lead + score - marks[block]
-        d.marks[block] = score
+    for seen in range(1, blocks + 1):
+        block = (first + seen) % blocks
+        decides = seen & (seen - 1) == 0 or seen == blocks
+        score = miss_chance(problem, worlds, scores, trial, 0, splitmix(key, block))
+        if not decides or lead + score > to_beat[block]:  # else it has lost, even if it always reaches α
+            score = win_chance(problem, worlds, scores, trial)
+        island.trial_scores[block] = score
+        lead += score - to_beat[block]
         if decides and lead <= 0:
-            return False
-    copy_attack(d.trial, 0, island.attacks, row)
-    for block in range(len(marks)):
-        marks[block] = d.marks[block]
-    return True
+            return
+    copy_attack(trial, 0, island.attacks, row)
+    for block in range(blocks):
+        to_beat[block] = island.trial_scores[block]
+
+
+@lean_kernel
+def add_gradients(
+    problem: Problem,
+    worlds: Worlds,
+    scores: Scores,
+    attacks: AttackArrays,
+    weights: Array,
+    key: int,
+    gradient: Array,
+) -> None:
+    """`add_gradient` for each attack, by its entry in `weights`, in a block of worlds of its own."""
+    for row, weight in enumerate(weights):
+        if weight > 0:
+            miss_chance(problem, worlds, scores, attacks, row, splitmix(key, row))
+            win_chance(problem, worlds, scores, attacks)
+            add_gradient(problem, worlds, scores, weight, gradient)

@@ -1,4 +1,4 @@
-"""The moves of the local search, by ruin and recreate: replace the dropped seeds, and bend the arcs anew.
+"""The *recreate* half of a move by ruin and recreate: replace the dropped seeds, and bend the arcs anew.
 
 The *value* of infecting v is its worth in the window, from `adjoint`, plus its help in reaching α:
 
@@ -8,257 +8,239 @@ The urgency is about the odds that the attack falls short. Since A is a derivati
 outbreak keeps its speed. So new seeds that yield d nodes more than the old ones, or fewer, are charged
 
     misfit = a[0] (√(d² + slack²) - slack).
+
+Each routine changes `buffers.trial`, which holds the whole attack when it is called.
 """
 
 import numpy as np
 
 from ..compiled import float32, inline, int64, routine
-from ..engine.spread import WORK
+from ..engine.spread import CSRGraph
 from ..model.attacks import AttackArrays
 from ..model.checks import Array
-from .adjoint import PRICE, VARIANTS
-from .state import Memory, Problem, empty_heap, holds, offer, pick, rand
-
-_SURE = 0.97  # p = 1 counts as this, so that seating a seed can be undone
-
-
-@inline
-def _help(p: Problem, m: Memory, variant: int, v: int) -> float:
-    return m.draft.urgency[variant] * p.reach.rescue[v] * (1 - m.adjoint.caught[variant, v])
+from .adjoint import PRICE, VARIANTS, Adjoint
+from .state import Options, ProposalBuffers, coin, holds, log_uniform, random_index, random_share
+from .surrogate import Problem
 
 
 @inline
-def _bending(p: Problem, e: int, slope: float) -> float:
-    """What moving arc e to the better end of its interval gains, if a unit of p has the value `slope`."""
-    return slope * ((p.high[e] if slope > 0 else p.low[e]) - p.g.p[e])
-
-
-@inline
-def _misfit(excess: float, later: float, slack: float) -> float:
-    """Places that are still to be filled now yield `later`, and so can make up for some `excess`."""
-    excess = max(excess - later, float32(0)) + min(excess + later * float32(0.5), float32(0))
+def _misfit(excess: float, slack: float) -> float:
+    """The nodes that are charged for, where the new seeds yield `excess` more than the old."""
     return np.sqrt(excess * excess + slack * slack) - slack
 
 
 @routine
-def seat(p: Problem, m: Memory, variant: int, v: int, seated: bool) -> None:
-    """Let the next choices see their overlap with the new seed v in round 1, or take that back."""
-    g = p.g
-    back = p.reverse
-    worth = m.adjoint.worth
-    for e in range(g.starts[v], g.starts[v + 1]):
-        u = int64(g.targets[e])
-        spared = 1 - _SURE * g.p[e]
-        change = worth[VARIANTS * u + variant] * ((spared if seated else 1 / spared) - 1)
-        worth[VARIANTS * u + variant] += change
-        for i in range(back.starts[u], back.starts[u + 1] if seated else 0):
-            m.draft.offers[back.targets[i]] += back.p[i] * change
-        m.w.counters[WORK] += 2 + (back.starts[u + 1] - back.starts[u]) // 4
+def choose_seeds(
+    problem: Problem, options: Options, adjoint: Adjoint, buffers: ProposalBuffers, variant: int
+) -> int:
+    """Give each dropped seed's place to the best of some entry points, or to nobody. Returns the work.
 
+    An ordinary move looks at many nodes, and at the old seed. An exploring one looks at any number, down to
+    one, and lets the old seed go.
+    """
+    seeds = buffers.trial.seeds[0]
+    dropped = buffers.dropped[variant]
+    exploring = buffers.exploring[variant]
+    rng = buffers.rng
+    values = buffers.values
+    n = len(values)
 
-@routine
-def _lure(p: Problem, m: Memory, variant: int) -> None:
-    """Let the next choices meet one node for nothing: the most watched at the end of some random arcs."""
-    g = p.g
-    back = p.reverse
-    q = p.defence.q
-    u = int64(g.targets[pick(m.draft, len(g.p))])
-    for _ in range(int(256 ** rand(m.draft))):
-        other = int64(g.targets[pick(m.draft, len(g.p))])
-        u = other if q[other] > q[u] else u
-    cost = min(m.adjoint.worth[VARIANTS * u + variant], 0)
-    m.adjoint.worth[VARIANTS * u + variant] -= cost
-    for i in range(back.starts[u], back.starts[u + 1]):
-        m.draft.offers[back.targets[i]] -= back.p[i] * cost
-
-
-@routine
-def _shortlist(
-    p: Problem, m: Memory, yields: Array, seen: int, price: float, excess: float, later: float, slack: float
-) -> None:
-    """Fill the heap with the best new seeds in a random stretch of `seen` nodes."""
-    d = m.draft
-    size = p.settings.shortlist
-    at = min(max(pick(d, len(yields) + seen) - seen, 0), len(yields) - seen)
-    offers = d.offers[at : at + seen]
-    sizes = yields[at : at + seen]
-    bids = d.bids[:seen]
-    price = float32(price)
-    excess = float32(excess)
-    later = float32(later)
-    slack = float32(slack)
-    for i in range(len(bids)):
-        bids[i] = offers[i] - price * _misfit(excess + sizes[i], later, slack)
-    empty_heap(d.values, d.items, size, -np.inf)
-    least = float32(-np.inf)
-    for i in range(len(bids)):
-        if bids[i] > least:
-            offer(d.values, d.items, size, float(bids[i]), at + i)
-            least = float32(d.values[0])
-    m.w.counters[WORK] += seen // 6 + 100
-
-
-@routine
-def refill(p: Problem, m: Memory, variant: int) -> None:
-    """Give each dropped seed's place to the best of itself, of nobody, and of a sample of entry points."""
-    g = p.g
-    d = m.draft
-    settings = p.settings
-    seeds = d.trial.seeds[0]
-    dropped = d.dropped[variant]
-    prices = m.adjoint.window[PRICE, :, variant]
-    closing = 0
-    count = 0
-    later = 0.0
+    prices = adjoint.window[PRICE, :, variant]
+    closing_round = 0  # in which half of the windows are full
     for t in range(len(prices)):
-        closing = t if prices[t] > prices[0] / 2 else closing
-    yields = p.branching.yields[closing]
+        if prices[t] > prices[0] / 2:
+            closing_round = t
+    yields = options.branching.yields[closing_round]
     price = prices[0]
-    ahead = rand(d) < 0.5
-    for slot in range(len(seeds)):
-        count += dropped[slot]
-        later += yields[seeds[slot]] - 1 if ahead and dropped[slot] and seeds[slot] >= 0 else 0
-    slack = p.rules.beta * settings.slack * settings.slack_range ** rand(d)
-    seen = 0 if rand(d) < settings.narrow else settings.scan * len(yields) / 8 ** rand(d) / max(count, 1)
-    seen = min(int(seen) + 32, len(yields))
-    size = settings.shortlist
-    offers = d.offers
-    worth = m.adjoint.seed_worth[variant]
-    caught = m.adjoint.caught[variant]
-    urgency = float32(d.urgency[variant])
-    rescue = p.reach.rescue
-    is_entry = p.is_entry
-    for v in range(len(offers)):
-        value = worth[v] + urgency * rescue[v] * (float32(1) - caught[v])
-        offers[v] = value if is_entry[v] else float32(-np.inf)
-    for slot, v in enumerate(seeds):
-        if v >= 0 and not dropped[slot]:
-            offers[v] = -np.inf
-    if count > 2 and len(g.p) and rand(d) < settings.lure:
-        _lure(p, m, variant)
-    kick = int64(g.sources[pick(d, len(g.p))]) if count > 2 and len(g.p) and rand(d) < settings.kick else -1
-    excess = 0.0
-    insist = count <= settings.few and rand(d) < settings.insist
-    first = pick(d, len(seeds))
+    slack = float32(problem.rules.beta * log_uniform(rng, *problem.settings.slack))
 
-    for turn in range(first, first + len(seeds)):
-        slot = turn % len(seeds)
-        if not dropped[slot]:
+    urgency = float32(buffers.urgency[variant])
+    worth = adjoint.seed_worth[variant]
+    stalled = adjoint.stalled[variant]
+    for v in range(n):
+        value = worth[v] + urgency * problem.reach.rescue[v] * (float32(1) - stalled[v])
+        values[v] = value if options.is_entry[v] else float32(-np.inf)
+    places = 0
+    for place, v in enumerate(seeds):
+        places += dropped[place]
+        if v >= 0 and not dropped[place]:
+            values[v] = -np.inf
+    breadth = int(np.ceil(n / np.sqrt(max(places, 1))))  # so that a large move costs little more
+    if exploring:
+        breadth = int(log_uniform(rng, 1.0, float(n)))
+
+    excess = -slack * float32(random_share(rng))  # a lean towards speed, which is easier to lose than to gain
+    first = random_index(rng, len(seeds))
+    for turn in range(len(seeds)):
+        place = (first + turn) % len(seeds)
+        if not dropped[place]:
             continue
-        old = int64(seeds[slot])
+        old = seeds[place]
+        best = -1
+        best_value = float32(-np.inf)
         if old >= 0:
-            excess = excess - yields[old]
-            later = later - ahead * (yields[old] - 1)
-        _shortlist(p, m, yields, seen, float(price), excess, later, slack)
-        d.items[size] = -1 if insist else old
-        seeds[slot] = -1
-        best = -price * _misfit(excess, later, slack)
-        for v in d.items[: size + 1]:
-            if v >= 0 and not holds(seeds, v) and not (insist and v == old):
-                value = offers[v] - price * _misfit(excess + yields[v], later, slack)
-                for e in range(g.starts[v], g.starts[v + 1] if d.trial.arcs.shape[1] else 0):
-                    u = int64(g.targets[e])
-                    slope = m.adjoint.worth[VARIANTS * u + variant] + _help(p, m, variant, u)
-                    value += max(_bending(p, e, slope) - d.toll[variant], 0.0)
-                if value > best or (seeds[slot] < 0 and len(seeds) == 1):
-                    seeds[slot] = v
-                    best = value
-                m.w.counters[WORK] += 10 + g.starts[v + 1] - g.starts[v]
-        if kick >= 0 and p.is_entry[kick] and not holds(seeds, kick):
-            seeds[slot] = kick
-        if seeds[slot] >= 0:
-            excess = excess + yields[seeds[slot]]
-            offers[seeds[slot]] = -np.inf
-            seat(p, m, variant, int64(seeds[slot]), True)
-        kick = -1
-        insist = False
-    m.w.counters[WORK] += len(offers) // 8
+            if not exploring:
+                best = old
+                best_value = values[old] - price * _misfit(excess, slack)
+            excess -= yields[old]
+
+        # A random stretch of the nodes. Its ends are clipped, so that the first and the last have their turn.
+        start = min(max(random_index(rng, n + breadth) - breadth, 0), n - breadth)
+        gross = values[start : start + breadth]
+        sizes = yields[start:]
+        for i in range(len(gross)):
+            buffers.net_values[i] = gross[i] - price * _misfit(excess + sizes[i], slack)
+        for i in range(len(gross)):
+            if buffers.net_values[i] > best_value:
+                best = start + i
+                best_value = buffers.net_values[i]
+
+        seeds[place] = -1
+        if best_value > -price * _misfit(excess, slack) or (len(seeds) == 1 and best >= 0):
+            seeds[place] = best
+            excess += yields[best]
+            values[best] = -np.inf
+            apply_seed_overlap(problem, options.reverse, adjoint.worth, values, variant, best, True)
+    return n // 8 + places * (breadth // 6 + 150)
 
 
 @routine
-def refill_blindly(p: Problem, m: Memory, variant: int, donors: AttackArrays) -> None:
-    """One dropped seed gives way to another attack's, to a random one, or to one a few arcs away."""
-    d = m.draft
-    seeds = m.draft.trial.seeds[0]
-    slot = -1
-    count = 0
-    for i in range(len(seeds)):
-        count += d.dropped[variant, i]
-        slot = i if d.dropped[variant, i] and rand(d) * count < 1 else slot
-    if slot >= 0:
-        way = rand(d)
-        v = int64(seeds[slot])
-        if way < 0.45:
-            v = int64(donors.seeds[pick(d, len(donors.seeds)), pick(d, len(seeds))])
-        elif way < 0.55 or v < 0:
-            v = int64(p.entries[pick(d, len(p.entries))])
+def apply_seed_overlap(
+    problem: Problem, reverse: CSRGraph, worth: Array, values: Array, variant: int, seed: int, added: bool
+) -> None:
+    """Let later choices see which nodes a new seed infects in round 1, or take that back.
+
+    Those nodes lose some `worth` in the table A[1], and so do the `values`, of shape (nodes,), of all that
+    lead to them.
+    """
+    graph = problem.graph
+    for e in range(graph.starts[seed], graph.starts[seed + 1]):
+        u = int64(graph.targets[e])
+        cell = VARIANTS * u + variant
+        infected = problem.settings.trust * graph.p[e]
+        if added:
+            loss = infected * worth[cell]
+            worth[cell] -= loss
+            for i in range(reverse.starts[u], reverse.starts[u + 1]):
+                values[reverse.targets[i]] -= reverse.p[i] * loss
         else:
-            for _ in range(1 + pick(d, 3)):
-                g = p.g if rand(d) < 0.5 else p.reverse
-                if g.starts[v] < g.starts[v + 1]:
-                    v = int64(g.targets[g.starts[v] + pick(d, int64(g.starts[v + 1] - g.starts[v]))])
-        if v < 0 or (p.is_entry[v] and not holds(seeds, v)):
-            seeds[slot] = v
+            worth[cell] /= 1 - infected
 
 
 @routine
-def bend(p: Problem, m: Memory, variant: int) -> float:
-    """Bend the trial's c2 most valuable arcs, with a bonus for those bent now. Returns the least gain."""
-    g = p.g
-    d = m.draft
-    adjoint = m.adjoint
-    seeds = d.trial.seeds[0]
-    arcs = d.trial.arcs[0]
-    caught = adjoint.caught[variant]
-    loyalty = p.settings.loyalty ** rand(d)
-    traced = adjoint.spreaders[variant, 0]
-    empty_heap(d.values, d.items, len(arcs), 0.0)
-    for e in arcs:
-        if e >= 0:
-            d.bent[e] = True
-    for i in range(traced + len(seeds)):
-        v = int64(adjoint.spreaders[variant, 1 + i] if i < traced else seeds[i - traced])
-        new = v >= 0 and adjoint.infected[VARIANTS * v + variant] < 0.5 and holds(seeds, v)
-        if new != (i >= traced):
-            continue
-        for e in range(g.starts[v], g.starts[v + 1]):
-            u = int64(g.targets[e])
-            if new:  # it has been seated
-                slope = adjoint.worth[VARIANTS * u + variant] / (1 - _SURE * g.p[e]) + _help(p, m, variant, u)
+def choose_arcs(
+    problem: Problem, options: Options, adjoint: Adjoint, buffers: ProposalBuffers, variant: int
+) -> int:
+    """Bend the c2 arcs that gain most, each to the better end of its interval. Returns the work.
+
+    The pass has valued the arcs of the nodes that the kept seeds infect. Those of a new seed are valued here.
+    """
+    graph, _, _, reach, settings = problem
+    seeds = buffers.trial.seeds[0]
+    arcs = buffers.trial.arcs[0]
+    gains = buffers.arc_gains
+    stalled = adjoint.stalled[variant]
+    for i in range(len(arcs)):
+        arcs[i] = -1
+        gains[i] = 0
+
+    work = 20 * len(arcs)
+    spreaders = adjoint.spreaders[variant, 0]
+    for i in range(spreaders + len(seeds)):
+        v = int64(adjoint.spreaders[variant, 1 + i] if i < spreaders else seeds[i - spreaders])
+        is_new = v >= 0 and adjoint.infected[VARIANTS * v + variant] < 1 / 2 and holds(seeds, v)
+        if is_new == (i < spreaders):
+            continue  # a new seed has its turn among the seeds, and any other node among the spreaders
+        for e in range(graph.starts[v], graph.starts[v + 1]):
+            u = int64(graph.targets[e])
+            helps = buffers.urgency[variant] * reach.rescue[u] * (1 - stalled[u])
+            if is_new:  # its own overlap is taken out again
+                slope = adjoint.worth[VARIANTS * u + variant] / (1 - settings.trust * graph.p[e]) + helps
             else:
-                spared = max(1 - caught[v] * g.p[e], 1 - caught[u])
-                slope = adjoint.arc_worth[variant, e] + caught[v] * _help(p, m, variant, u) / spared
-            gain = _bending(p, e, slope) * (loyalty if d.bent[e] else 1)
-            if gain > d.values[0] and not holds(seeds, u):
-                offer(d.values, d.items, len(arcs), gain, 2 * e + (slope > 0))
-        m.w.counters[WORK] += 4 + 2 * (g.starts[v + 1] - g.starts[v])
-    for i in range(len(arcs)):
-        if arcs[i] >= 0:
-            d.bent[arcs[i]] = False
-        e = arcs[i] = d.items[i] >> 1
-        d.trial.values[0, i] = 0.0 if e < 0 else p.high[e] if d.items[i] & 1 else p.low[e]
-    m.w.counters[WORK] += 20 * len(arcs)
-    return d.values[0] / np.sqrt(loyalty)
+                spared = max(1 - stalled[v] * graph.p[e], 1 - stalled[u])
+                slope = adjoint.arc_worth[variant, e] + stalled[v] * helps / spared
+            end = options.high[e] if slope > 0 else options.low[e]
+            gain = slope * (end - graph.p[e])
+            if gain > gains[0] and not holds(seeds, u):
+                _replace_least(gains, buffers.trial, gain, int64(e), end)
+            work += 2
+    return work
+
+
+@inline
+def _replace_least(gains: Array, trial: AttackArrays, gain: float, arc: int, p: float) -> None:
+    """Bend `arc` to p, in place of the trial's arc that gains least. They form a heap by their `gains`."""
+    place = 0
+    while 2 * place + 1 < len(gains):
+        child = 2 * place + 1
+        if child + 1 < len(gains) and gains[child + 1] < gains[child]:
+            child += 1
+        if gains[child] >= gain:
+            break
+        gains[place] = gains[child]
+        trial.arcs[0, place] = trial.arcs[0, child]
+        trial.values[0, place] = trial.values[0, child]
+        place = child
+    gains[place] = gain
+    trial.arcs[0, place] = arc
+    trial.values[0, place] = p
 
 
 @routine
-def bend_blindly(p: Problem, m: Memory) -> None:
-    """Change one of the trial's arcs, or give its place to the last of a random walk from a seed."""
-    g = p.g
-    d = m.draft
-    seeds = d.trial.seeds[0]
-    arcs = d.trial.arcs[0]
-    slot = pick(d, len(arcs))
-    v = int64(seeds[pick(d, len(seeds))])
-    e = int64(arcs[slot])
-    for _ in range(int(8 ** rand(d)) if rand(d) < 0.75 and v >= 0 else 0):
-        if g.starts[v] < g.starts[v + 1]:
-            e = g.starts[v] + pick(d, int64(g.starts[v + 1] - g.starts[v]))
-            v = int64(g.targets[e])
+def _random_arc(graph: CSRGraph, rng: Array, v: int) -> int:
+    """One of the arcs from v, or -1 if there is none."""
+    degree = int64(graph.starts[v + 1] - graph.starts[v])
+    return graph.starts[v] + random_index(rng, degree) if degree else -1
+
+
+@routine
+def mutate_seed(
+    graph: CSRGraph, options: Options, buffers: ProposalBuffers, variant: int, donors: AttackArrays
+) -> None:
+    """Without the pass: one dropped seed gives way to a seed of one of the `donors`, or to a node nearby."""
+    seeds = buffers.trial.seeds[0]
+    rng = buffers.rng
+    first = random_index(rng, len(seeds))
+    for turn in range(len(seeds)):
+        place = (first + turn) % len(seeds)
+        if buffers.dropped[variant, place]:
+            v = int64(seeds[place])
+            if v < 0 or coin(rng):
+                v = donors.seeds[random_index(rng, len(donors.seeds)), random_index(rng, len(seeds))]
+            else:
+                while True:  # a random walk, along arcs and against them
+                    way = graph if coin(rng) else options.reverse
+                    e = _random_arc(way, rng, v)
+                    if e >= 0:
+                        v = way.targets[e]
+                    if coin(rng):
+                        break
+            if v < 0 or (options.is_entry[v] and not holds(seeds, v)):
+                seeds[place] = v
+            return
+
+
+@routine
+def mutate_arc(problem: Problem, options: Options, buffers: ProposalBuffers) -> None:
+    """Without the pass: bend a bent arc anew, or give its place to the last of a random walk from a seed."""
+    seeds = buffers.trial.seeds[0]
+    arcs = buffers.trial.arcs[0]
+    rng = buffers.rng
+    place = random_index(rng, len(arcs))
+    arc = int64(arcs[place])
+    v = int64(seeds[random_index(rng, len(seeds))])
+    for _ in range(int(log_uniform(rng, 1.0, float(len(options.branching.yields)))) - 1):
+        e = _random_arc(problem.graph, rng, v) if v >= 0 else -1
+        if e >= 0:
+            arc = e
+            v = problem.graph.targets[e]
+    if arc < 0:
+        return
     for i in range(len(arcs)):
-        slot = i if arcs[i] == e else slot
-    if e >= 0:
-        # Lemma 5 fails in the repeated model, where the best value can lie inside the interval.
-        position = rand(d) if p.rules.repeated and rand(d) < 0.4 else 1.0 * (rand(d) < 0.5)
-        arcs[slot] = e
-        d.trial.values[0, slot] = position * p.high[e] + (1 - position) * p.low[e]
+        if arcs[i] == arc:
+            place = i
+    position = float(random_index(rng, 2))
+    if problem.rules.repeated and coin(rng):  # Lemma 5 fails there: the best p can lie inside the interval
+        position = random_share(rng)
+    arcs[place] = arc
+    buffers.trial.values[0, place] = position * options.high[arc] + (1 - position) * options.low[arc]

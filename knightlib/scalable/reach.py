@@ -26,65 +26,89 @@ from ..engine.spread import (
 from ..model.attacks import AttackArrays
 from ..model.checks import Array
 from ..model.game import Game
+from .settings import Settings
 
 
 class Reach(NamedTuple):
+    """What the last survey found."""
+
     limit: int  # outbreaks of this size go on to α, so they need be followed no further
     blur: int  # one that ends this near to the limit gets partial credit, which steadies comparisons
-    rescue: Array  # per node: P(infecting it takes an outbreak to α | the outbreak fell short and spared it)
+    rescue: Array  # shape (nodes,): P(infecting it takes an outbreak to α | that fell short and spared it)
 
 
 @inline
-def credit(reach: Reach, size: int) -> float:
-    """1 past the limit and 0 under it, but for the blur, and a trace that gives a hopeless attack a slope."""
+def credit(reach: Reach, size: int, hopeless: float) -> float:
+    """How far an outbreak of this size counts as reaching α: 1 past the limit and 0 under it, with a blur.
+
+    A smaller one keeps a trace of credit, so that even a hopeless attack has a slope to climb.
+    """
     ramp = (size - reach.limit + reach.blur + 1) / (2 * reach.blur + 1)
-    return min(max(ramp, 1e-3 * (size / reach.limit) ** 4), 1.0)
+    trace = hopeless * (size / reach.limit) ** 2
+    return min(max(ramp, trace), 1.0)
 
 
-def limit_and_blur(game: Game, ended: Array, latest: Sequence[Array]) -> tuple[int, int]:
-    """From how often outbreaks have `ended` at each size up to α, and the sizes in the `latest` blocks."""
-    stalled = np.count_nonzero(np.cumsum(ended[-2::-1]) > 0.002 * ended.sum()) - 1
-    limit = int(min(max(1.3 * stalled + 2, game.beta), game.alpha))
+def limit_and_blur(game: Game, ended: Array, latest: Sequence[Array], settings: Settings) -> tuple[int, int]:
+    """The first two fields of `Reach`.
+
+    `ended`, of shape (α + 1,), counts the outbreaks that have ended at each size, or reached α. `latest` has
+    the sizes in a block of worlds for each of some attacks.
+    """
+    stopped_later = np.cumsum(ended[-2::-1])
+    stalling_size = np.count_nonzero(stopped_later > settings.gain * ended.sum())
+    limit = max(int(settings.reach_margin * stalling_size) + 1, game.beta)
     if limit < game.alpha:
         return limit, 0
-    spreads = [block[block > limit / 2].std() for block in latest if (block > limit / 2).any()]
-    return limit, int(min(np.mean(spreads) if spreads else np.inf, limit / 8))
+    large = [sizes[sizes > game.alpha / 2] for sizes in latest]
+    spreads = [sizes.std() for sizes in large if len(sizes)]
+    widest = game.alpha * (settings.reach_margin - 1) / 2
+    return game.alpha, int(min(np.mean(spreads or widest), widest))
 
 
 @kernel
 def survey(
-    g: CSRGraph, reverse: CSRGraph, w: Worlds, rules: Rules, moves: AttackArrays, key: int, counts: Array
+    graph: CSRGraph,
+    reverse: CSRGraph,
+    worlds: Worlds,
+    rules: Rules,
+    attack: AttackArrays,
+    largest: int,
+    key: int,
+    counts: Array,
 ) -> Array:
-    """The sizes of a block of outbreaks, up to 1.25 α; and a sample of `rescue`, by reverse reachable sets.
+    """Run a block of outbreaks up to the size `largest`, and sample `rescue` by reverse reachable sets.
 
     In a world that falls d nodes short, one node in d is marked. A spared node rescues the outbreak if it
-    leads to a marked one. counts[0, v] gains the worlds where v does, and counts[1, v] those that spare it.
-    """
-    n = len(w.opened)
-    sizes = np.empty(LANES, np.int64)
-    begin_block(w, key, rules.repeated)
-    launch(g, w, moves, 0, ALL)
-    spread_to_size(g, w, rules.alpha + rules.alpha // 4, ALL)
-    short = ~at_least(w.counts, rules.alpha)
-    spared = np.empty(n, np.int64)
-    for lane in range(LANES):
-        sizes[lane] = w.counts[lane]
-    for v in range(n):
-        spared[v] = short & ~w.state[2 * v] if short else ALL  # if none is short: as if all had died at once
+    leads to a marked one. If no world falls short, all are taken to have died out at once.
 
-    begin_block(w, ~key, rules.repeated)
+    `counts` has the shape (2, nodes). Its first row gains the worlds that a node rescues, and its second
+    those that spare the node. Returns the sizes, of shape (lanes,).
+    """
+    n = len(worlds.opened)
+    begin_block(worlds, key, rules.repeated)
+    launch(graph, worlds, attack, 0, ALL)
+    spread_to_size(graph, worlds, largest, ALL)
+    sizes = worlds.counts.copy()
+    short = ~at_least(sizes, rules.alpha)
+    spared = np.empty(n, np.int64)  # per node: the lanes that spare it
     for v in range(n):
-        w.state[2 * v] = ~spared[v]
+        spared[v] = short & ~worlds.state[2 * v] if short else ALL
+
+    begin_block(worlds, ~key, rules.repeated)
+    for v in range(n):
+        worlds.state[2 * v] = ~spared[v]  # so the reverse walk passes through spared nodes only
+    queued = touched = 0
     for lane in range(LANES):
-        lacking = max(rules.alpha - (sizes[lane] if short else 0), 1)
-        for i in range(n // lacking if short >> lane & 1 or not short else 0):
-            v = int((i + uniform(key, i * LANES + lane)) * (n / (n // lacking)))
-            w.counters[QUEUED], w.counters[TOUCHED] = infect(
-                w, v, 1 << lane, w.counters[QUEUED], w.counters[TOUCHED]
-            )
-    spread_to_size(reverse, w, n + 1, ALL)
+        lacking = rules.alpha - sizes[lane] if short else rules.alpha
+        marks = n // lacking if lacking > 0 else 0
+        for i in range(marks):
+            v = min(int((i + uniform(key, i * LANES + lane)) * n / marks), n - 1)
+            queued, touched = infect(worlds, v, 1 << lane, queued, touched)
+    worlds.counters[QUEUED] = queued
+    worlds.counters[TOUCHED] = touched
+    spread_to_size(reverse, worlds, n + 1, ALL)
     for v in range(n):
-        counts[0, v] += count_lanes(w.state[2 * v] & spared[v])
+        counts[0, v] += count_lanes(worlds.state[2 * v] & spared[v])
         counts[1, v] += count_lanes(spared[v])
-        w.state[2 * v] = 0
+        worlds.state[2 * v] = 0
     return sizes

@@ -1,32 +1,29 @@
-"""Every tuning constant of the method for large games, with its reason."""
+"""Every tuning constant of the method for large games, with its reason.
+
+*Work* is counted in units of about one arc visited. One core does some 10⁸ of them in a second.
+"""
 
 import math
 from typing import NamedTuple
 
 
-class Neighbourhood(NamedTuple):
+class MoveSettings(NamedTuple):
     """How the local search proposes changes. Kernels read these, so each keeps its type."""
 
-    overlap: float = 0.97  # the trust in a simulated infection; under 1, so that no node looks wholly free
-    likely: float = 0.08  # the arcs of a node that is infected less often than this gain too little to bend
-    faint: float = 0.02  # a round with a smaller share in the window is left out of the backward pass
-    few: float = 3.0  # the most seeds that a small move drops; simulation can tell those moves apart
-    large: float = 0.6  # the share of moves that may drop any number, which is how a poor start gets good
-    scan: float = 12.0  # a move looks through the entry points up to so many times, over all its seeds
-    narrow: float = 0.3  # the share that look at a few: in a deep window the pass's favourites can be wrong
-    shortlist: int = 6  # the candidates for a place that are also valued with the arcs they would bend
-    kick: float = 0.5  # the share of moves that begin with a random seed, around which a cluster can form
-    lure: float = 0.5  # and that count a watched node as paid for, as it would be if all seeds met it
-    insist: float = 0.7  # the share of small moves that must replace a seed, lest they change nothing
-    slack: float = 0.02  # the least misfit of size, as a share of β, that a move is free to make
-    slack_range: float = 20.0  # and how many times that it can be: the right amount differs between games
-    price_noise: float = 0.05  # the scale of Cauchy noise on log a, which lets an attack change its speed
-    urgency: float = 1.0  # multiplies the help in reaching α
-    urgency_noise: float = 4.0  # the most by which that is off either way, since it is a rough estimate
-    calm: float = 3e-4  # the urgency where no outbreak was seen to fall short; more would crowd out dead ends
-    worried: float = 0.1  # above this urgency, it is worth running a variant on to α to see whom it spares
-    loyalty: float = 3.0  # the most by which a bent arc is favoured: simulation has approved it already
-    blind: float = 0.6  # the share of a variant's further trials that ignore the backward pass
+    # A simulated infection, or an arc with p = 1, counts as this sure. So no node looks wholly free.
+    trust: float = 0.97
+    # A part this small is not worth work: of the window, of the outbreaks, of a weight, of a budget.
+    negligible: float = 0.05
+    # An attacker's chance this small is as good as none.
+    hopeless: float = 2e-4
+    # The most seeds that a small move drops. Simulation can tell such moves apart.
+    small_move: int = 3
+    # The misfit that is free, as a share of β. The right amount differs between games, so moves draw it.
+    slack: tuple[float, float] = (0.01, 0.2)
+    # Half of the moves take the prices up to so many times higher. Without that, attacks drift slower.
+    price_noise: float = 2.0
+    # A chance of missing the monitors counts as at least this where it divides, which steadies gradients.
+    min_miss: float = 0.25
 
 
 class Stage(NamedTuple):
@@ -35,95 +32,107 @@ class Stage(NamedTuple):
     attacks: int
     blocks: int  # of 64 worlds, on which a change is judged
     steps: int
-    work: float = 0  # it goes on until it has done this much, too
+    work: float = 0  # the least; on a small network steps are cheap, and the backward pass guides poorly
 
     def at(self, effort: float) -> "Stage":
         """An effort under 1 shortens a stage. One above that brings more stages instead."""
-        return self._replace(
-            steps=math.ceil(self.steps * min(effort, 1)), work=self.work * min(effort, 1) ** 0.5
-        )
+        share = min(effort, 1)
+        return self._replace(steps=math.ceil(self.steps * share), work=self.work * math.sqrt(share))
 
 
 class Settings(NamedTuple):
-    neighbourhood: Neighbourhood = Neighbourhood()
-    local: Neighbourhood = Neighbourhood(large=0.1, narrow=1.0)  # for every third wave of an audit
+    """Everything else. These are read in Python."""
+
+    moves: MoveSettings = MoveSettings()
+
+    # The search
     depth: int = 24  # the rounds that the backward pass can follow; its cost grows with them
+    islands: int = 4  # the most threads that a search can use; more would leave each too few attacks
+    start_choices: int = 256  # the entry points among which a start picks each seed: fast ones are rare
     survey_share: float = 0.08  # of all work, for measuring `Reach`
+    reach_margin: float = 1.3  # outbreaks are followed to so many times the size at which some still stop
 
     # The audit
-    islands: int = 4  # the most threads that a search can use; more would leave each too few attacks
-    trials: int = 2  # for each variant: a second one shares the cost of its pass
-    # On a small network steps are cheap and the backward pass guides poorly, so a stage has a least work.
-    wave: tuple[Stage, ...] = (Stage(32, 1, 16, 1e7), Stage(16, 2, 16, 1e7), Stage(8, 4, 12, 1e7))
-    polish: Stage = Stage(4, 16, 12, 1e7)  # for the best of all waves so far
-    waves: int = 2  # at least, since one alone cannot show that the search has stopped gaining
+    wave: tuple[Stage, ...] = (Stage(32, 1, 16, 1e7), Stage(16, 2, 16, 1e7), Stage(8, 4, 16, 1e7))
+    polish: Stage = Stage(4, 16, 16, 1e7)  # for the best of all waves so far
     gain: float = 0.002  # less is no reason to go on: the interval of a reported utility is about as wide
-    relative_gain: float = 0.05  # the same as a share of the attacker's chance, for where that is small
     agreement: float = 5.0  # two waves that end within so many gains of the best attack confirm it
     patience: int = 6  # the idle waves that end a search without that, since a rare start may do far better
     patient_work: float = 2e9  # past this work one idle wave ends it anyway
-    most_work: float = 8e9  # about a minute of one core, after which an audit is cut short
-    glance: float = 0.2  # the effort of a first look at uniform monitors, which mostly shows them to be worse
-    samples: int = 16_384  # the fresh outbreaks on which the attack that was found is scored
-    oracle: Stage = Stage(8, 2, 4, 1e6)  # for each call by Algorithm 1, which makes hundreds
+    max_audit_work: float = 8e9  # after which an audit is cut short
+    brief_effort: float = 0.2  # of a quick check, such as whether uniform monitors are plainly worse
+
+    # Samples
+    samples: int = 16_384  # the fresh outbreaks on which an attack is scored
+    min_samples: int = 2048  # however costly they are
+    large_alpha: int = 12_500  # above this a block of worlds takes most of a second, so fewer are run
+    window_entries: float = 3e6  # the nodes in all the windows that are sampled from a mix
+
+    # The attacker oracle of Algorithm 1
+    oracle: Stage = Stage(8, 2, 4, 1e6)  # for each call, of which there are hundreds
     oracle_seeds: int = 40  # in all the attacks that it keeps, so that it keeps fewer large ones
     oracle_steps_per_node: float = 0.025  # of the window, if that comes to more steps
 
     # Training
-    sparring: int = 8  # the attacks in play: with more, each would lag further behind the chances
-    sparring_islands: int = 2  # steps must follow one another, so more threads would gain little
+    population: int = 8  # the attacks in play: with more, each would lag further behind the chances
+    tournament: int = 3  # an earlier attack is replayed if its last score is the best of so many
+    archive_size: int = 8192  # the earlier attacks that are kept, and so the most in a saved solution
     temperature: float = 0.05  # an attack this much weaker than the best moves e times fewer monitors
     first_step: float = 3.0  # of the multiplicative update; large, to get away from the start quickly
     step_decay: float = 0.55  # from one epoch to the next, as the chances need only settle
-    least_step: float = 0.07  # under this the average gains no more
-    damping: float = 0.3  # η = step / (this + q / the uniform q): most nodes must get to 0, and quickly
-    most_damped: float = 6.0  # but that ratio counts only up to this, or a bottleneck could never fill up
+    # The range of the step's divisor, which grows with a node's chance. Most nodes must get to 0 quickly,
+    # and without an upper end a bottleneck could never fill up.
+    damping: tuple[float, float] = (0.3, 6.3)
+    factor: tuple[float, float] = (0.5, 3.0)  # the range by which one step multiplies a chance
+    min_chance: float = 0.01  # as a share of the uniform one, so that a neglected node can recover
     steps_per_monitor: float = 5.0  # in an epoch, since a window is about 1 / k of all that must be evened
-    least_steps: int = 150  # since the attacks in play must change many times over, too
-    shortest: float = 0.35  # the share of those steps that is taken, however little is left to gain
-    memory: float = 0.4  # what an epoch counts in the average, beside the next: it had larger steps
-    epochs: tuple[int, int] = (5, 12)  # the least and the most
-    stratify_after: int = 2  # the epochs that it takes to learn which nodes share windows
-    scouting: tuple[Stage, ...] = (Stage(16, 1, 10), Stage(8, 2, 6))  # the search that ends each epoch
-    replayed: int = 8  # earlier attacks that each island tries in a step, as their gaps may have opened again
-    tournament: int = 3  # each is the best of so many, by its last score
-    favour: int = 20  # what a review finds takes one place in so many in the archive, being stronger
-    most_archived: int = 32_768  # some 25 MB with the paper's budgets
-    grace: int = 10  # the steps that a new start needs before it can be judged
-    strata_nodes: float = 1e6  # in all the windows from which strata are made
-    restart: float = 0.1  # how often a step replaces the weakest attack by a new start
-    clone: float = 0.3  # or by a copy of the strongest
-    least_chance: float = 0.01  # as a share of the uniform one, so that a neglected node can recover
-    hopeless: float = 2e-4  # training ends once no attack has this chance
-    most_training: float = 4e9  # work; on a huge network training is cut short before the audit is
-    most_played: int = 8192  # the attacks in the attacker's mix, which keeps a saved solution small
-    flattening: int = 48  # the steps that even out the attacker's mix
-    flattening_step: float = 0.35
+    min_steps: int = 150  # since the attacks in play must change many times over, too
+    epochs: tuple[int, int] = (5, 6)  # the least, and the most: later steps would be too small to count
+    warm_up: int = 2  # the epochs that it takes to learn which nodes share windows
+    review: tuple[Stage, ...] = (Stage(16, 1, 10), Stage(8, 2, 6))  # the search that ends each epoch
+    max_training_work: float = 4e9  # on a huge network training is cut short before the audit is
+    stratum_batches: int = 8  # in which a stratum is filled; more would follow its windows more closely
 
-    # Algorithm 1, to refine the chances on a small network
-    most_refined: int = 100  # candidates; a mix of some tens of sets must be able to cover them all
-    refining: int = 48  # iterations, each with a larger LP than the last
-    refined_gap: float = 0.005  # about the sampling error of its payoffs
-    refined_patience: int = (
-        4  # iterations within that gap, since greedy breaks ties by the luck of its sample
-    )
+    # The attacker's mix and the ceiling
+    mix_steps: int = 48  # of the updates that even out the mix, and of those that lower the ceiling
+    mix_step_size: float = 0.35  # larger ones would pile the weight on a few attacks
+    crowded_nodes: int = 10  # for each monitor: those in most windows, which the mix is moved away from
+
+    # Algorithm 1, to refine the chances
+    refinement_work: float = 3e5  # iterations × candidates: more candidates cost more, and gain less
+    refinement_iterations: tuple[int, int] = (64, 250)  # before its progress is judged, and at most
+    refinement_patience: int = 2  # iterations in a row without a gap, since both oracles have unlucky ones
 
     # One seed and no bent arc
-    most_sources: int = 65_536  # up to so many entry points, every one is tried
-    screening: tuple[Stage, ...] = (Stage(most_sources, 1, 0), Stage(256, 2, 0))  # ends each epoch instead
-    source_nodes: float = 4e8  # the window entries to spend on them, which sets how tight the bound is
+    source_entries: float = 4e8  # the window entries to spend on the seeds, which sets how tight the bound is
+
+    def worthwhile(self, attackers_chance: float) -> float:
+        """The least gain that is a reason to go on. It shrinks where the attacker has little to lose."""
+        return min(self.gain, self.moves.negligible * max(attackers_chance, self.moves.hopeless))
 
     def for_single_source(self) -> "Settings":
-        """A lone seed's window lies in one region, so chances must gather far more, by larger steps."""
+        """A lone seed's window lies in one region, so chances must gather far more, by larger steps.
+
+        A review screens every seed, so its first stage has no number of attacks.
+        """
         return self._replace(
-            first_step=2 * self.first_step,
-            step_decay=self.step_decay**0.6,
-            most_damped=2 * self.most_damped,
-            temperature=2 * self.temperature,
-            shortest=1.0,
-            replayed=2 * self.replayed,
-            epochs=(self.epochs[0] + 2, self.epochs[1]),
+            temperature=0.1,
+            first_step=6.0,
+            step_decay=0.7,
+            damping=(0.3, 12.3),
+            steps_per_monitor=10.0,
+            min_steps=300,
+            epochs=(7, 10),
+            review=(Stage(0, 1, 0), Stage(256, 2, 0)),
         )
 
 
 SETTINGS = Settings()
+
+
+class Resources(NamedTuple):
+    """What a search may use."""
+
+    effort: float
+    threads: int = 1
+    settings: Settings = SETTINGS

@@ -22,41 +22,49 @@ from ..model.attacks import AttackArrays
 from ..model.checks import Array
 from ..model.game import Game
 from ..model.monitors import DefenderStrategy, mix_placements
-from .ceiling import RISK
-from .search import Resources
-from .settings import Settings
+from .samples import RISK
+from .settings import Resources
+from .surrogate import TINY
 
-_BETS = np.array([[0.85], [0.65], [0.4], [0.2], [0.1], [0.04], [0.015]])  # λ
-_MOST_SAMPLES = 2**17  # of one seed
+_MAX_ENTRY_POINTS = 65_536  # up to so many, `audit` promises to try every one
+_BETS = np.geomspace(0.015, 0.85, 8)[:, None]  # λ: any grid gives a true bound
 _BATCH = 2**20  # window entries held at once
 
 
-def has_single_source(game: Game, settings: Settings) -> bool:
+def has_single_source(game: Game) -> bool:
+    """Whether every attack is one seed, and there are few enough to try them all."""
     bends = game.c2 > 0 and bool((game.network.low < game.network.high).any())
-    return game.most_seeds == 1 and not bends and len(game.entries) <= settings.most_sources
+    return game.most_seeds == 1 and not bends and len(game.entries) <= _MAX_ENTRY_POINTS
+
+
+def every_seed(game: Game) -> AttackArrays:
+    """An attack from each entry point."""
+    attacks = AttackArrays.blank(len(game.entries), 1, 0)
+    attacks.seeds[:, 0] = game.entries
+    return attacks
 
 
 def try_every_seed(
     game: Game, strategy: DefenderStrategy, resources: Resources, random: np.random.Generator
 ) -> tuple[AttackArrays, float]:
     """The attacks, strongest first, and a lower bound on the utility against all, wrong with chance RISK."""
-    size = len(game.entries)
-    attacks = AttackArrays.blank(size, 1, 0)
-    attacks.seeds[:, 0] = game.entries
-    log_odds = math.log(size * len(_BETS) / RISK)
-    budget = max(resources.settings.source_nodes * resources.effort / max(game.beta, 50), 2 * LANES * size)
-    samples = np.zeros(size, np.int64)
-    sums = np.zeros((2, size))
-    bounds = np.ones(size)
-    chosen = np.arange(size)
+    effort, threads, settings = resources
+    attacks = every_seed(game)
+    log_odds = math.log(attacks.size * len(_BETS) / RISK)
+    budget = max(settings.source_entries * effort / max(game.beta, LANES), 2 * LANES * attacks.size)
+    max_samples = settings.population * settings.samples  # of one seed
+    samples = np.zeros(attacks.size, np.int64)
+    sums = np.zeros((2, attacks.size))  # Σ X and Σ X²
+    chosen = np.arange(attacks.size)
     while len(chosen):
         more = np.maximum(samples[chosen], LANES)
-        sums += _sample(game, strategy, attacks, np.repeat(chosen, more // LANES), resources.threads, random)
+        sums += _sample(game, strategy, attacks, np.repeat(chosen, more // LANES), threads, random)
         samples[chosen] += more
         means = sums[0] / samples
         margins = (log_odds - (np.log1p(-_BETS) + _BETS) * sums[1]) / _BETS
         bounds = np.minimum(means + margins.min(axis=0) / samples, 1)
-        chosen = np.flatnonzero((bounds >= (means.max() + 3 * bounds.max()) / 4) & (samples < _MOST_SAMPLES))
+        # Next come the seeds whose bounds are nearer to the highest one than to the highest mean.
+        chosen = np.flatnonzero((2 * bounds >= means.max() + bounds.max()) & (samples < max_samples))
         chosen = chosen[np.argsort(-bounds[chosen], kind="stable")]
         chosen = chosen[np.cumsum(samples[chosen]) <= budget - samples.sum()]
     return attacks.take(np.argsort(-means, kind="stable")), 1 - float(bounds.max())
@@ -72,9 +80,8 @@ def _sample(
 ) -> Array:
     """Per attack, the sum of its payoffs and of their squares. `blocks` names an attack for each block."""
     longest = game.network.n if game.ties == "defender" else game.beta
-    batches = np.array_split(
-        blocks, min(max(len(blocks) * LANES * min(longest, 4 * game.beta) // _BATCH, 2), len(blocks))
-    )
+    entries = len(blocks) * LANES * min(longest, 4 * game.beta)
+    batches = np.array_split(blocks, min(max(entries // _BATCH, 2), len(blocks)))
 
     def run(task: tuple[Array, np.random.Generator], _: int) -> Array:
         rows = np.repeat(task[0], LANES)
@@ -91,14 +98,13 @@ def _attacker_wins(
     """The attacker's chance in each world: exact, or for pivotal sampling its upper bound ∏(1 - q)."""
     wins = np.zeros(windows.size)
     exact = strategy.weights.copy()
-    for i, (nodes, chances, strata) in enumerate(strategy.placements):
-        if strata is None and not strategy.placements[i].is_even:
+    for i, placement in enumerate(strategy.placements):
+        if placement.strata is None and not placement.is_even:
             logs = np.zeros(game.network.n)
-            logs[nodes] = np.log(np.maximum(1 - chances, 1e-300))
-            wins = wins + exact[i] * np.exp(window_sums(windows, logs)) * windows.threat
+            logs[placement.nodes] = np.log(np.maximum(1 - placement.chances, TINY))
+            wins += exact[i] * np.exp(window_sums(windows, logs)) * windows.threat
             exact[i] = 0
     if exact.any():
-        wins += exact.sum() * (
-            1 - payoffs_of(windows, mix_placements(game.network, strategy.placements, exact), random)
-        )
+        rest = mix_placements(game.network, strategy.placements, exact)
+        wins += exact.sum() * (1 - payoffs_of(windows, rest, random))
     return wins.clip(0, 1)

@@ -1,149 +1,102 @@
-"""What the kernels of the local search share: the problem, a thread's memory, and its random numbers."""
+"""What the moves of the local search work with: the attacker's options, buffers, and random numbers."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ..compiled import inline, routine
-from ..engine.blocks import csr_graph, new_worlds, reversed_graph, rules_of
-from ..engine.spread import CSRGraph, Rules, Worlds, uniform
+from ..engine.blocks import reversed_graph
+from ..engine.spread import CSRGraph, uniform
 from ..model.attacks import AttackArrays
 from ..model.checks import Array
 from ..model.game import Game
-from .adjoint import VARIANTS, Adjoint, Branching, branching_of, new_adjoint
-from .reach import Reach
-from .settings import Neighbourhood, Settings
-from .surrogate import Defence, Scores, new_scores
-
-KEY, DRAWS = range(2)  # the slots of Draft.dice
+from .adjoint import VARIANTS, Branching, branching_of
 
 
-class Problem(NamedTuple):
-    """What all threads read."""
+class Options(NamedTuple):
+    """What the attacker may choose from. Threads share it."""
 
-    g: CSRGraph
     reverse: CSRGraph
-    low: Array
+    low: Array  # shape (arcs,): the ends of each arc's interval
     high: Array
-    entries: Array
-    is_entry: Array
-    rules: Rules
+    is_entry: Array  # shape (nodes,): whether it may be a seed
     branching: Branching
-    defence: Defence
-    reach: Reach
-    settings: Neighbourhood
 
 
-def problem_of(game: Game, defence: Defence, settings: Settings) -> Problem:
+def options_of(game: Game, depth: int) -> Options:
+    """The options in a game, for a backward pass over `depth` rounds."""
     network = game.network
-    return Problem(
-        csr_graph(network),
-        reversed_graph(network),
-        network.low.copy(),
-        network.high.copy(),
-        game.entries.astype(np.uint32),
-        np.isin(np.arange(network.n), game.entries),
-        rules_of(game),
-        branching_of(network, game.model == "repeated", game.beta, settings.depth),
-        defence,
-        Reach(game.alpha, 0, np.zeros(network.n, np.float32)),
-        settings.neighbourhood,
-    )
+    is_entry = np.isin(np.arange(network.n), game.entries)
+    branching = branching_of(game, depth)
+    return Options(reversed_graph(network), network.low.copy(), network.high.copy(), is_entry, branching)
 
 
-class Draft(NamedTuple):
-    """The working memory of proposals."""
+class ProposalBuffers(NamedTuple):
+    """One thread's working memory for proposals. Nothing in it carries over from one call to the next."""
 
-    trial: AttackArrays  # one row
-    marks: Array  # the trial's score in each block of worlds
-    dice: Array
+    trial: AttackArrays  # one row: the attack that is being proposed
+    rng: Array  # shape (1,): the state of the random numbers
     dropped: Array  # shape (variants, c1): whether the variant lacks the seed in that place
-    urgency: Array  # per variant
-    toll: Array  # per variant: what the least of its attack's bent arcs gains
-    offers: Array  # per node: its value as the next seed
-    bids: Array  # the same for a stretch of nodes, less the misfit
-    values: Array  # a heap of the best items, with the least on top
-    items: Array
-    bent: Array  # per arc: whether the trial bends it
+    urgency: Array  # shape (variants,): about the odds that it falls short of α
+    exploring: Array  # shape (variants,)
+    values: Array  # shape (nodes,): each node's value as the next seed
+    net_values: Array  # the same for a stretch of nodes, less the misfit
+    arc_gains: Array  # shape (c2,): a heap of what the trial's arcs gain, with the least on top
 
 
-class Memory(NamedTuple):
-    """What each thread has to itself. Nothing in it carries over from one call to the next."""
-
-    w: Worlds
-    scores: Scores
-    adjoint: Adjoint
-    draft: Draft
-
-
-def new_memory(game: Game, problem: Problem, c2: int, settings: Settings) -> Memory:
-    network = game.network
-    c1 = game.most_seeds
-    heap = max(c2, settings.neighbourhood.shortlist + 1)
-    draft = Draft(
-        trial=AttackArrays.blank(1, c1, c2),
-        marks=np.empty(max(stage.blocks for stage in (*settings.wave, *settings.scouting, settings.polish))),
-        dice=np.zeros(2, np.int64),
-        dropped=np.zeros((VARIANTS, c1), dtype=bool),
-        urgency=np.zeros(VARIANTS),
-        toll=np.zeros(VARIANTS),
-        offers=np.zeros(network.n, np.float32),
-        bids=np.zeros(network.n, np.float32),
-        values=np.empty(heap),
-        items=np.empty(heap, np.int64),
-        bent=np.zeros(network.m, dtype=bool),
+def new_buffers(game: Game, c2: int) -> ProposalBuffers:
+    """Working memory for attacks that bend at most `c2` arcs."""
+    return ProposalBuffers(
+        AttackArrays.blank(1, game.most_seeds, c2),
+        np.zeros(1, np.int64),
+        np.zeros((VARIANTS, game.most_seeds), bool),
+        np.zeros(VARIANTS),
+        np.zeros(VARIANTS, bool),
+        np.zeros(game.network.n, np.float32),
+        np.zeros(game.network.n, np.float32),
+        np.zeros(c2),
     )
-    adjoint = new_adjoint(network, len(problem.defence.weights), settings.depth)
-    return Memory(new_worlds(network, problem.rules, c1), new_scores(problem.defence), adjoint, draft)
 
 
 @inline
-def rand(d: Draft) -> float:
-    d.dice[DRAWS] += 1
-    return uniform(d.dice[KEY], d.dice[DRAWS])
+def random_share(rng: Array) -> float:
+    """A number in [0, 1)."""
+    rng[0] += 1
+    return uniform(0, rng[0])
 
 
 @inline
-def pick(d: Draft, size: int) -> int:
-    return int(rand(d) * size)
+def random_index(rng: Array, size: int) -> int:
+    """A whole number from 0 up to `size`."""
+    return int(random_share(rng) * size)
+
+
+@inline
+def coin(rng: Array) -> bool:
+    """True half of the time."""
+    return random_index(rng, 2) == 0
+
+
+@inline
+def log_uniform(rng: Array, low: float, high: float) -> float:
+    """A number from `low` to `high`, with every order of magnitude as likely."""
+    return low * (high / low) ** random_share(rng)
 
 
 @routine
-def copy_attack(source: AttackArrays, row: int, into: AttackArrays, slot: int) -> None:
+def copy_attack(source: AttackArrays, row: int, into: AttackArrays, place: int) -> None:
+    """Copy a row of `source` to a row of `into`."""
     for i in range(source.seeds.shape[1]):
-        into.seeds[slot, i] = source.seeds[row, i]
+        into.seeds[place, i] = source.seeds[row, i]
     for i in range(source.arcs.shape[1]):
-        into.arcs[slot, i] = source.arcs[row, i]
-        into.values[slot, i] = source.values[row, i]
+        into.arcs[place, i] = source.arcs[row, i]
+        into.values[place, i] = source.values[row, i]
 
 
 @routine
-def holds(items: Array, item: int) -> bool:
+def holds(seeds: Array, v: int) -> bool:
+    """Whether v is among the `seeds`. Without an early return, the loop is vectorised."""
     found = False
-    for i in range(len(items)):
-        found |= items[i] == item
+    for i in range(len(seeds)):
+        found |= seeds[i] == v
     return found
-
-
-@routine
-def empty_heap(values: Array, items: Array, size: int, least: float) -> None:
-    for i in range(size):
-        values[i] = least
-        items[i] = -1
-
-
-@routine
-def offer(values: Array, items: Array, size: int, value: float, item: int) -> None:
-    """Put `item` in a heap of `size`, in place of its least."""
-    slot = 0
-    while 2 * slot + 1 < size:
-        child = 2 * slot + 1
-        if child + 1 < size and values[child + 1] < values[child]:
-            child += 1
-        if values[child] >= value:
-            break
-        values[slot] = values[child]
-        items[slot] = items[child]
-        slot = child
-    values[slot] = value
-    items[slot] = item

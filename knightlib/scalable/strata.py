@@ -11,12 +11,16 @@ from ..engine.windows import Windows
 from ..model.checks import Array
 from ..model.game import Game
 from ..model.monitors import Placement
+from .settings import SETTINGS, Settings
 
-_HELPINGS = 8  # in which a stratum is filled; after each, the nodes' ties to it are brought up to date
 
+def stratify(
+    game: Game, q: Array, windows: Windows, random: np.random.Generator, settings: Settings = SETTINGS
+) -> Placement:
+    """Grow each stratum from the likeliest node left, by the nodes whose windows hold most of its chances.
 
-def stratify(game: Game, q: Array, windows: Windows, random: np.random.Generator) -> Placement:
-    """Grow each stratum from the likeliest node left, by the nodes whose windows hold most of its chances."""
+    `q` has the shape (nodes,). Every stratum gets about the same sum of it, which is then scaled to 1.
+    """
     n = game.network.n
     sites = game.sites
     by_window = sparse.csr_array(
@@ -24,25 +28,28 @@ def stratify(game: Game, q: Array, windows: Windows, random: np.random.Generator
     )
     by_window = by_window[np.flatnonzero(windows.threat)]
     by_node = by_window.T.tocsr()
-    seen = np.diff(by_node.indptr) + 1.0
-    strata = np.full(n, game.k - 1, np.int32)
+    appearances = np.diff(by_node.indptr) + 1.0
+    strata = np.full(n, game.k - 1, np.int32)  # the last stratum takes what is left
     left = random.permutation(sites)
     for stratum in range(game.k - 1):
         to_come = game.k - 1 - stratum
         share = room = q[left].sum() / (to_come + 1)
-        ties = np.zeros(n)
-        chosen = q[left].argmax(keepdims=True)
+        overlap = np.zeros(n)  # per node: the stratum's chances in all of its windows
+        chosen = q[left].argmax(keepdims=True)  # positions in `left`
         while len(chosen):
             nodes = left[chosen]
             left = np.delete(left, chosen)
             strata[nodes] = stratum
-            room = room - q[nodes].sum()
+            room -= q[nodes].sum()
+            if room <= settings.min_chance * share:
+                break
             inside = q[nodes] @ by_node[nodes]
             touched = np.flatnonzero(inside)
-            ties += inside[touched] @ by_window[touched]
-            fitting = np.flatnonzero(q[left] < 2 * room) if room > 0.01 * share else left[:0]
-            order = fitting[np.argsort(-(ties / seen)[left[fitting]], kind="stable")]
-            count = 1 + np.searchsorted(np.cumsum(q[left[order]]), min(room, share / _HELPINGS))
+            overlap += inside[touched] @ by_window[touched]
+            fitting = np.flatnonzero(q[left] < 2 * room)  # these bring the sum nearer to its share
+            order = fitting[np.argsort(-(overlap / appearances)[left[fitting]], kind="stable")]
+            batch = min(room, share / settings.stratum_batches)
+            count = 1 + np.searchsorted(np.cumsum(q[left[order]]), batch)
             chosen = order[: min(count, len(left) - to_come)]
     return Placement(sites, scaled_to_one(q[sites], strata[sites]), strata[sites])
 

@@ -1,85 +1,154 @@
-"""Training each node's chance of holding a monitor, in *epochs* of the steps that `sparring` takes.
+"""Training each node's chance of holding a monitor, in *epochs* of the steps that `trainer` takes.
 
 A mix of a few hundred monitor sets leaves most of a large network bare, so the defender plays chances. Those
-of an epoch are averaged, and a short search tells what the average is worth. The steps shrink as it settles.
+of an epoch are averaged, and a short search, the *review*, tells what the average is worth. The steps shrink
+as it settles.
 """
 
-from collections.abc import Callable
-from typing import NamedTuple
+import math
 
 import numpy as np
 
-from ..model.attacks import AttackArrays
-from ..model.checks import Array
+from ..engine.windows import sample_mix
+from ..model.attacks import AttackArrays, stack
 from ..model.game import Game
-from ..model.monitors import DefenderStrategy
-from .search import Resources
-from .settings import Settings
-from .sources import has_single_source
-from .sparring import Sparring
+from ..model.monitors import DefenderStrategy, node_chances
+from ..progress import Progress
+from .samples import mix_samples
+from .search import Search
+from .settings import Resources
+from .sources import every_seed, has_single_source
+from .strata import stratify
+from .trainer import CoverageTrainer
 
 
-class Training(NamedTuple):
-    strategy: DefenderStrategy
-    attacks: AttackArrays  # the strongest known on it, best first
-    unstratified: DefenderStrategy  # the last one without strata
-    played: tuple[AttackArrays, Array]  # the attacks that moved monitors, and how far
-    history: list[dict[str, float]]
-    stopped: str  # "gap" if it had stopped gaining, or else "budget"
+class Training:
+    """A training that can be paused, and carried on in a game with a higher α."""
 
+    def __init__(self, game: Game, resources: Resources, random: np.random.Generator) -> None:
+        if has_single_source(game):
+            resources = resources._replace(settings=resources.settings.for_single_source())
+        self.resources = resources
+        self.settings = resources.settings
+        self.trainer = CoverageTrainer(game, resources, random)
+        self.budget = self.settings.max_training_work * resources.effort
+        self.strategies: list[DefenderStrategy] = []  # the average of each epoch
+        self.utilities: list[float] = []  # what its review left of each
+        self.found = self.trainer.attacks.first(0)  # by the reviews, the latest first
+        self.history: list[dict[str, float]] = []
+        self.stopped = "budget"  # or "gap", once it has stopped gaining
 
-def train(
-    game: Game, resources: Resources, random: np.random.Generator, report: Callable[[float], None]
-) -> Training:
-    """Train until a short search finds that the last two epochs have gained nothing."""
-    if has_single_source(game, resources.settings):
-        resources = resources._replace(settings=resources.settings.for_single_source())
-    settings = resources.settings
-    effort = resources.effort
-    sparring = Sparring(game, resources, random)
-    search = sparring.search
-    (least, most) = settings.epochs
-    until = settings.most_training * effort
-    strategies: list[DefenderStrategy] = []
-    history: list[dict[str, float]] = []
-    utilities = [0.0]
-    stopped = "budget"
-    step = settings.first_step
-    while stopped == "budget" and len(history) < most and (len(history) < least or search.work < until):
-        epoch = len(history)
-        updates = 0
-        if epoch == settings.stratify_after and 1 < game.k < len(game.sites):
-            sparring.stratify(strategies[-1])
-        steps = _epoch_length(game, utilities[-1], settings) * effort
-        allowed = search.work + (until - search.work) / max(least - epoch, 1)
-        while not updates or (updates < steps and search.work < allowed):
-            sparring.step(step)
-            updates += 1
-            report(1 - 0.75 ** (epoch + updates / steps))
-        strategies.append(sparring.average())
-        utilities.append(sparring.review(strategies[-1], allowed + until / 20))
-        history.append({"iteration": epoch + 1, "updates": updates, "step": step, "attacked": utilities[-1]})
-        if _has_settled(game, utilities, settings):
-            stopped = "gap"
-        step = max(step * settings.step_decay, settings.least_step)
-    unstratified = [strategy for strategy in strategies if strategy.placements[0].strata is None][-1]
-    strategy, attacks = sparring.best_of([*strategies[:-3:-1], unstratified])
-    return Training(strategy, attacks, unstratified, sparring.played(), history, stopped)
+    def run(self, show: Progress, pause: float = math.inf) -> "Training":
+        """Train until that gains no more, the budget is spent, or `pause` epochs are done."""
+        settings = self.settings
+        trainer = self.trainer
+        search = trainer.search
+        least, most = settings.epochs
+        while self.stopped == "budget" and (epoch := len(self.strategies)) < min(most, pause):
+            if epoch >= least and search.work >= self.budget:
+                break
+            if epoch == settings.warm_up and 1 < trainer.game.k < len(trainer.game.sites):
+                self._stratify()
+            step_size = settings.first_step * settings.step_decay**epoch
+            steps = self._epoch_length()
+            until = search.work + (self.budget - search.work) / max(least - epoch, 1)
+            updates = 0
+            while updates == 0 or (updates < steps and search.work < until):
+                trainer.step(step_size)
+                updates += 1
+                show("Training", 1 - math.exp(-(epoch + updates / steps) / least))
+            self._review(trainer.average(), until)
+            row = {"iteration": len(self.history) + 1, "updates": updates, "step": step_size}
+            self.history.append(row | {"attacked": self.utilities[-1]})
+            if self._has_settled():
+                self.stopped = "gap"
+        return self
 
+    def raise_alpha(self, game: Game) -> None:
+        """Start again in `game`, on half the budget. The best strategy so far counts as the first epoch's."""
+        strategy, attacks = self.best()
+        trainer = self.trainer
+        trainer.game = game
+        trainer.search = Search(game, strategy, self.resources, trainer.random)
+        trainer.placement = strategy.placements[0]
+        trainer.total[:] = 0
+        self.budget /= 2
+        self.strategies = []
+        self.utilities = []
+        self.found = attacks
+        self.stopped = "budget"
+        self._review(strategy, self.budget / self.settings.epochs[0])
 
-def _epoch_length(game: Game, utility: float, settings: Settings) -> float:
-    """Shorter, where the attacker's chance is so small that little is left to gain."""
-    at_stake = min(4 * (1 - max(game.floor, utility)), 1) ** 0.5
-    return max(settings.steps_per_monitor * game.k, settings.least_steps) * max(at_stake, settings.shortest)
+    def best(self) -> tuple[DefenderStrategy, AttackArrays]:
+        """The strategy that fares best against what the reviews found, and the strongest attacks on it.
 
+        The choice is among the last two, and those from before the strata. A tie goes to the later.
+        """
+        settings = self.settings
+        search = self.trainer.search
+        strategies = list(dict.fromkeys([*self.strategies[: settings.warm_up], *self.strategies[-2:]]))[::-1]
+        results = []
+        for strategy in strategies:
+            search.aim(strategy)
+            results.append(search.best(self.found, settings.population, settings.wave[-1].blocks))
+        best = int(np.argmin([scores[0] + settings.gain * i for i, (_, scores) in enumerate(results)]))
+        return strategies[best], results[best][0]
 
-def _has_settled(game: Game, utilities: list[float], settings: Settings) -> bool:
-    """Whether more epochs are of no use. `utilities` has a 0, and then an entry for each epoch."""
-    now = utilities[-1]
-    epochs = len(utilities) - 1
-    if 1 - now < settings.hopeless:
-        return True
-    if epochs > 2 and now + 2 * (now - utilities[-2]) < game.floor + settings.hopeless:
-        return True  # at this rate it will not get ahead of uniform monitors
-    worthwhile = 3 * min(settings.gain, settings.relative_gain * (1 - now))
-    return epochs >= settings.epochs[0] and (now + utilities[-2]) / 2 - max(utilities[:-2]) < worthwhile
+    def _epoch_length(self) -> float:
+        """The steps in an epoch. They are fewer where the attacker has little chance left to lose."""
+        effort, _, settings = self.resources
+        game = self.trainer.game
+        utility = min(max(1 / 2, game.floor, *self.utilities[-1:]), 1 - settings.agreement * settings.gain)
+        at_stake = 2 * math.sqrt(utility * (1 - utility))
+        return max(settings.steps_per_monitor * game.k, settings.min_steps) * at_stake * effort
+
+    def _review(self, strategy: DefenderStrategy, until: float) -> None:
+        """Record the strategy, and what a short search leaves of it. The attacks found join the archive."""
+        effort, _, settings = self.resources
+        trainer = self.trainer
+        search = trainer.search
+        search.aim(strategy)
+        stages = [stage.at(effort) for stage in settings.review]
+        few = settings.polish.attacks
+        if has_single_source(trainer.game):
+            starts = every_seed(trainer.game)
+        else:
+            known = stack([self.found.first(few), trainer.attacks.first(few)])
+            starts = stack([search.starts(stages[0].attacks - known.size), known])
+        found, scores = search.halve(starts, stages, until + settings.moves.negligible * self.budget)
+        search.survey(found.first(few))  # lest they only seem to reach α
+        self.found = stack([found.first(few), self.found])
+        self.strategies.append(strategy)
+        self.utilities.append(1 - float(search.scores(found.first(2), settings.polish.blocks).max()))
+
+        # These are stronger than most in the archive, so they take a share of its places.
+        places = max(int(trainer.archived * settings.moves.negligible), found.size)
+        copies = np.arange(places) % found.size
+        trainer.remember(found.take(copies), scores[copies])
+        search.aim(trainer.strategy())
+
+    def _stratify(self) -> None:
+        """Go on from the last average, with strata that suit the attacks played so far."""
+        effort, threads, settings = self.resources
+        trainer = self.trainer
+        game = trainer.game.replace(alpha=trainer.search.problem.reach.limit)
+        samples = mix_samples(game, settings.brief_effort * effort)
+        windows = sample_mix(game, *trainer.played(), samples, trainer.random, threads)
+        chances = node_chances(self.strategies[-1])
+        trainer.placement = stratify(game, chances, windows, trainer.random, settings)
+        trainer.total[:] = 0
+        trainer.search.aim(trainer.strategy())
+
+    def _has_settled(self) -> bool:
+        """Whether more epochs are of no use."""
+        settings = self.settings
+        hopeless = settings.moves.hopeless
+        *earlier, last, now = 0.0, *self.utilities
+        if 1 - now < hopeless:
+            return True
+        epochs = len(self.utilities)
+        if epochs > settings.warm_up and now + 2 * (now - last) < self.trainer.game.floor + hopeless:
+            return True  # two more epochs at this rate would not get it ahead of uniform monitors
+        return epochs >= settings.epochs[0] and now + last - 2 * max(
+            earlier
+        ) < settings.agreement * settings.worthwhile(1 - now)

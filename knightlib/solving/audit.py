@@ -14,8 +14,9 @@ from ..model.game import Attack, Game, require_game
 from ..model.monitors import Defender, DefenderStrategy, is_uniform, legal_strategy
 from ..paper.estimate import Estimate, exactly
 from ..paper.utility import estimate
-from ..scalable.attacker import SAMPLES, Found, best_attack, strongest
-from ..scalable.search import Resources
+from ..scalable.attacker import Found, best_attack, strongest
+from ..scalable.samples import SAMPLES
+from ..scalable.settings import Resources
 
 _STARTS = 8  # the known attacks that the search starts from; more would dilute its work
 

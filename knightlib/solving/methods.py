@@ -26,11 +26,12 @@ from ..paper.knight import (
 )
 from ..paper.restricted import ExactGame
 from ..progress import Progress
-from ..scalable.attacker import SAMPLES, SearchOracle, affordable
 from ..scalable.auto import Outcome
-from ..scalable.ceiling import Reply, reply_to
-from ..scalable.search import Resources
+from ..scalable.oracle import SearchOracle
+from ..scalable.samples import affordable
+from ..scalable.settings import Resources
 from .audit import Audit, run_audit, scored
+from .ceiling import Reply, reply_to
 from .solution import Solution
 
 
@@ -117,7 +118,7 @@ def solution_of(game: Game, outcome: Outcome, resources: Resources, random: np.r
         game,
         defender,
         mix_moves(game.network, *outcome.mix),
-        scored(game, defender, found, resources, random, affordable(game, SAMPLES)),
+        scored(game, defender, found, resources, random, affordable(game)),
         reply_to(game, *outcome.mix, resources, random),
         outcome.history,
         method=method,

@@ -2,22 +2,19 @@
 
 from typing import Any
 
-import numpy as np
-
 from ..model import checks
 from ..model.checks import Rng
 from ..model.game import Game, require_game
 from ..paper.exact import is_cheap, require_feasible
 from ..paper.knight import AttackerOracle, DefenderOracle
 from ..progress import Progress
-from ..scalable.auto import Outcome, find_strategy, may_stand_in, reach_anyway, stand_in
-from ..scalable.search import Resources
+from ..scalable.auto import RelaxedOutcomes, find_strategy, stream
+from ..scalable.settings import Resources
 from .methods import solution_of, solve_by_knight, solve_exactly
 from .oracles import checked_attacker_oracle, checked_defender_oracle
 from .solution import Solution
 
 METHODS = ("auto", "knight", "exact")
-StandIns = dict[tuple[Any, ...], Outcome]
 
 
 def solve(
@@ -134,31 +131,16 @@ def solve_checked(
     effort: float,
     seed: int,
     threads: int,
-    stand_ins: StandIns,
+    shared: RelaxedOutcomes,
     show: Progress,
     **options: Any,
 ) -> Solution:
-    """`solve` on checked input. Games that differ only in α can share `stand_ins`: no result changes."""
+    """`solve` on checked input. Games that differ only in α can use one `shared`: no result changes."""
     resources = Resources(effort, threads)
-    random = _stream(seed, game, 0)
+    random = stream(seed, game, 0)
     if method == "knight":
         return solve_by_knight(game, resources, random, show, **options)
     if method == "exact" or is_cheap(game):
         require_feasible(game)
         return solve_exactly(game, show)
-    easier = stand_in(game)
-    if easier.alpha == game.alpha or may_stand_in(game, resources, random):
-        key = (game.network.fingerprint, effort, seed, *easier.parameters.values())
-        if key not in stand_ins:
-            stand_ins[key] = find_strategy(easier, resources, _stream(seed, easier, 1), show)
-        found = stand_ins[key].choice.found
-        if easier.alpha == game.alpha or (
-            found.proved is None and reach_anyway(game, found.attack, resources, random)
-        ):
-            return solution_of(game, stand_ins[key], resources, random)
-    return solution_of(game, find_strategy(game, resources, random, show), resources, random)
-
-
-def _stream(seed: int, game: Game, stage: int) -> np.random.Generator:
-    """Each game of a sweep has randomness of its own."""
-    return np.random.default_rng([seed, stage, game.alpha, game.beta, game.k])
+    return solution_of(game, find_strategy(game, resources, seed, shared, show), resources, random)

@@ -16,10 +16,11 @@ from ..model.monitors import DefenderStrategy, node_chances, uniform_monitors
 from ..paper.cascade import outbreak_sizes
 from ..paper.corelp import Equilibrium
 from ..paper.knight import Convergence, choose_oracles, knight
-from ..scalable.attacker import SearchOracle
-from ..scalable.search import Resources
+from ..scalable.auto import RelaxedOutcomes
+from ..scalable.oracle import SearchOracle
+from ..scalable.settings import Resources
 from ..solving.audit import audit, run_audit
-from ..solving.solve import StandIns, solve
+from ..solving.solve import solve
 from ..sweeps.baselines import baselines, compare
 from ..sweeps.cache import Row
 from ..sweeps.sweep import row_of
@@ -32,7 +33,9 @@ def _rows(table: pd.DataFrame) -> Row:
     return {"rows": json.loads(table.to_json(orient="records"))}
 
 
-def outbreaks(game: Game, threads: int, _: StandIns, *, effort: float, rng: int, samples: int = 4096) -> Row:
+def outbreaks(
+    game: Game, threads: int, _: RelaxedOutcomes, *, effort: float, rng: int, samples: int = 4096
+) -> Row:
     """How many outbreaks end at each size, for three kinds of attack.
 
     The last is the audit's attack on uniform monitors, which has nowhere to hide and so plays for reaching α.
@@ -61,7 +64,7 @@ def outbreaks(game: Game, threads: int, _: StandIns, *, effort: float, rng: int,
     return _rows(pd.DataFrame(rows, columns=["attack", "size", "outbreaks", "n"]))
 
 
-def typical_sizes(game: Game, threads: int, _: StandIns, *, rng: int) -> Row:
+def typical_sizes(game: Game, threads: int, _: RelaxedOutcomes, *, rng: int) -> Row:
     """Where outbreaks from c1 random seeds end: the median, and the 5th and 95th percentiles."""
     random = np.random.default_rng(rng)
     moves = AttackArrays.blank(1, game.most_seeds, 0)
@@ -73,7 +76,7 @@ def typical_sizes(game: Game, threads: int, _: StandIns, *, rng: int) -> Row:
     return {"rows": [{"low": low, "median": median, "high": high, "n": game.network.n}]}
 
 
-def contest(game: Game, threads: int, _: StandIns, *, effort: float, rng: int) -> Row:
+def contest(game: Game, threads: int, _: RelaxedOutcomes, *, effort: float, rng: int) -> Row:
     """`compare` for the default solver and the baselines.
 
     The solver's row also has `seeds_only`: its utility against an attacker who may not bend arcs.
@@ -94,7 +97,7 @@ def _watched(defender: DefenderStrategy) -> Row:
 
 
 def reaudited(
-    game: Game, threads: int, _: StandIns, *, audits: int, effort: float, rng: int, **how: Any
+    game: Game, threads: int, _: RelaxedOutcomes, *, audits: int, effort: float, rng: int, **how: Any
 ) -> Row:
     """A solve, and what further `audits` leave of its strategy, which know none of its attacks."""
     solution = solve(game, effort=effort, rng=rng, threads=threads, progress=False, **how)
@@ -107,7 +110,7 @@ def reaudited(
     return {"rows": [row]}
 
 
-def timed(game: Game, threads: int, _: StandIns, *, share: float, effort: float, rng: int) -> Row:
+def timed(game: Game, threads: int, _: RelaxedOutcomes, *, share: float, effort: float, rng: int) -> Row:
     """The default solver at a `share` of the effort: its seconds on a core, and what a full audit leaves."""
     start = time.process_time()
     found: Any = solve(game, effort=effort * share, rng=rng, threads=1, progress=False)
@@ -119,7 +122,9 @@ def timed(game: Game, threads: int, _: StandIns, *, share: float, effort: float,
     }
 
 
-def trial(game: Game, threads: int, _: StandIns, *, audited: list[int], effort: float, rng: int) -> Row:
+def trial(
+    game: Game, threads: int, _: RelaxedOutcomes, *, audited: list[int], effort: float, rng: int
+) -> Row:
     """Algorithm 1 by iteration, up to the last of those `audited`. Its seconds leave the audits out."""
     playing, watching = np.random.default_rng(rng).spawn(2)
     oracles = choose_oracles(game, SearchOracle(Resources(effort), playing), playing)

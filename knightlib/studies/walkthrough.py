@@ -9,13 +9,14 @@ from matplotlib.figure import Figure
 
 from ..model import checks
 from ..model.game import Game
-from ..model.monitors import DefenderStrategy, mix_placements, node_chances
+from ..model.monitors import DefenderStrategy, node_chances
 from ..pictures import drawing
 from ..pictures.panels import panels
 from ..pictures.style import BLUE, GREY, VERMILION
-from ..scalable.search import Resources
-from ..scalable.sparring import Sparring
-from ..scalable.training import train
+from ..progress import Progress
+from ..scalable.settings import Resources
+from ..scalable.trainer import CoverageTrainer
+from ..scalable.training import Training
 from ..solving.audit import Audit
 from ..solving.solution import Solution
 
@@ -23,19 +24,19 @@ from ..solving.solution import Solution
 def chances_after(game: Game, steps: Sequence[int], *, rng: int) -> dict[int, DefenderStrategy]:
     """Where training starts, and the mean of its chances after each of these numbers of `steps`."""
     resources = Resources(1.0, checks.threads(None))
-    sparring = Sparring(game, resources, checks.generator(rng))
-    strategies = {0: mix_placements(game.network, [sparring.placement])}
+    trainer = CoverageTrainer(game, resources, checks.generator(rng))
+    strategies = {0: trainer.strategy()}
     for step in range(1, max(steps) + 1):
-        sparring.step(resources.settings.first_step)
+        trainer.step(resources.settings.first_step)
         if step in steps:
-            strategies[step] = sparring.average()
+            strategies[step] = trainer.average()
     return strategies
 
 
 def trained(game: Game, *, effort: float, rng: int) -> DefenderStrategy:
     """What training ends with, before any audit or refinement."""
     resources = Resources(checks.effort(effort), checks.threads(None))
-    return train(game, resources, checks.generator(rng), lambda _: None).strategy
+    return Training(game, resources, checks.generator(rng)).run(Progress(False)).best()[0]
 
 
 def duel_figure(game: Game, duels: Mapping[str, tuple[DefenderStrategy, Audit]]) -> Figure:

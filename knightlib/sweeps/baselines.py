@@ -29,8 +29,9 @@ from ..paper.estimate import Estimate
 from ..paper.exact import is_cheap
 from ..paper.restricted import SampledGame
 from ..paper.utility import estimate
-from ..scalable.attacker import SAMPLES, SearchOracle
-from ..scalable.search import Resources
+from ..scalable.oracle import SearchOracle
+from ..scalable.samples import SAMPLES
+from ..scalable.settings import Resources
 from ..solving.audit import audit, run_audit
 from ..solving.solve import seed_of
 

@@ -8,8 +8,8 @@ from ..model.game import Attack, Game
 from ..model.network import Network, locate
 from ..paper.cascade import outbreak_rounds
 from ..paper.utility import window_of
+from ..scalable.auto import RelaxedOutcomes
 from ..solving.solution import Solution
-from ..solving.solve import StandIns
 from .cache import Row
 from .tasks import Task
 
@@ -64,7 +64,7 @@ def describing(network: Network) -> Task:
     return Task(nodes, Game(network, alpha=1, beta=1, k=1, c1=1, c2=0), {"rng": 0}, seconds=5)
 
 
-def nodes(game: Game, threads: int, _: StandIns, *, rng: int) -> Row:
+def nodes(game: Game, threads: int, _: RelaxedOutcomes, *, rng: int) -> Row:
     """Each node's degrees, and its reach: the mean size of an outbreak that it starts alone."""
     network = game.network
     random = np.random.default_rng(rng)

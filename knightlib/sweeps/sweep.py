@@ -14,10 +14,11 @@ from ..model.game import Game, require_game
 from ..model.network import Network
 from ..paper.exact import is_cheap, require_feasible
 from ..progress import Progress
-from ..scalable.auto import stand_in
+from ..scalable.auto import RelaxedOutcomes
+from ..scalable.relaxation import relaxed_game
 from ..solving.audit import CutShort
 from ..solving.solution import Solution
-from ..solving.solve import METHODS, StandIns, seed_of, solve_checked
+from ..solving.solve import METHODS, seed_of, solve_checked
 from .cache import Row, rules_of
 from .details import describing, details_of
 from .portrait import Portrait, node_table
@@ -226,18 +227,20 @@ def _settings(games: list[Game], method: str, effort: float, iterations: int | N
 
 
 def solving(game: Game, settings: Row, details: bool = False) -> Task:
-    """The task of solving a game. Games that can share one stand-in are a family."""
+    """The task of solving a game. Games that can share one relaxed game are a family."""
     options = settings | ({"details": True} if details else {})
     if is_cheap(game):
         return Task(solved_row, game, options)
     if settings["method"] == "knight":
         return Task(solved_row, game, options, seconds=4 + settings.get("iterations", 200) / 12)
-    family = repr([id(game.network), rules_of(stand_in(game)), settings])
+    family = repr([id(game.network), rules_of(relaxed_game(game)), settings])
     return Task(solved_row, game, options, family, seconds=22)
 
 
-def solved_row(game: Game, threads: int, stand_ins: StandIns, details: bool = False, **settings: Any) -> Row:
-    solution = solve_checked(game, threads=threads, stand_ins=stand_ins, show=Progress(False), **settings)
+def solved_row(
+    game: Game, threads: int, shared: RelaxedOutcomes, details: bool = False, **settings: Any
+) -> Row:
+    solution = solve_checked(game, threads=threads, shared=shared, show=Progress(False), **settings)
     return {"rows": [row_of(solution)]} | (details_of(solution, settings["seed"]) if details else {})
 
 

@@ -17,17 +17,18 @@ from ..model.files import PathLike
 from ..model.game import Game
 from ..model.network import Network
 from ..paper.exact import is_cheap
+from ..scalable.auto import RelaxedOutcomes
 from ..solving.audit import CutShort
-from ..solving.solve import StandIns, solve
+from ..solving.solve import solve
 from .cache import Cache, Row
 from .workers import Workers, processes, this_process
 
 
 class Task(NamedTuple):
-    function: Callable[..., Row]  # is called with (game, threads, stand_ins, **options), and returns `rows`
+    function: Callable[..., Row]  # is called with (game, threads, shared, **options), and returns `rows`
     game: Game
     options: Row
-    family: str | None = None  # the same for tasks that can share `stand_ins`
+    family: str | None = None  # the same for tasks that can share `shared`
     seconds: float = 0  # roughly, on one core, for a network like Gnutella at full effort
 
 
@@ -71,22 +72,22 @@ class Batch:
     def _finished(self, workers: Workers) -> Iterator[tuple[str, Row]]:
         """Each task's key and result, as it finishes.
 
-        The first of a family goes alone and brings the stand-in back. The rest then jump the queue, so that
-        few stand-ins are in memory at once, and few are lost if the run is killed.
+        The first of a family goes alone and brings the relaxed game's outcome back. The rest then jump the
+        queue, so that few outcomes are in memory at once, and few are lost if the run is killed.
         """
-        queue: deque[tuple[list[str], StandIns]] = deque((family, {}) for family in self.families())
+        queue: deque[tuple[list[str], RelaxedOutcomes]] = deque((family, {}) for family in self.families())
         running: dict[Future[Any], list[str]] = {}
         while queue or running:
             for _ in range(min(workers.capacity() - len(running), len(queue))):
-                family, stand_ins = queue.popleft()
+                family, shared = queue.popleft()
                 function, game, options, *_ = self.tasks[family[0]]
-                arguments = game.parameters, function, options, workers.threads, stand_ins, len(family) > 1
+                arguments = game.parameters, function, options, workers.threads, shared, len(family) > 1
                 running[workers.submit(_call, game.network, *arguments)] = family
             # The time-out lets workers that have joined a cluster be given games.
             for future in wait(running, timeout=2, return_when=FIRST_COMPLETED).done:
                 (key, *rest) = running.pop(future)
-                (row, stand_ins) = future.result()
-                queue.extendleft(([other], stand_ins) for other in reversed(rest))
+                (row, shared) = future.result()
+                queue.extendleft(([other], shared) for other in reversed(rest))
                 yield key, row
 
     def _after_a_kill(self) -> str:
@@ -125,9 +126,9 @@ def _call(
     function: Callable[..., Row],
     options: Row,
     threads: int,
-    stand_ins: StandIns,
+    shared: RelaxedOutcomes,
     share: bool,
-) -> tuple[Row, StandIns]:
+) -> tuple[Row, RelaxedOutcomes]:
     with warnings.catch_warnings(action="ignore", category=CutShort):  # the row says so
-        row = function(Game(network, **parameters), threads, stand_ins, **options)
-    return row, stand_ins if share else {}
+        row = function(Game(network, **parameters), threads, shared, **options)
+    return row, shared if share else {}

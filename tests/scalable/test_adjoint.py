@@ -8,9 +8,9 @@ import reference as ref
 import knightlib as kl
 from knightlib.model.attacks import encode
 from knightlib.scalable import adjoint
-from knightlib.scalable.search import Resources, Search
-from knightlib.scalable.settings import Neighbourhood, Settings
-from knightlib.scalable.surrogate import run_unseen
+from knightlib.scalable.search import Search
+from knightlib.scalable.settings import MoveSettings, Resources, Settings
+from knightlib.scalable.surrogate import miss_chance
 
 # Three paths meet in node 5, in rounds 2, 3 and 1. Node 7 is reached from 6 alone.
 ARCS = [(0, 1, 1.0), (1, 5, 1.0), (2, 3, 1.0), (3, 4, 1.0), (4, 5, 1.0), (8, 5, 0.5), (6, 7, 0.5)]
@@ -18,23 +18,24 @@ Q = {5: 0.01, 7: 0.01, 9: 0.98}
 
 
 @numba.njit
-def _run(p, m, moves):
-    adjoint.clear(p.g, m.adjoint, 1)
-    run_unseen(p.g, m.w, p.rules, p.defence, m.scores, moves, np.int64(0), np.int64(1))
-    adjoint.add_trace(m.w, p.defence, m.scores, m.adjoint, np.int64(0), 1.0, p.settings.overlap, np.int64(5))
-    adjoint.backward_pass(p.g, m.w, p.branching, p.defence, m.adjoint, 1, 5, 0.1)
+def _run(problem, branching, memory, attack):
+    worlds, scores, tables, _ = memory
+    adjoint.clear(problem.graph, tables, 1)
+    miss_chance(problem, worlds, scores, attack, 0, 1)
+    adjoint.add_infections(problem, worlds, scores, tables, 0, 1.0, 5, 0.0)
+    adjoint.backward_pass(problem, branching, tables, 1, 5)
 
 
 def worths(seeds, shares, price=0.0):
     """Of each seed and each arc, beside these `seeds`, where round t has shares[t] in the window."""
     game = kl.Game(ref.network_of(range(10), ARCS), alpha=1, beta=10, k=1, c1=3, c2=0)
-    resources = Resources(1, 1, Settings(Neighbourhood(overlap=0.9999)))
+    resources = Resources(1, 1, Settings(MoveSettings(trust=0.9999)))
     search = Search(
         game, kl.DefenderStrategy.from_coverage(game.network, Q), resources, np.random.default_rng(0)
     )
     memory, net = search.memories[0], game.network
     memory.adjoint.window[:, :5, 0] = shares, price * np.array(shares)
-    _run(search.problem, memory, encode(net, kl.Attack(seeds)))
+    _run(search.problem, search.options.branching, memory, encode(net, kl.Attack(seeds)))
     arcs = zip(net.sources.tolist(), net.targets.tolist(), strict=True)
     return memory.adjoint.seed_worth[0], dict(zip(arcs, memory.adjoint.arc_worth[0], strict=True))
 

@@ -7,8 +7,7 @@ import pytest
 import reference as ref
 
 import knightlib as kl
-from knightlib.scalable.search import Resources
-from knightlib.scalable.settings import Settings
+from knightlib.scalable.settings import Resources, Settings
 
 EFFORT = 0.1
 
@@ -93,7 +92,7 @@ def test_a_search_that_is_cut_short_warns_and_says_so_in_every_result(monkeypatc
     game = kl.Game(kl.datasets.generated(120, 380), alpha=10, beta=5, k=1)
     uneven = kl.DefenderStrategy.from_coverage(game.network, {v: (1 + v % 2) / 180 for v in range(120)})
     assert kl.audit(game, uneven, effort=0.001, samples=64).cut_short is False
-    monkeypatch.setattr(Resources.__new__, "__defaults__", (1, Settings(most_work=1e4)))
+    monkeypatch.setattr(Resources.__new__, "__defaults__", (1, Settings(max_audit_work=1e4)))
     with pytest.warns(UserWarning, match="cut short"):
         assert kl.audit(game, uneven, effort=0.001, samples=64).cut_short is True
     assert kl.audit(game, {0}, effort=0.001, samples=64).cut_short is False  # no attack can leave less than 0

@@ -7,7 +7,7 @@ import reference as ref
 import knightlib as kl
 from knightlib.model.attacks import AttackArrays
 from knightlib.scalable import mixing
-from knightlib.scalable.search import Resources
+from knightlib.scalable.settings import Resources
 
 
 def flattened(game, seeds):

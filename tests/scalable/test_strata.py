@@ -69,7 +69,7 @@ def test_the_audit_knows_the_strata():
 
 def test_a_plan_with_strata_makes_the_same_draws_when_opened(tmp_path):
     game = kl.Game(kl.datasets.generated(200, 700), alpha=20, beta=15, k=8, c1=1, c2=0)
-    solution = kl.solve(game, effort=0.1)
+    solution = kl.solve(game, effort=0.04)  # too little for Algorithm 1, whose sets have no strata
     opened = kl.load_solution(solution.save(tmp_path / "plan.json"))
     assert opened.defender.placements[0].strata.max() == 7
     assert [opened.defender.draw(rng) for rng in range(20)] == [

@@ -9,7 +9,8 @@ import reference as ref
 import knightlib as kl
 from knightlib.model.attacks import encode
 from knightlib.model.monitors import Placement, mix_placements
-from knightlib.scalable.search import Resources, Search
+from knightlib.scalable.search import Search
+from knightlib.scalable.settings import Resources
 
 Q = np.array([0.2, 0.5, 0.3, 0.1, 0.6, 0.3])
 

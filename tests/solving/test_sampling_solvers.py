@@ -1,7 +1,6 @@
 """The solvers for large games, run on tiny ones whose values are known, and on one that is not tiny."""
 
 import math
-import sys
 
 import brute
 import numpy as np
@@ -10,10 +9,12 @@ import reference as ref
 
 import knightlib as kl
 from knightlib.model.attacks import legal_moves
-from knightlib.scalable.auto import reach_anyway
-from knightlib.scalable.search import Resources
-from knightlib.scalable.settings import Settings
-from knightlib.scalable.training import train
+from knightlib.progress import Progress
+from knightlib.scalable import auto
+from knightlib.scalable.attacker import best_attack
+from knightlib.scalable.relaxation import reach_anyway, shortfalls
+from knightlib.scalable.settings import Resources, Settings
+from knightlib.scalable.training import Training
 
 EFFORT = 0.03
 CASES = {
@@ -67,9 +68,9 @@ def test_training_ends_early_once_no_attack_has_a_chance():
     leaves = range(3, 500)
     arcs = [(0, 1, 1.0), (1, 2, 1.0)] + [arc for v in leaves for arc in ((v, 0, 1.0), (2, v, 1.0))]
     game = kl.Game(ref.network_of(range(500), arcs), alpha=10, beta=10, k=5, c1=2, c2=0, entry_points=leaves)
-    training = train(game, Resources(1), np.random.default_rng(0), lambda _: None)
+    training = Training(game, Resources(1), np.random.default_rng(0)).run(Progress(False))
     assert len(training.history) < 5 and training.stopped == "gap"
-    assert np.prod([1 - training.strategy.coverage()[v] for v in range(3)]) < 3e-4
+    assert np.prod([1 - training.best()[0].coverage()[v] for v in range(3)]) < 3e-4
 
 
 def test_training_gives_up_early_where_uniform_monitors_are_out_of_reach():
@@ -84,17 +85,20 @@ def test_a_lower_alpha_stands_in_only_if_no_outbreak_ends_between_the_two(p, any
     arcs = [(v, v + 1, p if v == 12 else 1.0) for v in range(29)]
     game = kl.Game(ref.network_of(range(30), arcs), alpha=20, beta=2, k=1, c1=1, c2=0)
     attacks, _ = legal_moves(game, kl.Attack([0]))
-    assert reach_anyway(game, attacks, Resources(1), np.random.default_rng(0)) is anyway
+    short = shortfalls(game, attacks, Resources(1), np.random.default_rng(0))
+    assert short == pytest.approx([1 - p], abs=0.05)
+    assert reach_anyway(short, Resources(1)) is anyway
 
 
-def test_the_real_game_is_solved_where_the_stand_ins_best_attack_falls_short(monkeypatch):
+def test_the_real_game_is_solved_where_the_relaxed_games_best_attack_falls_short(monkeypatch):
     """Only the long path reaches α, and both of its first nodes can be watched. The short ones cannot."""
     arcs = [(v, v + 1, 1.0) for v in range(129) if v < 29 or v % 10 != 9]
     network = ref.network_of(range(130), arcs)
     game = kl.Game(
         network, alpha=30, beta=2, k=1, c1=1, c2=0, candidates=range(101), entry_points=range(0, 130, 10)
     )
-    monkeypatch.setattr(sys.modules["knightlib.solving.solve"], "may_stand_in", lambda *_: True)
+    verdicts = iter([True])  # as if the random starts had all reached α
+    monkeypatch.setattr(auto, "reach_anyway", lambda *given: next(verdicts, False) or reach_anyway(*given))
     found = solved_as_if_large(game)
     assert found.attack.seeds == (0,) and found.utility.value > 0.9
 
@@ -174,9 +178,8 @@ def test_the_default_solver_reports_the_corelp_loop_that_it_ran():
 
 def test_training_that_runs_out_of_epochs_says_so():
     game = kl.Game(kl.datasets.generated(401, 1300), alpha=0.1, beta=25, k=12)
-    training = train(
-        game, Resources(0.02, 1, Settings(epochs=(5, 2))), np.random.default_rng(0), lambda _: None
-    )
+    resources = Resources(0.02, 1, Settings(epochs=(5, 2)))
+    training = Training(game, resources, np.random.default_rng(0)).run(Progress(False))
     assert (len(training.history), training.stopped) == (2, "budget")
 
 
@@ -186,7 +189,26 @@ def test_training_alone_has_no_corelp_value():
 
 
 def test_a_ceiling_under_the_floor_is_withdrawn_and_not_lifted(monkeypatch):
-    monkeypatch.setattr("knightlib.scalable.ceiling.ceiling", lambda *_: 0.1)
+    monkeypatch.setattr("knightlib.solving.ceiling.ceiling", lambda *_: 0.1)
     game = kl.Game(ref.network_of(range(4), []), alpha=1, beta=1, k=2, c1=1)
     with pytest.warns(UserWarning, match="came out as 0.1, under the proved floor of 0.5"):
         assert kl.solve(game, method="knight", effort=0.01).ceiling == 1
+
+
+@pytest.mark.parametrize(("disagreement", "method"), [(0.0, "coverage"), (0.5, "uniform")])
+def test_a_lead_within_the_disagreement_of_the_search_goes_to_uniform_monitors(
+    large, monkeypatch, disagreement, method
+):
+    monkeypatch.setattr(
+        auto, "best_attack", lambda *given: best_attack(*given)._replace(disagreement=disagreement)
+    )
+    assert kl.solve(large, effort=0.05).method == method
+
+
+def test_training_at_a_higher_alpha_can_fall_back_on_the_strategy_for_a_lower(large, monkeypatch):
+    training = Training(large, Resources(0.1), np.random.default_rng(0)).run(Progress(False))
+    relaxed, _ = training.best()
+    training.raise_alpha(large.replace(alpha=50))
+    hopeless = kl.DefenderStrategy.from_sets(large.network, [range(12)])
+    monkeypatch.setattr(training.trainer, "average", lambda: hopeless)
+    assert training.run(Progress(False), pause=2).best()[0] is relaxed

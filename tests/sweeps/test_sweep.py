@@ -37,8 +37,8 @@ def solved(monkeypatch):
 
 def test_rows_equal_solve_in_one_process_and_in_two(monkeypatch):
     options = GRID | {"effort": 0.01, "rng": 3, "cache": False}
-    trained, real = [], auto.train
-    monkeypatch.setattr(auto, "train", lambda game, *rest: trained.append(game.beta) or real(game, *rest))
+    trained, real = [], auto.Training
+    monkeypatch.setattr(auto, "Training", lambda game, *rest: trained.append(game.beta) or real(game, *rest))
     table = kl.sweep(NET, **options, jobs=1)
     assert trained == [4, 6]
     assert list(zip(table.alpha, table.beta, strict=True)) == list(product([16, 30], [4, 6]))

@@ -7,8 +7,9 @@ from brute import against, attacker_mix, windows_of
 
 import knightlib as kl
 from knightlib.engine.cover import greedy_cover
-from knightlib.scalable.ceiling import RISK, ceiling, reply_to
-from knightlib.scalable.search import Resources
+from knightlib.scalable.samples import RISK
+from knightlib.scalable.settings import Resources
+from knightlib.solving.ceiling import ceiling, reply_to
 
 
 @pytest.mark.parametrize("rng", range(12))

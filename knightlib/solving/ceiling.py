@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import rel_entr
+from scipy.special import expit, rel_entr
 
 from ..engine.cover import greedy_cover
 from ..engine.windows import Windows, node_sums, sample_mix, window_sums
@@ -15,25 +15,24 @@ from ..model.game import Game
 from ..model.monitors import Placement, mix_placements
 from ..paper.estimate import Estimate
 from ..paper.utility import estimate
-from .search import Resources
+from ..scalable.samples import RISK, mix_samples
+from ..scalable.settings import SETTINGS, Resources
 
-RISK = 1e-3  # the chance that sampling makes a ceiling too low
+_ALMOST_ONE = 1 - 1e-9
 
 
 class Reply(NamedTuple):
+    """The defender's answer to a mix of attacks."""
+
     ceiling: float
     greedy: Estimate  # what the greedy set against the mix earns on other samples
-
-
-def reply_samples(game: Game, effort: float) -> int:
-    return int(np.clip(3e6 / game.beta * min(effort, 4), 2048, 65_536))
 
 
 def reply_to(
     game: Game, moves: AttackArrays, weights: Array, resources: Resources, random: np.random.Generator
 ) -> Reply:
     """Answer a mix with Algorithm 2, on samples that played no part in choosing the mix."""
-    samples = reply_samples(game, resources.effort)
+    samples = mix_samples(game, resources.effort)
     threads = resources.threads
     windows = sample_mix(game, moves, weights, samples, random, threads)
     chosen, bound = greedy_cover(game, windows)
@@ -53,21 +52,24 @@ def ceiling(game: Game, windows: Windows, bound: float) -> float:
     size = windows.size
     sites = game.sites
     prices = windows.threat.astype(float)
-    for step in range(12):
+    shares = np.zeros(game.network.n)
+    for step in range(SETTINGS.mix_steps):
         loads = node_sums(windows, prices, game.network.n)[sites]
         top = np.partition(loads, -game.k)[-game.k :]
         dual = (size - prices.sum() + top.sum()) / size
         bound = min(bound, dual)
-        if dual > 1.25 or top.min() <= 0:
+        if dual > 2 or top.min() <= 0:  # too far above 1 to come under it, or at its least
             break
         # A smoothed subgradient: k monitors spread over the most loaded nodes.
-        shares = np.zeros(game.network.n)
-        shares[sites] = 1 / (1 + np.exp(np.clip((top.min() - loads) / (0.02 * top.mean()), -30, 30)))
+        shares[sites] = expit((loads - top.min()) / (SETTINGS.moves.negligible * top.mean()))
         shares *= game.k / shares.sum()
-        prices = np.clip(prices + 0.5 / (2 + step) * (1 - window_sums(windows, shares)), 0, windows.threat)
+        slope = 1 - window_sums(windows, shares)
+        prices = np.clip(prices + slope / (2 * (step + 2)), 0, windows.threat)
 
-    # The best set was not chosen on this sample, so Chernoff's bound for one mean covers it.
     def surprise(mean: float) -> float:
+        """Chernoff's bound for one mean. It covers the best set, which was not chosen on this sample."""
         return size * (rel_entr(bound, mean) + rel_entr(1 - bound, 1 - mean)) + math.log(RISK)
 
-    return 1.0 if bound >= 1 - 1e-9 or surprise(1 - 1e-9) <= 0 else float(brentq(surprise, bound, 1 - 1e-9))
+    if bound >= _ALMOST_ONE or surprise(_ALMOST_ONE) <= 0:
+        return 1.0
+    return float(brentq(surprise, bound, _ALMOST_ONE))

@@ -1,0 +1,38 @@
+"""How many outbreaks to run, and what an attack leaves of a strategy in them."""
+
+import numpy as np
+
+from ..model.attacks import AttackArrays
+from ..model.game import Game
+from ..model.monitors import DefenderStrategy
+from ..paper.estimate import Estimate
+from ..paper.utility import estimate
+from .settings import SETTINGS
+
+SAMPLES = SETTINGS.samples
+RISK = 1e-3  # the chance that a bound which rests on samples is wrong
+
+
+def affordable(game: Game, samples: int = SAMPLES) -> int:
+    """`samples`, or fewer where α is so large that each outbreak is costly."""
+    fewer = samples * SETTINGS.large_alpha // game.alpha
+    return min(max(fewer, SETTINGS.min_samples), samples)
+
+
+def mix_samples(game: Game, effort: float) -> int:
+    """The number of windows to sample from a mix of attacks."""
+    wanted = SETTINGS.window_entries * effort / game.beta
+    return int(np.clip(wanted, SETTINGS.min_samples, 4 * SAMPLES))
+
+
+def left_by(
+    game: Game,
+    strategy: DefenderStrategy,
+    attacks: AttackArrays,
+    random: np.random.Generator,
+    threads: int = 1,
+    rivals: int = 2,
+) -> Estimate:
+    """The utility against the first of `attacks`, for a choice among `rivals` that share the samples."""
+    samples = affordable(game) // rivals
+    return estimate(game, strategy, attacks.take([0]), np.ones(1), samples, random, threads=threads)
