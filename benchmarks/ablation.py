@@ -1,75 +1,95 @@
-"""What each mechanism is worth: it is switched off, and the rest stays as it is.
+"""What the solver gives up, or gains, beside the larger one of an earlier commit.
 
-The search's mechanisms attack strategies that the whole solver made, with no known attack to start from.
-Training's are judged by what the whole audit leaves of the strategy that they train.
+Both solve each game with the same three seeds, and each one's audit also attacks the other's strategies. The
+earlier commit runs in a process of its own, and this file is also that process's script.
 """
 
+import os
+import pickle
+import subprocess
+import sys
+import time
+import warnings
 from typing import Any
 
 import numpy as np
 from joblib import Parallel, delayed
 
 import knightlib as kl
-from knightlib.model.attacks import decode
-from knightlib.scalable.attacker import best_attack
-from knightlib.scalable.settings import Neighbourhood, Resources, Settings
-from knightlib.scalable.training import train
+from knightlib.model.monitors import Placement, mix_placements
 
-from . import games
-from .common import head, load_kernels, row
-
-GENERATED = ((0, 3), (1, 9), (1, 13))  # a development suite, and a game of it
-SEARCH: dict[str, dict[str, Any]] = {
-    "nothing": {},
-    "overlap": {"overlap": 0.0},
-    "misfit": {"slack": 1e3},
-    "large moves": {"large": 0.0},
-    "narrow moves": {"narrow": 0.0},
-    "kicks": {"kick": 0.0},
-    "help in reaching α": {"urgency": 0.0},
-    "blind moves": {"blind": 0.0},
-    "lures": {"lure": 0.0},
-}
-RETRAINED = (0, 2)  # the columns that are quick enough to train several times
-TRAINING: dict[str, dict[str, Any]] = {
-    "strata": {"stratify_after": -1},
-    "replay": {"replayed": 1, "tournament": 1},
-    "selection": {"restart": 0.0, "clone": 0.0},
-}
-
-
-def _without(changes: dict[str, Any]) -> Settings:
-    of_moves = changes.keys() <= set(Neighbourhood._fields)
-    return Settings(Neighbourhood(**changes)) if of_moves else Settings(**changes)
-
-
-def _left(game: kl.Game, defender: kl.DefenderStrategy, resources: Resources, known: Any = None) -> float:
-    found = best_attack(game, defender, resources, np.random.default_rng(1), known)
-    return kl.utility(game, defender, decode(game.network, found.attack), samples=16_384, rng=2).value
-
-
-def _trained(game: kl.Game, changes: dict[str, Any]) -> tuple[kl.DefenderStrategy, float]:
-    training = train(game, Resources(1, 1, _without(changes)), np.random.default_rng(0), lambda _: None)
-    return training.strategy, _left(game, training.strategy, Resources(1), training.attacks)
+COMMIT = "a927e86"
+SEEDS = range(3)
+SMALL_GAMES = 8  # of the suite
+Strategy = tuple[list[tuple[Any, ...]], Any]  # placements and weights, as plain data
 
 
 def main() -> None:
-    net, suites = kl.datasets.gnutella(), {seed: games.suite(seed) for seed in games.DEVELOPMENT}
-    chosen = {
-        f"Gnutella, β = {b}, k = {k}": kl.Game(net, alpha=0.1, beta=b, k=k) for b, k in ((100, 60), (400, 15))
-    }
-    chosen |= {f"{suites[s][i].network.n:,} nodes": suites[s][i] for s, i in GENERATED}
+    from . import games
+    from .common import REFERENCE, head, load_kernels, network, row
+
+    chosen = [kl.Game(kl.datasets.gnutella(), **REFERENCE), *games.chosen_suite()[:SMALL_GAMES]]
+    if grid := network("out.opsahl-powergrid"):
+        chosen.insert(0, kl.Game(grid, alpha=0.05, beta=100, k=30, c1=5, c2=10))
     load_kernels()
-    with Parallel(-1, max_nbytes=None) as parallel:
-        whole = parallel(delayed(_trained)(game, {}) for game in chosen.values())
-        targets = list(zip(chosen.values(), [strategy for strategy, _ in whole], strict=True))
-        head("training without", *(list(chosen)[i] for i in RETRAINED))
-        row("nothing", *(whole[i][1] for i in RETRAINED))
-        for name, changes in TRAINING.items():
-            trained = parallel(delayed(_trained)(targets[i][0], changes) for i in RETRAINED)
-            row(name, *(utility for _, utility in trained))
-        print()
-        head("search without", *chosen)
-        for name, changes in SEARCH.items():
-            resources = Resources(0.5, 1, _without(changes))
-            row(name, *parallel(delayed(_left)(*target, resources) for target in targets))
+    _earlier("audit", chosen[-1], [])  # so that it is unpacked and compiled before the workers need it
+    head(*games.HEADINGS, "reported", "its audit leaves", "it reports", "our audit leaves", "seconds", "its")
+    results = Parallel(-1, return_as="generator", max_nbytes=None)(map(delayed(_compare), chosen))
+    for game, (*utilities, ours, theirs) in zip(chosen, results, strict=True):
+        row(*games.describe(game), *utilities, f"{ours:.0f}", f"{theirs:.0f}")
+
+
+def _compare(game: kl.Game) -> list[float]:
+    """The means over the seeds, in the order of the table's columns."""
+    strategies, utilities, seconds = _solve(game, None)
+    earlier, claimed, earlier_seconds = _earlier("solve", game, None)
+    columns = utilities, _earlier("audit", game, strategies), claimed, _audit(game, earlier)
+    return [float(np.mean(column)) for column in (*columns, seconds, earlier_seconds)]
+
+
+def _solve(game: kl.Game, _: None) -> tuple[list[Strategy], list[float], list[float]]:
+    """For each seed: the strategy, its reported utility, and the seconds that it took on one thread."""
+    strategies, utilities, seconds = [], [], []
+    for seed in SEEDS:
+        start = time.process_time()
+        with warnings.catch_warnings(action="ignore"):  # of searches that are cut short
+            solution = kl.solve(game, rng=seed, threads=1, progress=False)
+        seconds.append(time.process_time() - start)
+        strategies.append(([tuple(part) for part in solution.defender.placements], solution.defender.weights))
+        utilities.append(solution.utility.value)
+    return strategies, utilities, seconds
+
+
+def _audit(game: kl.Game, strategies: list[Strategy]) -> list[float]:
+    """What an audit that knows no attack leaves of each."""
+    left = []
+    for seed, (placements, weights) in enumerate(strategies):
+        defender = mix_placements(game.network, [Placement(*part) for part in placements], weights)
+        with warnings.catch_warnings(action="ignore"):
+            left.append(kl.audit(game, defender, rng=seed, threads=1).utility.value)
+    return left
+
+
+def _earlier(job: str, game: kl.Game, strategies: list[Strategy] | None) -> Any:
+    from .release import ARRAYS, checkout
+
+    arrays = {name: getattr(game.network, name).tolist() for name in ARRAYS}
+    rules = {name: value for name, value in game.parameters.items() if name != "sensitivity"}
+    question = pickle.dumps((job, game.network.nodes, arrays, rules, strategies))
+    environment = os.environ | {"PYTHONPATH": str(checkout(COMMIT))}
+    command = [sys.executable, "-P", __file__]
+    done = subprocess.run(command, input=question, env=environment, stdout=subprocess.PIPE, check=True)
+    return pickle.loads(done.stdout)
+
+
+def _answer(job: str, nodes: Any, arrays: dict[str, Any], rules: dict[str, Any], strategies: Any) -> Any:
+    """In the earlier commit's process, where `kl` is that commit."""
+    warm_up = kl.Game(kl.datasets.generated(80, 240), alpha=0.1, beta=4, k=3, c1=2, c2=2)
+    kl.solve(warm_up, effort=0.001, progress=False)  # so that loading the kernels is not timed
+    game = kl.Game(kl.Network.from_arcs(nodes, **arrays), **rules)
+    return {"solve": _solve, "audit": _audit}[job](game, strategies)
+
+
+if __name__ == "__main__":
+    with warnings.catch_warnings(action="ignore"):
+        pickle.dump(_answer(*pickle.load(sys.stdin.buffer)), sys.stdout.buffer)

@@ -19,7 +19,7 @@ import numpy as np
 import knightlib as kl
 
 COMMIT = "5e7db4c"
-_ARRAYS = ("sources", "targets", "p", "low", "high")
+ARRAYS = ("sources", "targets", "p", "low", "high")
 Placements = list[tuple[float, dict[Any, float]]]  # the weight of each, and its nodes' chances
 
 
@@ -50,7 +50,7 @@ def _strategy(game: kl.Game, placements: Placements) -> kl.DefenderStrategy:
 
 def _ask(job: str, game: kl.Game, placements: Placements | None) -> Any:
     network = game.network
-    arrays = {name: getattr(network, name).tolist() for name in _ARRAYS}
+    arrays = {name: getattr(network, name).tolist() for name in ARRAYS}
     question = pickle.dumps((job, network.nodes, arrays, game.parameters, placements))
     environment = os.environ | {"PYTHONPATH": str(checkout(COMMIT))}
     command = [sys.executable, "-P", __file__]

@@ -19,6 +19,7 @@ A pass serves 16 *variants* at once, each an attack less some of its seeds. A *t
 (nodes × variants,), and the *cell* of node v is VARIANTS * v + variant, so one vector holds a node's values.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -39,26 +40,14 @@ _MAX_ENTRIES = 2**21  # of f, which bounds the memory; any more are left out
 _MAX_WORTH = 1e6  # keeps float32 from overflowing
 
 
-class Branching(NamedTuple):
-    """How outbreaks grow on a network, as a branching process."""
-
-    retry: Array  # shape (nodes,) in the repeated model, else empty: the chance that an arc fails in a round
-    yields: Array  # shape (rounds, nodes): about how many nodes a seed infects up to each round, at most β
-
-
-def branching_of(game: Game, depth: int) -> Branching:
-    """The mean growth over `depth` rounds."""
+def yields_of(game: Game, depth: int) -> Array:
+    """About how many nodes a seed infects up to each round, as a branching process: shape (depth, nodes)."""
     network = game.network
-    n = network.n
-    sources = network.sources
-    repeated = game.model == "repeated"
-    mean_p = np.bincount(sources, network.p, n) / np.bincount(sources, minlength=n).clip(1)
-    retry = repeated * (1 - mean_p)
-    yields = np.ones((depth, n), np.float32)
+    yields = np.ones((depth, network.n), np.float32)
     for t in range(1, depth):
-        through_arcs = np.bincount(sources, network.p * yields[t - 1, network.targets], n)
-        yields[t] += np.minimum(through_arcs + retry * (yields[t - 1] - 1), game.beta)
-    return Branching(retry[: n * repeated].astype(np.float32), yields)
+        offspring = np.bincount(network.sources, network.p * yields[t - 1, network.targets], network.n)
+        yields[t] += np.minimum(offspring, game.beta)
+    return yields
 
 
 class Adjoint(NamedTuple):
@@ -88,10 +77,7 @@ class Adjoint(NamedTuple):
 def new_adjoint(network: Network, parts: int, depth: int) -> Adjoint:
     """Working memory for one thread."""
     n = network.n
-
-    def table(rows: int = n) -> Array:
-        return aligned(rows * VARIANTS, np.float32)
-
+    table = partial(aligned, n * VARIANTS, np.float32)
     return Adjoint(
         np.zeros((2, depth, VARIANTS), np.float32),
         np.zeros((2, _TILE), np.float32),
@@ -99,7 +85,7 @@ def new_adjoint(network: Network, parts: int, depth: int) -> Adjoint:
         np.empty(_MAX_ENTRIES, np.int32),
         np.empty(_MAX_ENTRIES, np.uint32),
         np.empty(_MAX_ENTRIES, np.float32),
-        table(parts),
+        aligned(parts * VARIANTS, np.float32),
         table(),
         table(),
         table(),
@@ -212,26 +198,26 @@ def add_stalled(problem: Problem, worlds: Worlds, adjoint: Adjoint, variant: int
 
 
 @routine
-def backward_pass(problem: Problem, branching: Branching, adjoint: Adjoint, variants: int, depth: int) -> int:
+def backward_pass(problem: Problem, adjoint: Adjoint, variants: int, depth: int) -> int:
     """Fill `seed_worth`, `worth` and `arc_worth`, from the first `depth` rounds. Returns the work."""
     graph, _, defence, _, settings = problem
     n = len(defence.q)
     work = depth * (len(graph.p) // 3 + n) + len(defence.chances) + 2 * adjoint.heads[-1]
     fill(adjoint.q, 0.0)
     fill(adjoint.displaced, 0.0)
-    fill(adjoint.passed, 0.0)
     for v in range(n):
         for j in range(defence.starts[v], defence.starts[v + 1]):
             add_scaled(adjoint.q, VARIANTS * v, defence.chances[j], adjoint.odds, VARIANTS * defence.parts[j])
 
     for t in range(depth - 1, -1, -1):
+        fill(adjoint.passed, 0.0)
         if t < depth - 1:
             for e in range(len(graph.p)):
                 source = VARIANTS * int64(graph.sources[e])
                 target = VARIANTS * int64(graph.targets[e])
                 add_scaled(adjoint.passed, source, float32(graph.p[e]), adjoint.worth, target)
             work += _add_arc_worth(graph, adjoint, t, settings.negligible)
-        _node_worth(branching.retry, adjoint, t)
+        _node_worth(adjoint, t)
 
     for first in range(0, VARIANTS * n, _TILE):  # a transpose, in pieces that fit the processor's cache
         tile = adjoint.first_worth[first : first + _TILE]
@@ -279,7 +265,7 @@ def _worth_if_infected(own: float, passed: float) -> float:
 
 
 @routine
-def _node_worth(retry: Array, adjoint: Adjoint, t: int) -> None:
+def _node_worth(adjoint: Adjoint, t: int) -> None:
     """Compute A[t] from `passed`, into `worth`, or for round 0 into `first_worth`."""
     shares = adjoint.tile[SHARE]
     prices = adjoint.tile[PRICE]
@@ -303,8 +289,3 @@ def _node_worth(retry: Array, adjoint: Adjoint, t: int) -> None:
         gain = _worth_if_infected(prices[i] - shares[i] * adjoint.q[cell], adjoint.passed[cell])
         adjoint.displaced[cell] += adjoint.chances[entry] * gain
         entry = adjoint.links[entry]
-
-    if len(retry) == 0:
-        fill(adjoint.passed, 0.0)
-    for v in range(len(retry)):  # what failed to arrive in one round may in the next
-        add_scaled(adjoint.passed, VARIANTS * v, retry[v] - float32(1), adjoint.passed, VARIANTS * v)

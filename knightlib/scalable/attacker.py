@@ -13,7 +13,7 @@ from ..model.monitors import DefenderStrategy, is_uniform
 from ..paper.attacker_oracle import CHEAP, Enumeration, as_sets, is_exhaustive, is_within
 from .samples import left_by
 from .search import Search
-from .settings import SETTINGS, Resources
+from .settings import Resources
 from .sources import has_single_source, try_every_seed
 
 
@@ -108,8 +108,7 @@ def strongest(
     """Successive halving by real payoffs: all meet the same worlds, and the better half twice as many."""
 
     def left(row: int, _: int) -> float:
-        rivals = min(attacks.size, SETTINGS.wave[0].attacks)
-        return left_by(game, strategy, attacks.take([row]), np.random.default_rng(key), 1, rivals).value
+        return left_by(game, strategy, attacks.take([row]), np.random.default_rng(key), 1, attacks.size).value
 
     while attacks.size > keep:
         key = draw_key(random)

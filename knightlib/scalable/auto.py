@@ -62,7 +62,7 @@ def find_strategy(
     if not is_relaxed:
         search = Search(game, uniform_monitors(game), resources._replace(threads=1), random)
         short = shortfalls(game, search.starts(resources.settings.review[0].attacks), resources, random)
-        if not reach_anyway(short, resources):
+        if not reach_anyway(short):
             # Where random attacks never get there, α is what the game is about, and a lower one is no guide.
             first = relaxed if (short < 1).any() else game
             return _solve(game, first, resources, seed, show)
@@ -71,7 +71,7 @@ def find_strategy(
         shared[key] = _solve(relaxed, relaxed, resources, seed, show)
     found = shared[key].choice.found
     if is_relaxed or (
-        found.proved is None and reach_anyway(shortfalls(game, found.attack, resources, random), resources)
+        found.proved is None and reach_anyway(shortfalls(game, found.attack, resources, random))
     ):
         return shared[key]
     return _solve(game, relaxed, resources, seed, show)
@@ -84,12 +84,13 @@ def _solve(game: Game, first: Game, resources: Resources, seed: int, show: Progr
     training = Training(first, resources, stream(seed, first, 3)).run(show, pause=settings.warm_up)
     candidates = []
 
+    def score(strategy: DefenderStrategy, attacks: AttackArrays) -> Estimate:
+        return left_by(game, strategy, attacks, random, resources.threads)
+
     def audited(method: str, strategy: DefenderStrategy, known: AttackArrays) -> Candidate:
         show(f"Auditing the {method} strategy")
         found = best_attack(game, strategy, resources, random, known)
-        return Candidate(
-            method, strategy, found, left_by(game, strategy, found.attack, random, resources.threads)
-        )
+        return Candidate(method, strategy, found, score(strategy, found.attack))
 
     refined = None
     if affordable_iterations(game, resources) and training.utilities[-1] < 1 - settings.gain:
@@ -102,30 +103,21 @@ def _solve(game: Game, first: Game, resources: Resources, seed: int, show: Progr
     # Once Algorithm 1 has converged, no chances can do much better than its sets.
     if refined is None or refined.stopped == "budget":
         trained, known = training.run(show).best()
-        if first.alpha < game.alpha and not reach_anyway(
-            shortfalls(game, known, resources, random), resources
-        ):
+        if first.alpha < game.alpha and not reach_anyway(shortfalls(game, known, resources, random)):
             training.raise_alpha(game)
             trained, known = training.run(show).best()
-        if left_by(game, trained, known, random, resources.threads).low > game.floor:
+        if score(trained, known).low > game.floor:
             candidates.append(audited("coverage", trained, known))
 
     # Uniform monitors are proved to earn the floor, so a strategy must be clearly ahead of them.
     uniform = uniform_monitors(game)
     best = max(candidates, key=lambda candidate: candidate.score.value, default=None)
-
-    def is_ahead(attacks: AttackArrays) -> bool:
-        return (
-            best is not None
-            and best.assured > left_by(game, uniform, attacks, random, resources.threads).high
-        )
-
     if best is not None:
         known = stack([best.found.attack, known])
-        if not is_ahead(known):
+        if best.assured <= score(uniform, known).high:
             brief = resources._replace(effort=resources.effort * settings.brief_effort)
             known = stack([best_attack(game, uniform, brief, random, known).attack, known])
-    if best is None or not is_ahead(known):
+    if best is None or best.assured <= score(uniform, known).high:
         rival = audited("uniform", uniform, known)
         if best is None or best.assured <= rival.score.value:
             best = rival

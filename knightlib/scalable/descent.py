@@ -38,8 +38,7 @@ class Schedule(NamedTuple):
 
     steps: int = 0  # each is one backward pass
     variants: int = 0  # in each step
-    trials: int = 0  # for each variant: a second one shares the cost of its pass
-    explores: bool = False  # whether a third of the variants are exploring ones, or none
+    trials: int = 0  # for each variant. With only one, no variant explores or has haste.
 
 
 @lean_kernel
@@ -60,9 +59,10 @@ def local_search(
     for _ in range(schedule.steps):
         clear(problem.graph, adjoint, schedule.variants)
         for variant in range(schedule.variants):
-            buffers.exploring[variant] = schedule.explores and random_index(buffers.rng, 3) == 0
+            buffers.exploring[variant] = schedule.trials > 1 and random_index(buffers.rng, 3) == 0
+            buffers.haste[variant] = (schedule.trials > 1) * random_share(buffers.rng)
             _ruin(problem, memory, island, variant % attacks, variant, depth)
-        work = backward_pass(problem, options.branching, adjoint, schedule.variants, depth)
+        work = backward_pass(problem, adjoint, schedule.variants, depth)
         for variant in range(schedule.variants):
             for trial in range(schedule.trials):
                 copy_attack(island.attacks, variant % attacks, buffers.trial, 0)
@@ -136,12 +136,10 @@ def _ruin(problem: Problem, memory: Memory, island: Island, row: int, variant: i
         urgency = shortfall * (1 + urgency) / max(count, 1)
     buffers.urgency[variant] = urgency
 
-    noise = 1.0
-    if coin(rng):
-        noise = log_uniform(rng, 1.0, settings.price_noise)
+    markup = settings.price_markup ** (buffers.haste[variant] * coin(rng))
     for t in range(adjoint.window.shape[1]):
         adjoint.window[SHARE, t, variant] = island.windows[row, SHARE, t]
-        adjoint.window[PRICE, t, variant] = island.windows[row, PRICE, t] * noise
+        adjoint.window[PRICE, t, variant] = island.windows[row, PRICE, t] * markup
 
 
 @routine

@@ -50,7 +50,7 @@ def choose_seeds(
     for t in range(len(prices)):
         if prices[t] > prices[0] / 2:
             closing_round = t
-    yields = options.branching.yields[closing_round]
+    yields = options.yields[closing_round]
     price = prices[0]
     slack = float32(problem.rules.beta * log_uniform(rng, *problem.settings.slack))
 
@@ -69,7 +69,7 @@ def choose_seeds(
     if exploring:
         breadth = int(log_uniform(rng, 1.0, float(n)))
 
-    excess = -slack * float32(random_share(rng))  # a lean towards speed, which is easier to lose than to gain
+    excess = -slack * float32(buffers.haste[variant])
     first = random_index(rng, len(seeds))
     for turn in range(len(seeds)):
         place = (first + turn) % len(seeds)
@@ -229,7 +229,7 @@ def mutate_arc(problem: Problem, options: Options, buffers: ProposalBuffers) -> 
     place = random_index(rng, len(arcs))
     arc = int64(arcs[place])
     v = int64(seeds[random_index(rng, len(seeds))])
-    for _ in range(int(log_uniform(rng, 1.0, float(len(options.branching.yields)))) - 1):
+    for _ in range(int(log_uniform(rng, 1.0, float(len(options.yields)))) - 1):
         e = _random_arc(problem.graph, rng, v) if v >= 0 else -1
         if e >= 0:
             arc = e

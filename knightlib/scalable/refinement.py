@@ -9,7 +9,7 @@ import numpy as np
 from ..model.attacks import AttackerStrategy
 from ..model.checks import Array
 from ..model.game import Game
-from ..model.monitors import DefenderStrategy, uniform_monitors
+from ..model.monitors import DefenderStrategy
 from ..paper.corelp import Equilibrium
 from ..paper.defender_oracle import quick_greedy
 from ..paper.knight import GREEDY_SAMPLES, TOLERANCE, Convergence, knight
@@ -47,14 +47,14 @@ def refine(
     random: np.random.Generator,
     show: Progress,
 ) -> Refinement:
-    """Run Algorithm 1 with `chances`, which earn about `utility`, and uniform monitors as its first rows.
+    """Run Algorithm 1 with `chances`, which earn about `utility`, as its first row.
 
     It gives up once its oracle has spent the training's budget, or is not on course to catch up. Each
     equilibrium has holes of its own, so the defender plays the mean of the late ones.
     """
     effort, _, settings = resources
     iterations = affordable_iterations(game, resources)
-    restricted = SampledGame(game, random, [*chances.placements, *uniform_monitors(game).placements])
+    restricted = SampledGame(game, random, chances.placements)
     oracle = SearchOracle(resources, random)
     to_reach = utility - settings.moves.negligible
     mixes: list[Array] = []
@@ -70,15 +70,15 @@ def refine(
         if is_spent or is_behind:
             convergence.iterations = 0
 
+    # One iteration without a gap can be the oracles' bad luck.
     second_opinion = partial(oracle.afresh, share=settings.brief_effort)
-    convergence = Convergence(iterations, TOLERANCE, watch, second_opinion, settings.refinement_patience)
+    convergence = Convergence(iterations, TOLERANCE, watch, second_opinion, patience=2)
     value, _, y = knight(
         restricted, partial(quick_greedy, samples=GREEDY_SAMPLES), oracle, convergence, random
     )
-    late = mixes[-2 * math.isqrt(len(mixes)) :]
+    late = mixes[-math.ceil(settings.averaged_share * len(mixes)) :]
     mean = np.mean([np.pad(mix, (0, len(late[-1]) - len(mix))) for mix in late], axis=0)
-    left = np.mean([row["attacked"] for row in convergence.history[-len(late) :]])
-    is_promising = convergence.stopped == "gap" or bool(left >= to_reach)
+    is_promising = convergence.stopped == "gap" or _projected(convergence.history, len(mixes)) >= to_reach
     return Refinement(
         restricted.defender(mean), restricted.attacker(y), value, convergence.stopped, is_promising
     )
@@ -88,6 +88,6 @@ def _projected(history: list[dict[str, float]], iterations: int) -> float:
     """What the oracle will leave after `iterations`, if each doubling of them gains what the last one did."""
     left = [row["attacked"] for row in history]
     half = len(left) // 2
-    earlier = np.mean(left[half // 2 : half])
+    earlier = np.mean(left[half // 2 : half + 1])
     recent = np.mean(left[half:])
-    return float(recent + max(float(recent - earlier), 0) * math.log2(iterations / half))
+    return float(recent + max(float(recent - earlier), 0) * math.log2(2 * iterations / len(left)))

@@ -25,7 +25,7 @@ def shortfalls(game: Game, attacks: AttackArrays, resources: Resources, random: 
 
     Only those that reach the relaxed α count. An attack without any has a shortfall of NaN.
     """
-    samples = max(resources.settings.min_samples // 2 // attacks.size, LANES)
+    samples = max(SETTINGS.min_samples // 2 // attacks.size, LANES)
     relaxed_alpha = relaxed_game(game).alpha
     shares = np.full(attacks.size, np.nan)
     for row in range(attacks.size):
@@ -38,7 +38,7 @@ def shortfalls(game: Game, attacks: AttackArrays, resources: Resources, random: 
     return shares
 
 
-def reach_anyway(shortfalls: Array, resources: Resources) -> bool:
+def reach_anyway(shortfalls: Array) -> bool:
     """Whether attacks with these `shortfalls` are as good in the real game as in the relaxed one."""
     started = shortfalls[shortfalls >= 0]
-    return bool(len(started) and started.mean() <= resources.settings.gain)
+    return bool(len(started) and started.mean() <= SETTINGS.gain)

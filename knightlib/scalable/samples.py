@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..engine.lanes import LANES
 from ..model.attacks import AttackArrays
 from ..model.game import Game
 from ..model.monitors import DefenderStrategy
@@ -34,5 +35,5 @@ def left_by(
     rivals: int = 2,
 ) -> Estimate:
     """The utility against the first of `attacks`, for a choice among `rivals` that share the samples."""
-    samples = affordable(game) // rivals
+    samples = max(affordable(game) // rivals, LANES)
     return estimate(game, strategy, attacks.take([0]), np.ones(1), samples, random, threads=threads)

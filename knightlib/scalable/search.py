@@ -5,8 +5,7 @@ work, never seconds. So a result depends on neither the number of threads nor th
 """
 
 import math
-from collections.abc import Callable, Sequence
-from typing import TypeVar
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -18,14 +17,11 @@ from ..model.checks import Array
 from ..model.game import Game
 from ..model.monitors import DefenderStrategy
 from .adjoint import VARIANTS, new_adjoint
-from .defence import defence_of
 from .descent import Island, Memory, Schedule, local_search
 from .reach import Reach, limit_and_blur, survey
 from .settings import Resources, Stage
 from .state import new_buffers, options_of
-from .surrogate import Problem, new_scores
-
-Result = TypeVar("Result")
+from .surrogate import Problem, defence_of, new_scores
 
 
 class Search:
@@ -82,7 +78,7 @@ class Search:
         """
         game = self.game
         random = self.random
-        yields = self.options.branching.yields
+        yields = self.options.yields
         attacks = AttackArrays.blank(size, game.most_seeds, self.c2)
         for seeds in attacks.seeds:
             count = len(seeds)
@@ -102,48 +98,33 @@ class Search:
         return attacks
 
     def improve(
-        self,
-        attacks: AttackArrays,
-        blocks: int,
-        schedule: Schedule,
-        donors: AttackArrays,
-        memory: Memory,
-        key: int,
+        self, attacks: AttackArrays, islands: int, blocks: int, schedule: Schedule, donors: AttackArrays
     ) -> Array:
-        """Run `local_search` on one island. Returns its attacks' scores."""
-        island = Island(
-            attacks,
-            np.empty((attacks.size, blocks)),
-            np.empty(blocks),
-            np.empty((attacks.size, 2, self.settings.depth), np.float32),
-            np.empty(attacks.size),
-        )
-        local_search(self.problem, self.options, memory, island, schedule, donors, key)
-        return island.block_scores.mean(axis=1)
+        """Deal the attacks to islands, and run `local_search` on each. Returns the attacks' scores.
 
-    def on_islands(
-        self, attacks: AttackArrays, islands: int, job: Callable[[AttackArrays, Memory, int], Result]
-    ) -> list[Result]:
-        """Call job(the island's attacks, a thread's memory, a random key) for each island."""
+        Islands that search have worlds of their own. If they only score, all have the same.
+        """
         if self.work >= self._survey_due:
             self.survey(attacks)
         islands = min(islands, attacks.size)
         keys = [draw_key(self.random) for _ in range(islands)]
+        block_scores = np.empty((attacks.size, blocks))
+        windows = np.empty((attacks.size, 2, self.settings.depth), np.float32)
+        urgency = np.empty(attacks.size)
 
-        def run(i: int, thread: int) -> Result:
+        def run(i: int, thread: int) -> None:
             rows = slice(i * attacks.size // islands, (i + 1) * attacks.size // islands)
-            return job(AttackArrays(*(part[rows] for part in attacks)), self.memories[thread], keys[i])
+            own = AttackArrays(*(part[rows] for part in attacks))
+            island = Island(own, block_scores[rows], np.empty(blocks), windows[rows], urgency[rows])
+            key = keys[i if schedule.steps else 0]
+            local_search(self.problem, self.options, self.memories[thread], island, schedule, donors, key)
 
-        return in_parallel(run, range(islands), len(self.memories))
+        in_parallel(run, range(islands), len(self.memories))
+        return block_scores.mean(axis=1)
 
     def scores(self, attacks: AttackArrays, blocks: int, islands: int = 0) -> Array:
         """Each attack's chance by the surrogate, in the same fresh worlds."""
-        key = draw_key(self.random)
-
-        def job(island: AttackArrays, memory: Memory, _: int) -> Array:
-            return self.improve(island, blocks, Schedule(), island, memory, key)
-
-        return np.concatenate(self.on_islands(attacks, islands or self.settings.islands, job))
+        return self.improve(attacks, islands or self.settings.islands, blocks, Schedule(), attacks)
 
     def best(self, attacks: AttackArrays, count: int, blocks: int) -> tuple[AttackArrays, Array]:
         """The `count` attacks with the highest scores, best first, and those scores."""
@@ -158,17 +139,13 @@ class Search:
 
         The judging worlds change every few steps, lest the attacks fit them. More blocks last longer.
         """
-        schedule = Schedule(min(stage.blocks, self.settings.wave[-1].blocks), VARIANTS, trials, True)
+        schedule = Schedule(min(stage.blocks, self.settings.wave[-1].blocks), VARIANTS, trials)
         islands = max(islands, math.ceil(attacks.size / VARIANTS))
         least_work = self.work + stage.work
         steps = 0
-
-        def job(island: AttackArrays, memory: Memory, key: int) -> None:
-            self.improve(island, stage.blocks, schedule, donors, memory, key)
-
         while (steps < stage.steps or self.work < least_work) and self.work < until:
             donors = stack([attacks])  # a copy, since other threads change the attacks
-            self.on_islands(attacks, islands, job)
+            self.improve(attacks, islands, stage.blocks, schedule, donors)
             steps += schedule.steps
 
     def halve(
@@ -178,9 +155,8 @@ class Search:
         for stage, following in zip(stages, [*stages[1:], stages[-1]], strict=True):
             attacks = attacks.take(self.random.permutation(attacks.size))
             self.descend(attacks, stage, self.settings.islands, until=until)
-            blocks = stage.blocks + math.isqrt(
-                stage.steps * stage.blocks
-            )  # a longer stage is ranked with more care
+            # A longer stage is ranked with more care.
+            blocks = stage.blocks + math.isqrt(stage.steps * stage.blocks)
             attacks, scores = self.best(attacks, following.attacks, blocks)
         return attacks, scores
 
@@ -191,7 +167,7 @@ class Search:
         sample = attacks.take(self.random.integers(attacks.size, size=self.settings.population))
         for seeds in sample.seeds[1::2]:
             seeds[seeds.argmax()] = -1
-        keys = [draw_key(self.random) for _ in range(sample.size)]
+        keys = [draw_key(self.random) for _ in sample.seeds]
         largest = int(self.settings.reach_margin * game.alpha)
         work = self.work
 
@@ -199,10 +175,10 @@ class Search:
             worlds = self.memories[thread].worlds
             worlds.counters[WORK] += 4 * game.network.n + 20_000
             counts = np.zeros((2, game.network.n), np.int32)
-            attack = sample.take([row])
-            return survey(
-                graph, self.options.reverse, worlds, rules, attack, largest, keys[row], counts
-            ), counts
+            sizes = survey(
+                graph, self.options.reverse, worlds, rules, sample.take([row]), largest, keys[row], counts
+            )
+            return sizes, counts
 
         sizes, counts = zip(*in_parallel(run, range(sample.size), len(self.memories)), strict=True)
         self._ended += np.bincount(np.minimum(sizes[::2], game.alpha).ravel(), minlength=game.alpha + 1)

@@ -21,7 +21,7 @@ class MoveSettings(NamedTuple):
     # The misfit that is free, as a share of β. The right amount differs between games, so moves draw it.
     slack: tuple[float, float] = (0.01, 0.2)
     # Half of the moves take the prices up to so many times higher. Without that, attacks drift slower.
-    price_noise: float = 2.0
+    price_markup: float = 2.0
     # A chance of missing the monitors counts as at least this where it divides, which steadies gradients.
     min_miss: float = 0.25
 
@@ -87,7 +87,7 @@ class Settings(NamedTuple):
     min_chance: float = 0.01  # as a share of the uniform one, so that a neglected node can recover
     steps_per_monitor: float = 5.0  # in an epoch, since a window is about 1 / k of all that must be evened
     min_steps: int = 150  # since the attacks in play must change many times over, too
-    epochs: tuple[int, int] = (5, 6)  # the least, and the most: later steps would be too small to count
+    epochs: tuple[int, int] = (5, 8)  # the least, and the most: later steps would be too small to count
     warm_up: int = 2  # the epochs that it takes to learn which nodes share windows
     review: tuple[Stage, ...] = (Stage(16, 1, 10), Stage(8, 2, 6))  # the search that ends each epoch
     max_training_work: float = 4e9  # on a huge network training is cut short before the audit is
@@ -101,7 +101,7 @@ class Settings(NamedTuple):
     # Algorithm 1, to refine the chances
     refinement_work: float = 3e5  # iterations × candidates: more candidates cost more, and gain less
     refinement_iterations: tuple[int, int] = (64, 250)  # before its progress is judged, and at most
-    refinement_patience: int = 2  # iterations in a row without a gap, since both oracles have unlucky ones
+    averaged_share: float = 1 / 8  # of its equilibria, the last: earlier ones are weaker
 
     # One seed and no bent arc
     source_entries: float = 4e8  # the window entries to spend on the seeds, which sets how tight the bound is

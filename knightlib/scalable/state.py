@@ -10,7 +10,7 @@ from ..engine.spread import CSRGraph, uniform
 from ..model.attacks import AttackArrays
 from ..model.checks import Array
 from ..model.game import Game
-from .adjoint import VARIANTS, Branching, branching_of
+from .adjoint import VARIANTS, yields_of
 
 
 class Options(NamedTuple):
@@ -20,15 +20,19 @@ class Options(NamedTuple):
     low: Array  # shape (arcs,): the ends of each arc's interval
     high: Array
     is_entry: Array  # shape (nodes,): whether it may be a seed
-    branching: Branching
+    yields: Array  # shape (rounds, nodes), from `yields_of`
 
 
 def options_of(game: Game, depth: int) -> Options:
     """The options in a game, for a backward pass over `depth` rounds."""
     network = game.network
-    is_entry = np.isin(np.arange(network.n), game.entries)
-    branching = branching_of(game, depth)
-    return Options(reversed_graph(network), network.low.copy(), network.high.copy(), is_entry, branching)
+    return Options(
+        reversed_graph(network),
+        network.low.copy(),
+        network.high.copy(),
+        np.isin(np.arange(network.n), game.entries),
+        yields_of(game, depth),
+    )
 
 
 class ProposalBuffers(NamedTuple):
@@ -38,6 +42,7 @@ class ProposalBuffers(NamedTuple):
     rng: Array  # shape (1,): the state of the random numbers
     dropped: Array  # shape (variants, c1): whether the variant lacks the seed in that place
     urgency: Array  # shape (variants,): about the odds that it falls short of α
+    haste: Array  # shape (variants,): from 0 to 1, its lean towards speed, which is easier lost than gained
     exploring: Array  # shape (variants,)
     values: Array  # shape (nodes,): each node's value as the next seed
     net_values: Array  # the same for a stretch of nodes, less the misfit
@@ -50,6 +55,7 @@ def new_buffers(game: Game, c2: int) -> ProposalBuffers:
         AttackArrays.blank(1, game.most_seeds, c2),
         np.zeros(1, np.int64),
         np.zeros((VARIANTS, game.most_seeds), bool),
+        np.zeros(VARIANTS),
         np.zeros(VARIANTS),
         np.zeros(VARIANTS, bool),
         np.zeros(game.network.n, np.float32),

@@ -15,7 +15,7 @@ from ..model.checks import Array
 from ..model.game import Game
 from ..model.monitors import DefenderStrategy, Placement, mix_placements
 from .adjoint import VARIANTS
-from .descent import Memory, Schedule, add_gradients
+from .descent import Schedule, add_gradients
 from .search import Search
 from .settings import Resources
 from .strata import scaled_to_one
@@ -78,13 +78,7 @@ class CoverageTrainer:
         entrants = self.random.integers(self.archived, size=(VARIANTS, settings.tournament))
         rows = entrants[np.arange(VARIANTS), self.last_scores[entrants].argmax(axis=1)]
         replayed = self.archive.take(rows)
-        key = draw_key(self.random)
-
-        def improve(island: AttackArrays, memory: Memory, own_key: int) -> Array:
-            schedule = Schedule(1, VARIANTS // _ISLANDS, 1, self.steps % 2 == 0)
-            return search.improve(island, 1, schedule, replayed, memory, own_key)
-
-        new = np.concatenate(search.on_islands(self.attacks, _ISLANDS, improve))
+        new = search.improve(self.attacks, _ISLANDS, 1, Schedule(1, VARIANTS // _ISLANDS, 1), replayed)
         old = search.scores(replayed, 1, _ISLANDS)
         scores = np.append(new, old)
         weights = np.exp(((scores + TINY) / (scores.max() + TINY) - 1) / settings.temperature)
@@ -95,7 +89,13 @@ class CoverageTrainer:
         gradient = np.zeros(self.game.network.n, np.float32)
         worlds, block_scores, *_ = search.memories[0]
         add_gradients(
-            search.problem, worlds, block_scores, stack([self.attacks, replayed]), weights, key, gradient
+            search.problem,
+            worlds,
+            block_scores,
+            stack([self.attacks, replayed]),
+            weights,
+            draw_key(self.random),
+            gradient,
         )
         self._update(gradient[self.game.sites], step_size)
 

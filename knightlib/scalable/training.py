@@ -98,9 +98,9 @@ class Training:
         """The steps in an epoch. They are fewer where the attacker has little chance left to lose."""
         effort, _, settings = self.resources
         game = self.trainer.game
-        utility = min(max(1 / 2, game.floor, *self.utilities[-1:]), 1 - settings.agreement * settings.gain)
-        at_stake = 2 * math.sqrt(utility * (1 - utility))
-        return max(settings.steps_per_monitor * game.k, settings.min_steps) * at_stake * effort
+        at_stake = 1 - max([game.floor, *self.utilities[-1:]])
+        share = min(2 * math.sqrt(max(at_stake, settings.agreement * settings.gain)), 1)
+        return max(settings.steps_per_monitor * game.k, settings.min_steps) * share * effort
 
     def _review(self, strategy: DefenderStrategy, until: float) -> None:
         """Record the strategy, and what a short search leaves of it. The attacks found join the archive."""
@@ -135,7 +135,7 @@ class Training:
         samples = mix_samples(game, settings.brief_effort * effort)
         windows = sample_mix(game, *trainer.played(), samples, trainer.random, threads)
         chances = node_chances(self.strategies[-1])
-        trainer.placement = stratify(game, chances, windows, trainer.random, settings)
+        trainer.placement = stratify(game, chances, windows, trainer.random)
         trainer.total[:] = 0
         trainer.search.aim(trainer.strategy())
 

@@ -86,7 +86,7 @@ def run_aloud(batch: Batch, always_estimate: bool) -> None:
         length = "under a minute" if estimate < _LONG else f"about {max(round(estimate / 60), 1)} min"
         where = "if the cluster is like this machine" if batch.scheduler else f"with jobs={batch.jobs}"
         print(
-            f"Time estimate: {length} {where}. The first run ever takes a minute more, to compile.",
+            f"Time estimate: {length} {where}. The first run ever takes half a minute more, to compile.",
             flush=True,
         )
     start = time.monotonic()

@@ -18,12 +18,12 @@ Q = {5: 0.01, 7: 0.01, 9: 0.98}
 
 
 @numba.njit
-def _run(problem, branching, memory, attack):
+def _run(problem, memory, attack):
     worlds, scores, tables, _ = memory
     adjoint.clear(problem.graph, tables, 1)
     miss_chance(problem, worlds, scores, attack, 0, 1)
     adjoint.add_infections(problem, worlds, scores, tables, 0, 1.0, 5, 0.0)
-    adjoint.backward_pass(problem, branching, tables, 1, 5)
+    adjoint.backward_pass(problem, tables, 1, 5)
 
 
 def worths(seeds, shares, price=0.0):
@@ -35,7 +35,7 @@ def worths(seeds, shares, price=0.0):
     )
     memory, net = search.memories[0], game.network
     memory.adjoint.window[:, :5, 0] = shares, price * np.array(shares)
-    _run(search.problem, search.options.branching, memory, encode(net, kl.Attack(seeds)))
+    _run(search.problem, memory, encode(net, kl.Attack(seeds)))
     arcs = zip(net.sources.tolist(), net.targets.tolist(), strict=True)
     return memory.adjoint.seed_worth[0], dict(zip(arcs, memory.adjoint.arc_worth[0], strict=True))
 

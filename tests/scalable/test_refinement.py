@@ -30,9 +30,7 @@ def iterations_run(game, utility, settings):
 def test_it_gives_up_where_it_is_not_catching_up():
     """Sixteen sets of 2 leave most of 400 lone nodes bare, and nothing beats 2 / 400 anyway."""
     game = kl.Game(ref.network_of(range(400), []), alpha=1, beta=1, k=2, c1=1, c2=0)
-    count, found = iterations_run(
-        game, 0.5, Settings(refinement_iterations=(16, 300), refinement_patience=99)
-    )
+    count, found = iterations_run(game, 0.5, Settings(refinement_iterations=(16, 300)))
     assert (count, found.stopped, found.is_promising) == (16, "budget", False)
 
 
@@ -42,9 +40,9 @@ def test_it_gives_up_once_its_work_is_spent():
 
 
 def test_on_a_network_of_over_a_hundred_nodes_sets_beat_any_strata():
-    """A window is two neighbours on one of 21 rings of five, and 42 monitors can meet 4 in every 5 windows."""
+    """A window is two neighbours on one of 21 rings of five. 42 monitors can meet 4 in every 5 windows."""
     rings = ref.network_of(range(105), [(v, v - v % 5 + (v + 1) % 5, 1.0) for v in range(105)])
     game = kl.Game(rings, alpha=2, beta=2, k=42, c1=1, c2=0)
-    found = kl.solve(game, effort=0.5, progress=False)
+    found = kl.solve(game, progress=False)
     assert found.method == "coverage+knight"
-    assert 0.75 < found.utility.value < 0.81
+    assert 2 / 3 < found.utility.value < 0.81  # strata of two and three nodes earn 2/3

@@ -87,7 +87,7 @@ def test_a_lower_alpha_stands_in_only_if_no_outbreak_ends_between_the_two(p, any
     attacks, _ = legal_moves(game, kl.Attack([0]))
     short = shortfalls(game, attacks, Resources(1), np.random.default_rng(0))
     assert short == pytest.approx([1 - p], abs=0.05)
-    assert reach_anyway(short, Resources(1)) is anyway
+    assert reach_anyway(short) is anyway
 
 
 def test_the_real_game_is_solved_where_the_relaxed_games_best_attack_falls_short(monkeypatch):
