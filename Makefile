@@ -5,6 +5,7 @@ make plan       plan monitors: make plan NETWORK=edges.csv K=10 ALPHA=0.2 BETA=1
 make lab        open JupyterLab, at the first notebook
 make site       build the notebooks, the docs and the API reference into out/site
 make test       run the tests (ARGS goes to pytest)
+make test-slow  run the slow ones: whole notebooks, past releases, kernels that check bounds
 make lint       run ruff and mypy
 make bench      time the library beside its peers (ARGS goes to the benchmarks)
 
@@ -47,7 +48,7 @@ export PYTHONPATH := $(CURDIR)$(if $(PYTHONPATH),:$(PYTHONPATH))
 INSTALL = { "$(PYTHON)" -m uv pip install -q --compile-bytecode --python "$(PYTHON)" -c constraints.txt -e '.[$(1)]' \
 	|| "$(PYTHON)" -m pip install -q -c constraints.txt -e '.[$(1)]'; }
 
-.PHONY: help figures figure1 plan lab site test lint bench
+.PHONY: help figures figure1 plan lab site test test-slow lint bench
 .NOTPARALLEL:
 
 help:
@@ -70,7 +71,10 @@ site: $(SITE_READY)
 	@echo "Open out/site/index.html"
 
 test: $(READY)
-	"$(PYTHON)" -m pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+	"$(PYTHON)" -m pytest -n auto --maxprocesses 4 --dist worksteal -m "not slow" $(ARGS)
+
+test-slow: $(READY)
+	"$(PYTHON)" -m pytest -n auto --maxprocesses 4 --dist worksteal -m slow $(ARGS)
 
 lint: $(READY)
 	"$(PYTHON)" -m ruff check .

@@ -69,9 +69,7 @@ def _search_in_waves(
     idle = 0  # the last waves that have gained nothing
     patience = 1
     disagreement = 0.0
-    while len(peaks) < 2 * effort or idle < math.floor(patience * math.sqrt(effort)):
-        if search.work >= until:
-            break
+    while search.work < until and (len(peaks) < 2 * effort or idle < int(patience * math.sqrt(effort))):
         found, scores = search.halve(search.starts(wave[0].attacks), wave, until)
         if 1 - scores[0] <= lowest + settings.agreement * settings.gain:  # it may be unbeatable
             left = left_by(game, strategy, found, random, threads)

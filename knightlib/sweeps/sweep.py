@@ -234,7 +234,7 @@ def solving(game: Game, settings: Row, details: bool = False) -> Task:
     if settings["method"] == "knight":
         return Task(solved_row, game, options, seconds=4 + settings.get("iterations", 200) / 12)
     family = repr([id(game.network), rules_of(relaxed_game(game)), settings])
-    return Task(solved_row, game, options, family, seconds=22)
+    return Task(solved_row, game, options, family, seconds=18)
 
 
 def solved_row(

@@ -38,6 +38,7 @@ def assert_tidy(path):
     return outputs
 
 
+@pytest.mark.slow
 def test_the_quick_profile(tmp_path):
     before, out = committed(), tmp_path / 'it\'s $HOME "here"'
     done = make("figures", "PROFILE=quick", f"OUT={out}")
@@ -66,6 +67,7 @@ def test_the_quick_profile(tmp_path):
     assert by_knight.floor.equals(table.floor) and (by_knight.iterations == 3).all()
 
 
+@pytest.mark.slow
 def test_two_runs_write_the_same_bytes_whatever_kernel_is_installed(tmp_path):
     spec = tmp_path / "jupyter" / "kernels" / "python3" / "kernel.json"
     spec.parent.mkdir(parents=True)
@@ -89,6 +91,7 @@ def test_two_runs_write_the_same_bytes_whatever_kernel_is_installed(tmp_path):
     assert written[0] == written[1] and len(written[0]) == 14
 
 
+@pytest.mark.slow
 def test_braces_in_the_checkouts_path_and_a_long_tmpdir(tmp_path):
     checkout, temporary = tmp_path / "knight {v2}", tmp_path / ("t" * 94)
     shutil.copytree(ROOT / "notebooks", checkout / "notebooks")
@@ -155,6 +158,7 @@ def test_values_are_typed(text, default, value):
     assert repr(RUN["typed"]("x", text, default)) == repr(value)
 
 
+@pytest.mark.slow
 def test_the_planners_notebook_takes_options_as_the_command_does(tmp_path):
     (tmp_path / "ring.csv").write_text("source,target\n1,2\n2,3\n3,1\n")
     game = ["k=1", "alpha=2", "beta=2", "c1=1", "c2=0", "p=10%", "p_range=0.05,0.3", "monitors=3", "jobs=1"]

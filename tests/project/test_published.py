@@ -45,6 +45,7 @@ def test_they_were_made_by_todays_code():
 
 
 @pytest.mark.parametrize("name", TABLES)
+@pytest.mark.slow
 def test_a_notebook_opens_on_them_without_data_and_writes_the_same_tables_elsewhere(name, tmp_path):
     assert RUN["defaults"](ROOT / "notebooks" / f"{name}.ipynb")["out"] == "../out/lab"
     assert not warnings_of(name, out=str(tmp_path))
@@ -54,6 +55,7 @@ def test_a_notebook_opens_on_them_without_data_and_writes_the_same_tables_elsewh
         pd.testing.assert_frame_equal(pd.read_csv(path), table(path.stem))
 
 
+@pytest.mark.slow
 def test_a_further_window_without_data_keeps_the_published_games(tmp_path):
     said = warnings_of("02-figure-1", alpha=[0.1], beta=[50, 100, 125], k=[60], out=str(tmp_path))
     assert "need the network's file: alpha=812 beta=125 k=60. " in json.dumps(said)

@@ -62,6 +62,7 @@ def run(release, script, *arguments, **variables):
         *product([SECOND], ["01", "02", "03", "04", "05", "06", "07"]),
     ],
 )
+@pytest.mark.slow
 def test_a_released_notebook_runs_unchanged(releases, commit, number, tmp_path):
     has_out = number != "06"
     run(releases[commit], "run.py", number, "profile=quick", *[f"out={tmp_path}"] * has_out)
@@ -72,6 +73,7 @@ def test_a_released_notebook_runs_unchanged(releases, commit, number, tmp_path):
     assert any("image/png" in output.get("data", {}) for output in outputs)
 
 
+@pytest.mark.slow
 def test_the_results_that_a_release_wrote_open_whole(releases, tmp_path, monkeypatch):
     figures = releases[SECOND] / "figures"
     monkeypatch.setattr(Study, "_compute", lambda *_: pytest.fail("a result was not found"))
@@ -85,6 +87,7 @@ def test_the_results_that_a_release_wrote_open_whole(releases, tmp_path, monkeyp
         assert len(portrait.defender.draw(0)) == k and len(portrait.window) <= beta
 
 
+@pytest.mark.slow
 def test_a_copy_of_the_released_figure_1_opens_on_todays_results(tmp_path, monkeypatch):
     monkeypatch.setattr(Study, "_compute", lambda *_: pytest.fail("a result was not found"))
     study = Study(Design(), ["figure1", "reruns", "nodes"], published=ROOT / "figures", out=tmp_path)
@@ -93,6 +96,7 @@ def test_a_copy_of_the_released_figure_1_opens_on_todays_results(tmp_path, monke
     assert len(study.portraits()) == 96
 
 
+@pytest.mark.slow
 def test_sweep_finds_the_results_that_a_release_wrote(releases, monkeypatch):
     monkeypatch.setenv("KNIGHTLIB_DATA", "")
     figures, network = releases[SECOND] / "figures", kl.datasets.gnutella(missing="defer")
@@ -122,6 +126,7 @@ def test_the_published_tables_keep_their_columns(releases):
 
 
 @pytest.mark.parametrize("commit", [FIRST, SECOND])
+@pytest.mark.slow
 def test_the_released_planner_runs_unchanged(releases, commit, tmp_path):
     (tmp_path / "ring.csv").write_text("source,target\na,b\nb,c\nc,a\n")
     game = {
