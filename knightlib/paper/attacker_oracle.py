@@ -49,7 +49,7 @@ def _choices(game: Game) -> _Choices:
 def all_attacks(game: Game) -> AttackArrays:
     """Every seed set, with every choice of arcs to bend, at every choice of their settings."""
     network = game.network
-    (most, arcs, bent, settings) = _choices(game)
+    most, arcs, bent, settings = _choices(game)
     seed_sets = [
         (*chosen, *[-1] * (most - size))
         for size in range(1, most + 1)

@@ -128,8 +128,8 @@ class Drawing:
             size = max(85 * radius, 5.5) if fits else max(60 * radius, 5.5)
             y += 0 if fits else radius + 0.05
             ax.text(x, y, name, color=ink, size=size, ha="center", va="center_baseline", parse_math=False)
-        (left, bottom) = spots.min(axis=0) - 0.25
-        (right, top) = spots.max(axis=0) + 0.25
+        left, bottom = spots.min(axis=0) - 0.25
+        right, top = spots.max(axis=0) + 0.25
         ax.set(xlim=(left, right), ylim=(min(bottom, -0.6), max(top, 0.6)), aspect="equal")
         ax.set_axis_off()
 

@@ -46,7 +46,7 @@ class Crew:
 
     def state(self) -> tuple[str, float]:
         running = [name for name, future in self.started if future.running()]
-        (done, total) = self._counts()
+        done, total = self._counts()
         return f"Working on {running[0] if running else 'the plan':<38.38}", done / total
 
 

@@ -42,7 +42,7 @@ def read(file: Path, options: Options) -> Listing:
     if content.data.startswith(b"PAR1\x15"):
         return frames.read_parquet(content, options)
     name = content.name
-    (body, doubts) = text.decode(content.data)
+    body, doubts = text.decode(content.data)
     del content
     listing = _read_text(body, Path(name.lower()).suffix, options)
     listing.doubts[:0] = doubts

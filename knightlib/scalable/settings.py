@@ -1,6 +1,7 @@
 """Every tuning constant of the method for large games, with its reason.
 
-*Work* is counted in units of about one arc visited. One core does some 10⁸ of them in a second.
+*Work* is counted in units of about one arc visited. One core does some 10⁸ of them in a second. The
+numbers that kernels add to their work are estimates of what they cost, and tune nothing.
 """
 
 import math

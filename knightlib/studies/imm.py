@@ -65,7 +65,7 @@ def most_influential(
     {'a'}
     """
     game = reduction(require_network(network), k)
-    (epsilon, delta) = accuracy(epsilon, delta)
+    epsilon, delta = accuracy(epsilon, delta)
     random = checks.generator(rng)
     size = imm_samples(network.n, k, epsilon, delta / 2, _least_share(game, delta / 2, random))
     chosen = _choose(game, size, random)

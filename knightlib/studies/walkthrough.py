@@ -56,7 +56,7 @@ def duel_figure(game: Game, duels: Mapping[str, tuple[DefenderStrategy, Audit]])
 def strata_figure(game: Game, strategy: DefenderStrategy) -> Figure:
     """The chances of a trained strategy, beside its strata if it has any."""
     picture = drawing.Drawing(game.network)
-    (nodes, _, strata) = strategy.placements[0]
+    nodes, _, strata = strategy.placements[0]
     figure, (left, right) = drawing.panels(2)
     picture.coverage(left, strategy.coverage())
     left.set_title("Each node's chance of holding a monitor", size=10)

@@ -131,7 +131,7 @@ def distance(published: Mapping[str, Entry], fresh: Mapping[str, Entry]) -> str:
     ]
     if not gaps:
         return "No utility of this run has a published one to be compared with."
-    (largest, where) = max(gaps)
+    largest, where = max(gaps)
     mean = sum(gap for gap, _ in gaps) / len(gaps)
     how = f"differ by {mean:.2g} on average, and by {largest:.2g} at most ({where})"
     words = f"{len(gaps):,} utilities of this run were compared with the published ones, and "

@@ -13,7 +13,7 @@ from .published import Published
 from .tasks import Batch, Task
 
 _GNUTELLA = 8114  # nodes
-_SHARED = 0.15  # of a solve's time, for a game whose stand-in is solved already
+_SHARED = 0.15  # of a solve's time, for a game whose relaxed game is solved already
 _LONG = 45  # seconds
 _LISTED = 6  # the games that a message names
 

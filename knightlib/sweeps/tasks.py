@@ -86,7 +86,7 @@ class Batch:
             # The time-out lets workers that have joined a cluster be given games.
             for future in wait(running, timeout=2, return_when=FIRST_COMPLETED).done:
                 (key, *rest) = running.pop(future)
-                (row, shared) = future.result()
+                row, shared = future.result()
                 queue.extendleft(([other], shared) for other in reversed(rest))
                 yield key, row
 
