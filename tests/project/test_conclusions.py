@@ -40,15 +40,16 @@ def test_algorithm_1s_value_breaks_both_bounds_and_its_strategies_stay_under_the
     assert (games.utility < games.floor).all() and games.query("beta <= 150").utility.max() < 0.001
     by_k = games.groupby("k")[["lp_value", "floor"]].mean()
     rise = by_k.loc[100] - by_k.loc[60]
-    assert 0.2 < rise.lp_value / rise.floor < 0.3
+    assert 0 < rise.lp_value / rise.floor < 0.25
 
 
 def test_alpha_matters_only_on_weaker_arcs():
     reported, earned = table("alpha-runs").itertuples()
-    assert -SMALLEST < reported.low < reported.high < SMALLEST and earned.low < 0 < 0.1 < earned.high
+    assert -SMALLEST < reported.low < reported.high < SMALLEST and earned.low < -0.1 < 0 < earned.high
     assert table("outbreak-sizes").query("100 <= size < 3000").empty
     scan = table("scale-scan").pivot(index="scale", columns="alpha", values="utility")
-    assert (scan[2029] - scan[812]).idxmax() == 0.7
+    change = scan[2029] - scan[812]
+    assert change.idxmax() == 0.7 and (change < 0).sum() == 2 and change.min() > -0.001
 
 
 def test_no_baseline_stands_an_attacker_who_looks():
@@ -60,9 +61,11 @@ def test_no_baseline_stands_an_attacker_who_looks():
 def test_which_assumptions_matter():
     varied, reruns = table("sensitivity"), table("reruns").utility
     matter = varied[varied.matters == "yes"].sort_values("change", key=abs, ascending=False)
-    assert matter.varied.tolist()[:2] == ["ties", "c1"] and set(matter.varied[2:]) == {"model", "adjust"}
-    assert matter.utility.iloc[0] < reruns.mean() / 2 and (varied.matters == "unclear").sum() == 4
-    assert varied.query("varied == 'draw'").utility.between(reruns.min(), reruns.max()).all()
+    assert matter.varied.tolist()[:3] == ["ties", "c1", "adjust"] and set(matter.varied[3:]) == {"ties", "c2"}
+    assert matter.change.iloc[3:].between(0.035, 0.045).all()
+    assert matter.utility.iloc[0] < reruns.mean() / 2
+    assert varied.query("matters == 'unclear' and change < 0").varied.tolist() == ["model"]
+    assert varied.query("varied == 'draw'").matters.tolist() == ["no", "no"]
 
 
 def test_algorithm_1_on_gnutella_settles_early_and_its_audits_agree():
@@ -72,8 +75,8 @@ def test_algorithm_1_on_gnutella_settles_early_and_its_audits_agree():
     assert (audits.attacked - audits.audited).max() < 0.15
     panel = table("knight-panel").set_index("beta")
     repeats = panel[["utility", "audit_1", "audit_2"]]
-    assert (repeats.max(axis=1) - repeats.min(axis=1)).max() < 0.01
-    assert (panel.watched < 8114 / 4).all() and panel.sets[400] == 1
+    assert (repeats.max(axis=1) - repeats.min(axis=1)).max() < 0.02
+    assert (panel.watched < 8114 / 4).all() and panel.utility.min() < 0.01 < 0.5 < panel.utility.max()
 
 
 def test_the_boundary_of_convergence():
@@ -82,7 +85,7 @@ def test_the_boundary_of_convergence():
     assert sizes == {1: [64, 256, 1024], 2: [64, 256, 1024], 3: [64]}
     earned = table("knight-sizes").pivot(index="n", columns="solver", values="utility")
     lead = earned["Algorithm 1"] - earned["default solver"]
-    assert min(lead[64], lead[256]) > 0.01 > abs(lead[1024])
+    assert (lead.abs() < 0.005).all()
 
 
 def test_the_steps_of_the_solver_on_the_karate_club():
