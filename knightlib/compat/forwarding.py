@@ -22,8 +22,9 @@ MOVED = {
     "pictures.report": ["planner.report", "planner.wording"],
     "pictures.theory": ["studies.theory_charts"],
     "studies.browser": ["pictures.browser"],
-    "studies.constructions": ["studies.examples", "model.datasets"],
+    "studies.constructions": ["compat.examples", "model.datasets"],
     "studies.design": ["compat.design"],
+    "studies.examples": ["compat.examples", "model.datasets"],
     "studies.findings": ["compat.findings"],
     "studies.jobs": ["compat.jobs"],
     "studies.planning": ["planner.api", "planner.request", "planner.findings"],
@@ -33,6 +34,7 @@ MOVED = {
     "studies.strategy_charts": ["pictures.portrait"],
     "studies.study": ["compat.study"],
     "studies.sweep": ["sweeps.sweep"],
+    "studies.tables": ["compat.tables"],
 }
 
 

@@ -1,8 +1,7 @@
 """Turning a network into the kernels' arrays, and sharing blocks of worlds among threads."""
 
-import threading
+import math
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 from weakref import WeakKeyDictionary
 
@@ -13,6 +12,7 @@ from ..model.game import TIES, Game
 from ..model.network import Network
 from .lanes import ALWAYS, LANES
 from .spread import CSRGraph, Rules, Worlds
+from .threads import in_parallel
 
 T = TypeVar("T")
 _GRAPHS: WeakKeyDictionary[Network, tuple[CSRGraph, Array]] = WeakKeyDictionary()
@@ -100,21 +100,12 @@ def run_blocks(
 
     Calls are kept short, since an interrupt waits for compiled code to return.
     """
-    blocks = -(-samples // LANES)
-    step = max(
-        1, min(2_000_000 // (network.n + network.m), 256, blocks // (8 * threads) if threads > 1 else 256)
-    )
-    local = threading.local()
+    blocks = math.ceil(samples / LANES)
+    step = max(min(2_000_000 // (network.n + network.m), 256, math.ceil(blocks / threads)), 1)
+    firsts = range(0, blocks, step)
+    worlds = [new_worlds(network, rules, seeds) for _ in firsts[:threads]]
 
-    def run(first: int) -> T:
-        if not hasattr(local, "worlds"):
-            local.worlds = new_worlds(network, rules, seeds)
-        return job(local.worlds, first, min(first + step, blocks))
+    def run(first: int, thread: int) -> T:
+        return job(worlds[thread], first, min(first + step, blocks))
 
-    if threads == 1:
-        return [run(first) for first in range(0, blocks, step)]
-    pool = ThreadPoolExecutor(threads)
-    try:
-        return list(pool.map(run, range(0, blocks, step)))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    return in_parallel(run, firsts, threads)

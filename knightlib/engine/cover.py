@@ -5,6 +5,7 @@ import numpy as np
 from ..compiled import kernel
 from ..model.checks import Array
 from ..model.game import Game
+from .incidence import incidence_of
 from .windows import Windows
 
 
@@ -13,33 +14,22 @@ def greedy_cover(game: Game, windows: Windows) -> tuple[Array, float]:
 
     By Lemma 3 no set beats the nodes picked so far plus the k largest marginal gains.
     """
-    chosen, bound = _greedy(windows, game.sites.copy(), game.network.n, game.k)
+    ends, holders, _ = incidence_of(windows, game.network.n)
+    chosen, bound = _greedy(windows, ends, holders, np.diff(ends), game.sites.copy(), game.k)
     return np.sort(chosen), bound / windows.size
 
 
 @kernel
-def _greedy(windows: Windows, sites: Array, n: int, k: int) -> tuple[Array, int]:
-    """The chosen nodes, of shape (k,), and the bound as a number of windows."""
-    starts = windows.starts
-    nodes = windows.nodes
-    waiting = windows.threat.copy()
-    gains = np.zeros(n, np.int64)
-    won = 0
-    for i in range(len(waiting)):
-        won += not waiting[i]
-        for j in range(starts[i], starts[i + 1] if waiting[i] else 0):
-            gains[nodes[j]] += 1
-    ends = np.zeros(n + 1, np.int64)
-    total = 0
-    for v in range(n):
-        ends[v + 1] = total
-        total = total + gains[v]
-    holders = np.empty(total, np.int32)  # the windows that hold v lie from ends[v] up to ends[v + 1]
-    for i in range(len(waiting)):
-        for j in range(starts[i], starts[i + 1] if waiting[i] else 0):
-            holders[ends[nodes[j] + 1]] = i
-            ends[nodes[j] + 1] += 1
+def _greedy(
+    windows: Windows, ends: Array, holders: Array, gains: Array, sites: Array, k: int
+) -> tuple[Array, int]:
+    """The chosen nodes, of shape (k,), and the bound as a number of windows.
 
+    Node v is in the threats holders[ends[v] : ends[v + 1]], of which gains[v] are not yet won.
+    """
+    starts, nodes, threat = windows
+    waiting = threat.copy()
+    won = len(waiting) - waiting.sum()
     chosen = np.empty(k, np.int32)
     bound = len(waiting)
     histogram = np.zeros(len(waiting) + 1, np.int64)
@@ -63,8 +53,7 @@ def _greedy(windows: Windows, sites: Array, n: int, k: int) -> tuple[Array, int]
             bound = min(bound, optimistic)
         chosen[turn] = best
         won = won + gains[best]
-        for entry in range(ends[best], ends[best + 1]):
-            i = holders[entry]
+        for i in holders[ends[best] : ends[best + 1]]:
             for j in range(starts[i], starts[i + 1] if waiting[i] else 0):
                 gains[nodes[j]] -= 1
             waiting[i] = False

@@ -12,35 +12,34 @@ from .windows import Windows
 class Incidence(NamedTuple):
     """Node v is in the windows holders[starts[v] : starts[v + 1]]. Only threats are listed."""
 
-    starts: Array
+    starts: Array  # shape (nodes + 2,), of which the last is spare
     holders: Array
-    threats: int
-    samples: int
+    threat: Array  # shape (windows,)
 
 
 def incidence_of(windows: Windows, n: int) -> Incidence:
-    """List at most 65,536 windows by node, on a network of `n` nodes."""
+    """List the windows by node, on a network of `n` nodes."""
     starts, holders = _by_node(windows, n)
-    return Incidence(starts, holders, int(windows.threat.sum()), windows.size)
+    return Incidence(starts, holders, windows.threat)
 
 
 def set_payoffs(incidence: Incidence, sets: Array) -> Array:
     """For each row of `sets`, of shape (sets, k) and padded with -1, the share of outbreaks that it wins."""
-    caught = _count_caught(incidence.starts, incidence.holders, incidence.samples, sets)
-    return 1 - (incidence.threats - caught) / incidence.samples
+    met, _ = meet(incidence, sets, np.zeros(len(sets)))
+    return 1 - (np.count_nonzero(incidence.threat) - met) / len(incidence.threat)
 
 
 @kernel
 def _by_node(windows: Windows, n: int) -> tuple[Array, Array]:
     """A counting sort of the threats' entries by node. Returns `starts` and `holders`."""
-    starts = np.zeros(n + 2, np.int32)
+    starts = np.zeros(n + 2, np.int64)
     for i in range(len(windows.threat)):
         if windows.threat[i]:
             for j in range(windows.starts[i], windows.starts[i + 1]):
                 starts[windows.nodes[j] + 2] += 1
     for v in range(n):
         starts[v + 2] += starts[v + 1]
-    holders = np.empty(starts[n + 1], np.uint16)
+    holders = np.empty(starts[n + 1], np.uint32)
     for i in range(len(windows.threat)):
         if windows.threat[i]:
             for j in range(windows.starts[i], windows.starts[i + 1]):
@@ -51,14 +50,18 @@ def _by_node(windows: Windows, n: int) -> tuple[Array, Array]:
 
 
 @kernel
-def _count_caught(starts: Array, holders: Array, samples: int, sets: Array) -> Array:
-    """For each row of `sets`, the number of listed windows that hold one of its nodes."""
-    caught = np.zeros(len(sets), np.int64)
-    last_set = np.zeros(samples, np.int32)  # per window: the last set that met it, counted from 1
+def meet(incidence: Incidence, sets: Array, weights: Array) -> tuple[Array, Array]:
+    """For each row of `sets`, how many threats it meets; and for each window, the `weights` of those sets."""
+    starts, holders, threat = incidence
+    met = np.zeros(len(sets), np.int64)
+    caught = np.zeros(len(threat))
+    last_set = np.zeros(len(threat), np.int32)  # per window: the last set that met it, counted from 1
     for row in range(len(sets)):
         for v in sets[row]:
             if v >= 0:
-                for entry in range(starts[v], starts[v + 1]):
-                    caught[row] += last_set[holders[entry]] <= row
-                    last_set[holders[entry]] = row + 1
-    return caught
+                for i in holders[starts[v] : starts[v + 1]]:
+                    is_new = last_set[i] <= row
+                    met[row] += is_new
+                    caught[i] += is_new * weights[row]
+                    last_set[i] = row + 1
+    return met, caught

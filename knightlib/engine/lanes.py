@@ -3,13 +3,18 @@
 A *lane* is one simulated world, and a *mask* an int64 with one bit per lane. numba's loop vectoriser does not
 turn bit masks into vector predicates, so these few operations are written as LLVM vector code, which LLVM
 lowers to whatever the processor has. None of them checks bounds.
+
+Kernels call each operation without its first argument, `code`.
 """
 
+from collections.abc import Callable
+from functools import wraps
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from llvmlite.ir import Value
 from numba.core import cgutils
+from numba.core.types import Array, float32, int32, int64, uint32, void
 
 from ..compiled import intrinsic
 
@@ -19,169 +24,135 @@ ALWAYS = 2**31  # the threshold of an arc with p = 1; coins are 31-bit numbers
 
 _INT = ir.IntType(32)
 _MASK = ir.IntType(64)
-_FLOAT = ir.FloatType()
+_START = _INT(0)
 
 
-class _Vectors:
-    """Shorthand for emitting vector code on the arguments of one intrinsic."""
+class _Code:
+    """LLVM's builder, with shorthand for vectors. An array is a pointer to its first entry."""
 
-    def __init__(self, context: Any, builder: Any, signature: Any, args: Any, width: int = LANES) -> None:
-        self.context = context
+    def __init__(self, builder: ir.IRBuilder) -> None:
         self.builder = builder
-        self.types = signature.args
-        self.args = args
-        self.width = width
+        self.width = LANES
 
-    def address(self, arg: int, offset: Any = 0) -> Any:
-        data = self.context.make_array(self.types[arg])(self.context, self.builder, self.args[arg]).data
-        element = self.context.get_data_type(self.types[arg].dtype)
-        start = self.builder.gep(data, [_MASK(offset) if isinstance(offset, int) else offset])
-        return self.builder.bitcast(start, ir.VectorType(element, self.width).as_pointer())
+    def __getattr__(self, instruction: str) -> Any:
+        return getattr(self.builder, instruction)
 
-    def load(self, arg: int, offset: Any = 0) -> Any:
-        return self.builder.load(self.address(arg, offset), align=4)
+    def address(self, array: Value, offset: Value) -> Value:
+        vector = ir.VectorType(array.type.pointee, self.width)
+        return self.bitcast(self.gep(array, [offset]), vector.as_pointer())
 
-    def store(self, vector: Any, arg: int, offset: Any = 0) -> None:
-        self.builder.store(vector, self.address(arg, offset), align=4)
+    def read(self, array: Value, offset: Value = _START) -> Value:
+        return self.load(self.address(array, offset), align=4)
 
-    def splat(self, scalar: Any) -> Any:
+    def update(self, array: Value, offset: Value, instruction: Any, vector: Value) -> None:
+        """array[offset:] = instruction(array[offset:], vector)"""
+        self.store(instruction(self.read(array, offset), vector), self.address(array, offset), align=4)
+
+    def splat(self, scalar: Value) -> Value:
         blank = ir.VectorType(scalar.type, self.width)(ir.Undefined)
         zeros = ir.VectorType(_INT, self.width)(None)
-        return self.builder.shuffle_vector(self.builder.insert_element(blank, scalar, _INT(0)), blank, zeros)
+        return self.shuffle_vector(self.insert_element(blank, scalar, _START), blank, zeros)
 
-    def only(self, mask: Any, vector: Any) -> Any:
+    def only(self, mask: Value, vector: Value) -> Value:
         """Zero outside `mask`. Choosing between new and old would become a masked store, slow on AMD."""
-        lanes = self.builder.bitcast(mask, ir.VectorType(ir.IntType(1), LANES))
-        return self.builder.select(lanes, vector, vector.type(None))
-
-    def total(self, vector: Any) -> Any:
-        """The sum, taken in a fixed order so that it is the same on every processor."""
-        while (half := vector.type.count // 2) > 0:
-            picks = (ir.VectorType(_INT, half)(list(range(start, start + half))) for start in (0, half))
-            vector = self.builder.fadd(*(self.builder.shuffle_vector(vector, vector, pick) for pick in picks))
-        return self.builder.extract_element(vector, _INT(0))
+        lanes = self.bitcast(mask, ir.VectorType(ir.IntType(1), LANES))
+        return self.select(lanes, vector, vector.type(None))
 
 
-@intrinsic
-def coins(_: Any, keys: Any, arc: Any, threshold: Any) -> Any:
+def _operation(result: Any, *wanted: Any) -> Callable[[Any], Callable[..., Any]]:
+    """Make an intrinsic of a function that writes its code. Each number is cast to the type `wanted`."""
+
+    def decorate(write: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            arguments = [
+                context.make_array(kind)(context, builder, x).data if isinstance(kind, Array) else x
+                for kind, x in zip(signature.args, values, strict=True)
+            ]
+            return write(_Code(builder), *arguments)
+
+        @wraps(write)
+        def typed(_: Any, *given: Any) -> Any:
+            kinds = [own if kind is Array else kind for kind, own in zip(wanted, given, strict=True)]
+            return result(*kinds), emit
+
+        return intrinsic(typed)
+
+    return decorate
+
+
+@_operation(int64, Array, uint32, uint32)
+def coins(code: _Code, keys: Value, arc: Value, threshold: Value) -> Value:
     """The lanes whose coin for `arc` falls below `threshold`. `keys` holds two uint32 per lane.
 
     A coin is a hash of (world, arc). So any two attacks can be run on the same worlds, a higher probability
     only adds live arcs, and no result depends on the order of the work or on threads.
     """
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        vectors = _Vectors(context, builder, signature, args)
-        x = builder.add(vectors.load(0), vectors.splat(builder.mul(args[1], _INT(0x9E3779B1))))
-        x = builder.mul(
-            builder.xor(x, builder.lshr(x, vectors.splat(_INT(16)))), vectors.splat(_INT(0x7FEB352D))
-        )
-        x = builder.xor(builder.xor(x, builder.lshr(x, vectors.splat(_INT(15)))), vectors.load(0, LANES))
-        x = builder.lshr(builder.mul(x, vectors.splat(_INT(0x846CA68B))), vectors.splat(_INT(1)))
-        return builder.bitcast(builder.icmp_unsigned("<", x, vectors.splat(args[2])), _MASK)
-
-    return types.int64(keys, types.uint32, types.uint32), emit
+    x = code.add(code.read(keys), code.splat(code.mul(arc, _INT(0x9E3779B1))))
+    x = code.xor(x, code.lshr(x, code.splat(_INT(16))))
+    x = code.mul(x, code.splat(_INT(0x7FEB352D)))
+    x = code.xor(x, code.lshr(x, code.splat(_INT(15))))
+    x = code.xor(x, code.read(keys, _INT(LANES)))
+    x = code.mul(x, code.splat(_INT(0x846CA68B)))
+    x = code.lshr(x, code.splat(_INT(1)))
+    return code.bitcast(code.icmp_unsigned("<", x, code.splat(threshold)), _MASK)
 
 
-@intrinsic
-def add_where(_: Any, values: Any, mask: Any, amount: Any) -> Any:
-    """values[mask] += amount, for int32 or float32."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        vectors = _Vectors(context, builder, signature, args)
-        add = builder.fadd if values.dtype == types.float32 else builder.add
-        vectors.store(add(vectors.load(0), vectors.only(args[1], vectors.splat(args[2]))), 0)
-
-    return types.void(values, types.int64, values.dtype), emit
+@_operation(void, Array, int64, float32)
+def add_where(code: _Code, values: Value, mask: Value, amount: Value) -> None:
+    """values[mask] += amount, for float32."""
+    code.update(values, _START, code.fadd, code.only(mask, code.splat(amount)))
 
 
-@intrinsic
-def thin_where(_: Any, values: Any, offset: Any, mask: Any, shares: Any, chance: Any) -> Any:
+@_operation(void, Array, int64, int32)
+def count_where(code: _Code, values: Value, mask: Value, amount: Value) -> None:
+    """The same for int32."""
+    code.update(values, _START, code.add, code.only(mask, code.splat(amount)))
+
+
+@_operation(void, Array, int64, int64, Array, float32)
+def thin_where(code: _Code, values: Value, offset: Value, mask: Value, shares: Value, chance: Value) -> None:
     """values[offset:][mask] *= 1 - shares[mask] * chance, for float32."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        vectors = _Vectors(context, builder, signature, args)
-        factor = builder.fsub(
-            vectors.splat(_FLOAT(1)),
-            vectors.only(args[2], builder.fmul(vectors.load(3), vectors.splat(args[4]))),
-        )
-        vectors.store(builder.fmul(vectors.load(0, args[1]), factor), 0, args[1])
-
-    return types.void(values, types.int64, types.int64, shares, types.float32), emit
+    taken = code.only(mask, code.fmul(code.read(shares), code.splat(chance)))
+    code.update(values, offset, code.fmul, code.fsub(code.splat(ir.FloatType()(1)), taken))
 
 
-@intrinsic
-def take_where(_: Any, values: Any, offset: Any, mask: Any, shares: Any, chance: Any) -> Any:
+@_operation(void, Array, int64, int64, Array, float32)
+def take_where(code: _Code, values: Value, offset: Value, mask: Value, shares: Value, chance: Value) -> None:
     """values[offset:][mask] -= shares[mask] * chance, for float32."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        vectors = _Vectors(context, builder, signature, args)
-        vectors.store(
-            builder.fsub(
-                vectors.load(0, args[1]),
-                vectors.only(args[2], builder.fmul(vectors.load(3), vectors.splat(args[4]))),
-            ),
-            0,
-            args[1],
-        )
-
-    return types.void(values, types.int64, types.int64, shares, types.float32), emit
+    taken = code.only(mask, code.fmul(code.read(shares), code.splat(chance)))
+    code.update(values, offset, code.fsub, taken)
 
 
-@intrinsic
-def sum_where(_: Any, values: Any, mask: Any) -> Any:
-    """values[mask].sum(), for float32."""
+@_operation(float32, Array, int64)
+def sum_where(code: _Code, values: Value, mask: Value) -> Value:
+    """values[mask].sum(), for float32. The order is fixed, so that it is the same on every processor."""
+    vector = code.only(mask, code.read(values))
+    while (half := vector.type.count // 2) > 0:
+        picks = (ir.VectorType(_INT, half)(list(range(start, start + half))) for start in (0, half))
+        vector = code.fadd(*(code.shuffle_vector(vector, vector, pick) for pick in picks))
+    return code.extract_element(vector, _START)
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        vectors = _Vectors(context, builder, signature, args)
-        return vectors.total(vectors.only(args[1], vectors.load(0)))
 
-    return types.float32(values, types.int64), emit
-
-
-@intrinsic
-def at_least(_: Any, counts: Any, bound: Any) -> Any:
+@_operation(int64, Array, int32)
+def at_least(code: _Code, counts: Value, bound: Value) -> Value:
     """The mask of counts >= bound, for int32."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        vectors = _Vectors(context, builder, signature, args)
-        return builder.bitcast(builder.icmp_signed(">=", vectors.load(0), vectors.splat(args[1])), _MASK)
-
-    return types.int64(counts, types.int32), emit
+    return code.bitcast(code.icmp_signed(">=", code.read(counts), code.splat(bound)), _MASK)
 
 
-@intrinsic
-def add_scaled(_: Any, into: Any, i: Any, factor: Any, source: Any, j: Any) -> Any:
+@_operation(void, Array, int64, float32, Array, int64)
+def add_scaled(code: _Code, into: Value, i: Value, factor: Value, source: Value, j: Value) -> None:
     """into[i : i + ROW] += factor * source[j : j + ROW], for float32."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        vectors = _Vectors(context, builder, signature, args, ROW)
-        vectors.store(
-            builder.fadd(
-                vectors.load(0, args[1]), builder.fmul(vectors.splat(args[2]), vectors.load(3, args[4]))
-            ),
-            0,
-            args[1],
-        )
-
-    return types.void(into, types.int64, types.float32, source, types.int64), emit
+    code.width = ROW
+    code.update(into, i, code.fadd, code.fmul(code.splat(factor), code.read(source, j)))
 
 
-@intrinsic
-def first_lane(_: Any, mask: Any) -> Any:
+@_operation(int64, int64)
+def first_lane(code: _Code, mask: Value) -> Value:
     """The lowest lane of a mask that is not empty."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.cttz(args[0], cgutils.true_bit)
-
-    return types.int64(types.int64), emit
+    return code.cttz(mask, cgutils.true_bit)
 
 
-@intrinsic
-def count_lanes(_: Any, mask: Any) -> Any:
+@_operation(int64, int64)
+def count_lanes(code: _Code, mask: Value) -> Value:
     """The number of bits set in a mask."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.ctpop(args[0])
-
-    return types.int64(types.int64), emit
+    return code.ctpop(mask)

@@ -6,6 +6,7 @@ from ..compiled import kernel
 from ..model.checks import Array
 from ..model.game import uniform_miss
 from ..model.monitors import DefenderStrategy
+from .incidence import incidence_of, meet
 from .windows import Windows, window_sums
 
 DRAWS = 1024  # monitor sets drawn for each group of worlds, from a strategy given by chances
@@ -30,7 +31,7 @@ def payoffs_of(
         sets = np.full((len(fixed), max(len(nodes) for nodes, _ in fixed)), -1, np.int32)
         for row, (nodes, _) in zip(sets, fixed, strict=True):
             row[: len(nodes)] = nodes
-        _add_caught(windows, 0, windows.size, n, sets, np.array([weight for _, weight in fixed]), caught)
+        caught += meet(incidence_of(windows, n), sets, np.array([weight for _, weight in fixed]))[1]
     edges = np.array([0, windows.size]) if edges is None else edges
     for placement, weight in pairs:
         if placement.strata is not None:
@@ -42,7 +43,8 @@ def payoffs_of(
         elif not placement.is_even:
             for first, last in zip(edges[:-1], edges[1:], strict=True):
                 sets = placement.draw(draws, random).astype(np.int32)
-                _add_caught(windows, first, last, n, sets, np.full(draws, weight / draws), caught)
+                group = Windows(windows.starts[first:], windows.nodes, windows.threat[first:last])
+                caught[first:last] += meet(incidence_of(group, n), sets, np.full(draws, weight / draws))[1]
         elif not placement.is_fixed:
             marks = np.zeros(n)
             marks[placement.nodes] = 1
@@ -67,30 +69,3 @@ def stratified_miss(windows: Windows, q: Array, strata: Array) -> Array:
             inside[strata[v]] = 0
         miss[i] = left
     return miss
-
-
-@kernel
-def _add_caught(
-    windows: Windows, first: int, last: int, n: int, sets: Array, weights: Array, caught: Array
-) -> None:
-    """Add to caught[i] the weight of the `sets` that meet window i."""
-    head = np.full(n, -1, np.int32)
-    link = np.empty(sets.size, np.int32)
-    owner = np.empty(sets.size, np.int32)
-    seen = np.full(len(sets), -1)
-    for s in range(len(sets)):
-        for j in range(sets.shape[1]):
-            if sets[s, j] >= 0:
-                entry = s * sets.shape[1] + j
-                link[entry] = head[sets[s, j]]
-                owner[entry] = s
-                head[sets[s, j]] = entry
-    for i in range(first, last):
-        total = 0.0
-        for j in range(windows.starts[i], windows.starts[i + 1] if windows.threat[i] else 0):
-            entry = head[windows.nodes[j]]
-            while entry >= 0:
-                total += weights[owner[entry]] * (seen[owner[entry]] != i)
-                seen[owner[entry]] = i
-                entry = link[entry]
-        caught[i] += total

@@ -14,7 +14,7 @@ import numpy as np
 from ..compiled import inline, int64, routine
 from ..model.attacks import AttackArrays
 from ..model.checks import Array
-from .lanes import ALWAYS, LANES, add_where, at_least, coins, first_lane
+from .lanes import ALWAYS, LANES, at_least, coins, count_where, first_lane
 
 ALL = -1  # the mask of every lane
 RANDOM, ATTACKER, DEFENDER = range(3)  # the order of game.TIES
@@ -191,7 +191,7 @@ def run_window(graph: CSRGraph, worlds: Worlds, moves: AttackArrays, rules: Rule
             worlds.log_nodes[i] = v
             worlds.log_masks[i] = worlds.state[2 * v + 1]
             worlds.state[2 * v + 1] = 0
-            add_where(worlds.counts, worlds.log_masks[i], 1)
+            count_where(worlds.counts, worlds.log_masks[i], 1)
         worlds.counters[WORK] += 2 * (last - first)
         if last > first:
             closing = at_least(worlds.counts, rules.beta) & active
@@ -274,7 +274,7 @@ def spread_to_size(graph: CSRGraph, worlds: Worlds, limit: int, lanes: int) -> i
             queued, touched = _spread(graph, worlds, u, fresh & active, queued, touched)
             head += 1
         for digit, mask in enumerate((ones, twos, fours, eights, sixteens)):
-            add_where(worlds.counts, mask, 1 << digit)
+            count_where(worlds.counts, mask, 1 << digit)
         active &= ~at_least(worlds.counts, limit)
     worlds.counters[QUEUED] = 0
     worlds.counters[TOUCHED] = touched

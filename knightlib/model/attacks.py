@@ -31,6 +31,12 @@ class AttackArrays(NamedTuple):
             np.full((rows, seeds), -1, np.int32), np.full((rows, arcs), -1, np.int32), np.zeros((rows, arcs))
         )
 
+    @staticmethod
+    def of_seeds(seeds: ArrayLike) -> AttackArrays:
+        """Attacks that bend no arc, from `seeds` of shape (attacks, c1), or (attacks,) for one seed each."""
+        rows = np.array(np.c_[seeds], np.int32, order="C")
+        return AttackArrays.blank(len(rows), 0, 0)._replace(seeds=rows)
+
     @property
     def size(self) -> int:
         return len(self.seeds)

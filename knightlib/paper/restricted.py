@@ -122,7 +122,8 @@ class SampledGame(RestrictedGame):
 
     def _new_column(self, attack: AttackArrays) -> Array:
         windows = sample_windows(self.game, attack, np.zeros(self._samples), self._random)
-        self._outbreaks.append(incidence_of(windows, self.game.network.n))
+        starts, holders, threat = incidence_of(windows, self.game.network.n)
+        self._outbreaks.append(Incidence(starts, holders.astype(np.uint16), threat))  # half the memory
         groups = np.linspace(0, windows.size, _DRAWS + 1).astype(np.int64)
         first = [payoffs_of(windows, row, self._random, groups, _DRAWS).mean() for row in self._start]
         return np.append(first, set_payoffs(self._outbreaks[-1], self._sets))

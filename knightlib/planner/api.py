@@ -15,10 +15,10 @@ from ..solving.audit import CutShort, describe
 from ..solving.solve import seed_of
 from . import report, wording
 from .advice import Advice, advise
-from .crew import crew_of
 from .findings import BLIND, LOTS, PLAN, TODAY, Findings
 from .folder import write_plan
 from .planning import Planner
+from .pool import task_pool
 from .scenarios import Scale, scenarios_of
 
 THREATS = ("informed", "blind")
@@ -166,8 +166,11 @@ def plan(
     games = scenarios_of(game, scale, p_range, scenarios)
     solves = 1 if threat == "blind" else sum(x.hedged for x in games)
     parts = 3 + solves + (2 + bool(standing)) * len(games) + bool(game.fixed)
-    with warnings.catch_warnings(action="ignore", category=CutShort), crew_of(jobs, parts, progress) as crew:
-        planner = Planner(game, scale, games, threat, effort, seed, crew)
+    with (
+        warnings.catch_warnings(action="ignore", category=CutShort),
+        task_pool(jobs, parts, progress) as pool,
+    ):
+        planner = Planner(game, scale, games, threat, effort, seed, pool)
         found = Plan(**vars(planner.find(standing, float(goal))))
     if found.cut_short:
         warnings.warn(wording.cut_short(found), CutShort, stacklevel=2)

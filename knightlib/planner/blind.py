@@ -35,8 +35,7 @@ class Trial(NamedTuple):
 
 
 def first_cases(game: Game) -> AttackerStrategy:
-    moves = AttackArrays.blank(len(game.entries), 1, 0)
-    moves.seeds[:, 0] = game.entries
+    moves = AttackArrays.of_seeds(game.entries)
     return mix_moves(game.network, moves, np.ones(moves.size))
 
 

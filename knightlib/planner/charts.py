@@ -14,8 +14,8 @@ from ..model.monitors import node_chances
 from ..model.network import locate
 from ..pictures.style import BLUE, GREEN, GREY, ORANGE, VERMILION, Chart
 from ..solving.solution import Solution
-from .atlas import layout
 from .findings import Findings, is_even
+from .layout import layout
 
 MOST_MAPPED = 100_000
 NUMBERED = 10

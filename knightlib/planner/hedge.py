@@ -18,7 +18,7 @@ from ..paper.attacker_oracle import CHEAP, as_sets, is_within
 from ..paper.corelp import core_lp
 from ..paper.utility import utility
 from ..solving.audit import audit
-from .crew import Crew
+from .pool import TaskPool
 
 _ROUNDS, _TOLERANCE = 8, 0.002  # where payoffs are sampled
 _EXACT_ROUNDS = 1000
@@ -31,7 +31,7 @@ def hedge(
     attacks: Sequence[list[Attack]],
     effort: float,
     seed: int,
-    crew: Crew,
+    pool: TaskPool,
 ) -> DefenderStrategy:
     """The best mix of `strategies`. `attacks` has a list for each game, and gains those that are found."""
     exact = all(is_within(game, CHEAP) for game in games)
@@ -39,13 +39,13 @@ def hedge(
     new = [(game, attack) for game, known in zip(games, attacks, strict=True) for attack in known]
     payoffs = np.zeros((len(strategies), 0))
     for turn in range(rounds):
-        columns = [crew.start("", _column, *pair, strategies, exact, seed) for pair in new]
+        columns = [pool.start("", _column, *pair, strategies, exact, seed) for pair in new]
         payoffs = np.column_stack([payoffs, *(column.result() for column in columns)])
         value, x, _ = core_lp(payoffs)
         mix = _mixed(games[0], strategies, x)
-        options = {"effort": effort, "threads": crew.threads}
+        options = {"effort": effort, "threads": pool.threads}
         audits = [
-            crew.start("", audit, game, mix, attacks=known, rng=seed + 1 + turn, **options)
+            pool.start("", audit, game, mix, attacks=known, rng=seed + 1 + turn, **options)
             for game, known in zip(games, attacks, strict=True)
         ]
         new = []

@@ -16,9 +16,9 @@ from ..solving.solution import Solution
 from ..solving.solve import solve
 from ..sweeps.baselines import against_random, baselines, compare
 from . import blind, sizing
-from .crew import Crew
 from .findings import BLIND, FIXED, LOTS, PLAN, SHORT, TODAY, Case, Findings, Today
 from .hedge import hedge
+from .pool import TaskPool
 from .scenarios import GIVEN, Scale, Scenario, carried_over, mean_p
 from .threat import HARMLESS, remedy
 
@@ -35,12 +35,12 @@ class Planner:
     threat: str
     effort: float
     seed: int
-    crew: Crew
+    pool: TaskPool
 
     def find(self, standing: tuple[Hashable, ...] | None, goal: float) -> Findings:
         """The longest parts start first."""
         game = self.game
-        start = self.crew.start
+        start = self.pool.start
         solving = self._solve()
         bare = self._audit("no monitors", game.replace(fixed=None), [])
         alone = self._audit(FIXED, game, []) if game.fixed else bare
@@ -86,25 +86,25 @@ class Planner:
         )
 
     def _options(self, share: float = 1) -> dict[str, Any]:
-        return {"effort": share * self.effort, "rng": self.seed, "threads": self.crew.threads}
+        return {"effort": share * self.effort, "rng": self.seed, "threads": self.pool.threads}
 
     def _audit(
         self, name: str, game: Game, defender: Defender, known: Sequence[Attack] = ()
     ) -> Future[Audit]:
-        return self.crew.start(name, audit, game, defender, attacks=known, **self._options())
+        return self.pool.start(name, audit, game, defender, attacks=known, **self._options())
 
     def _solve(self) -> dict[str, Future[Solution]]:
         """A plan for each scenario that counts. Against a blind outbreak, one set serves them all."""
         games = {x.name: x.game for x in self.scenarios if x.hedged or x.name == GIVEN}
-        options = self._options() | {"threads": self.crew.jobs}  # half of the rest waits for it
+        options = self._options() | {"threads": self.pool.jobs}  # half of the rest waits for it
 
         def fixed_set() -> Solution:
             return blind.solution(self.game, blind.best_set([*games.values()], self.seed), **options)
 
         if self.threat == "blind":
-            return {GIVEN: self.crew.start("the plan", fixed_set)}
+            return {GIVEN: self.pool.start("the plan", fixed_set)}
         return {
-            name: self.crew.start(f"the plan ({name})", solve, game, progress=False, **options)
+            name: self.pool.start(f"the plan ({name})", solve, game, progress=False, **options)
             for name, game in games.items()
         }
 
@@ -121,7 +121,7 @@ class Planner:
             part = f"{name} ({scenario})"
             game = game.replace(**changes)
             if self.threat == "blind":
-                results[scenario] = self.crew.start(part, blind.trial, game, defender, self.seed)
+                results[scenario] = self.pool.start(part, blind.trial, game, defender, self.seed)
             elif known is None or scenario in known:
                 results[scenario] = self._audit(part, game, defender, known[scenario] if known else ())
         return results
@@ -187,7 +187,7 @@ class Planner:
         plans = [uniform, *(solved.result().defender for solved in solving.values())]
         games = [x.game for x in hedged]
         attacks = [known[x.name] for x in hedged]
-        mix = hedge(games, plans, attacks, _HEDGING * self.effort, self.seed, self.crew)
+        mix = hedge(games, plans, attacks, _HEDGING * self.effort, self.seed, self.pool)
         cases = self._cases(self._attack(mix, known, lots), lots)
         within = [case for case in cases if case.hedged]
         if min(x.plan.utility.low for x in within) <= min(x.lots.utility.high for x in within) + 1e-9:

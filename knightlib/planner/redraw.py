@@ -1,7 +1,7 @@
 """The strategy that an advice stands for, and the next schedule from a saved folder."""
 
-import re
 from collections.abc import Hashable, Sequence
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +14,9 @@ from ..solving.document import from_text
 from ..solving.solution import Solution, load_solution
 from .deployment import schedule, schedule_csv
 from .findings import is_even
-from .storage import LOTS, PLAN, REPORT, settled
+from .storage import PLAN, settled
 
 ACTIONS = ("plan", "lots", "keep", "rethink")
-_OLD_HEADLINES = {b"Use this plan": "plan", b"Draw lots": "lots", b"The question is badly posed": "rethink"}
 
 
 def record_of(solution: Solution, action: str, today: Sequence[Hashable]) -> dict[str, Any]:
@@ -50,18 +49,6 @@ def next_schedule(folder: PathLike, periods: int = 30, rng: Rng = None) -> tuple
         if not (path / PLAN).is_file():
             raise ValueError(f"{str(folder)!r} lacks {PLAN}: give the folder that a plan was saved in.")
         solution = load_solution(path / PLAN)
-        record = from_text((path / PLAN).read_bytes(), None).get("advice") or _unrecorded(path, solution)
+        record = from_text((path / PLAN).read_bytes(), None).get("advice")
+        record = record or import_module("..compat.folders", __package__).advice_in(path)
     return schedule_csv(solution.game, schedule(advised(solution, record), periods, rng)), record["action"]
-
-
-def _unrecorded(folder: Path, solution: Solution) -> dict[str, Any]:
-    """The advice in a folder whose plan file does not hold it, as far as the other files tell."""
-    page = (folder / REPORT).read_bytes() if (folder / REPORT).is_file() else b""
-    if headline := re.search(b"<b>(" + b"|".join(_OLD_HEADLINES) + b")", page):
-        return {"action": _OLD_HEADLINES[headline[1]]}
-    if (folder / LOTS).exists():
-        return {"action": "lots"}
-    raise ValueError(
-        f"{str(folder)!r} lacks the advice: neither {PLAN} nor {REPORT} says whether to use the plan or to "
-        "draw lots. Make the plan again, or draw from the plan itself with load_solution."
-    )

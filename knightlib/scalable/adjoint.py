@@ -15,6 +15,9 @@ where φ(x) is 1 + x, or 1 / (1 - x) for a loss, since no more than all can be l
 A[0, v], and a unit of p[v, u] is worth Σ_t f[t, v] A[t + 1, u]. So a seed does not pay for a monitor that the
 others meet anyway, in whichever round they do.
 
+In the repeated model an arc that fails tries again. The sum in φ then gains r[v] times that of round t + 1,
+where the *retry* r[v] is 1 less the mean p of v's arcs.
+
 A pass serves 16 *variants* at once, each an attack less some of its seeds. A *table* has the shape
 (nodes × variants,), and the *cell* of node v is VARIANTS * v + variant, so one vector holds a node's values.
 """
@@ -40,13 +43,23 @@ _MAX_ENTRIES = 2**21  # of f, which bounds the memory; any more are left out
 _MAX_WORTH = 1e6  # keeps float32 from overflowing
 
 
+def retry_of(game: Game) -> Array:
+    """r in the repeated model, of shape (nodes,). In the other it is empty."""
+    network = game.network
+    if game.model != "repeated":
+        return np.zeros(0, np.float32)
+    degrees = np.bincount(network.sources, minlength=network.n)
+    return (1 - np.bincount(network.sources, network.p, network.n) / degrees.clip(1)).astype(np.float32)
+
+
 def yields_of(game: Game, depth: int) -> Array:
     """About how many nodes a seed infects up to each round, as a branching process: shape (depth, nodes)."""
     network = game.network
+    retry = np.resize(retry_of(game), network.n)
     yields = np.ones((depth, network.n), np.float32)
     for t in range(1, depth):
         offspring = np.bincount(network.sources, network.p * yields[t - 1, network.targets], network.n)
-        yields[t] += np.minimum(offspring, game.beta)
+        yields[t] += np.minimum(offspring + retry * (yields[t - 1] - 1), game.beta)
     return yields
 
 
@@ -198,19 +211,19 @@ def add_stalled(problem: Problem, worlds: Worlds, adjoint: Adjoint, variant: int
 
 
 @routine
-def backward_pass(problem: Problem, adjoint: Adjoint, variants: int, depth: int) -> int:
+def backward_pass(problem: Problem, retry: Array, adjoint: Adjoint, variants: int, depth: int) -> int:
     """Fill `seed_worth`, `worth` and `arc_worth`, from the first `depth` rounds. Returns the work."""
     graph, _, defence, _, settings = problem
     n = len(defence.q)
     work = depth * (len(graph.p) // 3 + n) + len(defence.chances) + 2 * adjoint.heads[-1]
     fill(adjoint.q, 0.0)
     fill(adjoint.displaced, 0.0)
+    fill(adjoint.passed, 0.0)
     for v in range(n):
         for j in range(defence.starts[v], defence.starts[v + 1]):
             add_scaled(adjoint.q, VARIANTS * v, defence.chances[j], adjoint.odds, VARIANTS * defence.parts[j])
 
     for t in range(depth - 1, -1, -1):
-        fill(adjoint.passed, 0.0)
         if t < depth - 1:
             for e in range(len(graph.p)):
                 source = VARIANTS * int64(graph.sources[e])
@@ -218,6 +231,10 @@ def backward_pass(problem: Problem, adjoint: Adjoint, variants: int, depth: int)
                 add_scaled(adjoint.passed, source, float32(graph.p[e]), adjoint.worth, target)
             work += _add_arc_worth(graph, adjoint, t, settings.negligible)
         _node_worth(adjoint, t)
+        if len(retry) == 0:
+            fill(adjoint.passed, 0.0)
+        for v, chance in enumerate(retry):
+            add_scaled(adjoint.passed, VARIANTS * v, chance - float32(1), adjoint.passed, VARIANTS * v)
 
     for first in range(0, VARIANTS * n, _TILE):  # a transpose, in pieces that fit the processor's cache
         tile = adjoint.first_worth[first : first + _TILE]

@@ -62,7 +62,7 @@ def local_search(
             buffers.exploring[variant] = schedule.trials > 1 and random_index(buffers.rng, 3) == 0
             buffers.haste[variant] = (schedule.trials > 1) * random_share(buffers.rng)
             _ruin(problem, memory, island, variant % attacks, variant, depth)
-        work = backward_pass(problem, adjoint, schedule.variants, depth)
+        work = backward_pass(problem, options.retry, adjoint, schedule.variants, depth)
         for variant in range(schedule.variants):
             for trial in range(schedule.trials):
                 copy_attack(island.attacks, variant % attacks, buffers.trial, 0)

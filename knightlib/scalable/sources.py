@@ -37,19 +37,12 @@ def has_single_source(game: Game) -> bool:
     return game.most_seeds == 1 and not bends and len(game.entries) <= _MAX_ENTRY_POINTS
 
 
-def every_seed(game: Game) -> AttackArrays:
-    """An attack from each entry point."""
-    attacks = AttackArrays.blank(len(game.entries), 1, 0)
-    attacks.seeds[:, 0] = game.entries
-    return attacks
-
-
 def try_every_seed(
     game: Game, strategy: DefenderStrategy, resources: Resources, random: np.random.Generator
 ) -> tuple[AttackArrays, float]:
     """The attacks, strongest first, and a lower bound on the utility against all, wrong with chance RISK."""
     effort, threads, settings = resources
-    attacks = every_seed(game)
+    attacks = AttackArrays.of_seeds(game.entries)
     log_odds = math.log(attacks.size * len(_BETS) / RISK)
     budget = max(settings.source_entries * effort / max(game.beta, LANES), 2 * LANES * attacks.size)
     max_samples = settings.population * settings.samples  # of one seed

@@ -10,7 +10,7 @@ from ..engine.spread import CSRGraph, uniform
 from ..model.attacks import AttackArrays
 from ..model.checks import Array
 from ..model.game import Game
-from .adjoint import VARIANTS, yields_of
+from .adjoint import VARIANTS, retry_of, yields_of
 
 
 class Options(NamedTuple):
@@ -21,6 +21,7 @@ class Options(NamedTuple):
     high: Array
     is_entry: Array  # shape (nodes,): whether it may be a seed
     yields: Array  # shape (rounds, nodes), from `yields_of`
+    retry: Array  # from `retry_of`
 
 
 def options_of(game: Game, depth: int) -> Options:
@@ -32,6 +33,7 @@ def options_of(game: Game, depth: int) -> Options:
         network.high.copy(),
         np.isin(np.arange(network.n), game.entries),
         yields_of(game, depth),
+        retry_of(game),
     )
 
 

@@ -17,7 +17,7 @@ from ..progress import Progress
 from .samples import mix_samples
 from .search import Search
 from .settings import Resources
-from .sources import every_seed, has_single_source
+from .sources import has_single_source
 from .strata import stratify
 from .trainer import CoverageTrainer
 
@@ -111,7 +111,7 @@ class Training:
         stages = [stage.at(effort) for stage in settings.review]
         few = settings.polish.attacks
         if has_single_source(trainer.game):
-            starts = every_seed(trainer.game)
+            starts = AttackArrays.of_seeds(trainer.game.entries)
         else:
             known = stack([self.found.first(few), trainer.attacks.first(few)])
             starts = stack([search.starts(stages[0].attacks - known.size), known])

@@ -95,9 +95,8 @@ def imm_samples(n: int, k: int, epsilon: float, delta: float, share: float) -> i
 
 def _batches(game: Game, size: int, random: np.random.Generator) -> Iterator[Windows]:
     n = game.network.n
-    moves = AttackArrays.blank(n, 1, 0)
+    moves = AttackArrays.of_seeds(range(n))
     step = max(_ENTRIES // n, 1024)
-    moves.seeds[:, 0] = np.arange(n)
     for first in range(0, size, step):
         yield sample_windows(game, moves, random.integers(n, size=min(step, size - first)), random)
 

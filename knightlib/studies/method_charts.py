@@ -66,7 +66,7 @@ def against_beta(table: pd.DataFrame, by: str, heading: Callable[[Any], str], ti
 
 
 def knight_sizes(table: pd.DataFrame, *, title: str = "") -> Figure:
-    """A table from `tables.by_size`."""
+    """Algorithm 1 on networks of `n` nodes, with the `default_utility` there and whether it `converged`."""
     figure, (ax,) = panels(1, title, width=8)
     draw_solvers(ax, table, "n")
     ax.set(xscale="log", xlabel="nodes, and whether Algorithm 1 converged", ylabel="defender's utility")

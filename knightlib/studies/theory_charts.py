@@ -2,27 +2,19 @@
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..model.game import Game
 from ..pictures.drawing import Drawing
+from ..pictures.panels import panels
 from ..pictures.style import BLUE, GREY, ORANGE, VERMILION
 from ..solving.solution import Solution
 from .theory import GUARANTEE
 
 
-def _figure(columns: int) -> tuple[Figure, list[Axes]]:
-    figure = Figure(figsize=(2.5 + 4.2 * columns, 3.6), layout="constrained")
-    axes = [figure.add_subplot(1, columns, i + 1) for i in range(columns)]
-    for ax in axes:
-        ax.spines[["top", "right"]].set_visible(False)
-    return figure, axes
-
-
 def convergence_figure(knight: Solution, value: float) -> Figure:
     """Algorithm 1 by iteration, on a game whose `value` is known."""
-    (figure, (ax,)) = _figure(1)
+    figure, (ax,) = panels(1, "", width=7)
     history = knight.history
     ax.plot(
         history.iteration, history.defended, "--", color=ORANGE, label="the defender oracle's reply earns"
@@ -39,7 +31,7 @@ def mixing_figure(fixed: pd.Series, solution: Solution) -> Figure:
     """The worst case of the best fixed placements, of uniform monitors and of the equilibrium."""
     bars = {"equilibrium mix": solution.utility.value, "uniform mix, at least": solution.game.floor}
     bars |= {f"always {name}": utility for name, utility in fixed.head(5).items()}
-    figure, (ax,) = _figure(1)
+    figure, (ax,) = panels(1, "", width=7)
     drawn = ax.barh(range(len(bars)), list(bars.values()), color=[BLUE, GREY, *[VERMILION] * 5])
     ax.bar_label(drawn, fmt="%.3f", padding=3)
     ax.set_yticks(range(len(bars)), list(bars), parse_math=False)
@@ -48,8 +40,8 @@ def mixing_figure(fixed: pd.Series, solution: Solution) -> Figure:
 
 
 def ratios_figure(results: pd.DataFrame, traps: pd.DataFrame) -> Figure:
-    """Theorems 1 and 2 on the random games of `run_checks`, and Theorem 1 on the games of `trap_ratios`."""
-    figure, (left, right) = _figure(2)
+    """Theorems 1 and 2 on the random games of `run_checks`, and the `greedy` of `traps` by k."""
+    figure, (left, right) = panels(2, "")
     for check, what, colour, marker in (
         ("Theorem 1", "greedy", BLUE, "o"),
         ("Theorem 2", "KNIGHT", ORANGE, "x"),
@@ -68,8 +60,8 @@ def ratios_figure(results: pd.DataFrame, traps: pd.DataFrame) -> Figure:
 
 
 def timing_figure(game: Game, curves: pd.DataFrame) -> Figure:
-    """The network of `timing_game` beside its `timing_curves`, with the attacker's best on each."""
-    figure, (left, right) = _figure(2)
+    """Notebook 05's game on Lemma 5, beside the utility along its arc's interval in each model."""
+    figure, (left, right) = panels(2, "")
     Drawing(game.network).plain(left)
     left.set_title("Seed s, monitors c and m; only s → x can be bent")
     for model, colour, line in (("independent", BLUE, "--"), ("repeated", VERMILION, "-")):

@@ -88,9 +88,8 @@ def baselines(
 
     size = _samples(game)
     moves = _random_attacks(game, size, random)
-    detectors, _ = greedy_cover(
-        game, sample_windows(game, moves, systematic_sample(np.ones(moves.size), size, random), random)
-    )
+    rows = systematic_sample(np.ones(moves.size), size, random)
+    detectors, _ = greedy_cover(game, sample_windows(game, moves, rows, random))
     placements = {
         "top in-degree": top(incoming),
         "top PageRank": top(np.array([ranks[v] for v in network.nodes]).round(12)),
@@ -187,9 +186,7 @@ def _random_attacks(game: Game, most: int, random: np.random.Generator) -> Attac
         seeds = np.array(list(itertools.combinations(entries, size)))
     else:
         seeds = np.array([random.choice(entries, size, replace=False) for _ in range(most)])
-    moves = AttackArrays.blank(len(seeds), size, 0)
-    moves.seeds[:] = np.sort(seeds)
-    return moves
+    return AttackArrays.of_seeds(np.sort(seeds))
 
 
 def _enumerate_fixed(game: Game) -> Placement:

@@ -68,13 +68,12 @@ def nodes(game: Game, threads: int, _: RelaxedOutcomes, *, rng: int) -> Row:
     """Each node's degrees, and its reach: the mean size of an outbreak that it starts alone."""
     network = game.network
     random = np.random.default_rng(rng)
-    lone = AttackArrays.blank(1, 1, 0)
     in_degrees = np.bincount(network.targets, minlength=network.n).tolist()
     rows = []
     for v, out_degree in enumerate(np.diff(network.starts).tolist()):
         reach = 1.0
         if out_degree:
-            lone.seeds[0, 0] = v
+            lone = AttackArrays.of_seeds([v])
             reach = round(float(sample_sizes(network, lone, _FROM_EACH_NODE, False, random, 1).mean()), 1)
         rows.append({"node": v, "in_degree": in_degrees[v], "out_degree": out_degree, "reach": reach})
     return {"rows": rows}

@@ -11,7 +11,7 @@ import pytest
 import reference as ref
 
 import knightlib as kl
-from knightlib.planner.crew import crew_of
+from knightlib.planner.pool import task_pool
 from knightlib.planner.scenarios import multiplied, steps
 
 
@@ -141,8 +141,8 @@ def test_an_interrupt_ends_the_parts_that_are_running():
         running.set()
         kl.solve(game, effort=1e6, progress=False)
 
-    with pytest.raises(KeyboardInterrupt), crew_of(1, 1, False) as crew:
-        part = crew.start("", endless)
+    with pytest.raises(KeyboardInterrupt), task_pool(1, 1, False) as pool:
+        part = pool.start("", endless)
         running.wait()
         raise KeyboardInterrupt
     assert isinstance(part.exception(timeout=300), CancelledError)

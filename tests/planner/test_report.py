@@ -12,8 +12,8 @@ from scipy.spatial.distance import pdist
 import knightlib as kl
 from knightlib.planner import folder, report
 from knightlib.planner.api import make_plan
-from knightlib.planner.atlas import layout
 from knightlib.planner.folder import FILES, check_output, write_plan
+from knightlib.planner.layout import layout
 from knightlib.planner.wording import verdict
 
 LOCK = ".knightlib-lock"

@@ -8,7 +8,8 @@ import pytest
 import reference as ref
 
 import knightlib as kl
-from knightlib.studies import examples, influence, theory
+from knightlib.compat import examples
+from knightlib.studies import influence, theory
 
 
 def test_the_verdicts_on_random_games():

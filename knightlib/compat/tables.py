@@ -1,10 +1,10 @@
-"""The small tables that the notebooks show, from the large ones of the experiments."""
+"""The small tables that copies of earlier notebooks show, from the large ones of the experiments."""
 
 import pandas as pd
 
+from ..studies.claims import disagreement, has_converged
+from ..studies.measures import SOLVER
 from ..sweeps.portrait import Portrait
-from .claims import disagreement, has_converged
-from .measures import SOLVER
 
 by_in_degree = Portrait.by_in_degree
 

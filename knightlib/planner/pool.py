@@ -14,13 +14,13 @@ Result = TypeVar("Result")
 _MOST_AT_ONCE = 4  # further cores go to the parts' own threads
 
 
-class Crew:
+class TaskPool:
     """Runs parts in the order in which they are started. Each may use `threads` threads."""
 
     def __init__(self, jobs: int, expected: int) -> None:
         at_once = min(jobs, _MOST_AT_ONCE)
         self.abandoned = threading.Event()
-        self.pool = ThreadPoolExecutor(at_once, initializer=stop_when, initargs=(self.abandoned,))
+        self.executor = ThreadPoolExecutor(at_once, initializer=stop_when, initargs=(self.abandoned,))
         self.jobs = jobs
         self.threads = jobs // at_once
         self.expected = expected
@@ -31,7 +31,7 @@ class Crew:
         self, name: str, part: Callable[..., Result], *arguments: Any, **options: Any
     ) -> Future[Result]:
         """A part without a name does not count in the progress."""
-        future = self.pool.submit(part, *arguments, **options)
+        future = self.executor.submit(part, *arguments, **options)
         if name:
             self.started.append((name, future))
             future.add_done_callback(lambda _: self._log(name))
@@ -51,13 +51,13 @@ class Crew:
 
 
 @contextmanager
-def crew_of(jobs: int, expected: int, progress: bool) -> Iterator[Crew]:
+def task_pool(jobs: int, expected: int, progress: bool) -> Iterator[TaskPool]:
     """With `progress`, a bar follows the `expected` parts; where none can be shown, a line for each does."""
-    crew = Crew(jobs, expected)
+    pool = TaskPool(jobs, expected)
     try:
-        with ticking(crew.state) if progress else nullcontext() as bar:
-            crew.logging = bar is not None and not bar.visible
-            yield crew
+        with ticking(pool.state) if progress else nullcontext() as bar:
+            pool.logging = bar is not None and not bar.visible
+            yield pool
     finally:
-        crew.abandoned.set()
-        crew.pool.shutdown(wait=False, cancel_futures=True)
+        pool.abandoned.set()
+        pool.executor.shutdown(wait=False, cancel_futures=True)

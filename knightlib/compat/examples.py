@@ -1,4 +1,4 @@
-"""Small games built by hand, which show where a claim of the paper ends."""
+"""The small games that copies of earlier notebooks 01 and 05 import."""
 
 import itertools
 import math
@@ -13,7 +13,7 @@ from ..model.attacks import AttackerStrategy, encode, stack
 from ..model.game import MODELS, TIES, Attack, Game, site_labels
 from ..model.network import Network
 from ..solving.audit import audit
-from .theory import GUARANTEE, greedy_ratio, payoff_matrix, shortcut_values
+from ..studies.theory import GUARANTEE, greedy_ratio, payoff_matrix, shortcut_values
 
 
 def _network(arcs: Iterable[tuple[Any, ...]]) -> Network:
