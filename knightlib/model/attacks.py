@@ -54,6 +54,9 @@ class AttackArrays(NamedTuple):
             part[np.asarray(rows, dtype=np.int64)] = values
 
 
+NO_ATTACKS = AttackArrays.blank(0, 0, 0)
+
+
 def stack(parts: Sequence[AttackArrays]) -> AttackArrays:
     """All the rows of `parts`, padded to the widest."""
     widths = (max(part[field].shape[1] for part in parts) for field in (0, 1))

@@ -6,21 +6,18 @@ Computing ρ is #P-hard (Lemma 1), so the matrix is exact only in a tiny game, a
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable
 
 import numpy as np
 
 from ..engine.incidence import Incidence, incidence_of, set_payoffs
 from ..engine.outcomes import Outcomes, exact_payoffs, mask, outcomes
-from ..engine.payoffs import payoffs_of
 from ..engine.windows import sample_windows
 from ..model.attacks import AttackArrays, AttackerStrategy, encode, mix_moves, stack
 from ..model.checks import Array
 from ..model.game import Attack, Game
 from ..model.monitors import DefenderStrategy, Placement, mix_placements
 from ..model.network import locate
-
-_DRAWS = 32  # a row of chances is scored on so many groups of outbreaks, with so many sets drawn for each
 
 
 class RestrictedGame(ABC):
@@ -99,16 +96,10 @@ class ExactGame(RestrictedGame):
 
 
 class SampledGame(RestrictedGame):
-    """Payoffs from outbreaks that each attack keeps, and that played no part in choosing any strategy.
+    """Payoffs from outbreaks that each attack keeps, and that played no part in choosing any strategy."""
 
-    The first rows can be given as `start`. Unlike the paper's rows, those may give chances to nodes.
-    """
-
-    def __init__(self, game: Game, random: np.random.Generator, start: Sequence[Placement] = ()) -> None:
+    def __init__(self, game: Game, random: np.random.Generator) -> None:
         super().__init__(game)
-        self.placements = list(start)
-        self.payoffs = np.zeros((len(start), 0))
-        self._start = [mix_placements(game.network, [row]) for row in start]
         self._random = random
         self._samples = int(np.clip(100_000 // game.beta, 1000, 8192))  # the paper takes 1,000
         self._sets = np.zeros((0, game.k + len(game.posts)), np.int32)  # a row for each set, padded with -1
@@ -124,6 +115,4 @@ class SampledGame(RestrictedGame):
         windows = sample_windows(self.game, attack, np.zeros(self._samples), self._random)
         starts, holders, threat = incidence_of(windows, self.game.network.n)
         self._outbreaks.append(Incidence(starts, holders.astype(np.uint16), threat))  # half the memory
-        groups = np.linspace(0, windows.size, _DRAWS + 1).astype(np.int64)
-        first = [payoffs_of(windows, row, self._random, groups, _DRAWS).mean() for row in self._start]
-        return np.append(first, set_payoffs(self._outbreaks[-1], self._sets))
+        return set_payoffs(self._outbreaks[-1], self._sets)

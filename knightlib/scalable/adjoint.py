@@ -38,24 +38,22 @@ from .surrogate import TINY, Problem, Scores, fill
 
 VARIANTS = ROW
 SHARE, PRICE = range(2)  # the rows of a window: w and a
-_TILE = LANES * VARIANTS  # the stretch of a table that one vectorised loop takes
+TILE = LANES * VARIANTS  # the stretch of a table that one vectorised loop takes
 _MAX_ENTRIES = 2**21  # of f, which bounds the memory; any more are left out
 _MAX_WORTH = 1e6  # keeps float32 from overflowing
 
 
 def retry_of(game: Game) -> Array:
-    """r in the repeated model, of shape (nodes,). In the other it is empty."""
+    """r, of shape (nodes,). It is 0 unless the model is the repeated one."""
     network = game.network
-    if game.model != "repeated":
-        return np.zeros(0, np.float32)
-    degrees = np.bincount(network.sources, minlength=network.n)
-    return (1 - np.bincount(network.sources, network.p, network.n) / degrees.clip(1)).astype(np.float32)
+    mean_p = np.bincount(network.sources, network.p, network.n) / np.diff(network.starts).clip(1)
+    return np.where(game.model == "repeated", 1 - mean_p, 0).astype(np.float32)
 
 
 def yields_of(game: Game, depth: int) -> Array:
     """About how many nodes a seed infects up to each round, as a branching process: shape (depth, nodes)."""
     network = game.network
-    retry = np.resize(retry_of(game), network.n)
+    retry = retry_of(game)
     yields = np.ones((depth, network.n), np.float32)
     for t in range(1, depth):
         offspring = np.bincount(network.sources, network.p * yields[t - 1, network.targets], network.n)
@@ -67,7 +65,7 @@ class Adjoint(NamedTuple):
     """The pass's working memory."""
 
     window: Array  # shape (2, rounds, variants): w and a
-    tile: Array  # shape (2, _TILE): those of one round, over and over
+    tile: Array  # shape (2, TILE): those of one round, over and over
     # f, as a linked list for each round. Entry 0 ends a list.
     heads: Array  # shape (rounds + 1,): each round's first entry, and then the number of entries
     links: Array  # per entry: the next
@@ -80,7 +78,7 @@ class Adjoint(NamedTuple):
     passed: Array  # table: Σ p A
     worth: Array  # table: A[1], in the end
     first_worth: Array  # table: A[0]
-    seed_worth: Array  # shape (variants, nodes): the same, so that a variant's can be scanned quickly
+    seed_worth: Array  # shape (variants, nodes): the same with its bonus, laid out to be scanned quickly
     arc_worth: Array  # shape (variants, arcs)
     stalled: Array  # shape (variants, nodes): the chance to be infected in an outbreak that falls short
     spreaders: Array  # shape (variants, 1 + nodes): a count, and then the nodes whose arcs have a worth
@@ -93,7 +91,7 @@ def new_adjoint(network: Network, parts: int, depth: int) -> Adjoint:
     table = partial(aligned, n * VARIANTS, np.float32)
     return Adjoint(
         np.zeros((2, depth, VARIANTS), np.float32),
-        np.zeros((2, _TILE), np.float32),
+        np.zeros((2, TILE), np.float32),
         np.zeros(depth + 1, np.int64),
         np.empty(_MAX_ENTRIES, np.int32),
         np.empty(_MAX_ENTRIES, np.uint32),
@@ -123,11 +121,11 @@ def _add_spreader(spreaders: Array, is_spreader: Array, variant: int, v: int) ->
 
 
 @routine
-def clear(graph: CSRGraph, adjoint: Adjoint, variants: int) -> None:
+def clear(graph: CSRGraph, adjoint: Adjoint) -> None:
     """Forget the last pass."""
     for t in range(len(adjoint.heads)):
         adjoint.heads[t] = 0
-    for variant in range(variants):
+    for variant in range(VARIANTS):
         for i in range(adjoint.spreaders[variant, 0]):
             v = adjoint.spreaders[variant, 1 + i]
             adjoint.is_spreader[variant, v] = False
@@ -211,8 +209,8 @@ def add_stalled(problem: Problem, worlds: Worlds, adjoint: Adjoint, variant: int
 
 
 @routine
-def backward_pass(problem: Problem, retry: Array, adjoint: Adjoint, variants: int, depth: int) -> int:
-    """Fill `seed_worth`, `worth` and `arc_worth`, from the first `depth` rounds. Returns the work."""
+def backward_pass(problem: Problem, retry: Array, adjoint: Adjoint, depth: int) -> int:
+    """Fill `first_worth`, `worth` and `arc_worth`, from the first `depth` rounds. Returns the work."""
     graph, _, defence, _, settings = problem
     n = len(defence.q)
     work = depth * (len(graph.p) // 3 + n) + len(defence.chances) + 2 * adjoint.heads[-1]
@@ -231,17 +229,8 @@ def backward_pass(problem: Problem, retry: Array, adjoint: Adjoint, variants: in
                 add_scaled(adjoint.passed, source, float32(graph.p[e]), adjoint.worth, target)
             work += _add_arc_worth(graph, adjoint, t, settings.negligible)
         _node_worth(adjoint, t)
-        if len(retry) == 0:
-            fill(adjoint.passed, 0.0)
-        for v, chance in enumerate(retry):
+        for v, chance in enumerate(retry):  # passed[v] *= r[v]
             add_scaled(adjoint.passed, VARIANTS * v, chance - float32(1), adjoint.passed, VARIANTS * v)
-
-    for first in range(0, VARIANTS * n, _TILE):  # a transpose, in pieces that fit the processor's cache
-        tile = adjoint.first_worth[first : first + _TILE]
-        for variant in range(variants):
-            row = adjoint.seed_worth[variant, first // VARIANTS :]
-            for v in range(len(tile) // VARIANTS):
-                row[v] = tile[np.uint64(VARIANTS * v + variant)]
     return work
 
 
@@ -286,16 +275,16 @@ def _node_worth(adjoint: Adjoint, t: int) -> None:
     """Compute A[t] from `passed`, into `worth`, or for round 0 into `first_worth`."""
     shares = adjoint.tile[SHARE]
     prices = adjoint.tile[PRICE]
-    for i in range(_TILE):
+    for i in range(TILE):
         shares[i] = adjoint.window[SHARE, t, i % VARIANTS]
         prices[i] = adjoint.window[PRICE, t, i % VARIANTS]
-    for first in range(0, len(adjoint.q), _TILE):
+    for first in range(0, len(adjoint.q), TILE):
         q = adjoint.q[first:]
         passed = adjoint.passed[first:]
         infected = adjoint.infected[first:]
         displaced = adjoint.displaced[first:]
         worth = (adjoint.worth if t else adjoint.first_worth)[first:]
-        for i in range(min(_TILE, len(q))):
+        for i in range(min(TILE, len(q))):
             gain = _worth_if_infected(prices[i] - shares[i] * q[i], passed[i])
             worth[i] = (float32(1) - infected[i]) * gain - displaced[i]
 

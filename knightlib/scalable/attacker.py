@@ -7,7 +7,7 @@ import numpy as np
 
 from ..engine.blocks import draw_key
 from ..engine.threads import in_parallel
-from ..model.attacks import AttackArrays, stack
+from ..model.attacks import NO_ATTACKS, AttackArrays, stack
 from ..model.game import Game
 from ..model.monitors import DefenderStrategy, is_uniform
 from ..paper.attacker_oracle import CHEAP, Enumeration, as_sets, is_exhaustive, is_within
@@ -32,7 +32,7 @@ def best_attack(
     strategy: DefenderStrategy,
     resources: Resources,
     random: np.random.Generator,
-    known: AttackArrays | None = None,
+    known: AttackArrays = NO_ATTACKS,
 ) -> Found:
     """The strongest attack found on `strategy`. A search starts afresh, and also from those `known`."""
     if is_within(game, CHEAP):
@@ -53,7 +53,7 @@ def _search_in_waves(
     strategy: DefenderStrategy,
     resources: Resources,
     random: np.random.Generator,
-    known: AttackArrays | None,
+    known: AttackArrays,
 ) -> Found:
     """Search from new starts, wave after wave, until that stops gaining. `attack` has all the finalists."""
     effort, threads, settings = resources
@@ -63,7 +63,7 @@ def _search_in_waves(
     polish = settings.polish.at(effort)
     lowest = game.floor if is_uniform(game, strategy) else 0.0  # no attack can leave less
 
-    best = search.population() if known is None else search.population(known)
+    best = search.population(known)
     finalists = [best.first(2)]
     peaks: list[float] = []  # the best score of each wave
     idle = 0  # the last waves that have gained nothing

@@ -1,4 +1,4 @@
-"""The default method: train chances, let Algorithm 1 refine them, audit the candidates, and keep the best."""
+"""The default method: train chances, let Algorithm 1 compete, audit the candidates, and keep the best."""
 
 from typing import NamedTuple
 
@@ -26,12 +26,8 @@ class Candidate(NamedTuple):
     method: str
     defender: DefenderStrategy
     found: Found
-    score: Estimate  # for choosing only
-
-    @property
-    def assured(self) -> float:
-        """The score, less its sampling error and what the audit's waves disagree by."""
-        return self.score.low - self.found.disagreement
+    score: float  # for choosing only
+    assured: float  # the score, less its sampling error and what the audit's waves disagree by
 
 
 class Outcome(NamedTuple):
@@ -63,8 +59,8 @@ def find_strategy(
         search = Search(game, uniform_monitors(game), resources._replace(threads=1), random)
         short = shortfalls(game, search.starts(resources.settings.review[0].attacks), resources, random)
         if not reach_anyway(short):
-            # Where random attacks never get there, α is what the game is about, and a lower one is no guide.
-            first = relaxed if (short < 1).any() else game
+            # Where random attacks mostly fall short, α is what the game is about: a lower one is no guide.
+            first = relaxed if (short < 1 / 2).any() else game
             return _solve(game, first, resources, seed, show)
     key = (game.network.fingerprint, resources.effort, seed, *relaxed.parameters.values())
     if key not in shared:
@@ -90,11 +86,12 @@ def _solve(game: Game, first: Game, resources: Resources, seed: int, show: Progr
     def audited(method: str, strategy: DefenderStrategy, known: AttackArrays) -> Candidate:
         show(f"Auditing the {method} strategy")
         found = best_attack(game, strategy, resources, random, known)
-        return Candidate(method, strategy, found, score(strategy, found.attack))
+        left = score(strategy, found.attack)
+        return Candidate(method, strategy, found, left.value, left.low - found.disagreement)
 
     refined = None
     if affordable_iterations(game, resources) and training.utilities[-1] < 1 - settings.gain:
-        refined = refine(game, training.strategies[-1], training.utilities[-1], resources, random, show)
+        refined = refine(game, training.utilities[-1], resources, random, show)
         moves, weights = refined.attacker.moves, refined.attacker.weights
         known = moves.take(np.argsort(-weights, kind="stable")).first(settings.population)
         if refined.is_promising:
@@ -111,7 +108,7 @@ def _solve(game: Game, first: Game, resources: Resources, seed: int, show: Progr
 
     # Uniform monitors are proved to earn the floor, so a strategy must be clearly ahead of them.
     uniform = uniform_monitors(game)
-    best = max(candidates, key=lambda candidate: candidate.score.value, default=None)
+    best = max(candidates, key=lambda candidate: candidate.score, default=None)
     if best is not None:
         known = stack([best.found.attack, known])
         if best.assured <= score(uniform, known).high:
@@ -119,7 +116,7 @@ def _solve(game: Game, first: Game, resources: Resources, seed: int, show: Progr
             known = stack([best_attack(game, uniform, brief, random, known).attack, known])
     if best is None or best.assured <= score(uniform, known).high:
         rival = audited("uniform", uniform, known)
-        if best is None or best.assured <= rival.score.value:
+        if best is None or best.assured <= rival.score:
             best = rival
 
     show("Bounding the game's value")

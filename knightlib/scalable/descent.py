@@ -9,7 +9,7 @@ from ..engine.spread import WORK, Worlds, splitmix
 from ..model.attacks import AttackArrays
 from ..model.checks import Array
 from .adjoint import PRICE, SHARE, Adjoint, add_infections, add_stalled, add_window, backward_pass, clear
-from .proposals import apply_seed_overlap, choose_arcs, choose_seeds, mutate_arc, mutate_seed
+from .proposals import apply_seed_overlap, choose_arcs, choose_seeds, mutate_arc, mutate_seed, value_seeds
 from .state import Options, ProposalBuffers, coin, copy_attack, log_uniform, random_index, random_share
 from .surrogate import TINY, Problem, Scores, add_gradient, fill, miss_chance, win_chance
 
@@ -38,7 +38,7 @@ class Schedule(NamedTuple):
 
     steps: int = 0  # each is one backward pass
     variants: int = 0  # in each step
-    trials: int = 0  # for each variant. With only one, no variant explores or has haste.
+    trials: int = 0  # for each variant. With only one, no move explores or has haste.
 
 
 @lean_kernel
@@ -57,16 +57,17 @@ def local_search(
     buffers.rng[0] = ~key
     depth = _score(problem, worlds, scores, island, key)
     for _ in range(schedule.steps):
-        clear(problem.graph, adjoint, schedule.variants)
+        clear(problem.graph, adjoint)
         for variant in range(schedule.variants):
-            buffers.exploring[variant] = schedule.trials > 1 and random_index(buffers.rng, 3) == 0
-            buffers.haste[variant] = (schedule.trials > 1) * random_share(buffers.rng)
             _ruin(problem, memory, island, variant % attacks, variant, depth)
-        work = backward_pass(problem, options.retry, adjoint, schedule.variants, depth)
+        work = backward_pass(problem, options.retry, adjoint, depth)
+        work += value_seeds(problem.graph, options, adjoint, buffers.arc_costs)
         for variant in range(schedule.variants):
             for trial in range(schedule.trials):
                 copy_attack(island.attacks, variant % attacks, buffers.trial, 0)
-                work += _recreate(problem, options, adjoint, buffers, variant, trial, donors)
+                work += _recreate(
+                    problem, options, adjoint, buffers, variant, trial, schedule.trials > 1, donors
+                )
                 _race(problem, worlds, scores, buffers, island, variant % attacks, key)
         worlds.counters[WORK] += work
 
@@ -136,10 +137,10 @@ def _ruin(problem: Problem, memory: Memory, island: Island, row: int, variant: i
         urgency = shortfall * (1 + urgency) / max(count, 1)
     buffers.urgency[variant] = urgency
 
-    markup = settings.price_markup ** (buffers.haste[variant] * coin(rng))
+    buffers.arc_costs[variant] = island.windows[row, PRICE, 0] * log_uniform(rng, *settings.arc_cost)
     for t in range(adjoint.window.shape[1]):
         adjoint.window[SHARE, t, variant] = island.windows[row, SHARE, t]
-        adjoint.window[PRICE, t, variant] = island.windows[row, PRICE, t] * markup
+        adjoint.window[PRICE, t, variant] = island.windows[row, PRICE, t]
 
 
 @routine
@@ -150,6 +151,7 @@ def _recreate(
     buffers: ProposalBuffers,
     variant: int,
     trial: int,
+    ventures: bool,
     donors: AttackArrays,
 ) -> int:
     """Turn `buffers.trial` into a neighbour of itself. Returns the work.
@@ -174,7 +176,7 @@ def _recreate(
                     problem, options.reverse, adjoint.worth, buffers.values, variant, int64(v), True
                 )
     else:
-        work += choose_seeds(problem, options, adjoint, buffers, variant)
+        work += choose_seeds(problem, options, adjoint, buffers, variant, ventures)
     if bends:
         work += choose_arcs(problem, options, adjoint, buffers, variant)
     for place, v in enumerate(seeds):

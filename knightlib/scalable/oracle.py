@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..model.attacks import AttackArrays, decode, stack
+from ..model.attacks import NO_ATTACKS, decode, stack
 from ..model.game import Attack, Game
 from ..model.monitors import DefenderStrategy
 from .attacker import best_attack
@@ -19,7 +19,7 @@ class SearchOracle:
         self.resources = resources
         self.random = random
         self.search: Search | None = None
-        self.attacks = AttackArrays.blank(0, 0, 0)
+        self.attacks = NO_ATTACKS
 
     def __call__(self, game: Game, defender: DefenderStrategy, rng: np.random.Generator) -> Attack:
         """Carry on from the attacks found before. On each island, one gives way to a new start."""
@@ -46,11 +46,9 @@ class SearchOracle:
         blocks = max(int(most.blocks * share), 1)
         return Stage(attacks, blocks, math.ceil(steps * effort), most.work * min(2 * share, 1))
 
-    def afresh(
-        self, game: Game, defender: DefenderStrategy, rng: np.random.Generator, share: float = 1 / 2
-    ) -> Attack:
-        """A second opinion: a new search, with this `share` of an audit's effort."""
-        resources = self.resources._replace(effort=self.resources.effort * share)
+    def afresh(self, game: Game, defender: DefenderStrategy, rng: np.random.Generator) -> Attack:
+        """A second opinion: a new search, half as long as an audit's."""
+        resources = self.resources._replace(effort=self.resources.effort / 2)
         attack = best_attack(game, defender, resources, rng).attack
         self.attacks = stack([attack, self.attacks])
         return decode(game.network, attack)

@@ -4,6 +4,10 @@ The *value* of infecting v is its worth in the window, from `adjoint`, plus its 
 
     value = A[t, v] + urgency × rescue[v] × P(v is spared in an outbreak that falls short)
 
+A seed is also worth the *bonus* of bending its own arcs. Each takes the place of another bent arc, at a cost:
+
+    B[v] = Σ_u max(0, A[1, u] (the better end of the arc's interval - p[v, u]) - cost)
+
 The urgency is about the odds that the attack falls short. Since A is a derivative, it holds only while the
 outbreak keeps its speed. So new seeds that yield d nodes more than the old ones, or fewer, are charged
 
@@ -18,7 +22,7 @@ from ..compiled import float32, inline, int64, routine
 from ..engine.spread import CSRGraph
 from ..model.attacks import AttackArrays
 from ..model.checks import Array
-from .adjoint import PRICE, VARIANTS, Adjoint
+from .adjoint import PRICE, TILE, VARIANTS, Adjoint
 from .state import Options, ProposalBuffers, coin, holds, log_uniform, random_index, random_share
 from .surrogate import Problem
 
@@ -30,18 +34,43 @@ def _misfit(excess: float, slack: float) -> float:
 
 
 @routine
+def value_seeds(graph: CSRGraph, options: Options, adjoint: Adjoint, arc_costs: Array) -> int:
+    """Fill `seed_worth` with A[0] + B, for `arc_costs` of shape (variants,). Returns the work."""
+    for e in range(len(graph.p)):
+        rise = float32(options.high[e] - graph.p[e])
+        fall = float32(options.low[e] - graph.p[e])
+        slopes = adjoint.worth[VARIANTS * graph.targets[e] :]
+        worth = adjoint.first_worth[VARIANTS * graph.sources[e] :]
+        for variant, cost in enumerate(arc_costs):
+            worth[variant] += max(slopes[variant] * rise, slopes[variant] * fall, cost) - cost
+
+    for first in range(0, len(adjoint.first_worth), TILE):  # a transpose, in pieces that fit the cache
+        tile = adjoint.first_worth[first : first + TILE]
+        for variant in range(VARIANTS):
+            row = adjoint.seed_worth[variant, first // VARIANTS :]
+            for v in range(len(tile) // VARIANTS):
+                row[v] = tile[np.uint64(VARIANTS * v + variant)]
+    return len(graph.p) // 2
+
+
+@routine
 def choose_seeds(
-    problem: Problem, options: Options, adjoint: Adjoint, buffers: ProposalBuffers, variant: int
+    problem: Problem,
+    options: Options,
+    adjoint: Adjoint,
+    buffers: ProposalBuffers,
+    variant: int,
+    ventures: bool,
 ) -> int:
     """Give each dropped seed's place to the best of some entry points, or to nobody. Returns the work.
 
     An ordinary move looks at many nodes, and at the old seed. An exploring one looks at any number, down to
-    one, and lets the old seed go.
+    one, and lets the old seed go. Only a search that `ventures` explores, or asks for more yield.
     """
     seeds = buffers.trial.seeds[0]
     dropped = buffers.dropped[variant]
-    exploring = buffers.exploring[variant]
     rng = buffers.rng
+    exploring = ventures and random_index(rng, 3) == 0
     values = buffers.values
     n = len(values)
 
@@ -69,7 +98,7 @@ def choose_seeds(
     if exploring:
         breadth = int(log_uniform(rng, 1.0, float(n)))
 
-    excess = -slack * float32(buffers.haste[variant])
+    excess = -slack * float32(ventures * random_share(rng))  # haste: speed is easier lost than gained
     first = random_index(rng, len(seeds))
     for turn in range(len(seeds)):
         place = (first + turn) % len(seeds)

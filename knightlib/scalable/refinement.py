@@ -1,8 +1,7 @@
-"""Algorithm 1, started from trained chances. Sets can keep monitors apart in more ways than strata can."""
+"""Algorithm 1 as a rival to the trained chances. Sets keep monitors apart in more ways than strata can."""
 
 import math
-from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,9 +10,7 @@ from ..model.checks import Array
 from ..model.game import Game
 from ..model.monitors import DefenderStrategy
 from ..paper.corelp import Equilibrium
-from ..paper.defender_oracle import quick_greedy
-from ..paper.knight import GREEDY_SAMPLES, TOLERANCE, Convergence, knight
-from ..paper.restricted import SampledGame
+from ..paper.knight import Convergence, choose_oracles, knight
 from ..progress import Progress
 from .oracle import SearchOracle
 from .settings import Resources
@@ -40,54 +37,39 @@ def affordable_iterations(game: Game, resources: Resources) -> int:
 
 
 def refine(
-    game: Game,
-    chances: DefenderStrategy,
-    utility: float,
-    resources: Resources,
-    random: np.random.Generator,
-    show: Progress,
+    game: Game, utility: float, resources: Resources, random: np.random.Generator, show: Progress
 ) -> Refinement:
-    """Run Algorithm 1 with `chances`, which earn about `utility`, as its first row.
+    """Run Algorithm 1 for as long as it is on course to catch up with chances that earn about `utility`.
 
-    It gives up once its oracle has spent the training's budget, or is not on course to catch up. Each
-    equilibrium has holes of its own, so the defender plays the mean of the late ones.
+    What its oracle leaves rises slowly at first, while many nodes are bare. So after a share s of the
+    iterations it need only leave about s² of that utility. It also gives up once its oracle has spent the
+    training's budget. Each equilibrium has holes of its own, so the defender plays the mean of the late ones.
     """
     effort, _, settings = resources
     iterations = affordable_iterations(game, resources)
-    restricted = SampledGame(game, random, chances.placements)
     oracle = SearchOracle(resources, random)
-    to_reach = utility - settings.moves.negligible
+    restricted, defend, attack, _, tolerance = choose_oracles(game, oracle, random)
     mixes: list[Array] = []
 
-    def watch(equilibrium: Equilibrium, row: dict[str, float]) -> None:
-        show("Adding monitor sets", len(mixes) / iterations)
+    def late(values: list[Any]) -> list[Any]:
+        return values[-math.ceil(settings.averaged_share * len(values)) :]
+
+    def has_reached(share: float) -> bool:
+        left = np.mean([row["attacked"] for row in late(convergence.history)])
+        return bool(left >= share * utility - settings.moves.negligible)
+
+    def watch(equilibrium: Equilibrium, _: object) -> None:
         mixes.append(equilibrium.defender)
+        done = len(mixes) / iterations
+        show("Running Algorithm 1", done)
         is_spent = oracle.search and oracle.search.work > settings.max_training_work * max(effort, 1)
-        is_behind = (
-            len(mixes) >= settings.refinement_iterations[0]
-            and _projected(convergence.history, iterations) < to_reach
-        )
-        if is_spent or is_behind:
+        if is_spent or not has_reached(done**2):
             convergence.iterations = 0
 
-    # One iteration without a gap can be the oracles' bad luck.
-    second_opinion = partial(oracle.afresh, share=settings.brief_effort)
-    convergence = Convergence(iterations, TOLERANCE, watch, second_opinion, patience=2)
-    value, _, y = knight(
-        restricted, partial(quick_greedy, samples=GREEDY_SAMPLES), oracle, convergence, random
-    )
-    late = mixes[-math.ceil(settings.averaged_share * len(mixes)) :]
-    mean = np.mean([np.pad(mix, (0, len(late[-1]) - len(mix))) for mix in late], axis=0)
-    is_promising = convergence.stopped == "gap" or _projected(convergence.history, len(mixes)) >= to_reach
+    convergence = Convergence(iterations, tolerance, watch, patience=settings.refinement_patience)
+    value, x, y = knight(restricted, defend, attack, convergence, random)
+    mean = np.mean([np.pad(mix, (0, len(x) - len(mix))) for mix in late(mixes)], axis=0)
+    is_promising = convergence.stopped == "gap" or has_reached(1)
     return Refinement(
         restricted.defender(mean), restricted.attacker(y), value, convergence.stopped, is_promising
     )
-
-
-def _projected(history: list[dict[str, float]], iterations: int) -> float:
-    """What the oracle will leave after `iterations`, if each doubling of them gains what the last one did."""
-    left = [row["attacked"] for row in history]
-    half = len(left) // 2
-    earlier = np.mean(left[half // 2 : half + 1])
-    recent = np.mean(left[half:])
-    return float(recent + max(float(recent - earlier), 0) * math.log2(2 * iterations / len(left)))

@@ -31,7 +31,7 @@ def left_by(
     strategy: DefenderStrategy,
     attacks: AttackArrays,
     random: np.random.Generator,
-    threads: int = 1,
+    threads: int,
     rivals: int = 2,
 ) -> Estimate:
     """The utility against the first of `attacks`, for a choice among `rivals` that share the samples."""

@@ -67,9 +67,7 @@ class Search:
 
     def population(self, *parts: AttackArrays) -> AttackArrays:
         """These attacks, each in a row as wide as the game allows."""
-        seeds, arcs, values = stack([AttackArrays.blank(0, self.game.most_seeds, self.c2), *parts])
-        bent_first = np.argsort(arcs < 0, axis=1, kind="stable")[:, : self.c2]
-        return AttackArrays(seeds, *(np.take_along_axis(part, bent_first, 1) for part in (arcs, values)))
+        return stack([AttackArrays.blank(0, self.game.most_seeds, self.c2), *parts])
 
     def starts(self, size: int) -> AttackArrays:
         """Random attacks of every speed: the seeds of each yield β to 2β nodes by some random round.
@@ -149,7 +147,7 @@ class Search:
             steps += schedule.steps
 
     def halve(
-        self, attacks: AttackArrays, stages: Sequence[Stage], until: float = np.inf
+        self, attacks: AttackArrays, stages: Sequence[Stage], until: float
     ) -> tuple[AttackArrays, Array]:
         """Successive halving: a stage's best go on to the next. Returns the last, best first, and scores."""
         for stage, following in zip(stages, [*stages[1:], stages[-1]], strict=True):
@@ -186,4 +184,4 @@ class Search:
         rescue = (self._rescues[0] / (self._rescues[1] + 1)).astype(np.float32)
         reach = Reach(*limit_and_blur(game, self._ended, sizes[::2], self.settings), rescue)
         self.problem = self.problem._replace(reach=reach)
-        self._survey_due = work + (self.work - work) / self.settings.survey_share
+        self._survey_due = work + (self.work - work) / self.settings.moves.negligible  # of all work

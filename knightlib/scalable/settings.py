@@ -21,8 +21,8 @@ class MoveSettings(NamedTuple):
     small_move: int = 3
     # The misfit that is free, as a share of β. The right amount differs between games, so moves draw it.
     slack: tuple[float, float] = (0.01, 0.2)
-    # Half of the moves take the prices up to so many times higher. Without that, attacks drift slower.
-    price_markup: float = 2.0
+    # What an arc must gain to be worth bending, in prices. Moves draw this too.
+    arc_cost: tuple[float, float] = (0.03, 10.0)
     # A chance of missing the monitors counts as at least this where it divides, which steadies gradients.
     min_miss: float = 0.25
 
@@ -50,7 +50,6 @@ class Settings(NamedTuple):
     depth: int = 24  # the rounds that the backward pass can follow; its cost grows with them
     islands: int = 4  # the most threads that a search can use; more would leave each too few attacks
     start_choices: int = 256  # the entry points among which a start picks each seed: fast ones are rare
-    survey_share: float = 0.08  # of all work, for measuring `Reach`
     reach_margin: float = 1.3  # outbreaks are followed to so many times the size at which some still stop
 
     # The audit
@@ -99,9 +98,10 @@ class Settings(NamedTuple):
     mix_step_size: float = 0.35  # larger ones would pile the weight on a few attacks
     crowded_nodes: int = 10  # for each monitor: those in most windows, which the mix is moved away from
 
-    # Algorithm 1, to refine the chances
+    # Algorithm 1, as a rival to the chances
     refinement_work: float = 3e5  # iterations × candidates: more candidates cost more, and gain less
-    refinement_iterations: tuple[int, int] = (64, 250)  # before its progress is judged, and at most
+    refinement_iterations: tuple[int, int] = (64, 250)  # the least that are worth trying, and the most
+    refinement_patience: int = 3  # the iterations in a row without a gap; fewer can be the oracles' bad luck
     averaged_share: float = 1 / 8  # of its equilibria, the last: earlier ones are weaker
 
     # One seed and no bent arc

@@ -28,7 +28,7 @@ from .surrogate import TINY
 
 _MAX_ENTRY_POINTS = 65_536  # up to so many, `audit` promises to try every one
 _BETS = np.geomspace(0.015, 0.85, 8)[:, None]  # λ: any grid gives a true bound
-_BATCH = 2**20  # window entries held at once
+_BATCH = 2**19  # about the window entries that are held at once
 
 
 def has_single_source(game: Game) -> bool:
@@ -72,8 +72,7 @@ def _sample(
     random: np.random.Generator,
 ) -> Array:
     """Per attack, the sum of its payoffs and of their squares. `blocks` names an attack for each block."""
-    longest = game.network.n if game.ties == "defender" else game.beta
-    entries = len(blocks) * LANES * min(longest, 4 * game.beta)
+    entries = len(blocks) * LANES * game.beta
     batches = np.array_split(blocks, min(max(entries // _BATCH, 2), len(blocks)))
 
     def run(task: tuple[Array, np.random.Generator], _: int) -> Array:

@@ -44,8 +44,7 @@ class ProposalBuffers(NamedTuple):
     rng: Array  # shape (1,): the state of the random numbers
     dropped: Array  # shape (variants, c1): whether the variant lacks the seed in that place
     urgency: Array  # shape (variants,): about the odds that it falls short of α
-    haste: Array  # shape (variants,): from 0 to 1, its lean towards speed, which is easier lost than gained
-    exploring: Array  # shape (variants,)
+    arc_costs: Array  # shape (variants,): what an arc of a new seed must gain to count
     values: Array  # shape (nodes,): each node's value as the next seed
     net_values: Array  # the same for a stretch of nodes, less the misfit
     arc_gains: Array  # shape (c2,): a heap of what the trial's arcs gain, with the least on top
@@ -58,8 +57,7 @@ def new_buffers(game: Game, c2: int) -> ProposalBuffers:
         np.zeros(1, np.int64),
         np.zeros((VARIANTS, game.most_seeds), bool),
         np.zeros(VARIANTS),
-        np.zeros(VARIANTS),
-        np.zeros(VARIANTS, bool),
+        np.zeros(VARIANTS, np.float32),
         np.zeros(game.network.n, np.float32),
         np.zeros(game.network.n, np.float32),
         np.zeros(c2),

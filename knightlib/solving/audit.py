@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..model import checks
-from ..model.attacks import AttackerStrategy, decode, encode, legal_attack, stack
+from ..model.attacks import NO_ATTACKS, AttackerStrategy, decode, encode, legal_attack, stack
 from ..model.checks import Rng
 from ..model.display import html_table
 from ..model.game import Attack, Game, require_game
@@ -153,12 +153,12 @@ def run_audit(
     samples: int = SAMPLES,
 ) -> Audit:
     """`audit` on checked input."""
-    starts = None
+    starts = NO_ATTACKS
     if known:
         starts = stack([encode(game.network, attack) for attack in known])
         starts = strongest(game, strategy, starts, _STARTS, resources.threads, random)
     found = best_attack(game, strategy, resources, random, starts)
-    if starts is not None and found.proved is None:  # the search's score is approximate, and can lose one
+    if known and found.proved is None:  # the search's score is approximate, and can lose one
         attack = strongest(game, strategy, stack([found.attack, starts]), 1, resources.threads, random)
         found = found._replace(attack=attack)
     return scored(game, strategy, found, resources, random, samples)

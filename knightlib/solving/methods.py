@@ -113,7 +113,7 @@ def solve_by_knight(
 
 def solution_of(game: Game, outcome: Outcome, resources: Resources, random: np.random.Generator) -> Solution:
     """Score what the default method found, on fresh samples of `game` itself."""
-    method, defender, found, _ = outcome.choice
+    method, defender, found, *_ = outcome.choice
     return _solution(
         game,
         defender,

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 import pandas as pd
+import pytest
 
 from knightlib.studies.claims import SMALLEST, has_converged
 
@@ -95,3 +96,14 @@ def test_the_steps_of_the_solver_on_the_karate_club():
         float, re.findall(r"0\.\d\d", printed)
     )
     assert left < expected - 0.1 and trained > max(start, floor) and own_left < own_expected - 0.1
+
+
+def test_the_games_built_by_hand_give_what_is_worked_out_by_hand():
+    traps = table("theory-greedy-traps")
+    assert traps.greedy.tolist() == pytest.approx(1 - (1 - 1.01 / traps.k) ** traps.k, abs=1e-6)
+    p, independent, repeated = table("theory-lemma-5").to_numpy().T
+    assert independent == pytest.approx(1 - p / 2, abs=1e-6)
+    assert repeated == pytest.approx(1 - p / 2 - (1 - p) * p - (1 - p) ** 2 * p / 2, abs=1e-6)
+    shortcut = table("theory-alpha-1").set_index("what pays").to_numpy().ravel()
+    assert shortcut == pytest.approx([4 / 7, 1 / 2, 1 - 0.2 / 2, 1 - 0.8 / 2], abs=1e-6)
+    assert table("theory-set-cover")["no monitors"].tolist() == [0, 0, 1, 1, 1, 1]  # A, B and C

@@ -3,11 +3,11 @@
 import numba
 import numpy as np
 import pytest
-import reference as ref
 
 import knightlib as kl
 from knightlib.model.attacks import encode
 from knightlib.scalable import adjoint
+from knightlib.scalable.proposals import value_seeds
 from knightlib.scalable.search import Search
 from knightlib.scalable.settings import MoveSettings, Resources, Settings
 from knightlib.scalable.surrogate import miss_chance
@@ -18,24 +18,25 @@ Q = {5: 0.01, 7: 0.01, 9: 0.98}
 
 
 @numba.njit
-def _run(problem, memory, attack):
+def _run(problem, options, memory, attack, costs):
     worlds, scores, tables, _ = memory
-    adjoint.clear(problem.graph, tables, 1)
+    adjoint.clear(problem.graph, tables)
     miss_chance(problem, worlds, scores, attack, 0, 1)
     adjoint.add_infections(problem, worlds, scores, tables, 0, 1.0, 5, 0.0)
-    adjoint.backward_pass(problem, tables, 1, 5)
+    adjoint.backward_pass(problem, options.retry, tables, 5)
+    value_seeds(problem.graph, options, tables, costs)
 
 
-def worths(seeds, shares, price=0.0):
+def worths(seeds, shares, price=0.0, arc_cost=1.0, model="independent"):
     """Of each seed and each arc, beside these `seeds`, where round t has shares[t] in the window."""
-    game = kl.Game(ref.network_of(range(10), ARCS), alpha=1, beta=10, k=1, c1=3, c2=0)
+    net = kl.Network.from_arcs(range(10), *np.array(ARCS)[:, :2].T.astype(int), p=[p for *_, p in ARCS])
+    game = kl.Game(net, alpha=1, beta=10, k=1, c1=3, c2=0, model=model)
     resources = Resources(1, 1, Settings(MoveSettings(trust=0.9999)))
-    search = Search(
-        game, kl.DefenderStrategy.from_coverage(game.network, Q), resources, np.random.default_rng(0)
-    )
-    memory, net = search.memories[0], game.network
+    search = Search(game, kl.DefenderStrategy.from_coverage(net, Q), resources, np.random.default_rng(0))
+    memory = search.memories[0]
     memory.adjoint.window[:, :5, 0] = shares, price * np.array(shares)
-    _run(search.problem, memory, encode(net, kl.Attack(seeds)))
+    costs = np.full(adjoint.VARIANTS, arc_cost, np.float32)
+    _run(search.problem, search.options, memory, encode(net, kl.Attack(seeds)), costs)
     arcs = zip(net.sources.tolist(), net.targets.tolist(), strict=True)
     return memory.adjoint.seed_worth[0], dict(zip(arcs, memory.adjoint.arc_worth[0], strict=True))
 
@@ -67,3 +68,16 @@ def test_an_arc_is_valued_without_its_own_part_in_the_outbreak():
     assert arcs[1, 5] == pytest.approx(-0.01, rel=0.05)
     assert arcs[6, 7] == pytest.approx(-0.01, rel=0.25)  # its part is known from 64 worlds
     assert arcs[4, 5] == 0
+
+
+@pytest.mark.parametrize("tries", [1, 2, 3])
+def test_in_the_repeated_model_an_arc_tries_in_every_round_of_the_window(tries):
+    seeds, _ = worths([6], [1] * (1 + tries) + [0] * (4 - tries), model="repeated")
+    assert seeds[8] == pytest.approx(-0.01 * (1 - 0.5**tries), rel=0.02)
+
+
+@pytest.mark.parametrize(("cost", "bonus"), [(0, 0.001), (0.0004, 0.0006), (0.002, 0)])
+def test_a_seed_is_worth_more_by_the_arcs_that_it_could_bend(cost, bonus):
+    """Lowering 8 -> 5 from 0.5 to 0.4 spares a tenth of node 5's chance of 0.01."""
+    seeds, _ = worths([6], [1, 1, 1, 1, 1], arc_cost=cost)
+    assert seeds[[8, 4]] == pytest.approx([-0.005 + bonus, -0.01], rel=0.02)

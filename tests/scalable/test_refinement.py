@@ -1,11 +1,10 @@
-"""When Algorithm 1 goes on from the trained chances, and when it gives up."""
+"""When the default solver runs Algorithm 1, and when it gives up."""
 
 import numpy as np
 import pytest
 import reference as ref
 
 import knightlib as kl
-from knightlib.model.monitors import uniform_monitors
 from knightlib.scalable.refinement import affordable_iterations, refine
 from knightlib.scalable.settings import Resources, Settings
 
@@ -21,17 +20,15 @@ def test_more_candidates_get_fewer_iterations(nodes, effort, expected):
 def iterations_run(game, utility, settings):
     shown = []
     resources = Resources(0.25, 1, settings)
-    found = refine(
-        game, uniform_monitors(game), utility, resources, np.random.default_rng(0), lambda *_: shown.append(1)
-    )
+    found = refine(game, utility, resources, np.random.default_rng(0), lambda *_: shown.append(1))
     return len(shown), found
 
 
 def test_it_gives_up_where_it_is_not_catching_up():
-    """Sixteen sets of 2 leave most of 400 lone nodes bare, and nothing beats 2 / 400 anyway."""
+    """Sets of 2 leave most of 400 lone nodes bare, so it earns 0. 0.5 (i / 150)² passes 0.05 at i = 48."""
     game = kl.Game(ref.network_of(range(400), []), alpha=1, beta=1, k=2, c1=1, c2=0)
     count, found = iterations_run(game, 0.5, Settings(refinement_iterations=(16, 300)))
-    assert (count, found.stopped, found.is_promising) == (16, "budget", False)
+    assert (count, found.stopped, found.is_promising) == (48, "budget", False)
 
 
 def test_it_gives_up_once_its_work_is_spent():
@@ -45,4 +42,4 @@ def test_on_a_network_of_over_a_hundred_nodes_sets_beat_any_strata():
     game = kl.Game(rings, alpha=2, beta=2, k=42, c1=1, c2=0)
     found = kl.solve(game, progress=False)
     assert found.method == "coverage+knight"
-    assert 2 / 3 < found.utility.value < 0.81  # strata of two and three nodes earn 2/3
+    assert 0.72 < found.utility.value < 0.81  # strata of two and three nodes earn 2/3
