@@ -20,7 +20,7 @@ from knightlib.model.monitors import Placement, mix_placements
 
 COMMIT = "a927e86"
 SEEDS = range(3)
-SMALL_GAMES = 8  # of the suite
+SMALLEST = 12  # the games of the suite that are played
 Strategy = tuple[list[tuple[Any, ...]], Any]  # placements and weights, as plain data
 
 
@@ -28,7 +28,7 @@ def main() -> None:
     from . import games
     from .common import REFERENCE, head, load_kernels, network, row
 
-    chosen = [kl.Game(kl.datasets.gnutella(), **REFERENCE), *games.chosen_suite()[:SMALL_GAMES]]
+    chosen = [kl.Game(kl.datasets.gnutella(), **REFERENCE), *reversed(games.chosen_suite()[:SMALLEST])]
     if grid := network("out.opsahl-powergrid"):
         chosen.insert(0, kl.Game(grid, alpha=0.05, beta=100, k=30, c1=5, c2=10))
     load_kernels()

@@ -27,9 +27,9 @@ class Solution:
     ----------
     game : Game
     method : str
-        What made the strategy: "exact", "knight", "coverage" (trained chances), "coverage+knight" (those,
-        refined by Algorithm 1), "uniform", or from `plan`, "hedge" (a mix over a range of probabilities) or
-        "greedy" (a fixed set against a blind outbreak).
+        What made the strategy: "exact", "knight", "coverage" (trained chances), "coverage+knight" (the sets
+        of Algorithm 1, where "auto" prefers them to those), "uniform", or from `plan`, "hedge" (a mix over a
+        range of probabilities) or "greedy" (a fixed set against a blind outbreak).
     defender : DefenderStrategy
         The strategy. Its `draw()` gives a set to deploy.
     attacker : AttackerStrategy

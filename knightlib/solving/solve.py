@@ -40,9 +40,9 @@ def solve(
     game : Game
     method : {"auto", "knight", "exact"}, default "auto"
         "knight" is the paper's Algorithm 1. "exact" finds the optimum, and refuses a large game. "auto" is
-        exact where that is cheap. Elsewhere it trains each node's chance of holding a monitor, lets
-        Algorithm 1 add monitor sets to that for as long as it pays, and returns uniform monitors if those
-        may do as well.
+        exact where that is cheap. Elsewhere it trains each node's chance of holding a monitor, runs
+        Algorithm 1 beside that for as long as it is catching up, and keeps the better strategy. It returns
+        uniform monitors if those may do as well.
     effort : float, default 1.0
         Multiplies the length of training and audit. A weaker audit can flatter the defender.
     rng : int or numpy.random.Generator, default 0

@@ -10,7 +10,7 @@ from knightlib.scalable.settings import Resources, Settings
 
 
 @pytest.mark.parametrize(
-    ("nodes", "effort", "expected"), [(1000, 1, 250), (2000, 1, 150), (8000, 1, 0), (8000, 4, 150)]
+    ("nodes", "effort", "expected"), [(500, 1, 300), (2000, 1, 150), (8000, 1, 0), (8000, 4, 150)]
 )
 def test_more_candidates_get_fewer_iterations(nodes, effort, expected):
     game = kl.Game(ref.network_of(range(nodes), []), alpha=1, beta=1, k=1)
