@@ -13,6 +13,7 @@ restricted to a few of each, and lets two oracles add a good response for each p
 from collections.abc import Callable, Collection, Hashable
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import takewhile
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -106,7 +107,9 @@ class Convergence:
     iterations: int
     tolerance: float
     watch: Callable[[Equilibrium, dict[str, float]], None]  # is shown each new row of `history`
-    second_opinion: AttackerOracle | None = None  # a slower oracle, asked when the usual one gains nothing
+    second_opinion: AttackerOracle | None = (
+        None  # a slower oracle, asked before the loop ends for want of gains
+    )
     patience: int = 1  # the iterations in a row that must gain nothing; an oracle that samples can be unlucky
     history: list[dict[str, float]] = field(default_factory=list)
 
@@ -121,7 +124,8 @@ class Convergence:
         value, x, y = equilibrium
         defended = restricted.earned_by(monitors, y)
         attacked = restricted.left_by(attack, x)
-        if self.second_opinion and attacked >= max(defended, value) - self.tolerance:
+        may_end = attacked >= max(defended, value) - self.tolerance and self._idle() + 1 >= self.patience
+        if self.second_opinion and may_end:
             attack = self.second_opinion(restricted.game, restricted.defender(x), rng)
             restricted.add_attack(attack)
             attacked = min(attacked, restricted.left_by(attack, x))
@@ -142,5 +146,8 @@ class Convergence:
     @property
     def stopped(self) -> str:
         """Why the loop ended: "gap" or "budget"."""
-        idle = sum(row["gap"] <= self.tolerance for row in self.history[-self.patience :])
-        return "gap" if idle == self.patience else "budget"
+        return "gap" if self._idle() >= self.patience else "budget"
+
+    def _idle(self) -> int:
+        """How many of the last iterations, in a row, have gained nothing."""
+        return len([*takewhile(lambda row: row["gap"] <= self.tolerance, reversed(self.history))])

@@ -48,7 +48,7 @@ def refine(
     effort, _, settings = resources
     iterations = affordable_iterations(game, resources)
     oracle = SearchOracle(resources, random)
-    restricted, defend, attack, _, tolerance = choose_oracles(game, oracle, random)
+    restricted, defend, attack, second_opinion, tolerance = choose_oracles(game, oracle, random)
     mixes: list[Array] = []
 
     def late(values: list[Any]) -> list[Any]:
@@ -66,7 +66,7 @@ def refine(
         if is_spent or not has_reached(done**2):
             convergence.iterations = 0
 
-    convergence = Convergence(iterations, tolerance, watch, patience=settings.refinement_patience)
+    convergence = Convergence(iterations, tolerance, watch, second_opinion, settings.refinement_patience)
     value, x, y = knight(restricted, defend, attack, convergence, random)
     mean = np.mean([np.pad(mix, (0, len(x) - len(mix))) for mix in late(mixes)], axis=0)
     is_promising = convergence.stopped == "gap" or has_reached(1)

@@ -101,7 +101,7 @@ class Settings(NamedTuple):
     # Algorithm 1, as a rival to the chances
     refinement_work: float = 3e5  # iterations × candidates: more candidates cost more, and gain less
     refinement_iterations: tuple[int, int] = (64, 300)  # the least that are worth trying, and the most
-    refinement_patience: int = 4  # the iterations in a row without a gap; fewer can be the oracles' bad luck
+    refinement_patience: int = 2  # the iterations in a row without a gap; fewer can be the oracles' bad luck
     averaged_share: float = 1 / 8  # of its equilibria, the last: earlier ones are weaker
 
     # One seed and no bent arc

@@ -1,6 +1,7 @@
 """Monitors that cannot move, against brute force in which they are simply added to every set."""
 
 from contextlib import nullcontext
+from functools import cache
 from itertools import combinations
 
 import brute
@@ -22,10 +23,11 @@ def games():
 GAMES = list(games())
 
 
-def payoffs(game, sets=None, attacks=None):
+@cache
+def payoffs(game):
     others = [v for v in game.network.nodes if v not in game.fixed]
-    sets = sets or combinations(others, game.k)
-    return brute.matrix(game.replace(fixed=None), [{*chosen, *game.fixed} for chosen in sets], attacks)
+    sets = combinations(others, game.k)
+    return brute.matrix(game.replace(fixed=None), [{*chosen, *game.fixed} for chosen in sets])
 
 
 @pytest.mark.parametrize("game", GAMES)
