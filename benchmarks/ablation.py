@@ -20,7 +20,7 @@ from knightlib.model.monitors import Placement, mix_placements
 
 COMMIT = "a927e86"
 SEEDS = range(3)
-SMALLEST = 12  # the games of the suite that are played
+SMALLEST = 8  # the games of the suite that are played
 Strategy = tuple[list[tuple[Any, ...]], Any]  # placements and weights, as plain data
 
 

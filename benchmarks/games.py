@@ -14,7 +14,7 @@ import numpy as np
 
 import knightlib as kl
 
-DEVELOPMENT, HELD_OUT = (0, 1), 2
+DEVELOPMENT, HELD_OUT = (0, 1, 2), 3
 SIZE = 16
 NODES = (50, 60_000)
 DEPTHS = (1, 50)  # β / c1

@@ -177,9 +177,6 @@ def plan(
     return found
 
 
-make_plan = plan  # its name in the first release
-
-
 def as_data(found: Plan) -> dict[str, Any]:
     """The results as plain data, for JSON. The schedule is left out, since it is a secret.
 

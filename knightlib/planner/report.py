@@ -49,23 +49,16 @@ def report(plan: Findings, sets: Sequence[Sequence[Hashable]], *, seeded: bool, 
     )
 
 
-def _section(name: str, *arguments: Any) -> Section:
+def section(name: str, *arguments: Any) -> Section:
+    """The macro of that name in `templates/sections.html`."""
     return Section(_printable(getattr(_templates().get_template("sections.html").module, name)(*arguments)))
 
 
-summary = partial(_section, "summary")
-assumptions = partial(_section, "assumptions")
-scenarios = partial(_section, "scenarios")
-bounds = partial(_section, "bounds")
-sizing = partial(_section, "sizing")
-coverage = partial(_section, "coverage")
-worst_attack = partial(_section, "worst_attack")
-today = partial(_section, "today")
-comparison = partial(_section, "comparison")
-
-
-def deployment(sets: Sequence[Sequence[Hashable]], *, seeded: bool) -> Section:
-    return _section("deployment", len(sets), seeded, False, "the monitors", False)
+summary = partial(section, "summary")
+scenarios = partial(section, "scenarios")
+sizing = partial(section, "sizing")
+coverage = partial(section, "coverage")
+worst_attack = partial(section, "worst_attack")
 
 
 @cache

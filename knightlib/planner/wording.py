@@ -3,7 +3,6 @@
 import math
 
 from ..paper.estimate import Estimate
-from .choice import choose
 from .findings import Findings, is_even
 from .sizing import proved_enough
 
@@ -30,16 +29,6 @@ def counted(number: int, noun: str) -> str:
 
 def points(change: float) -> str:
     return f"{100 * change:z.1f} points"
-
-
-def verdict(plan: Findings) -> list[str]:
-    """The result, the number of monitors needed, and what the schedule holds, as plain sentences."""
-    if plan.remedy:
-        return badly_posed(plan)
-    solution = plan.solution
-    wins = f"With {counted(solution.game.k, 'monitor')} the plan wins {percent(solution.utility)} of the time"
-    holds = f"The schedule holds {SCHEDULES[choose(plan)]}."
-    return [f"{wins}. {proved(plan)} {cut_short(plan)}".strip(), need(plan), holds]
 
 
 def cut_short(plan: Findings) -> str:

@@ -33,7 +33,6 @@ from ..engine.lanes import LANES, ROW, add_scaled, at_least, count_lanes, sum_wh
 from ..engine.spread import ALL, ROUNDS, TOUCHED, WORK, CSRGraph, Worlds
 from ..model.checks import Array
 from ..model.game import Game
-from ..model.network import Network
 from .surrogate import TINY, Problem, Scores, fill
 
 VARIANTS = ROW
@@ -85,9 +84,9 @@ class Adjoint(NamedTuple):
     is_spreader: Array  # shape (variants, nodes)
 
 
-def new_adjoint(network: Network, parts: int, depth: int) -> Adjoint:
+def new_adjoint(game: Game, parts: int, depth: int) -> Adjoint:
     """Working memory for one thread."""
-    n = network.n
+    n = game.network.n
     table = partial(aligned, n * VARIANTS, np.float32)
     return Adjoint(
         np.zeros((2, depth, VARIANTS), np.float32),
@@ -104,7 +103,7 @@ def new_adjoint(network: Network, parts: int, depth: int) -> Adjoint:
         table(),
         table(),
         np.zeros((VARIANTS, n), np.float32),
-        np.zeros((VARIANTS, network.m), np.float32),
+        np.zeros((VARIANTS, game.network.m), np.float32),
         np.zeros((VARIANTS, n), np.float32),
         np.zeros((VARIANTS, n + 1), np.int32),
         np.zeros((VARIANTS, n), bool),

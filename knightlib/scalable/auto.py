@@ -56,7 +56,7 @@ def find_strategy(
     random = stream(seed, game, 1)
     is_relaxed = relaxed.alpha == game.alpha
     if not is_relaxed:
-        search = Search(game, uniform_monitors(game), resources._replace(threads=1), random)
+        search = Search(game, uniform_monitors(game), resources, random)
         short = shortfalls(game, search.starts(resources.settings.review[0].attacks), resources, random)
         if not reach_anyway(short):
             # Where random attacks mostly fall short, α is what the game is about: a lower one is no guide.

@@ -135,6 +135,7 @@ def _ruin(problem: Problem, memory: Memory, island: Island, row: int, variant: i
             add_stalled(problem, worlds, adjoint, variant, 1 / blocks)
     if may_fall_short:  # the new seeds share the task of making up for what is left
         urgency = shortfall * (1 + urgency) / max(count, 1)
+        urgency *= log_uniform(rng, *settings.urgency_factor)
     buffers.urgency[variant] = urgency
 
     buffers.arc_costs[variant] = island.windows[row, PRICE, 0] * log_uniform(rng, *settings.arc_cost)

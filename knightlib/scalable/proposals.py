@@ -8,7 +8,7 @@ A seed is also worth the *bonus* of bending its own arcs. Each takes the place o
 
     B[v] = Σ_u max(0, A[1, u] (the better end of the arc's interval - p[v, u]) - cost)
 
-The urgency is about the odds that the attack falls short. Since A is a derivative, it holds only while the
+The urgency grows with the odds that the attack falls short. Since A is a derivative, it holds only while the
 outbreak keeps its speed. So new seeds that yield d nodes more than the old ones, or fewer, are charged
 
     misfit = a[0] (√(d² + slack²) - slack).
@@ -75,12 +75,12 @@ def choose_seeds(
     n = len(values)
 
     prices = adjoint.window[PRICE, :, variant]
+    price = prices[0]
     closing_round = 0  # in which half of the windows are full
     for t in range(len(prices)):
-        if prices[t] > prices[0] / 2:
+        if prices[t] > price / 2:
             closing_round = t
     yields = options.yields[closing_round]
-    price = prices[0]
     slack = float32(problem.rules.beta * log_uniform(rng, *problem.settings.slack))
 
     urgency = float32(buffers.urgency[variant])

@@ -23,7 +23,7 @@ class Refinement(NamedTuple):
     attacker: AttackerStrategy
     lp_value: float
     stopped: str  # "gap" if it converged, or else "budget"
-    is_promising: bool  # whether it has about caught up with the chances, and so is worth an audit
+    is_promising: bool  # whether it has converged or about caught up, and so is worth an audit
 
 
 def affordable_iterations(game: Game, resources: Resources) -> int:
@@ -42,8 +42,8 @@ def refine(
     """Run Algorithm 1 for as long as it is on course to catch up with chances that earn about `utility`.
 
     What its oracle leaves rises slowly at first, while many nodes are bare. So after a share s of the
-    iterations it need only leave about s² of that utility. It also gives up once its oracle has spent the
-    training's budget. Each equilibrium has holes of its own, so the defender plays the mean of the late ones.
+    iterations, or of the work that training may do, it need only leave about s² of that utility. Each
+    equilibrium has holes of its own, so the defender plays the mean of the late ones.
     """
     effort, _, settings = resources
     iterations = affordable_iterations(game, resources)
@@ -60,13 +60,14 @@ def refine(
 
     def watch(equilibrium: Equilibrium, _: object) -> None:
         mixes.append(equilibrium.defender)
-        done = len(mixes) / iterations
-        show("Running Algorithm 1", done)
-        is_spent = oracle.search and oracle.search.work > settings.max_training_work * max(effort, 1)
-        if is_spent or not has_reached(done**2):
+        work = oracle.search.work if oracle.search else 0
+        done = max(len(mixes) / iterations, work / (settings.max_training_work * max(effort, 1)))
+        show("Running Algorithm 1", min(done, 1))
+        if done >= 1 or not has_reached(done**2):
             convergence.iterations = 0
 
-    convergence = Convergence(iterations, tolerance, watch, second_opinion, settings.refinement_patience)
+    # One iteration without a gap can be the oracles' bad luck.
+    convergence = Convergence(iterations, tolerance, watch, second_opinion, patience=2)
     value, x, y = knight(restricted, defend, attack, convergence, random)
     mean = np.mean([np.pad(mix, (0, len(x) - len(mix))) for mix in late(mixes)], axis=0)
     is_promising = convergence.stopped == "gap" or has_reached(1)

@@ -5,7 +5,6 @@ work, never seconds. So a result depends on neither the number of threads nor th
 """
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -43,7 +42,7 @@ class Search:
             Memory(
                 new_worlds(network, self.problem.rules, game.most_seeds),
                 new_scores(defence),
-                new_adjoint(network, len(defence.weights), settings.depth),
+                new_adjoint(game, len(defence.weights), settings.depth),
                 new_buffers(game, self.c2),
             )
             for _ in range(min(resources.threads, settings.islands))
@@ -146,9 +145,7 @@ class Search:
             self.improve(attacks, islands, stage.blocks, schedule, donors)
             steps += schedule.steps
 
-    def halve(
-        self, attacks: AttackArrays, stages: Sequence[Stage], until: float
-    ) -> tuple[AttackArrays, Array]:
+    def halve(self, attacks: AttackArrays, stages: list[Stage], until: float) -> tuple[AttackArrays, Array]:
         """Successive halving: a stage's best go on to the next. Returns the last, best first, and scores."""
         for stage, following in zip(stages, [*stages[1:], stages[-1]], strict=True):
             attacks = attacks.take(self.random.permutation(attacks.size))

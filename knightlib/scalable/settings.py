@@ -23,6 +23,8 @@ class MoveSettings(NamedTuple):
     slack: tuple[float, float] = (0.01, 0.2)
     # What an arc must gain to be worth bending, in prices. Moves draw this too.
     arc_cost: tuple[float, float] = (0.03, 10.0)
+    # And a factor on the urgency. `Reach` values one node at a time, which understates what several add.
+    urgency_factor: tuple[float, float] = (1.0, 30.0)
     # A chance of missing the monitors counts as at least this where it divides, which steadies gradients.
     min_miss: float = 0.25
 
@@ -101,7 +103,6 @@ class Settings(NamedTuple):
     # Algorithm 1, as a rival to the chances
     refinement_work: float = 3e5  # iterations × candidates: more candidates cost more, and gain less
     refinement_iterations: tuple[int, int] = (64, 300)  # the least that are worth trying, and the most
-    refinement_patience: int = 2  # the iterations in a row without a gap; fewer can be the oracles' bad luck
     averaged_share: float = 1 / 8  # of its equilibria, the last: earlier ones are weaker
 
     # One seed and no bent arc

@@ -43,7 +43,7 @@ class ProposalBuffers(NamedTuple):
     trial: AttackArrays  # one row: the attack that is being proposed
     rng: Array  # shape (1,): the state of the random numbers
     dropped: Array  # shape (variants, c1): whether the variant lacks the seed in that place
-    urgency: Array  # shape (variants,): about the odds that it falls short of α
+    urgency: Array  # shape (variants,): the odds that it falls short of α, times a drawn factor
     arc_costs: Array  # shape (variants,): what an arc of a new seed must gain to count
     values: Array  # shape (nodes,): each node's value as the next seed
     net_values: Array  # the same for a stretch of nodes, less the misfit

@@ -7,7 +7,6 @@ import pytest
 
 import knightlib as kl
 from knightlib.planner import report, sizing
-from knightlib.planner.api import make_plan
 from knightlib.planner.deployment import schedule
 from knightlib.planner.findings import PLAN, TODAY
 from knightlib.planner.request import Request, example_network
@@ -20,7 +19,7 @@ def islands(**changes):
 
 
 def test_a_plan_whose_answers_are_known():
-    plan = make_plan(islands(), monitors=[0, 1, 2], goal=0.7, jobs=1)
+    plan = kl.plan(islands(), monitors=[0, 1, 2], goal=0.7, jobs=1)
     assert plan.needed == plan.proved == 6
     assert {0, 2, 5, 6} <= set(plan.curve.k)
     assert list(plan.curve.utility) == pytest.approx(list(plan.curve.k / 8))
@@ -31,14 +30,14 @@ def test_a_plan_whose_answers_are_known():
 
 
 def test_candidates_and_entry_points_hold_for_every_k():
-    plan = make_plan(islands(candidates=[0, 1, 2], entry_points=[0, 5]), monitors=[0, 5], jobs=1)
+    plan = kl.plan(islands(candidates=[0, 1, 2], entry_points=[0, 5]), monitors=[0, 5], jobs=1)
     assert (plan.needed, plan.proved, plan.points[-1].k) == (None, None, 3)
     assert plan.today.audit.utility.value == 1  # today's monitors need not be candidates
-    assert make_plan(islands(entry_points=[0, 5], k=1), jobs=1).needed == 2
+    assert kl.plan(islands(entry_points=[0, 5], k=1), jobs=1).needed == 2
 
 
 def test_no_monitor_is_needed_where_nothing_spreads():
-    assert make_plan(islands(alpha=2), jobs=1).needed == 0
+    assert kl.plan(islands(alpha=2), jobs=1).needed == 0
 
 
 @pytest.mark.parametrize("k", [1, 10, 900])
@@ -67,7 +66,7 @@ def test_a_flattered_plan_is_audited_before_it_stands_in(monkeypatch):
         return replace(solution, exhaustive=False, utility=kl.Estimate(0.69, 0.68, 0.7, 999))
 
     monkeypatch.setattr(sizing, "solve", flattering)
-    curve = make_plan(islands(k=5), goal=0.99, jobs=1).curve.query("k <= 5")
+    curve = kl.plan(islands(k=5), goal=0.99, jobs=1).curve.query("k <= 5")
     assert len(curve) > 2 and list(curve.utility) == pytest.approx(list(curve.k / 8))
 
 
@@ -102,7 +101,7 @@ def test_a_percentage_without_its_sign_is_suggested(option, meant):
 
 def test_the_number_of_cores_changes_nothing():
     game = kl.Game(example_network(), alpha=15, beta=10, k=5, c1=2, c2=2)
-    one, two = (make_plan(game, effort=0.01, goal=0.6, jobs=jobs) for jobs in (1, 2))
+    one, two = (kl.plan(game, effort=0.01, goal=0.6, jobs=jobs) for jobs in (1, 2))
     assert one.points == two.points
     pd.testing.assert_frame_equal(one.comparison, two.comparison)
     pd.testing.assert_frame_equal(one.scenarios, two.scenarios)
@@ -139,4 +138,4 @@ def test_a_schedule_repeats_only_under_an_rng():
 )
 def test_bad_options(option):
     with pytest.raises(ValueError, match=next(iter(option))):
-        make_plan(islands(), **option)
+        kl.plan(islands(), **option)

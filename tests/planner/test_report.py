@@ -10,11 +10,10 @@ import pytest
 from scipy.spatial.distance import pdist
 
 import knightlib as kl
+from knightlib.compat.report import verdict
 from knightlib.planner import folder, report
-from knightlib.planner.api import make_plan
 from knightlib.planner.folder import FILES, check_output, write_plan
 from knightlib.planner.layout import layout
-from knightlib.planner.wording import verdict
 
 LOCK = ".knightlib-lock"
 NAMES = ["<script>alert(1)</script>", "=SUM(A1)", "$x_1$ \\frac{", "'quoted\", too", "-1+1", "東京"]
@@ -51,7 +50,7 @@ def plan(tmp_path_factory):
     with pytest.warns(UserWarning):
         net = kl.read_network(file, p=0.5)
     game = kl.Game(net, alpha=2, beta=2, k=2, c1=1, c2=1, candidates=NAMES)
-    return make_plan(game, monitors=NAMES[:2], jobs=1)
+    return kl.plan(game, monitors=NAMES[:2], jobs=1)
 
 
 @pytest.fixture
@@ -126,7 +125,7 @@ def test_display_names_and_fixed_monitors_are_listed_in_full(tmp_path):
     nx.set_node_attributes(graph, {v: f"host-{v}." for v in graph}, "name")
     net = kl.Network.from_networkx(graph, p=0.5)
     game = kl.Game(net, alpha=1, beta=1, k=1, c1=1, c2=0, entry_points=range(45), fixed=["host-0."])
-    page = Page(make_plan(game, jobs=1).save(tmp_path, periods=2))
+    page = Page(kl.plan(game, jobs=1).save(tmp_path, periods=2))
     listed = page.text.partition("45 entry points")[2].partition("Arcs the attacker")[0]
     assert listed.count("host-") == 45
     assert "movable ones add 2.3 points" in " ".join(page.text.split())  # one of the 44 other entry points
@@ -143,9 +142,9 @@ def test_rounding_never_overstates():
 
 def test_a_sampled_utility_is_called_an_estimate_from_above():
     game = kl.Game(kl.datasets.generated(80, 240), alpha=4, beta=4, k=3, c1=4, c2=1)
-    plan = make_plan(game, goal=0.3, effort=0.01, jobs=1)
-    for section in (report.summary, report.bounds, report.sizing, report.comparison):
-        assert "from above" in section(plan)
+    plan = kl.plan(game, goal=0.3, effort=0.01, jobs=1)
+    for name in ("summary", "bounds", "sizing", "comparison"):
+        assert "from above" in report.section(name, plan)
     assert "seeds alone can make an outbreak count" in report.summary(plan)
     assert "take it as a draft" in report.summary(plan)
 
@@ -154,7 +153,7 @@ def test_a_sampled_utility_is_called_an_estimate_from_above():
 def islands():
     """Two monitors drawn evenly from eight nodes earn 2/8, and six earn 6/8."""
     net = kl.Network.from_networkx(nx.empty_graph(8), p=0.5)
-    return make_plan(kl.Game(net, alpha=1, beta=1, k=2, c1=1, c2=0), goal=0.7, jobs=1)
+    return kl.plan(kl.Game(net, alpha=1, beta=1, k=2, c1=1, c2=0), goal=0.7, jobs=1)
 
 
 def searched(plan, chances=(0.3, 0.2) * 4, **changes):
@@ -169,16 +168,16 @@ def test_the_floor_is_claimed_only_for_a_plan_that_it_is_proved_for(islands):
         "at least 25.0%, whatever the attack and the probabilities. That is not proved for this plan"
         in report.summary(uneven)
     )
-    assert "not proved for this plan" in report.bounds(uneven)
+    assert "not proved for this plan" in report.section("bounds", uneven)
     assert "proved for drawing lots only" in report.sizing(uneven)
     assert "proved to win at least 25.0%" in report.summary(even) and "not proved" not in report.summary(even)
-    assert "as in this plan" in report.bounds(even)
-    assert "What this plan is proved to earn" in report.bounds(islands)
+    assert "as in this plan" in report.section("bounds", even)
+    assert "What this plan is proved to earn" in report.section("bounds", islands)
 
 
 def test_a_proved_number_of_monitors_says_how_they_are_drawn(islands):
     assert verdict(searched(islands))[1] == "For 70%, 6 monitors will do if drawn by lot, and that is proved."
-    two_doors = make_plan(islands.solution.game.replace(entry_points=[0, 5]), jobs=1)
+    two_doors = kl.plan(islands.solution.game.replace(entry_points=[0, 5]), jobs=1)
     assert (
         verdict(two_doors)[1] == "For 95%, 2 monitors will do at the given probabilities, and that is proved."
     )
@@ -194,7 +193,7 @@ def test_a_plan_under_the_floor_gets_a_caution(islands):
 def test_the_summary_tells_of_a_short_audit_and_of_the_bound(islands, cut_short, bound, shown):
     plan = searched(islands, cut_short=cut_short, bound=bound)
     assert ("cut short" in report.summary(plan)) == bool(cut_short)
-    assert ("against every attack" in report.bounds(plan)) == (bound is not None)
+    assert ("against every attack" in report.section("bounds", plan)) == (bound is not None)
     assert not cut_short or report.summary(plan).index("cut short") < report.summary(plan).index("Draw lots")
     assert (f"at least {shown} against every attack" in report.summary(plan)) == (bound is not None)
 

@@ -50,7 +50,7 @@ def test_monitors_that_nothing_beats_are_kept():
     plan = kl.plan(path(), monitors=list("bde"), jobs=1)
     assert (plan.advice.action, plan.advice.monitors) == ("keep", None)
     assert "100%" in plan.advice.reasons[0] and "3 against 1" in plan.advice.reasons[0]
-    assert "No attack beats them" in report.today(plan)
+    assert "No attack beats them" in report.section("today", plan)
     assert json.loads(json.dumps(as_data(plan)))["today"]["monitors"] == 3
 
 
@@ -119,5 +119,5 @@ def test_the_number_of_monitors_holds_at_the_sensitivity(plan):
     assert failing.needed == failing.proved == failing.advice.monitors == 7
     assert list(failing.curve.utility) == pytest.approx(list(failing.curve.k / 10))
     assert kl.plan(game, goal=0.9, jobs=1).advice.monitors is None
-    assert "80%: each monitor" in report.assumptions(failing)
-    assert "taken to be perfect" in report.assumptions(plan)
+    assert "80%: each monitor" in report.section("assumptions", failing)
+    assert "taken to be perfect" in report.section("assumptions", plan)
