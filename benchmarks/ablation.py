@@ -4,9 +4,7 @@ Both solve each game with the same three seeds, and each one's audit also attack
 earlier commit runs in a process of its own, and this file is also that process's script.
 """
 
-import os
 import pickle
-import subprocess
 import sys
 import time
 import warnings
@@ -71,15 +69,9 @@ def _audit(game: kl.Game, strategies: list[Strategy]) -> list[float]:
 
 
 def _earlier(job: str, game: kl.Game, strategies: list[Strategy] | None) -> Any:
-    from .release import ARRAYS, checkout
+    from .release import ask
 
-    arrays = {name: getattr(game.network, name).tolist() for name in ARRAYS}
-    rules = {name: value for name, value in game.parameters.items() if name != "sensitivity"}
-    question = pickle.dumps((job, game.network.nodes, arrays, rules, strategies))
-    environment = os.environ | {"PYTHONPATH": str(checkout(COMMIT))}
-    command = [sys.executable, "-P", __file__]
-    done = subprocess.run(command, input=question, env=environment, stdout=subprocess.PIPE, check=True)
-    return pickle.loads(done.stdout)
+    return ask(COMMIT, __file__, job, game, strategies)
 
 
 def _answer(job: str, nodes: Any, arrays: dict[str, Any], rules: dict[str, Any], strategies: Any) -> Any:

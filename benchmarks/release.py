@@ -25,12 +25,12 @@ Placements = list[tuple[float, dict[Any, float]]]  # the weight of each, and its
 
 def solve(game: kl.Game) -> tuple[float, float]:
     """The release's seconds, and its reported utility."""
-    return _ask("solve", game, None)
+    return ask(COMMIT, __file__, "solve", game, None)
 
 
 def best_attack(game: kl.Game, defender: kl.DefenderStrategy) -> kl.Attack:
     """What the release's audit finds. It sees each node's chance, and knows nothing of strata."""
-    return kl.Attack(*_ask("audit", game, _plain(game, defender)))
+    return kl.Attack(*ask(COMMIT, __file__, "audit", game, _plain(game, defender)))
 
 
 def _plain(game: kl.Game, defender: kl.DefenderStrategy) -> Placements:
@@ -48,12 +48,12 @@ def _strategy(game: kl.Game, placements: Placements) -> kl.DefenderStrategy:
     )
 
 
-def _ask(job: str, game: kl.Game, placements: Placements | None) -> Any:
-    network = game.network
-    arrays = {name: getattr(network, name).tolist() for name in ARRAYS}
-    question = pickle.dumps((job, network.nodes, arrays, game.parameters, placements))
-    environment = os.environ | {"PYTHONPATH": str(checkout(COMMIT))}
-    command = [sys.executable, "-P", __file__]
+def ask(commit: str, script: str, job: str, game: kl.Game, strategy: Any) -> Any:
+    """Run `script` on the library of `commit`. It reads the job and the game, and writes its answer."""
+    arrays = {name: getattr(game.network, name).tolist() for name in ARRAYS}
+    question = pickle.dumps((job, game.network.nodes, arrays, game.parameters, strategy))
+    environment = os.environ | {"PYTHONPATH": str(checkout(commit))}
+    command = [sys.executable, "-P", script]
     done = subprocess.run(command, input=question, env=environment, stdout=subprocess.PIPE, check=True)
     return pickle.loads(done.stdout)
 
@@ -73,6 +73,7 @@ def checkout(commit: str) -> Path:
 
 def _answer(job: str, nodes: Any, arrays: dict[str, Any], rules: dict[str, Any], placements: Any) -> Any:
     """In the release's process, where `kl` is the release."""
+    rules = {name: value for name, value in rules.items() if value is not None}  # it knows no `fixed`
     game = kl.Game(kl.Network.from_arcs(nodes, **arrays), **rules)
     if job == "audit":
         attack = kl.audit(game, _strategy(game, placements), samples=64, rng=1).attack
