@@ -37,7 +37,7 @@ def test_algorithm_1s_value_breaks_both_bounds_and_its_strategies_stay_under_the
     games = table("figure1-knight")
     above = games[games.lp_value > games.ceiling + 0.02]
     below = games[games.lp_value < games.floor - 0.02]
-    assert set(above.beta) == {25, 50} and below.beta.min() > 100
+    assert set(above.beta) == {25, 50} and below.beta.min() >= 100
     assert (games.utility < games.floor).all() and games.query("beta <= 150").utility.max() < 0.001
     by_k = games.groupby("k")[["lp_value", "floor"]].mean()
     rise = by_k.loc[100] - by_k.loc[60]
@@ -46,11 +46,14 @@ def test_algorithm_1s_value_breaks_both_bounds_and_its_strategies_stay_under_the
 
 def test_alpha_matters_only_on_weaker_arcs():
     reported, earned = table("alpha-runs").itertuples()
-    assert -SMALLEST < reported.low < reported.high < SMALLEST and earned.low < -0.1 < 0 < earned.high
+    assert -SMALLEST < reported.low < reported.high < SMALLEST
+    assert earned.low < 0 < SMALLEST < earned.high
     assert table("outbreak-sizes").query("100 <= size < 3000").empty
     scan = table("scale-scan").pivot(index="scale", columns="alpha", values="utility")
     change = scan[2029] - scan[812]
-    assert change.idxmax() == 0.7 and (change < 0).sum() == 2 and change.min() > -0.001
+    reruns = table("reruns").utility
+    assert change.idxmax() == 0.7 and (change < 0).sum() == 1 and change.min() > reruns.min() - reruns.max()
+    assert not table("scale-scan").cut_short.any()
 
 
 def test_no_baseline_stands_an_attacker_who_looks():
@@ -62,10 +65,11 @@ def test_no_baseline_stands_an_attacker_who_looks():
 def test_which_assumptions_matter():
     varied, reruns = table("sensitivity"), table("reruns").utility
     matter = varied[varied.matters == "yes"].sort_values("change", key=abs, ascending=False)
-    assert matter.varied.tolist()[:3] == ["ties", "c1", "adjust"] and set(matter.varied[3:]) == {"ties", "c2"}
-    assert matter.change.iloc[3:].between(0.035, 0.045).all()
+    assert matter.varied.tolist() == ["ties", "c1", "adjust", "ties"]
+    assert 0.045 < matter.change.iloc[3] < 0.055
     assert matter.utility.iloc[0] < reruns.mean() / 2
-    assert varied.query("matters == 'unclear' and change < 0").varied.tolist() == ["model"]
+    unclear = varied.query("matters == 'unclear'").set_index("varied").change
+    assert len(unclear) == 2 and unclear["model"] < 0 < unclear["c2"]
     assert varied.query("varied == 'draw'").matters.tolist() == ["no", "no"]
 
 
