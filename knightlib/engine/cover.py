@@ -47,12 +47,12 @@ def _greedy(
             optimistic = won
             left = k
             for gain in range(gains[best], -1, -1):
-                optimistic = optimistic + gain * min(left, histogram[gain])
+                optimistic += gain * min(left, histogram[gain])
                 left = max(left - histogram[gain], 0)
                 histogram[gain] = 0
             bound = min(bound, optimistic)
         chosen[turn] = best
-        won = won + gains[best]
+        won += gains[best]
         for i in holders[ends[best] : ends[best + 1]]:
             for j in range(starts[i], starts[i + 1] if waiting[i] else 0):
                 gains[nodes[j]] -= 1

@@ -17,21 +17,9 @@ class Incidence(NamedTuple):
     threat: Array  # shape (windows,)
 
 
-def incidence_of(windows: Windows, n: int) -> Incidence:
-    """List the windows by node, on a network of `n` nodes."""
-    starts, holders = _by_node(windows, n)
-    return Incidence(starts, holders, windows.threat)
-
-
-def set_payoffs(incidence: Incidence, sets: Array) -> Array:
-    """For each row of `sets`, of shape (sets, k) and padded with -1, the share of outbreaks that it wins."""
-    met, _ = meet(incidence, sets, np.zeros(len(sets)))
-    return 1 - (np.count_nonzero(incidence.threat) - met) / len(incidence.threat)
-
-
 @kernel
-def _by_node(windows: Windows, n: int) -> tuple[Array, Array]:
-    """A counting sort of the threats' entries by node. Returns `starts` and `holders`."""
+def incidence_of(windows: Windows, n: int) -> Incidence:
+    """List the windows by node, on a network of `n` nodes: a counting sort of the threats' entries."""
     starts = np.zeros(n + 2, np.int64)
     for i in range(len(windows.threat)):
         if windows.threat[i]:
@@ -46,22 +34,34 @@ def _by_node(windows: Windows, n: int) -> tuple[Array, Array]:
                 cursor = windows.nodes[j] + 1
                 holders[starts[cursor]] = i
                 starts[cursor] += 1
-    return starts, holders
+    return Incidence(starts, holders, windows.threat)
 
 
 @kernel
-def meet(incidence: Incidence, sets: Array, weights: Array) -> tuple[Array, Array]:
-    """For each row of `sets`, how many threats it meets; and for each window, the `weights` of those sets."""
+def set_payoffs(incidence: Incidence, sets: Array) -> Array:
+    """For each row of `sets`, of shape (sets, k) and padded with -1, the share of outbreaks that it wins."""
     starts, holders, threat = incidence
-    met = np.zeros(len(sets), np.int64)
+    payoffs = np.empty(len(sets))
+    for row, monitors in enumerate(sets):
+        lost = threat.copy()
+        for v in monitors:
+            if v >= 0:
+                for i in holders[starts[v] : starts[v + 1]]:
+                    lost[i] = False
+        payoffs[row] = 1 - lost.sum() / len(lost)
+    return payoffs
+
+
+@kernel
+def caught_by(incidence: Incidence, sets: Array, weights: Array) -> Array:
+    """For each window, the sum of `weights` over the rows of `sets` that meet it."""
+    starts, holders, threat = incidence
     caught = np.zeros(len(threat))
     last_set = np.zeros(len(threat), np.int32)  # per window: the last set that met it, counted from 1
     for row in range(len(sets)):
         for v in sets[row]:
             if v >= 0:
                 for i in holders[starts[v] : starts[v + 1]]:
-                    is_new = last_set[i] <= row
-                    met[row] += is_new
-                    caught[i] += is_new * weights[row]
+                    caught[i] += weights[row] * (last_set[i] <= row)
                     last_set[i] = row + 1
-    return met, caught
+    return caught

@@ -55,6 +55,11 @@ def exact_payoffs(game: Game, ways: Outcomes, sets: ArrayLike) -> Array:
 def _follow(
     graph: CSRGraph, rules: Rules, moves: AttackArrays, limit: int
 ) -> tuple[Array, Array, Array, Array, int]:
+    """List the ways in which each attack reaches α, by a depth-first search of at most about `limit` steps.
+
+    Returns their number for each attack, of shape (attacks,); then `before`, `last` and `chances` of
+    `Outcomes`, each of shape (ways,); and the steps taken.
+    """
     n = len(graph.starts) - 1
     steps = 0
     sizes = np.zeros(len(moves.seeds), np.int64)
@@ -68,11 +73,12 @@ def _follow(
         for e in range(len(graph.p)):
             p[graph.sources[e], graph.targets[e]] = graph.p[e]
             targets[graph.sources[e]] |= 1 << int64(graph.targets[e])
-        for i in range(moves.arcs.shape[1]):
-            if moves.arcs[row, i] >= 0:
-                p[graph.sources[moves.arcs[row, i]], graph.targets[moves.arcs[row, i]]] = moves.values[row, i]
-        for i in range(moves.seeds.shape[1]):
-            seeds |= 1 << int64(moves.seeds[row, i]) if moves.seeds[row, i] >= 0 else 0
+        for i, e in enumerate(moves.arcs[row]):
+            if e >= 0:
+                p[graph.sources[e], graph.targets[e]] = moves.values[row, i]
+        for v in moves.seeds[row]:
+            if v >= 0:
+                seeds |= 1 << int64(v)
         # Depth first, one exposed node at a time: the infected, those of them who try, this round's
         # successes, the nodes yet to be decided, the window once it is known, the chance so far, and that of
         # a blank round.
@@ -129,6 +135,7 @@ def _follow(
 
 @kernel
 def _payoffs(rules: Rules, ways: Outcomes, sets: Array, sensitivity: float) -> Array:
+    """ρ, of shape (sets, attacks): 1, less the chance of each way to α on which no monitor gives an alarm."""
     payoffs = np.ones((len(sets), len(ways.starts) - 1))
     for column in range(payoffs.shape[1]):
         for i in range(ways.starts[column], ways.starts[column + 1]):

@@ -6,7 +6,7 @@ from ..compiled import kernel
 from ..model.checks import Array
 from ..model.game import uniform_miss
 from ..model.monitors import DefenderStrategy
-from .incidence import incidence_of, meet
+from .incidence import caught_by, incidence_of
 from .windows import Windows, window_sums
 
 DRAWS = 1024  # monitor sets drawn for each group of worlds, from a strategy given by chances
@@ -31,7 +31,7 @@ def payoffs_of(
         sets = np.full((len(fixed), max(len(nodes) for nodes, _ in fixed)), -1, np.int32)
         for row, (nodes, _) in zip(sets, fixed, strict=True):
             row[: len(nodes)] = nodes
-        caught += meet(incidence_of(windows, n), sets, np.array([weight for _, weight in fixed]))[1]
+        caught += caught_by(incidence_of(windows, n), sets, np.array([weight for _, weight in fixed]))
     edges = np.array([0, windows.size]) if edges is None else edges
     for placement, weight in pairs:
         if placement.strata is not None:
@@ -44,7 +44,7 @@ def payoffs_of(
             for first, last in zip(edges[:-1], edges[1:], strict=True):
                 sets = placement.draw(draws, random).astype(np.int32)
                 group = Windows(windows.starts[first:], windows.nodes, windows.threat[first:last])
-                caught[first:last] += meet(incidence_of(group, n), sets, np.full(draws, weight / draws))[1]
+                caught[first:last] += caught_by(incidence_of(group, n), sets, np.full(draws, weight / draws))
         elif not placement.is_fixed:
             marks = np.zeros(n)
             marks[placement.nodes] = 1

@@ -94,8 +94,8 @@ def begin_block(worlds: Worlds, key: int, certain: bool) -> None:
 
     Coins are kept when the same block is run again, as it is to compare attacks.
     """
-    for i in range(worlds.counters[TOUCHED]):
-        worlds.state[2 * worlds.touched[i]] = worlds.state[2 * worlds.touched[i] + 1] = 0
+    for v in worlds.touched[: worlds.counters[TOUCHED]]:
+        worlds.state[2 * v] = worlds.state[2 * v + 1] = 0
     worlds.counters[BENT] -= 1
     if worlds.counters[STAMP] == 0 or worlds.counters[KEY] != key or worlds.counters[CERTAIN] != certain:
         worlds.counters[STAMP] += 1
@@ -157,13 +157,12 @@ def _spread(
 @routine
 def launch(graph: CSRGraph, worlds: Worlds, moves: AttackArrays, row: int, lanes: int) -> None:
     """Launch the attack in `row` in `lanes`. Other lanes of the block may run other attacks."""
-    for i in range(moves.seeds.shape[1]):
-        if moves.seeds[row, i] >= 0:
+    for v in moves.seeds[row]:
+        if v >= 0:
             worlds.counters[QUEUED], worlds.counters[TOUCHED] = infect(
-                worlds, moves.seeds[row, i], lanes, worlds.counters[QUEUED], worlds.counters[TOUCHED]
+                worlds, v, lanes, worlds.counters[QUEUED], worlds.counters[TOUCHED]
             )
-    for i in range(moves.arcs.shape[1]):
-        e = moves.arcs[row, i]
+    for i, e in enumerate(moves.arcs[row]):
         p = moves.values[row, i]
         if e >= 0:
             _flip_coins(graph, worlds, graph.sources[e])
@@ -173,6 +172,17 @@ def launch(graph: CSRGraph, worlds: Worlds, moves: AttackArrays, row: int, lanes
     while lanes != 0:
         worlds.rows[first_lane(lanes)] = row
         lanes &= lanes - 1
+
+
+@routine
+def launch_each(graph: CSRGraph, worlds: Worlds, moves: AttackArrays, rows: Array) -> None:
+    """Launch in each lane the attack that `rows` names for it. Neighbours with one attack share the work."""
+    lanes = 0
+    for lane in range(LANES):
+        lanes |= 1 << lane
+        if lane == LANES - 1 or rows[lane + 1] != rows[lane]:
+            launch(graph, worlds, moves, rows[lane], lanes)
+            lanes = 0
 
 
 @routine
@@ -232,11 +242,7 @@ def finish_outbreaks(graph: CSRGraph, worlds: Worlds, moves: AttackArrays, rules
         return done
     if rules.repeated:  # every arc that can fire does in the end
         begin_block(worlds, worlds.counters[KEY], True)
-        first = 0
-        for lane in range(LANES):
-            if lane == LANES - 1 or worlds.rows[lane + 1] != worlds.rows[lane]:
-                launch(graph, worlds, moves, worlds.rows[lane], lane_range(first, lane + 1))
-                first = lane + 1
+        launch_each(graph, worlds, moves, worlds.rows)
     else:
         queued = 0
         touched = worlds.counters[TOUCHED]
@@ -280,12 +286,6 @@ def spread_to_size(graph: CSRGraph, worlds: Worlds, limit: int, lanes: int) -> i
     worlds.counters[TOUCHED] = touched
     worlds.counters[WORK] += 2 * head
     return at_least(worlds.counts, limit) & lanes
-
-
-@inline
-def lane_range(first: int, last: int) -> int:
-    """The mask of the lanes from `first` up to `last`."""
-    return ALL << first if last == LANES else (1 << last) - (1 << first)
 
 
 @inline

@@ -21,8 +21,7 @@ from .spread import (
     Worlds,
     begin_block,
     finish_outbreaks,
-    lane_range,
-    launch,
+    launch_each,
     places_in_window,
     run_window,
     splitmix,
@@ -58,7 +57,7 @@ def sample_windows(
     random: np.random.Generator,
     *,
     threads: int = 1,
-    watched: Array | None = None,
+    watched: Array | bool = False,
 ) -> Windows:
     """One fresh world for each entry of `rows`, running the attack in that row of `moves`.
 
@@ -72,15 +71,13 @@ def sample_windows(
     rules = rules_of(game)
     key = draw_key(random)
     padded = np.pad(rows.astype(np.int64), (0, -len(rows) % LANES), mode="edge")
-    marks = np.zeros(0, dtype=bool) if watched is None else watched
-    if game.sensitivity < 1:
-        marks = np.zeros(0, dtype=bool)  # no monitor is sure to settle a window
-    elif game.fixed:
-        marks = np.zeros(game.network.n, dtype=bool) if watched is None else watched.copy()
+    marks = np.zeros(game.network.n, dtype=bool)
+    if game.sensitivity == 1:  # else no monitor is sure to settle a window
+        marks |= watched
         marks[game.posts] = True
 
     def job(worlds: Worlds, first: int, last: int) -> Windows:
-        return Windows(*_sample(graph, worlds, moves, rules, padded, marks, key, first, last))
+        return _sample(graph, worlds, moves, rules, padded, marks, key, first, last)
 
     starts, nodes, threat = join(
         run_blocks(game.network, rules, moves.seeds.shape[1], len(rows), threads, job)
@@ -142,10 +139,10 @@ def _sample(
     key: int,
     first: int,
     last: int,
-) -> tuple[Array, Array, Array]:
-    """The fields of `Windows` for the blocks from `first` up to `last`.
+) -> Windows:
+    """The windows in the blocks from `first` up to `last`.
 
-    `rows`, of shape (samples,), names each world's attack. `watched` has the shape (nodes,), or is empty.
+    `rows`, of shape (samples,), names each world's attack. `watched` has the shape (nodes,).
     """
     samples = (last - first) * LANES
     starts = np.zeros(samples + 1, np.int64)
@@ -156,13 +153,8 @@ def _sample(
     left = np.empty(LANES, np.int64)
     for block in range(first, last):
         at = (block - first) * LANES
-        run = 0
         begin_block(worlds, splitmix(key, block), False)
-        for lane in range(LANES):
-            row = rows[block * LANES + lane]
-            if lane == LANES - 1 or rows[block * LANES + lane + 1] != row:
-                launch(graph, worlds, moves, row, lane_range(run, lane + 1))
-                run = lane + 1
+        launch_each(graph, worlds, moves, rows[block * LANES :])
         run_window(graph, worlds, moves, rules)
 
         for lane in range(LANES):
@@ -190,7 +182,7 @@ def _sample(
                     wanted[lane] -= taken
                     left[lane] -= 1
                     draws += 1
-                if len(watched) and watched[v]:
+                if watched[v]:
                     safe |= lanes
                 while lanes != 0:
                     lane = first_lane(lanes)
@@ -201,7 +193,7 @@ def _sample(
         reached = finish_outbreaks(graph, worlds, moves, rules, ~safe) & ~safe
         for lane in range(LANES):
             threat[at + lane] = reached >> lane & 1
-    return starts, nodes[: starts[-1]], threat
+    return Windows(starts, nodes[: starts[-1]], threat)
 
 
 @kernel

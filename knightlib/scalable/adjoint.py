@@ -122,15 +122,13 @@ def _add_spreader(spreaders: Array, is_spreader: Array, variant: int, v: int) ->
 @routine
 def clear(graph: CSRGraph, adjoint: Adjoint) -> None:
     """Forget the last pass."""
-    for t in range(len(adjoint.heads)):
-        adjoint.heads[t] = 0
-    for variant in range(VARIANTS):
-        for i in range(adjoint.spreaders[variant, 0]):
-            v = adjoint.spreaders[variant, 1 + i]
+    fill(adjoint.heads, 0)
+    for variant, spreaders in enumerate(adjoint.spreaders):
+        for v in spreaders[1 : 1 + spreaders[0]]:
             adjoint.is_spreader[variant, v] = False
             for e in range(graph.starts[v], graph.starts[v + 1]):
                 adjoint.arc_worth[variant, e] = 0
-        adjoint.spreaders[variant, 0] = 0
+        spreaders[0] = 0
         fill(adjoint.stalled[variant], 0.0)
     fill(adjoint.infected, 0.0)
     fill(adjoint.odds, 0.0)
