@@ -103,7 +103,8 @@ def _solve(game: Game, first: Game, resources: Resources, seed: int, show: Progr
         if first.alpha < game.alpha and not reach_anyway(shortfalls(game, known, resources, random)):
             training.raise_alpha(game)
             trained, known = training.run(show).best()
-        if score(trained, known).low > game.floor:
+        # An audit can only lower what the known attacks leave.
+        if score(trained, known).low > max([game.floor, *(rival.score for rival in candidates)]):
             candidates.append(audited("coverage", trained, known))
 
     # Uniform monitors are proved to earn the floor, so a strategy must be clearly ahead of them.
