@@ -1,8 +1,8 @@
 """Replacing the files of a plan, so that none is lost and those of two plans never lie side by side.
 
-Under the folder's lock, the new files are written to a draft folder, and then a journal that names the old
-ones. Only then do the old move to `earlier`, and the new to their places. If the program is killed, the next
-one to take the lock finishes the moves, or drops a draft that has no journal.
+Under the folder's lock, the new files are written to a draft folder, and then a journal that names them
+and the old ones. Only then do the old move to `earlier`, and the new to their places. If the program is
+killed, the next one to take the lock finishes the moves, or drops a draft that has no journal.
 """
 
 import contextlib
@@ -48,13 +48,11 @@ def swap_in(folder: Path, texts: Mapping[str, str]) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     with FileLock(folder / _LOCK, mode=_SHARED):
         _finish(folder)
-        moves = []
         try:
             _write_draft(folder, texts)
-            moves = _moves(folder)
             _finish(folder)
         except BaseException:
-            _undo(folder, moves)
+            _undo(folder)
             raise
 
 
@@ -69,7 +67,7 @@ def _write_draft(folder: Path, texts: Mapping[str, str]) -> None:
             os.fsync(stream.fileno())
     number = next(n for n in itertools.count(1) if not os.path.lexists(folder / "earlier" / str(n)))
     old = [name for name in NAMES if os.path.lexists(folder / name)]
-    write_atomically(draft / _JOURNAL, json.dumps({"earlier": number, "old": old}))
+    write_atomically(draft / _JOURNAL, json.dumps({"earlier": number, "old": old, "new": list(texts)}))
 
 
 def _moves(folder: Path) -> list[tuple[Path, Path]]:
@@ -80,7 +78,7 @@ def _moves(folder: Path) -> list[tuple[Path, Path]]:
     journal = json.loads((draft / _JOURNAL).read_bytes())
     earlier = folder / "earlier" / str(int(journal["earlier"]))
     moves = [(folder / name, earlier / name) for name in NAMES if name in journal["old"]]
-    return moves + [(draft / name, folder / name) for name in NAMES if (draft / name).exists()]
+    return moves + [(draft / name, folder / name) for name in NAMES if name in journal["new"]]
 
 
 def _finish(folder: Path) -> None:
@@ -91,9 +89,8 @@ def _finish(folder: Path) -> None:
     _drop_draft(folder)
 
 
-def _undo(folder: Path, moves: list[tuple[Path, Path]]) -> None:
-    if not (folder / DRAFT / _JOURNAL).exists():  # no file has moved yet, or the save is complete
-        moves = []
+def _undo(folder: Path) -> None:
+    moves = _moves(folder)  # there are none before the journal is written, or once the save is complete
     for source, target in reversed(moves):
         if not os.path.lexists(source):
             target.rename(source)
