@@ -21,7 +21,7 @@ from .scenarios import Scale
 
 _RULES: dict[str, Any] = {"c1": 5, "c2": 10}  # the paper's 30 seeds would fill a short window
 _EXAMPLE: dict[str, Any] = {"k": 5, "alpha": 0.25, "beta": 10}
-_LISTS = ("candidates", "entry_points", "fixed")
+_LISTS = ("candidates", "entry_points", "fixed", "monitors")
 _OF_THE_GAME = ("k", "alpha", "beta", "c1", "c2", "ties", "model", "sensitivity")
 _OF_THE_PLAN = ("goal", "threat", "p_range", "effort", "jobs", "progress")
 _SHARES = ("p", "p_range", "goal", "sensitivity", "adjust", "alpha", "beta")
@@ -50,19 +50,17 @@ class Request:
     """
 
     def __init__(self, network: PathLike | None, **options: Any) -> None:
-        self._options = {name: value for name, value in options.items() if value is not None}
-        with self._suggesting_percentages():
-            self._read(network, dict(self._options))
+        given = {name: value for name, value in options.items() if value is not None}
 
-    def _read(self, network: PathLike | None, given: dict[str, Any]) -> None:
         def take(names: tuple[str, ...]) -> dict[str, Any]:
             return {name: given.pop(name) for name in names if name in given}
 
         rules = take(_OF_THE_GAME)
-        lists = take((*_LISTS, "monitors"))
+        lists = take(_LISTS)
         self._planning = take(_OF_THE_PLAN)
+        self._options = options
         self._file = network
-        self._reading: dict[str, Any] = given
+        self._reading = given
         if network is None:
             for name in sorted(given.keys() - {"p", "adjust", "rng"}):
                 raise ValueError(f"{name}={given[name]!r} says how to read a file, but none was given.")
@@ -72,10 +70,11 @@ class Request:
                 "alpha=0.2 for the share of the nodes at which an outbreak counts, and beta=15 for the "
                 "number infected after which an alarm is too late."
             )
-        net = example_network(**given) if network is None else read_network(network, **given)
-        nodes: dict[str, Any] = {name: _nodes(net, name, listed) for name, listed in lists.items()}
-        self._planning |= {"monitors": nodes.pop("monitors", None), "rng": given.get("rng", 0)}
-        self.game = Game(net, **_EXAMPLE | _RULES | rules, **nodes)
+        with self._suggesting_percentages():
+            net = example_network(**given) if network is None else read_network(network, **given)
+            nodes: dict[str, Any] = {name: _nodes(net, name, listed) for name, listed in lists.items()}
+            self._planning |= {"monitors": nodes.pop("monitors", None), "rng": given.get("rng", 0)}
+            self.game = Game(net, **_EXAMPLE | _RULES | rules, **nodes)
 
     def plan(self) -> Plan:
         """Where contacts are combined, other probabilities are for one contact, as p is."""
@@ -107,7 +106,7 @@ class Request:
         except ValueError as error:
             for name in _SHARES:
                 value: Any = self._options.get(name)
-                numbers = list(value) if isinstance(value, list | tuple) else [value]
+                numbers = value if isinstance(value, list | tuple) else [value]
                 named = re.search(rf"\b{name}={re.escape(repr(value))}(?!\.?\d)", str(error))
                 as_column = name == "p" and "but a probability is" in str(error)
                 if (
