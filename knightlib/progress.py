@@ -15,10 +15,11 @@ _OPEN_ENDED = "{desc} | {elapsed}"
 
 def screen() -> Any:
     """A stream to the notebook or the terminal. None in a log, or if KNIGHTLIB_PROGRESS is 0."""
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    stream = _Display() if hasattr(shell, "kernel") else sys.stderr
-    is_watched = stream is not None and stream.isatty()
-    return stream if is_watched and os.environ.get("KNIGHTLIB_PROGRESS") != "0" else None
+    if os.environ.get("KNIGHTLIB_PROGRESS") == "0":
+        return None
+    if "IPython" in sys.modules and hasattr(sys.modules["IPython"].get_ipython(), "kernel"):
+        return _Display()
+    return sys.stderr if sys.stderr and sys.stderr.isatty() else None
 
 
 class Progress:
@@ -76,12 +77,7 @@ class _Display:
     """
 
     encoding = "utf-8"
-
-    def __init__(self) -> None:
-        self._handle: Any = None
-
-    def isatty(self) -> bool:
-        return True
+    _handle: Any = None  # until the first line
 
     def write(self, line: str) -> None:
         from IPython.display import DisplayHandle

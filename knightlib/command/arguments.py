@@ -30,7 +30,6 @@ def parse(arguments: Sequence[str]) -> dict[str, Any]:
         "plan",
         help="plan monitors for a network",
         usage="knightlib plan [FILE] [options]",
-        prog="knightlib plan",
         description=_ABOUT,
         allow_abbrev=False,
         argument_default=argparse.SUPPRESS,

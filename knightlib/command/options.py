@@ -4,7 +4,6 @@ import ast
 import re
 import sys
 from collections.abc import Callable, Sequence
-from decimal import Decimal
 from typing import Any, NamedTuple
 
 
@@ -24,7 +23,7 @@ def number(text: str) -> int | float:
 
 def share(text: str) -> int | float:
     found = re.fullmatch(r"(\d+\.?\d*) ?%", text.strip())
-    return float(Decimal(found[1]) / 100) if found else number(text)
+    return float(f"{found[1]}e-2") if found else number(text)  # dividing by 100 would round twice
 
 
 def probability(text: str) -> int | float | str:

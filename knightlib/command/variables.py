@@ -21,11 +21,10 @@ def parse(assignments: Sequence[str], environment: Mapping[str, str]) -> dict[st
         hint = f" Did you mean {close[0]}?" if close else ""
         raise ValueError(f"make plan has no variable {name}.{hint} Choose from {', '.join(KNOWN)}.")
     given = {name.lower(): gathered(name.lower(), texts, name) for name, texts in typed.items()}
-    ambient = {name: text for name, text in environment.items() if name not in typed}
     released = import_module("..compat.environment", __package__)
-    for name in sorted(ambient):
+    for name in sorted(environment.keys() - typed.keys()):
         if name in released.NAMES:
-            given |= released.option(name, ambient, typed)
+            given |= released.option(name, environment, typed)
         elif name in KNOWN:
             warn(f"{name} is set in the environment, and is not used: write it after `make plan`.")
         else:

@@ -15,7 +15,7 @@ NAMES = _NAMES.split()
 def option(name: str, environment: Mapping[str, str], typed: Collection[str]) -> dict[str, Any]:
     """A value that makes no sense here is another program's, unless NETWORK came from there too."""
     text = environment[name]
-    with_network = "NETWORK" in environment
+    with_network = "NETWORK" in environment and "NETWORK" not in typed
     try:
         if name in ("DIRECTED", "SOURCE", "TARGET") and not (with_network or "NETWORK" in typed):
             raise ValueError(f"{name} says how to read a file, but no NETWORK was given.")
