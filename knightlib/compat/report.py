@@ -27,4 +27,5 @@ def verdict(plan: Findings) -> list[str]:
     solution = plan.solution
     wins = f"With {counted(solution.game.k, 'monitor')} the plan wins {percent(solution.utility)} of the time"
     holds = f"The schedule holds {SCHEDULES[choose(plan)]}."
-    return [f"{wins}. {proved(plan)} {cut_short(plan)}".strip(), need(plan), holds]
+    warning = cut_short(plan) if plan.cut_short else ""
+    return [f"{wins}. {proved(plan)} {warning}".strip(), need(plan), holds]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ..model.network import display_names
 from .choice import WORTHWHILE, choose, earned, gain, risk, rival_of
 from .deployment import ranking
-from .findings import BLIND, LOTS, PLAN, TODAY, Findings, is_even
+from .findings import ROWS, Findings, is_even
 from .scenarios import FACTORS
 from .sizing import proved_enough
 from .wording import SCHEDULES, badly_posed, counted, need, percent, points
@@ -13,10 +13,13 @@ from .wording import SCHEDULES, badly_posed, counted, need, percent, points
 _LARGE = 0.05  # a gain that is worth a second run, with a range for p
 _SURE = 0.2  # that range reaches this share of p to each side
 _NAMED = 12  # the most nodes of a fixed set that the advice lists
-_WAYS = {"plan": "plan", "lots": "lots", "keep": "today"}  # of each action
 _HEADLINES = {"plan": "Use this plan", "lots": "Draw lots", "today": "Keep today's monitors"}
-_NAMES = {"plan": "the plan", "lots": "drawing lots", "today": "today's placement"}
-_ROWS = {"plan": PLAN, "lots": LOTS, "today": TODAY}
+_NAMES = {
+    "plan": "the plan",
+    "lots": "drawing lots",
+    "today": "today's placement",
+    "greedy": "a fixed set chosen for that",
+}
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ def advise(plan: Findings) -> Advice:
         headline, *reasons = badly_posed(plan)
         return Advice(action, None, headline, reasons, SCHEDULES[action])
 
-    way = _WAYS[action]
+    way = "today" if action == "keep" else action
     headline = _HEADLINES[way]
     p_range = None
     if plan.threat == "blind":
@@ -87,7 +90,7 @@ def _gain(plan: Findings) -> str:
 
 def _against_blind(plan: Findings) -> str:
     game = plan.solution.game
-    names = display_names(plan.solution.game.network)
+    names = display_names(game.network)
     ours, lots = (percent(earned(plan, way)) for way in ("plan", "lots"))
     words = (
         f"Against a blind outbreak, from one random first case, a fixed set of {_monitors(plan)} wins {ours} "
@@ -109,11 +112,10 @@ def _today(plan: Findings) -> str:
     if plan.given.hedged:
         words += f" {_where(plan)}"
     words += "."
-    if plan.movable_today != game.k:
-        besides = " besides the fixed ones" * bool(game.fixed)
-        words += (
-            f" They differ in number from the plan's: {plan.movable_today:,} against {game.k:,}{besides}."
-        )
+    owned = len(plan.movable_today)
+    if owned != game.k:
+        besides = " besides the fixed ones" if game.fixed else ""
+        words += f" They differ in number from the plan's: {owned:,} against {game.k:,}{besides}."
     return words
 
 
@@ -121,23 +123,22 @@ def _exposure(plan: Findings, way: str) -> str:
     left = plan.comparison.set_index("strategy").utility
     return (
         f"An informed attacker, who knows where the monitors stand, would leave {_NAMES[way]} "
-        f"{percent(left[_ROWS[way]])}, against {percent(left[LOTS])} for drawing lots."
+        f"{percent(left[ROWS[way]])}, against {percent(left[ROWS['lots']])} for drawing lots."
     )
 
 
 def _blind_loss(plan: Findings, way: str) -> str:
     """A warning, if the advised way trails a fixed set against an outbreak that nobody aims."""
     wins = plan.comparison.set_index("strategy").blind_utility
-    rivals = {BLIND: "a fixed set chosen for that", TODAY: _NAMES["today"]}
     ahead = [
-        f"{percent(wins[row])} for {name}"
-        for row, name in rivals.items()
-        if row in wins and wins[row] - wins[_ROWS[way]] > WORTHWHILE
+        f"{percent(wins[ROWS[rival]])} for {_NAMES[rival]}"
+        for rival in ("greedy", "today")
+        if wins.get(ROWS[rival], 0) - wins[ROWS[way]] > WORTHWHILE
     ]
     if not ahead:
         return ""
     return (
-        f"In a blind outbreak, from one random first case, {_NAMES[way]} wins {percent(wins[_ROWS[way]])} "
+        f"In a blind outbreak, from one random first case, {_NAMES[way]} wins {percent(wins[ROWS[way]])} "
         f"against {' and '.join(ahead)}. If nobody aims your outbreaks, use --threat blind."
     )
 
@@ -198,7 +199,7 @@ def _more(plan: Findings, way: str) -> tuple[str, int | None]:
     game = plan.solution.game
     goal = f"{100 * plan.goal:g}%"
     hedged = plan.given.hedged
-    owned = plan.movable_today if way == "today" else game.k
+    owned = len(plan.movable_today) if way == "today" else game.k
     if earned(plan, way) >= plan.goal - 1e-9:
         words = f"{_NAMES[way].capitalize()} meets your goal of {goal}."
         if plan.needed is not None and plan.needed < owned and not hedged:

@@ -15,7 +15,7 @@ from ..solving.audit import CutShort, describe
 from ..solving.solve import seed_of
 from . import report, wording
 from .advice import Advice, advise
-from .findings import BLIND, LOTS, PLAN, TODAY, Findings
+from .findings import ROWS, Findings
 from .folder import write_plan
 from .planning import Planner
 from .pool import task_pool
@@ -183,18 +183,17 @@ def as_data(found: Plan) -> dict[str, Any]:
     `utility`, `lots`, `gain` and `today` are against an informed attacker, whatever the threat.
     """
     solution = found.solution
-    game = found.solution.game
+    game = solution.game
     facts = ("method", "exhaustive", "floor", "ceiling", "bound")
-    rows = found.comparison.set_index("strategy")
-    blind = {"plan": PLAN, "lots": LOTS, "today": TODAY, "greedy": BLIND}
+    blind = found.comparison.set_index("strategy").blind_utility
     return {
         "advice": asdict(found.advice),
         "threat": found.threat,
         "utility": asdict(solution.utility),
         "lots": asdict(found.lots.utility),
         "gain": solution.utility.value - found.lots.utility.value,
-        "today": found.today and asdict(found.today.audit.utility) | {"monitors": found.movable_today},
-        "blind": {"seeds": 1} | {way: rows.blind_utility.get(row) for way, row in blind.items()},
+        "today": found.today and asdict(found.today.audit.utility) | {"monitors": len(found.movable_today)},
+        "blind": {"seeds": 1} | {way: blind.get(row) for way, row in ROWS.items()},
         **{name: getattr(solution, name) for name in facts},
         "lots_floor": game.floor,
         "cut_short": found.cut_short,

@@ -1,7 +1,7 @@
 """A blind outbreak: one first case, drawn uniformly from the entry points, and no bent arc."""
 
 from collections.abc import Hashable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,10 +18,10 @@ from ..paper.estimate import Estimate, exactly
 from ..paper.utility import exact_utility, utility
 from ..scalable.samples import affordable, mix_samples
 from ..scalable.settings import Resources
-from ..solving.audit import audit
+from ..solving.audit import Audit, audit
 from ..solving.ceiling import reply_to
 from ..solving.solution import Solution
-from .sizing import Point
+from .sizing import Point, rising, search
 
 _SAMPLES = 2**15
 
@@ -68,31 +68,41 @@ def best_set(games: Sequence[Game], seed: int) -> set[Hashable]:
     return {game.network.nodes[v] for v in greedy_cover(game, windows)[0]}
 
 
-def _ceiling(game: Game, seed: int) -> float:
-    """What no k monitors beat against a blind outbreak, and so none against an informed one either."""
+def _bounds(game: Game, found: Audit | Trial, seed: int) -> tuple[float, float]:
+    """The floor, and what no k monitors beat against a blind outbreak, nor then against an informed one."""
     attacker = first_cases(game)
     random = np.random.default_rng([seed, 2])
-    return reply_to(game, attacker.moves, attacker.weights, Resources(0.1), random).ceiling
-
-
-def point(game: Game, seed: int) -> Point:
-    """The game's point on the curve over k."""
-    wins, exact, _ = trial(game, best_set([game], seed), seed)
-    floor = max(game.floor, wins.value * exact)
-    return Point(game.k, wins.value, wins.low, wins.high, floor, max(_ceiling(game, seed), floor))
-
-
-def solution(game: Game, monitors: set[Hashable], effort: float, rng: int, threads: int) -> Solution:
-    """The fixed set as a solution. As in any other, its `utility` is what an informed attacker leaves."""
-    found = audit(game, monitors, effort=effort, rng=rng, threads=threads)
+    reply = reply_to(game, attacker.moves, attacker.weights, Resources(0.1), random)
     floor = max(game.floor, found.utility.value * found.exhaustive)
+    return floor, max(reply.ceiling, floor)
+
+
+def curve(game: Game, goal: float, seed: int) -> list[Point]:
+    """What the best set of each size wins, for the game's k and those that the search tries."""
+
+    def measure(k: int) -> Point:
+        if not k:
+            return Point.of_none(*trial(game, [], seed)[:2])
+        sized = game.replace(k=k)
+        found = trial(sized, best_set([sized], seed), seed)
+        wins = found.utility
+        return Point(k, wins.value, wins.low, wins.high, *_bounds(sized, found, seed))
+
+    return rising({*search(measure, goal, game), measure(game.k)})
+
+
+def solve(game: Game, scenarios: Sequence[Game], rng: int, **options: Any) -> Solution:
+    """The best set for `scenarios`. As in any solution, `utility` is what an informed attacker leaves."""
+    monitors = best_set(scenarios, rng)
+    found = audit(game, monitors, rng=rng, **options)
+    floor, ceiling = _bounds(game, found, rng)
     return Solution(
         game=game,
         method="greedy",
         defender=DefenderStrategy.from_sets(game.network, [monitors]),
         attacker=first_cases(game),
         floor=floor,
-        ceiling=max(_ceiling(game, rng), floor),
+        ceiling=ceiling,
         greedy=trial(game, monitors, rng).utility,
         lp_value=None,
         stopped="budget",

@@ -1,13 +1,10 @@
 """The pictures of a plan: where its monitors stand, and what more of them would earn."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap
-from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ..model.checks import Array
 from ..model.monitors import node_chances
@@ -32,16 +29,14 @@ def coverage_figure(solution: Solution, *, narrow: bool = False) -> Chart:
     """
     network = solution.game.network
     chances = node_chances(solution.defender)
-    mapped = network.m > 0 and network.n <= MOST_MAPPED
-    figure = Chart(
-        figsize=(_NARROW if narrow else 8.5, (7 if narrow else 7.8) if mapped else 3), layout="constrained"
-    )
-    axes = figure.subplots(
-        1 + mapped, height_ratios=[2 if narrow else 2.6, 1] if mapped else [1], squeeze=False
-    )[:, 0]
-    if mapped:
-        _map(axes[0], solution, chances, narrow)
-    _profile(axes[-1], solution, chances)
+    figure = Chart(figsize=(_NARROW if narrow else 8.5, 3), layout="constrained")
+    if network.m and network.n <= MOST_MAPPED:
+        figure.set_figheight(7 if narrow else 7.8)
+        above, ax = figure.subplots(2, height_ratios=[2 if narrow else 2.6, 1])
+        _map(above, solution, chances, narrow)
+    else:
+        ax = figure.subplots()
+    _profile(ax, solution, chances)
     return figure
 
 
@@ -52,10 +47,12 @@ def _map(ax: Axes, solution: Solution, chances: Array, narrow: bool) -> None:
     spots[shown] = placed
     links = np.unique(np.sort(np.c_[network.sources, network.targets]), axis=0)
     links = np.random.default_rng(0).permutation(links[np.isin(links[:, 0], shown)])
-    alpha = float(np.clip(14 / len(links[:_MOST_LINES]) ** 0.5, 0.08, 0.7))
-    ax.add_collection(LineCollection(list(spots[links[:_MOST_LINES]]), colors=GREY, lw=0.5, alpha=alpha))
+    lines = list(spots[links[:_MOST_LINES]])
+    ax.add_collection(
+        LineCollection(lines, colors=GREY, lw=0.5, alpha=np.clip(14 / len(lines) ** 0.5, 0.08, 0.7))
+    )
     order = shown[np.argsort(chances[shown], kind="stable")]
-    typical = float(np.clip(7000 / len(shown), 1.5, 110))
+    typical = np.clip(7000 / len(shown), 1.5, 110)
     sizes = typical * np.clip(chances / chances[chances > 0].mean(), 0.12, max(260 / typical, 1) ** 0.8)
     sizes *= 0.35 if narrow else 1
     dots = ax.scatter(
@@ -70,28 +67,31 @@ def _map(ax: Axes, solution: Solution, chances: Array, narrow: bool) -> None:
         linewidths=0.3 if len(shown) < 2000 else 0,
         zorder=2,
     )
-    bar = ax.figure.colorbar(
-        dots, ax=ax, shrink=0.7, format=PercentFormatter(1), location="bottom" if narrow else "right"
+    ax.figure.colorbar(
+        dots,
+        shrink=0.7,
+        location="bottom" if narrow else "right",
+        ticks=MaxNLocator(3 if narrow else 6),
+        format=PercentFormatter(1),
+        label="chance of holding a monitor",
     )
-    bar.locator = MaxNLocator(3 if narrow else 6)
-    bar.set_label("chance of holding a monitor")
     seeds = locate(network, "seeds", solution.attack.seeds)
-    ring: dict[str, Any] = {"facecolors": "none", "edgecolors": VERMILION, "linewidths": 1.6, "zorder": 3}
-    ax.scatter(spots[seeds, 0], spots[seeds, 1], s=(sizes[seeds] ** 0.5 + 6) ** 2, **ring)
+    ax.scatter(
+        spots[seeds, 0],
+        spots[seeds, 1],
+        s=(sizes[seeds] ** 0.5 + 6) ** 2,
+        facecolors="none",
+        edgecolors=VERMILION,
+        linewidths=1.6,
+        zorder=3,
+    )
+    ax.plot([], [], "o", ms=9, mfc="none", mec=VERMILION, mew=1.6, label="seed of the worst attack found")
     if not is_even(solution):
         ranked = np.argsort(-chances, kind="stable")[:NUMBERED]
         _number(ax, spots[ranked[chances[ranked] > 0]], np.ptp(placed, axis=0).max() * (1 + narrow))
-    posts = solution.game.posts
-    ax.scatter(spots[posts, 0], spots[posts, 1], s=30, marker="s", color=GREEN, zorder=3)
-    post = Line2D([], [], ls="", marker="s", color=GREEN, label="fixed monitor")
-    key = Line2D([], [], ls="", marker="o", ms=9, mfc="none", mec=VERMILION, mew=1.6)
-    key.set_label("seed of the worst attack found")
-    ax.legend(
-        handles=[key, post] if len(posts) else [key],
-        loc="upper center",
-        bbox_to_anchor=(0.5, 0),
-        frameon=False,
-    )
+    if solution.game.fixed:
+        ax.plot(*spots[solution.game.posts].T, "s", color=GREEN, zorder=3, label="fixed monitor")
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), frameon=False)
     omitted = [f"{network.n - len(shown):,} unconnected nodes"] * (len(shown) < network.n)
     omitted += [f"{len(links) - _MOST_LINES:,} links"] * (len(links) > _MOST_LINES)
     note = f"\n(not drawn: {' and '.join(omitted)})" if omitted else ""
@@ -107,11 +107,8 @@ def _number(ax: Axes, spots: Array, width: float) -> None:
     for rank, spot in enumerate(spots, 1):
         if np.isfinite(spot[0]):
             places = spot + 0.05 * width * np.c_[np.cos(angles), np.sin(angles)]
-            taken.append(
-                places[np.linalg.norm(places[:, None] - taken, axis=2).min(axis=1).round(9).argmax()]
-            )
-            box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none", "alpha": 0.9}
-            line = {"arrowstyle": "-", "lw": 0.7, "shrinkA": 0, "shrinkB": 0}
+            room = np.linalg.norm(places[:, None] - taken, axis=2).min(axis=1)
+            taken.append(places[room.round(9).argmax()])
             ax.annotate(
                 str(rank),
                 spot,
@@ -120,8 +117,8 @@ def _number(ax: Axes, spots: Array, width: float) -> None:
                 weight="bold",
                 ha="center",
                 va="center",
-                bbox=box,
-                arrowprops=line,
+                bbox={"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none", "alpha": 0.9},
+                arrowprops={"arrowstyle": "-", "lw": 0.7, "shrinkA": 0, "shrinkB": 0},
             )
 
 
@@ -132,15 +129,16 @@ def _profile(ax: Axes, solution: Solution, chances: Array) -> None:
     kept = np.unique(np.r_[0, np.geomspace(1, len(ranked), 3000).round()].astype(int))  # steps one can see
     ax.stairs(ranked[kept[:-1]], edges[kept], fill=True, color=BLUE, alpha=0.85, label="this plan")
     ax.axhline(game.k / len(ranked), color=ORANGE, ls="--", label="drawing lots")
-    wide = len(ranked) > 300
-    ax.set(xscale="log" if wide else "linear", xlim=(edges[0], edges[-1]), ylim=(0, 1.4 * ranked[0]))
-    if not wide:
+    ax.set(
+        xlabel="nodes, by rank", ylabel="chance of a monitor", xlim=edges[[0, -1]], ylim=(0, 1.4 * ranked[0])
+    )
+    if len(ranked) > 300:
+        ax.set(xscale="log", xlabel="nodes, by rank (logarithmic)")
+    else:
         ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
-    ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    ax.xaxis.set_major_formatter("{x:,.0f}")
     ax.set_yticks([tick for tick in ax.get_yticks() if tick <= min(1.001, 1.4 * ranked[0])])
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    ax.set_xlabel(f"nodes, by rank{' (logarithmic)' * wide}")
-    ax.set_ylabel("chance of a monitor")
     ax.legend(frameon=False, ncols=2, loc="upper right", columnspacing=1, handlelength=1.5)
     ax.spines[["top", "right"]].set_visible(False)
 
@@ -163,7 +161,7 @@ def curve_figure(plan: Findings, *, narrow: bool = False) -> Chart:
         solution.game.k, plan.given.value("plan"), "*", color=ORANGE, mec="black", ms=15, label="this plan"
     )
     if plan.today:
-        today = plan.movable_today, plan.given.value("today")
+        today = len(plan.movable_today), plan.given.value("today")
         ax.plot(*today, "X", color=VERMILION, ms=9, label="today's monitors")
     reached = "not reached" if plan.needed is None else f"reached with k = {plan.needed:,}"
     ax.axhline(plan.goal, color="black", lw=0.8, label=f"goal of {100 * plan.goal:g}%: {reached}")

@@ -11,12 +11,11 @@ def choose(plan: Findings) -> str:
         return "rethink"
     rival = rival_of(plan)
     if plan.threat == "blind":
-        if rival == "today" and gain(plan, "plan", "today") <= WORTHWHILE:
-            return "keep"
+        if rival == "lots" or gain(plan, "plan", rival) > WORTHWHILE:
+            return "plan"
+    elif not is_even(plan.solution) and _replaces(plan, "plan", rival):
         return "plan"
-    if not is_even(plan.solution) and _replaces(plan, "plan", rival):
-        return "plan"
-    return {"today": "keep", "lots": "lots"}[rival]
+    return "keep" if rival == "today" else "lots"
 
 
 def rival_of(plan: Findings) -> str:

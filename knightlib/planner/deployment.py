@@ -35,8 +35,8 @@ def schedule(defender: DefenderStrategy, periods: int, rng: Rng = None) -> list[
 
 def coverage_csv(game: Game, defender: DefenderStrategy) -> str:
     fixed = dict.fromkeys(game.fixed or (), 1.0)
-    ranked = [*fixed.items(), *(pair for pair in ranking(defender) if pair[0] not in fixed)]
-    return _csv(game, ["node", "coverage"], ((node, [cell(node), chance]) for node, chance in ranked))
+    chances = fixed | dict(ranking(defender)) | fixed  # the fixed monitors come first, and are sure
+    return _csv(game, ["node", "coverage"], ((v, [cell(v), chance]) for v, chance in chances.items()))
 
 
 def schedule_csv(game: Game, sets: Sequence[Sequence[Hashable]]) -> str:

@@ -17,12 +17,12 @@ from .scenarios import GIVEN
 from .sizing import Point, proved_enough
 from .threat import Remedy
 
-SHORT = 0.1  # the share of the effort that goes into each baseline and each other k
 PLAN = "this plan"
 LOTS = "uniform random"
 TODAY = "today's monitors"
 FIXED = "fixed monitors alone"
 BLIND = "greedy vs blind outbreak"
+ROWS = {"plan": PLAN, "lots": LOTS, "today": TODAY, "greedy": BLIND}  # each way's row in the comparison
 
 
 def is_even(solution: Solution) -> bool:
@@ -48,15 +48,15 @@ class Case(NamedTuple):
     name: str
     p: float  # the mean over the arcs
     hedged: bool
-    plan: Audit | Trial
+    plan: Audit | Trial | Solution
     lots: Audit | Trial
-    today: Audit | Trial | None = None
-    contact_p: float | None = None  # where the arcs are combined from contacts that all have this chance
+    today: Audit | Trial | None
+    contact_p: float | None  # where the arcs are combined from contacts that all have this chance
 
     @property
     def typed_p(self) -> float:
         """The probability in the terms in which it was given."""
-        return self.p if self.contact_p is None else self.contact_p
+        return self.contact_p or self.p
 
     @property
     def gain(self) -> float:
@@ -87,15 +87,15 @@ class Findings:
         return next(case for case in self.cases if case.name == GIVEN)
 
     @property
-    def movable_today(self) -> int:
-        """How many monitors stand today, besides the fixed ones."""
-        return len(set(self.today.monitors if self.today else ()) - set(self.solution.game.fixed or ()))
+    def movable_today(self) -> set[Hashable]:
+        """The monitors that stand today, besides the fixed ones."""
+        return set(self.today.monitors if self.today else ()) - set(self.solution.game.fixed or ())
 
     @property
     def cut_short(self) -> list[str]:
         """The main utilities whose search for attacks ran out of its budget."""
-        audits: dict[str, Audit | Trial | Solution] = {f"the plan ({x.name})": x.plan for x in self.cases}
-        audits |= {f"the plan ({GIVEN})": self.solution}
+        audits = {f"the plan ({case.name})": case.plan for case in self.cases}
+        audits[f"the plan ({GIVEN})"] = self.solution
         audits |= {f"drawing lots ({case.name})": case.lots for case in self.cases}
         audits |= {f"{TODAY} ({case.name})": case.today for case in self.cases if case.today}
         if self.today:
@@ -113,13 +113,20 @@ class Findings:
 
         It has the columns `today` and `contact_p` too, where there are such.
         """
-        rows = [(x.name, x.p, x.hedged, x.value("plan"), x.value("lots")) for x in self.cases]
-        table = pd.DataFrame(rows, columns=["scenario", "p", "hedged", "plan", "lots"])
-        if self.today:
-            table["today"] = [case.value("today") for case in self.cases]
-        if self.given.contact_p is not None:
-            table["contact_p"] = [case.contact_p for case in self.cases]
-        return table
+        rows = [
+            (
+                x.name,
+                x.p,
+                x.hedged,
+                x.value("plan"),
+                x.value("lots"),
+                x.today and x.value("today"),
+                x.contact_p,
+            )
+            for x in self.cases
+        ]
+        columns = ["scenario", "p", "hedged", "plan", "lots", "today", "contact_p"]
+        return pd.DataFrame(rows, columns=columns).dropna(axis="columns")
 
     @property
     def proved(self) -> int | None:

@@ -49,11 +49,11 @@ def write_plan(plan: Findings, out: PathLike, *, periods: int = 30, rng: Rng = N
     folder = _folder(out)
     solution = plan.solution
     action = choose(plan)
-    record = record_of(solution, action, plan.today.monitors if plan.today else ())
+    record = record_of(plan, action)
     sets = schedule(advised(solution, record), periods, rng)
     by_lot = action == "lots" and not is_even(solution)
     contents = (
-        report(plan, sets, seeded=rng is not None, by_lot=by_lot),
+        report(plan, periods, seeded=rng is not None, by_lot=by_lot),
         coverage_csv(solution.game, solution.defender),
         schedule_csv(solution.game, sets),
         to_json(**vars(solution), advice=record),

@@ -21,7 +21,7 @@ def layout(network: Network) -> tuple[Array, Array]:
 
     Distances on the page follow those in the network, by pivot scaling (Brandes and Pich, 2006). A network
     of up to _MOST_REFINED nodes is then refined by stress majorisation; of a larger one only the largest
-    connected part is laid out. Nodes without arcs are left out.
+    connected part is laid out. Nodes without arcs are left out, and there must be an arc.
     """
     links = sparse.csr_array((np.ones(network.m), (network.sources, network.targets)), (network.n,) * 2)
     parts = connected_components(links, directed=False)[1]
@@ -29,8 +29,6 @@ def layout(network: Network) -> tuple[Array, Array]:
     shown = np.flatnonzero(sizes[parts] > 1)
     if len(shown) > _MOST_REFINED:
         shown = np.flatnonzero(parts == sizes.argmax())
-    if not len(shown):
-        return shown, np.zeros((0, 2))
     links = links[shown][:, shown]
     random = np.random.default_rng(0)
     refined = len(shown) <= _MOST_REFINED

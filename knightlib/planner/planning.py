@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ..model.game import Attack, Game
-from ..model.monitors import Defender, is_uniform, legal_strategy, uniform_monitors
+from ..model.monitors import Defender, DefenderStrategy, is_uniform, legal_strategy, uniform_monitors
 from ..paper.cascade import outbreak_sizes
 from ..paper.estimate import Estimate
 from ..solving.audit import Audit, audit
@@ -16,7 +16,7 @@ from ..solving.solution import Solution
 from ..solving.solve import solve
 from ..sweeps.baselines import against_random, baselines, compare
 from . import blind, sizing
-from .findings import BLIND, FIXED, LOTS, PLAN, SHORT, TODAY, Case, Findings, Today
+from .findings import BLIND, FIXED, LOTS, PLAN, TODAY, Case, Findings, Today
 from .hedge import hedge
 from .pool import TaskPool
 from .scenarios import GIVEN, Scale, Scenario, carried_over, mean_p
@@ -24,7 +24,7 @@ from .threat import HARMLESS, remedy
 
 _OUTBREAKS = 2048
 _HEDGING = 0.25  # the share of the effort for each attack on a mix that is still being chosen
-Results = dict[str, Future[Any]]  # for each scenario, an Audit or a blind Trial
+Results = dict[str, Future[Any]]  # for each scenario: an Audit, a blind Trial or an audited Solution
 
 
 @dataclass
@@ -63,10 +63,20 @@ class Planner:
         if game.fixed:
             rows.append(start("", self._row, FIXED, game, [], alone.result()))
 
-        solution, cases = self._choose(solving, lots)
+        solution, planned = self._choose(solving, lots)
         rows.insert(0, start("", self._row, PLAN, game, solution.defender, solution))
-        if today:
-            cases = tuple(case._replace(today=current[case.name].result()) for case in cases)
+        cases = tuple(
+            Case(
+                name,
+                mean_p(varied.network),
+                hedged,
+                planned[name].result(),
+                lots[name].result(),
+                current[name].result() if current else None,
+                contact_p,
+            )
+            for name, varied, hedged, contact_p in self.scenarios
+        )
         threats = [bare.result(), *(case.lots for case in cases if case.hedged)]
         harmless = all(found.utility.value > HARMLESS for found in threats)
         return Findings(
@@ -97,12 +107,8 @@ class Planner:
         """A plan for each scenario that counts. Against a blind outbreak, one set serves them all."""
         games = {x.name: x.game for x in self.scenarios if x.hedged or x.name == GIVEN}
         options = self._options() | {"threads": self.pool.jobs}  # half of the rest waits for it
-
-        def fixed_set() -> Solution:
-            return blind.solution(self.game, blind.best_set([*games.values()], self.seed), **options)
-
         if self.threat == "blind":
-            return {GIVEN: self.pool.start("the plan", fixed_set)}
+            return {GIVEN: self.pool.start("the plan", blind.solve, self.game, [*games.values()], **options)}
         return {
             name: self.pool.start(f"the plan ({name})", solve, game, progress=False, **options)
             for name, game in games.items()
@@ -133,21 +139,13 @@ class Planner:
         return judged[GIVEN].result()
 
     def _curve(self, goal: float, alone: Future[Audit], own: Future[Solution]) -> list[sizing.Point]:
-        game = self.game
-        if self.threat == "informed":
-            return sizing.curve(game, goal, alone.result(), own.result, SHORT, **self._options())
-
-        def measure(k: int) -> sizing.Point:
-            if k:
-                return blind.point(game.replace(k=k), self.seed)
-            return sizing.Point.of_none(*blind.trial(game, [], self.seed)[:2])
-
-        points = sizing.search(measure, goal, game.k, sizing.proved_enough(game, goal), len(game.sites))
-        return sizing.rising({*points, measure(game.k)})
+        if self.threat == "blind":
+            return blind.curve(self.game, goal, self.seed)
+        return sizing.curve(self.game, goal, alone.result(), own.result, **self._options())
 
     def _baselines(self) -> list[dict[str, Any]]:
         game = self.game
-        options = self._options(SHORT)
+        options = self._options(sizing.SHORT)
         simpler: dict[str, Defender] = {**baselines(game, **options)}
         simpler[BLIND] = blind.best_set([game], self.seed)
         del simpler[LOTS]  # which gets the full audit
@@ -163,52 +161,42 @@ class Planner:
         row = {"strategy": name} | _columns("", found.utility) | _columns("random_", usual)
         return row | _columns("blind_", blind.trial(game, defender, self.seed).utility)
 
-    def _choose(
-        self, solving: dict[str, Future[Solution]], lots: Results
-    ) -> tuple[Solution, tuple[Case, ...]]:
+    def _choose(self, solving: dict[str, Future[Solution]], lots: Results) -> tuple[Solution, Results]:
         """The solution to hand over, and how it fares in every scenario."""
+        game = self.game
         solution = solving[GIVEN].result()
-        network = self.game.network
         if self.threat == "blind":
-            return solution, self._cases(self._judge("the plan", solution.defender), lots)
+            return solution, self._judge("the plan", solution.defender)
 
-        known = {x.name: [carried_over(solution.attack, network, x.game.network)] for x in self.scenarios}
+        known = {
+            x.name: [carried_over(solution.attack, game.network, x.game.network)] for x in self.scenarios
+        }
         if len(solving) == 1:
             del known[GIVEN]  # where `solve` has audited it
-            fields = {name: getattr(solution, name) for name in ("utility", "attack", "exhaustive", "bound")}
-            own: Future[Audit] = Future()
-            own.set_result(Audit(**fields, cut_short=bool(solution.cut_short)))
-            return solution, self._cases(self._attack(solution.defender, known, lots) | {GIVEN: own}, lots)
+            return solution, self._attack(solution.defender, known, lots) | solving
 
-        uniform = uniform_monitors(self.game)
-        hedged = [x for x in self.scenarios if x.hedged]
+        uniform = uniform_monitors(game)
+        plans = [uniform]
         for name, solved in solving.items():
+            plans.append(solved.result().defender)
             known[name] += [solved.result().attack, lots[name].result().attack]
-        plans = [uniform, *(solved.result().defender for solved in solving.values())]
-        games = [x.game for x in hedged]
-        attacks = [known[x.name] for x in hedged]
-        mix = hedge(games, plans, attacks, _HEDGING * self.effort, self.seed, self.pool)
-        cases = self._cases(self._attack(mix, known, lots), lots)
-        within = [case for case in cases if case.hedged]
-        if min(x.plan.utility.low for x in within) <= min(x.lots.utility.high for x in within) + 1e-9:
+        attacks = {x.game: known[x.name] for x in self.scenarios if x.hedged}
+        mix = hedge(plans, attacks, _HEDGING * self.effort, self.seed, self.pool)
+        planned = self._attack(mix, known, lots)
+        surely = min(planned[name].result().utility.low for name in solving)
+        if surely <= min(lots[name].result().utility.high for name in solving) + 1e-9:
             mix = uniform
-            cases = self._cases(lots, lots)
-        found = next(case.plan for case in cases if case.name == GIVEN)
-        floor = max(self.game.floor, found.utility.value * found.exhaustive)
-        return replace(solution, method="hedge", defender=mix, floor=floor, **vars(found)), cases
+            planned = lots
+        found = planned[GIVEN].result()
+        floor = max(game.floor, found.utility.value * found.exhaustive)
+        return replace(solution, method="hedge", defender=mix, floor=floor, **vars(found)), planned
 
-    def _attack(self, defender: Defender, known: Mapping[str, Sequence[Attack]], lots: Results) -> Results:
-        if is_uniform(self.game, legal_strategy(self.game, defender)):
+    def _attack(
+        self, defender: DefenderStrategy, known: Mapping[str, Sequence[Attack]], lots: Results
+    ) -> Results:
+        if is_uniform(self.game, defender):
             return lots
         return self._judge("attacks on the plan", defender, known)
-
-    def _cases(self, plan: Results, lots: Results) -> tuple[Case, ...]:
-        return tuple(
-            Case(
-                name, mean_p(game.network), hedged, plan[name].result(), lots[name].result(), None, contact_p
-            )
-            for name, game, hedged, contact_p in self.scenarios
-        )
 
 
 def _columns(prefix: str, wins: Estimate) -> dict[Any, Any]:

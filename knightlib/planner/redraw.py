@@ -1,6 +1,5 @@
 """The strategy that an advice stands for, and the next schedule from a saved folder."""
 
-from collections.abc import Hashable, Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -13,19 +12,18 @@ from ..model.network import locate
 from ..solving.document import from_text
 from ..solving.solution import Solution, load_solution
 from .deployment import schedule, schedule_csv
-from .findings import is_even
+from .findings import Findings, is_even
 from .storage import PLAN, settled
 
 ACTIONS = ("plan", "lots", "keep", "rethink")
 
 
-def record_of(solution: Solution, action: str, today: Sequence[Hashable]) -> dict[str, Any]:
+def record_of(plan: Findings, action: str) -> dict[str, Any]:
     """The advice as the plan file holds it."""
     if action != "keep":
         return {"action": action}
-    game = solution.game
-    movable = set(today) - set(game.fixed or ())
-    return {"action": action, "nodes": locate(game.network, "monitors", movable).tolist()}
+    nodes = locate(plan.solution.game.network, "monitors", plan.movable_today)
+    return {"action": action, "nodes": nodes.tolist()}
 
 
 def advised(solution: Solution, record: dict[str, Any]) -> DefenderStrategy:

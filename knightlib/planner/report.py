@@ -3,7 +3,7 @@
 import base64
 import re
 from collections.abc import Hashable, Sequence
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import jinja2
@@ -12,12 +12,13 @@ from matplotlib.figure import Figure
 
 from ..model.game import Attack
 from ..model.network import Network, display_names, find_arc
-from ..pictures.style import BLUE, GREY, ORANGE, VERMILION, rendered
+from ..pictures import style
+from . import charts, findings, wording
 from .advice import advise
-from .charts import NUMBERED, coverage_figure, curve_figure, is_even
 from .deployment import ranking
-from .findings import BLIND, FIXED, LOTS, PLAN, SHORT, TODAY, Findings
-from .wording import cautions, counted, cut_short, need, percent, points, proved
+from .findings import Findings
+from .sizing import SHORT
+from .wording import counted, percent, points
 
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff]")
 _FLAG = re.compile(r"(--threat blind|--p-range [\d.,e-]+)")
@@ -36,22 +37,15 @@ class Section(str):
         printer.text("(a part of the report, in HTML)")
 
 
-def report(plan: Findings, sets: Sequence[Sequence[Hashable]], *, seeded: bool, by_lot: bool = False) -> str:
-    """The whole page. `sets` is the schedule, `seeded` if from a given rng; `by_lot` if a second one is."""
-    charts = {"curve": partial(curve_figure, plan), "map": partial(coverage_figure, plan.solution)}
-    pictures = {
-        name: [] if plan.remedy else [_png(chart(narrow=narrow)) for narrow in (False, True)]
-        for name, chart in charts.items()
-    }
-    page = _templates().get_template("page.html")
-    return (
-        _printable(page.render(plan=plan, periods=len(sets), seeded=seeded, by_lot=by_lot, **pictures)) + "\n"
-    )
+def report(plan: Findings, periods: int, *, seeded: bool, by_lot: bool) -> str:
+    """The whole page. The schedule is `seeded` if from a given rng; `by_lot` if it has a copy as lots.csv."""
+    page = _TEMPLATES.get_template("page.html")
+    return _printable(page.render(plan=plan, periods=periods, seeded=seeded, by_lot=by_lot)) + "\n"
 
 
 def section(name: str, *arguments: Any) -> Section:
     """The macro of that name in `templates/sections.html`."""
-    return Section(_printable(getattr(_templates().get_template("sections.html").module, name)(*arguments)))
+    return Section(_printable(getattr(_TEMPLATES.get_template("sections.html").module, name)(*arguments)))
 
 
 summary = partial(section, "summary")
@@ -61,49 +55,15 @@ coverage = partial(section, "coverage")
 worst_attack = partial(section, "worst_attack")
 
 
-@cache
-def _templates() -> jinja2.Environment:
-    """Whatever a template is given is escaped, so that a node's name stays text."""
-    templates = jinja2.Environment(
-        loader=jinja2.PackageLoader("knightlib.planner"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-    )
-    templates.filters |= {
-        "percent": percent,
-        "counted": counted,
-        "points": points,
-        "around_flags": _FLAG.split,
-    }
-    templates.filters |= {"number": "{:,}".format, "digits": "{:.3g}".format}
-    functions = (
-        advise,
-        cautions,
-        cut_short,
-        need,
-        proved,
-        display_names,
-        ranking,
-        is_even,
-        bent_arcs,
-        busiest_half,
-        usual_sizes,
-    )
-    templates.globals |= {function.__name__: function for function in functions}
-    templates.globals |= {"BLUE": BLUE, "GREY": GREY, "ORANGE": ORANGE, "VERMILION": VERMILION}
-    templates.globals |= {"PLAN": PLAN, "LOTS": LOTS, "TODAY": TODAY, "FIXED": FIXED}
-    templates.globals |= {"BLIND": BLIND, "SHORT": SHORT, "NUMBERED": NUMBERED}
-    return templates
-
-
 def _printable(html: str) -> str:
     """Spell out the control characters that names may hold."""
     return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], str(html).strip())
 
 
 def _png(figure: Figure) -> str:
-    return base64.b64encode(rendered(figure, "png", dpi=160 if figure.get_figwidth() > 5 else 200)).decode()
+    return base64.b64encode(
+        style.rendered(figure, "png", dpi=160 if figure.get_figwidth() > 5 else 200)
+    ).decode()
 
 
 def bent_arcs(network: Network, attack: Attack) -> list[tuple[Hashable, Hashable, float, float]]:
@@ -120,3 +80,24 @@ def busiest_half(ranked: Sequence[tuple[Hashable, float]], k: int) -> int:
 def usual_sizes(plan: Findings) -> list[int]:
     """The 5th, 50th and 95th percentile of the worst attack's outbreaks."""
     return np.quantile(plan.sizes, [0.05, 0.5, 0.95], method="nearest").tolist()
+
+
+# Whatever a template is given is escaped, so that a node's name stays text.
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("knightlib.planner"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+)
+_TEMPLATES.filters.update(
+    percent=percent,
+    counted=counted,
+    points=points,
+    number="{:,}".format,
+    digits="{:.3g}".format,
+    around_flags=_FLAG.split,
+    png=_png,
+)
+_TEMPLATES.globals.update(charts=charts, findings=findings, style=style, wording=wording, SHORT=SHORT)
+for _function in (advise, display_names, ranking, bent_arcs, busiest_half, usual_sizes):
+    _TEMPLATES.globals[_function.__name__] = _function

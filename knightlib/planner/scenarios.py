@@ -40,7 +40,7 @@ class Scale(NamedTuple):
 
     @property
     def p(self) -> float:
-        return mean_p(self.network) if self.contact_p is None else self.contact_p
+        return self.contact_p or mean_p(self.network)
 
     def times(self, factor: float) -> tuple[Network, float | None]:
         """The network at `factor` times that probability, and the chance of a contact there."""
@@ -52,7 +52,7 @@ class Scale(NamedTuple):
 
 def steps(p_range: Any, p: float) -> list[float]:
     """The ends of the range, and values between them and `p` that differ by at most a factor of 2 or so."""
-    ends = list(p_range) if isinstance(p_range, Iterable) and not isinstance(p_range, str) else []
+    ends = list(p_range) if isinstance(p_range, Iterable) else []
     if len(ends) != 2 or not all(map(checks.is_number, ends)) or not 0 < ends[0] < ends[1] <= 1:
         raise ValueError(f"p_range={p_range!r}: give the lowest probability and the highest, as in 0.05,0.3.")
     if not ends[0] - 1e-9 <= p <= ends[1] + 1e-9:

@@ -12,7 +12,9 @@ from ..solving.audit import Audit, audit
 from ..solving.solution import Solution
 from ..solving.solve import solve
 
-_SEARCHES, _FEWEST = 6, 5  # the most solves for the search, and the fewest points of a curve
+SHORT = 0.1  # the share of the effort that goes into each baseline and each other k
+_SEARCHES = 6  # the most solves for the search
+_FEWEST = 5  # the fewest points of a curve
 _PRECISION = 0.08  # the search ends once it knows the least k to within this share
 
 
@@ -28,9 +30,8 @@ class Point(NamedTuple):
 
     @staticmethod
     def of(solution: Solution) -> "Point":
-        utility = solution.utility
-        bounds = solution.floor, solution.ceiling
-        return Point(solution.game.k, utility.value, utility.low, utility.high, *bounds)
+        wins = solution.utility
+        return Point(solution.game.k, wins.value, wins.low, wins.high, solution.floor, solution.ceiling)
 
     @staticmethod
     def of_none(utility: Estimate, exact: bool) -> "Point":
@@ -44,21 +45,15 @@ class Point(NamedTuple):
 
 def proved_enough(game: Game, goal: float) -> int | None:
     """The least k at which uniform monitors are proved to earn `goal`, if there is one."""
-    counts = range(1, len(game.sites) + 1)
-    place = bisect.bisect_left(counts, goal - 1e-9, key=lambda k: game.replace(k=k).floor)
-    return counts[place] if place < len(counts) else None
+    counts = range(len(game.sites) + 1)
+    least = bisect.bisect_left(counts, goal - 1e-9, lo=1, key=lambda k: game.replace(k=k).floor)
+    return least if least in counts else None
 
 
 def curve(
-    game: Game,
-    goal: float,
-    none: Audit,
-    own: Callable[[], Solution],
-    short: float,
-    effort: float,
-    **options: Any,
+    game: Game, goal: float, none: Audit, own: Callable[[], Solution], effort: float, **options: Any
 ) -> list[Point]:
-    """Solve for some k at the share `short` of the effort.
+    """Solve for some k at the share SHORT of the effort.
 
     A short audit flatters. So a plan gets the full one if it is the least to reach `goal` without a proof, or
     if it seems to beat a plan for more monitors, which it would then stand in for.
@@ -71,7 +66,7 @@ def curve(
     def measure(k: int) -> Point:
         if not k:
             return Point.of_none(none.utility, none.exhaustive)
-        solution = solve(game.replace(k=k), effort=short * effort, progress=False, **options)
+        solution = solve(game.replace(k=k), effort=SHORT * effort, progress=False, **options)
         if not solution.exhaustive and k != game.k:
             drafts[k] = solution
         return Point.of(solution)
@@ -81,8 +76,7 @@ def curve(
         beats_more = any(other.utility < point.utility for other in points.values() if other.k > point.k)
         return beats_more or is_least and point.floor < goal <= point.utility
 
-    found = search(measure, goal, game.k, proved_enough(game, goal), len(game.sites))
-    points = {point.k: point for point in [*found, Point.of(own())]}
+    points = {point.k: point for point in [*search(measure, goal, game), Point.of(own())]}
     while doubted := [k for k in drafts if in_doubt(points[k])]:
         k = min(doubted)
         draft = drafts.pop(k)
@@ -103,15 +97,15 @@ def rising(points: Iterable[Point]) -> list[Point]:
     return list(itertools.accumulate(sorted(points), step))
 
 
-def search(
-    measure: Callable[[int], Point], goal: float, k: int, proved: int | None, sites: int
-) -> list[Point]:
+def search(measure: Callable[[int], Point], goal: float, game: Game) -> list[Point]:
     """Close in on the least count that reaches `goal`, then fill the widest gaps of the curve.
 
-    The plan's own `k` is left out where the search can do without it, since that game is solved anyway.
+    The game's own k is left out where the search can do without it, since that game is solved anyway.
     """
+    k = game.k
+    sites = len(game.sites)
+    most = proved_enough(game, goal) or sites
     points = {0: measure(0)}
-    most = proved or sites
     for _ in range(_SEARCHES):
         enough = min((point for point in points.values() if point.reaches(goal)), default=None)
         short = max((point for point in points.values() if not point.reaches(goal)), default=None)

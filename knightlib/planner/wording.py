@@ -32,12 +32,11 @@ def points(change: float) -> str:
 
 
 def cut_short(plan: Findings) -> str:
-    """A warning, or nothing."""
-    words = (
+    """The warning for a plan that has searches which were cut short."""
+    return (
         f"The search for attacks was cut short by its budget for {' and '.join(plan.cut_short)}, so the "
         "chance of winning there may be too high. Raise the effort to let it go on."
     )
-    return words if plan.cut_short else ""
 
 
 def badly_posed(plan: Findings) -> list[str]:
@@ -65,7 +64,6 @@ def proved(plan: Findings) -> str:
     """Exactly what is proved, and of which strategy."""
     solution = plan.solution
     floor = percent(solution.game.floor, "down")
-    even = is_even(solution)
     said = [f"Drawing lots is proved to win at least {floor}, whatever the attack and the probabilities."]
     if solution.exhaustive:
         exact = percent(solution.utility, "down")
@@ -74,7 +72,7 @@ def proved(plan: Findings) -> str:
             "all were tried."
         )
         return " ".join(said)
-    if not even:
+    if not is_even(solution):
         said.append("That is not proved for this plan.")
     said.append(
         f"The plan's {percent(solution.utility)} is against the strongest attack found, so it is an estimate "

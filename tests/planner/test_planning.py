@@ -44,8 +44,10 @@ def test_no_monitor_is_needed_where_nothing_spreads():
 @pytest.mark.parametrize(
     "utility", [lambda k: 1 - 0.99**k, lambda k: min(k / 400, 1), lambda k: 1 - 0.5 / math.sqrt(1 + k / 3)]
 )
-def test_the_search_comes_close_to_the_least_k_in_few_solves(utility, k):
-    points = sizing.search(lambda k: sizing.Point(k, utility(k), 0, 1, 0, 1), 0.95, k, 800, 1000)
+def test_the_search_comes_close_to_the_least_k_in_few_solves(utility, k, monkeypatch):
+    monkeypatch.setattr(sizing, "proved_enough", lambda *_: 800)
+    game = kl.Game(kl.Network.from_arcs(range(1000), [], [], p=0.5), alpha=1, beta=1, k=k)
+    points = sizing.search(lambda k: sizing.Point(k, utility(k), 0, 1, 0, 1), 0.95, game)
     least = next(k for k in range(1000) if utility(k) >= 0.95)
     assert least <= min(point.k for point in points if point.utility >= 0.95) <= 1.1 * least
     assert len(points) <= 10
@@ -99,6 +101,11 @@ def test_a_percentage_without_its_sign_is_suggested(option, meant):
         Request(None, **option).plan()
 
 
+def test_the_example_in_a_message_is_not_taken_for_a_percentage():
+    with pytest.raises(ValueError, match=r"also needs k\..*too late\.$"):
+        Request("edges.csv", alpha=0.2, beta=15)
+
+
 def test_the_number_of_cores_changes_nothing():
     game = kl.Game(example_network(), alpha=15, beta=10, k=5, c1=2, c2=2)
     one, two = (kl.plan(game, effort=0.01, goal=0.6, jobs=jobs) for jobs in (1, 2))
@@ -133,6 +140,7 @@ def test_a_schedule_repeats_only_under_an_rng():
         {"threat": "random"},
         {"p_range": (0.6, 0.9)},
         {"p_range": 0.3},
+        {"p_range": "01"},
         {"scenarios": {}},
     ],
 )
