@@ -1,8 +1,9 @@
-"""Undoing what jq or JavaScript does to the numbers in a plan file of version 1.
+"""Plan files of version 1, brought into the layout of today's.
 
-That version's checksum tells 1.0 from 1 and -0.0 from 0.0, and those tools do not. Mostly the key says which
-was written. Elsewhere we try the readings, the simplest first, until the file's own hashes agree. Every
-reading has the value that is in the file, so none can make an edit pass.
+They have plain lists where today's files have packed arrays. And their checksum tells 1.0 from 1 and -0.0
+from 0.0, which jq and JavaScript do not. In a file that those have rewritten, mostly the key says which was
+written. Elsewhere we try the readings, the simplest first, until the file's own hashes agree. Every reading
+has the value that is in the file, so none can make an edit pass.
 """
 
 import itertools
@@ -15,9 +16,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model.checks import is_number
+from ..model.attacks import AttackArrays
+from ..model.checks import is_number, positions, weights
 from ..model.network import Network
-from ..solving.packing import EXACT
+from ..solving.document import EDITED, damaged, is_intact
+from ..solving.packing import BYTE, EXACT, FLOAT, POSITION, pack
+from ..solving.saving import INSIDE, read_positions, typed
 
 _FLOATS = {"value", "low", "high", "floor", "ceiling", "lp_value", "weight", "chances", "p", "values"}
 _COUNTS = ("iteration", "updates", "sets", "attacks")  # the columns of a history that hold ints
@@ -33,9 +37,55 @@ class _Reading(NamedTuple):
     value: Any
 
 
-def as_written(
-    text: bytes, network: Network | None, is_intact: Callable[[dict[str, Any]], bool]
-) -> dict[str, Any] | None:
+def upgraded(text: bytes, network: Network | None) -> dict[str, Any]:
+    """The parsed file with its arrays packed, if it is whole and unchanged."""
+    document = json.loads(text)
+    if not is_intact(document):
+        document = _as_written(text, network)
+    if document is None:
+        raise ValueError(EDITED)
+    try:
+        n = len(typed("labels", document["labels"], list))
+        m = len(typed("sources", document["network"]["sources"], list))
+        return document | {
+            "network": _packed_network(document["network"], n),
+            "attacker": _packed_mix(document["attacker"], n, m),
+        }
+    except (KeyError, TypeError, ValueError, OverflowError) as error:
+        raise damaged(error) from None
+
+
+def _packed_network(saved: dict[str, Any], n: int) -> dict[str, Any]:
+    for name in ("targets", "p", "low", "high"):
+        typed(name, saved[name], list)
+    ends = {name: pack(name, positions(name, saved[name], n), POSITION) for name in ("sources", "targets")}
+    chances = {name: pack(name, np.array(saved[name], float), FLOAT) for name in ("p", "low", "high")}
+    return saved | ends | chances
+
+
+def _packed_mix(saved: list[dict[str, Any]], n: int, m: int) -> dict[str, Any]:
+    mix = weights([entry["weight"] for entry in saved], len(saved))
+    widths = (max(len(entry[key]) for entry in saved) for key in ("seeds", "arcs"))
+    moves = AttackArrays.blank(len(saved), *widths)
+    for row, entry in enumerate(saved):
+        seeds = read_positions("seeds", entry["seeds"], n)
+        arcs = entry["arcs"]
+        if not seeds or len(arcs) != len(entry["p"]):
+            raise ValueError("an attack needs a seed, and a probability for each of its arcs")
+        moves.seeds[row, : len(seeds)] = seeds
+        moves.arcs[row, : len(arcs)] = read_positions("arcs", arcs, m)
+        moves.values[row, : len(arcs)] = entry["p"]
+    p = moves.values[moves.arcs >= 0]
+    return {
+        "weights": pack("weights", mix, FLOAT),
+        "seeds": pack("seeds", moves.seeds, POSITION),
+        "arcs": pack("arcs", moves.arcs, POSITION),
+        "ends": pack("ends", np.full(len(p), INSIDE), BYTE),
+        "inside": pack("inside", p, FLOAT),
+    }
+
+
+def _as_written(text: bytes, network: Network | None) -> dict[str, Any] | None:
     """The document that `is_intact`, if `text` is a rewriting of one."""
     parsed = json.loads(text, parse_int=lambda digits: -0.0 if digits == "-0" else int(digits))
     try:

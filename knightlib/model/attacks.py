@@ -5,7 +5,7 @@ y[θ] ≥ 0 for each attack θ,   Σ_θ y[θ] = 1
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -110,7 +110,7 @@ def legal_moves(game: Game, attacker: Attack | AttackerStrategy) -> tuple[Attack
     if not isinstance(attacker, AttackerStrategy):
         moves = encode(game.network, attacker)
         weights = np.ones(1)
-    elif attacker._fingerprint == game.network.fingerprint:
+    elif attacker._network.fingerprint == game.network.fingerprint:
         moves = attacker.moves
         weights = attacker.weights
         checks.positions("The seeds of a mix", moves.seeds[moves.seeds != -1], game.network.n)
@@ -155,9 +155,7 @@ class AttackerStrategy:
 
     weights: Array
     moves: AttackArrays
-    _labels: tuple[Hashable, ...]
-    _ends: Array  # the source and target of each entry of moves.arcs, so that a mix outlives its network
-    _fingerprint: str
+    _network: Network  # in which `moves` are positions
 
     @classmethod
     def from_attacks(
@@ -208,21 +206,15 @@ class AttackerStrategy:
         True
         """
         random = checks.generator(rng)
-        return self._attack(random.choice(len(self), p=self.weights / self.weights.sum()))
-
-    def _attack(self, row: int) -> Attack:
-        label = self._labels
-        bent = sorted(zip(self._ends[row].tolist(), self.moves.values[row].tolist(), strict=True))
-        return Attack(
-            [label[v] for v in sorted(self.moves.seeds[row]) if v >= 0],
-            {(label[u], label[v]): p for (u, v), p in bent if u >= 0},
-        )
+        row = random.choice(len(self), p=self.weights / self.weights.sum())
+        return decode(self._network, self.moves, row)
 
     def __len__(self) -> int:
         return len(self.weights)
 
     def __iter__(self) -> Iterator[tuple[Attack, float]]:
-        return ((self._attack(row), float(weight)) for row, weight in enumerate(self.weights))
+        for row, weight in enumerate(self.weights):
+            yield decode(self._network, self.moves, row), float(weight)
 
     def __repr__(self) -> str:
         return f"AttackerStrategy(a mix of {len(self):,} attack{'s' * (len(self) > 1)})"
@@ -231,10 +223,4 @@ class AttackerStrategy:
 def mix_moves(network: Network, moves: AttackArrays, weights: Array) -> AttackerStrategy:
     """The strategy that plays the rows of `moves` with these `weights`. Those of weight 0 are left out."""
     used = np.flatnonzero(weights > 0)
-    moves = moves.take(used)
-    ends = np.full((*moves.arcs.shape, 2), -1, np.int32)
-    bent = moves.arcs >= 0
-    ends[bent, 0] = network.sources[moves.arcs[bent]]
-    ends[bent, 1] = network.targets[moves.arcs[bent]]
-    mix = weights[used] / weights[used].sum()
-    return AttackerStrategy(mix, moves, network.nodes, ends, network.fingerprint)
+    return AttackerStrategy(weights[used] / weights[used].sum(), moves.take(used), network)

@@ -10,6 +10,7 @@ from ..model.network import Network
 FORMAT = "knightlib-plan"
 VERSION = 3
 RESTORE = "restore it from a copy, or solve the game again."
+EDITED = f"The plan is damaged or was edited (its checksum does not match): {RESTORE}"
 
 
 def to_text(content: dict[str, Any]) -> str:
@@ -21,7 +22,10 @@ def to_text(content: dict[str, Any]) -> str:
 
 
 def from_text(text: bytes, network: Network | None) -> dict[str, Any]:
-    """The parsed file, if it is a whole and unchanged plan. `network` may lend its labels to version 1."""
+    """The parsed file, if it is a whole and unchanged plan.
+
+    A file of version 1 comes back in today's layout, and `network` may lend it its labels.
+    """
     try:
         document = json.loads(text)
     except ValueError as error:
@@ -36,15 +40,18 @@ def from_text(text: bytes, network: Network | None) -> dict[str, Any]:
             f"The plan has format version {version}, which is newer than the version {VERSION} "
             "that this knightlib reads: upgrade knightlib."
         )
-    if version > 1:
-        document = _by_value(text)
-    if _is_intact(document):
-        return document
     if version == 1:
-        repair = import_module("..compat.version1", __package__)
-        if original := repair.as_written(text, network, _is_intact):
-            return original
-    raise ValueError(f"The plan is damaged or was edited (its checksum does not match): {RESTORE}")
+        return import_module("..compat.version1", __package__).upgraded(text, network)
+    document = _by_value(text)
+    if not is_intact(document):
+        raise ValueError(EDITED)
+    return document
+
+
+def damaged(error: Exception) -> ValueError:
+    """What to raise where a plan's checksum is right, but one of its entries cannot be read."""
+    cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
+    return ValueError(f"The plan is damaged ({cause:.300}): {RESTORE}")
 
 
 def _by_value(text: str | bytes) -> dict[str, Any]:
@@ -66,7 +73,7 @@ def _checksum(document: dict[str, Any]) -> str:
     return hashlib.sha256(_compact(content).encode()).hexdigest()
 
 
-def _is_intact(document: dict[str, Any]) -> bool:
+def is_intact(document: dict[str, Any]) -> bool:
     try:
         return document.get("checksum") == _checksum(document)
     except ValueError:  # NaN or an infinity, which no plan holds

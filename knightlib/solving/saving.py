@@ -1,26 +1,26 @@
 """A solution to and from the entries of a plan file. docs/plan-file.md describes the format."""
 
 import math
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..model import checks
-from ..model.attacks import AttackArrays, AttackerStrategy, decode, encode, legal_moves, mix_moves
+from ..model.attacks import AttackArrays, AttackerStrategy, decode, encode, legal_moves
 from ..model.checks import Array
 from ..model.files import MOST_BYTES, MissingFile, PathLike, checked_path
 from ..model.game import Attack, Game, require_network
 from ..model.monitors import DefenderStrategy, Placement, legal_strategy
 from ..model.network import Network
 from ..paper.estimate import Estimate
-from .document import RESTORE, from_text, to_text
+from .document import damaged, from_text, to_text
 from .packing import BYTE, FLOAT, POSITION, pack, protect, unpack, unprotect
 
 _ARRAYS = {"sources": POSITION, "targets": POSITION, "p": FLOAT, "low": FLOAT, "high": FLOAT}
 _SUBSETS = ("candidates", "entry_points", "fixed")
-_LOW, _HIGH, _INSIDE = range(3)  # where in its interval an arc is bent to
+LOW, HIGH, INSIDE = range(3)  # where in its interval an arc is bent to
 
 
 def to_json(
@@ -136,13 +136,13 @@ def _write_attacker(network: Network, attacker: AttackerStrategy) -> dict[str, A
     seeds, arcs, values = attacker.moves
     bent = arcs[arcs >= 0]
     p = values[arcs >= 0]
-    ends = np.select([p == network.low[bent], p == network.high[bent]], [_LOW, _HIGH], _INSIDE)
+    ends = np.select([p == network.low[bent], p == network.high[bent]], [LOW, HIGH], INSIDE)
     return {
         "weights": pack("weights", attacker.weights, FLOAT),
         "seeds": pack("seeds", seeds, POSITION),
         "arcs": pack("arcs", arcs, POSITION),
         "ends": pack("ends", ends, BYTE),
-        "inside": pack("inside", p[ends == _INSIDE], FLOAT),
+        "inside": pack("inside", p[ends == INSIDE], FLOAT),
     }
 
 
@@ -158,55 +158,50 @@ def _read(document: dict[str, Any]) -> dict[str, Any]:
     try:
         network = _read_network(document)
         subsets: dict[str, Any] = {
-            name: [network.nodes[v] for v in _positions(name, document[name], network.n)]
+            name: [network.nodes[v] for v in read_positions(name, document[name], network.n)]
             for name in _SUBSETS
             if document[name] is not None
         }
-        parameters = _typed("parameters", document["parameters"], dict)
+        parameters = typed("parameters", document["parameters"], dict)
         game = Game(network, **{name: unprotect(x) for name, x in parameters.items()}, **subsets)
-        read_mix = _read_listed if document["version"] == 1 else _read_packed
         lp_value = document["lp_value"]
         cut_short = document.get("cut_short")
         bound = document.get("bound")
         return dict(
             game=game,
-            method=_typed("method", document["method"], str),
+            method=typed("method", document["method"], str),
             defender=_read_defender(game, document["defender"]),
-            attacker=read_mix(game, document["attacker"]),
+            attacker=_read_attacker(game, document["attacker"]),
             utility=_read_estimate(document["utility"]),
-            attack=decode(network, _read_listed(game, [document["attack"] | {"weight": 1}]).moves),
-            exhaustive=_typed("exhaustive", document["exhaustive"], bool),
+            attack=_read_attack(game, document["attack"]),
+            exhaustive=typed("exhaustive", document["exhaustive"], bool),
             floor=checks.probability("floor", document["floor"]),
             ceiling=checks.probability("ceiling", document["ceiling"]),
             greedy=_read_estimate(document["greedy"]),
             lp_value=None if lp_value is None else float(lp_value),
-            stopped=_typed("stopped", document["stopped"], str),
+            stopped=typed("stopped", document["stopped"], str),
             history=pd.DataFrame({column["name"]: _read_column(column) for column in document["history"]}),
-            cut_short=None if cut_short is None else _typed("cut_short", cut_short, bool),
+            cut_short=None if cut_short is None else typed("cut_short", cut_short, bool),
             bound=None if bound is None else checks.probability("bound", bound),
         )
     except (KeyError, TypeError, ValueError, OverflowError) as error:
-        cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
-        raise ValueError(f"The plan is damaged ({cause:.300}): {RESTORE}") from None
+        raise damaged(error) from None
 
 
 def _read_network(document: dict[str, Any]) -> Network:
     saved = document["network"]
-    labels = tuple(_read_label(label) for label in _typed("labels", document["labels"], list))
+    labels = tuple(map(_read_label, typed("labels", document["labels"], list)))
     arrays: dict[str, Any] = {
-        name: _typed(name, saved[name], list)
-        if document["version"] == 1
-        else unpack(name, saved[name], kind, (None,))
-        for name, kind in _ARRAYS.items()
+        name: unpack(name, saved[name], kind, (None,)) for name, kind in _ARRAYS.items()
     }
-    names = zip(labels, _typed("names", document.get("names", [None] * len(labels)), list), strict=True)
+    names = zip(labels, typed("names", document.get("names", [None] * len(labels)), list), strict=True)
     network = Network.from_arcs(
         labels,
         **arrays,
         adjust=saved.get("adjust", Network.adjust),
-        name=_typed("name", saved["name"], str),
-        notes=[_typed("notes", note, str) for note in saved["notes"]],
-        names={label: _typed("names", name, str) for label, name in names if name is not None},
+        name=typed("name", saved["name"], str),
+        notes=[typed("notes", note, str) for note in saved["notes"]],
+        names={label: typed("names", name, str) for label, name in names if name is not None},
     )
     in_order = network.nodes == labels and all(
         np.array_equal(getattr(network, name), arrays[name]) for name in ("sources", "targets")
@@ -217,14 +212,13 @@ def _read_network(document: dict[str, Any]) -> Network:
 
 
 def _read_placement(network: Network, entry: dict[str, Any]) -> Placement:
-    nodes = np.array(_positions("nodes", entry["nodes"], network.n), dtype=np.int32)
+    nodes = np.array(read_positions("nodes", entry["nodes"], network.n), dtype=np.int32)
     chances = np.array([checks.probability("chances", q) for q in entry.get("chances", [1] * len(nodes))])
     if chances.shape != nodes.shape or abs(chances.sum() - round(chances.sum())) > 1e-4:
         raise ValueError("each node needs a chance, and the chances must sum to a whole number")
     if "strata" not in entry:
         return Placement(nodes, chances)
-    strata = [checks.count("strata", number, least=0) for number in _typed("strata", entry["strata"], list)]
-    return Placement(nodes, chances, np.array(strata, dtype=np.int32))
+    return Placement(nodes, chances, checks.positions("strata", entry["strata"], len(nodes)))
 
 
 def _read_defender(game: Game, saved: list[dict[str, Any]]) -> DefenderStrategy:
@@ -234,53 +228,40 @@ def _read_defender(game: Game, saved: list[dict[str, Any]]) -> DefenderStrategy:
     return legal_strategy(game, DefenderStrategy(weights, placements, game.network.nodes))
 
 
-def _read_packed(game: Game, saved: dict[str, Any]) -> AttackerStrategy:
+def _read_attack(game: Game, saved: dict[str, Any]) -> Attack:
+    network = game.network
+    seeds = read_positions("seeds", saved["seeds"], network.n)
+    arcs = read_positions("arcs", saved["arcs"], network.m)
+    if len(arcs) != len(saved["p"]):
+        raise ValueError("an attack needs a probability for each of its arcs")
+    attack = decode(network, AttackArrays(*np.atleast_2d(seeds, arcs, saved["p"])))
+    legal_moves(game, attack)
+    return attack
+
+
+def _read_attacker(game: Game, saved: dict[str, Any]) -> AttackerStrategy:
     network = game.network
     weights = unpack("weights", saved["weights"], FLOAT, (None,))
     weights = checks.weights(weights, len(weights))
     seeds, arcs = (unpack(name, saved[name], POSITION, (len(weights), None)) for name in ("seeds", "arcs"))
     for name, rows, size in (("seeds", seeds, network.n), ("arcs", arcs, network.m)):
-        ordered = np.sort(rows, axis=1)
-        repeated = (np.diff(ordered, axis=1) == 0) & (ordered[:, 1:] >= 0)
-        if ((rows < -1) | (rows >= size)).any() or repeated.any():
-            raise ValueError(f"{name} must be distinct positions below {size}")
+        for row in rows:
+            read_positions(name, row[row != -1].tolist(), size)
     if not (seeds >= 0).any(axis=1).all():
         raise ValueError("an attack needs a seed")
     bent = arcs[arcs >= 0]
     ends = unpack("ends", saved["ends"], BYTE, bent.shape)
-    if (ends > _INSIDE).any():
-        raise ValueError(f"ends must be {_LOW}, {_HIGH} or {_INSIDE}")
-    p = np.where(ends == _LOW, network.low[bent], network.high[bent])
-    values = np.zeros(arcs.shape)
-    p[ends == _INSIDE] = unpack("inside", saved["inside"], FLOAT, (int((ends == _INSIDE).sum()),))
-    values[arcs >= 0] = p
-    return _legal_mix(game, AttackArrays(seeds, arcs, values), weights)
-
-
-def _read_listed(game: Game, saved: list[dict[str, Any]]) -> AttackerStrategy:
-    network = game.network
-    weights = checks.weights([entry["weight"] for entry in saved], len(saved))
-    moves = AttackArrays.blank(
-        len(saved), *(max(len(entry[key]) for entry in saved) for key in ("seeds", "arcs"))
-    )
-    for row, entry in enumerate(saved):
-        seeds = _positions("seeds", entry["seeds"], network.n)
-        arcs = entry["arcs"]
-        if not seeds or len(arcs) != len(entry["p"]):
-            raise ValueError("an attack needs a seed, and a probability for each of its arcs")
-        moves.seeds[row, : len(seeds)] = seeds
-        moves.arcs[row, : len(arcs)] = _positions("arcs", arcs, network.m)
-        moves.values[row, : len(arcs)] = entry["p"]
-    return _legal_mix(game, moves, weights)
-
-
-def _legal_mix(game: Game, moves: AttackArrays, weights: Array) -> AttackerStrategy:
-    network = game.network
-    bent = moves.arcs[moves.arcs >= 0]
-    p = moves.values[moves.arcs >= 0]
+    if (ends > INSIDE).any():
+        raise ValueError(f"ends must be {LOW}, {HIGH} or {INSIDE}")
+    p = np.where(ends == LOW, network.low[bent], network.high[bent])
+    p[ends == INSIDE] = unpack("inside", saved["inside"], FLOAT, (int((ends == INSIDE).sum()),))
     if not ((network.low[bent] - 1e-6 <= p) & (p <= network.high[bent] + 1e-6)).all():
         raise ValueError("an attack moves an arc outside its interval")
-    mix = replace(mix_moves(network, moves, weights), weights=weights[weights > 0])  # to the last digit
+    values = np.zeros(arcs.shape)
+    values[arcs >= 0] = p
+    used = np.flatnonzero(weights)
+    # Not through `mix_moves`, whose scaling could change a weight's last digit and with it a draw.
+    mix = AttackerStrategy(weights[used], AttackArrays(seeds, arcs, values).take(used), network)
     legal_moves(game, mix)
     return mix
 
@@ -295,14 +276,14 @@ def _read_estimate(saved: dict[str, Any]) -> Estimate:
     return Estimate(value, low, high, checks.count("samples", saved["samples"], least=0))
 
 
-def _typed(name: str, value: Any, kind: type) -> Any:
+def typed(name: str, value: Any, kind: type) -> Any:
     if not isinstance(value, kind):
         raise ValueError(f"{name} holds {value!r:.40}, which is no {kind.__name__}")
     return value
 
 
-def _positions(name: str, values: Any, size: int) -> list[int]:
-    inside = all(type(v) is int and 0 <= v < size for v in _typed(name, values, list))
+def read_positions(name: str, values: Any, size: int) -> list[int]:
+    inside = all(type(v) is int and 0 <= v < size for v in typed(name, values, list))
     if not inside or len(set(values)) < len(values):
         raise ValueError(f"{name} must be distinct positions below {size}")
     return values
