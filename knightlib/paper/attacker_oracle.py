@@ -97,8 +97,6 @@ class Enumeration:
 
     def respond(self, sets: Array, weights: Array) -> tuple[AttackArrays, float]:
         """The best attack on a mix of monitor sets, given as bit masks, and the utility that it leaves."""
-        sets = sets[weights > 0]
-        weights = weights[weights > 0]
         known = self._rows  # per set: its ρ against every attack. Most sets stay in the next mix.
         self._rows = {
             m: known[m] if m in known else exact_payoffs(self.game, self.ways, [m])[0] for m in sets
@@ -114,7 +112,7 @@ class Enumeration:
     def _refine(self, attack: AttackArrays, sets: Array, weights: Array) -> tuple[AttackArrays, float]:
         """For the repeated model: move each bent arc to its best inner value, on ever finer grids."""
         game = self.game
-        network = self.game.network
+        network = game.network
         for width in (1 / (_GRID - 1), 0.03, 0.004, 0.0005):
             for i, e in enumerate(attack.arcs[0]):
                 trials = attack.take([0] * 17)

@@ -103,19 +103,16 @@ def best_monitors(
     >>> kl.best_monitors(kl.Game(net, alpha=2, beta=2, k=1), either)
     {'c'}
     """
-    size = oracle_samples(require_game(game), samples, epsilon, delta, 10_000)
+    require_game(game)
+    if epsilon is None and delta is None:
+        size = checks.samples(10_000 if samples is None else samples)
+    else:
+        size = oracle_samples(game, *accuracy(epsilon, delta, samples))
     return sampled_greedy(game, attacker, checks.generator(rng), samples=size)
 
 
-def oracle_samples(
-    game: Game, samples: int | None, epsilon: float | None, delta: float | None, default: int
-) -> int:
+def oracle_samples(game: Game, epsilon: float, delta: float) -> int:
     """The defender oracle's sample size. The martingale bound holds for all monitor sets at once."""
-    if epsilon is None and delta is None:
-        return checks.samples(default if samples is None else samples)
-    if samples is not None:
-        raise ValueError("Give either samples, or epsilon and delta, but not both.")
-    epsilon, delta = accuracy(epsilon, delta)
     if game.floor == 0:
         raise ValueError("epsilon is a share of the best utility, which may be 0 in this game: give samples.")
     size = martingale_samples(epsilon / 2, log_choose(len(game.sites), game.k) - math.log(delta), game.floor)

@@ -5,8 +5,6 @@ The paper takes N from the martingale bounds of Tang, Shi and Xiao (2015). For p
     P(the estimate is off by more than εμ)  ≤  2 exp(-ε² N μ / (2 + 2ε/3)).
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 
@@ -80,8 +78,10 @@ def from_samples(payoffs: Array, groups: Array | None = None) -> Estimate:
     return Estimate(mean, max(float(low), 0.0), min(float(high), 1.0), size)
 
 
-def accuracy(epsilon: float | None, delta: float | None) -> tuple[float, float]:
-    """`epsilon` and `delta`, checked."""
+def accuracy(epsilon: float | None, delta: float | None, samples: int | None = None) -> tuple[float, float]:
+    """`epsilon` and `delta`, checked. They are given in place of `samples`."""
+    if samples is not None:
+        raise ValueError("Give either samples, or epsilon and delta, but not both.")
     for name, value in (("epsilon", epsilon), ("delta", delta)):
         if value is None or not checks.is_number(value) or not 0 < value < 1:
             raise ValueError(f"{name}={value!r}: give both epsilon and delta, each strictly between 0 and 1.")
@@ -98,4 +98,4 @@ def martingale_samples(epsilon: float, log_odds: float, mean: float) -> int:
 
 
 def log_choose(n: int, k: int) -> float:
-    return math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)
+    return math.log(math.comb(n, k))

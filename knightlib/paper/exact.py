@@ -11,7 +11,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from ..engine.outcomes import MOST_NODES, exact_payoffs, outcomes
+from ..engine.outcomes import exact_payoffs, outcomes
 from ..model.attacks import AttackerStrategy
 from ..model.game import Game
 from .attacker_oracle import CHEAP, FEASIBLE, count_attacks, is_within
@@ -23,11 +23,11 @@ def count_sets(game: Game) -> int:
 
 def is_cheap(game: Game) -> bool:
     """Whether solving exactly is as quick as any other way."""
-    return game.network.n <= MOST_NODES and count_sets(game) <= 2000 and is_within(game, CHEAP)
+    return count_sets(game) <= 2000 and is_within(game, CHEAP)
 
 
 def require_feasible(game: Game) -> None:
-    if game.network.n > MOST_NODES or count_sets(game) > 100_000 or not is_within(game, FEASIBLE):
+    if count_sets(game) > 100_000 or not is_within(game, FEASIBLE):
         raise ValueError(
             f"The game is too large for method='exact': its matrix has {_about(count_sets(game))} monitor "
             f"sets by {_about(count_attacks(game))} attacks, and each entry follows every outbreak on "
@@ -43,10 +43,9 @@ class EverySet:
     """The defender oracle that tries every set of k monitors."""
 
     def __init__(self, game: Game) -> None:
-        bits = [1 << v for v in game.sites.tolist()]
-        self._masks = np.array([sum(chosen) for chosen in itertools.combinations(bits, game.k)])
+        self._sets = np.array(list(itertools.combinations(game.sites, game.k)), np.int64)
+        self._masks = (1 << self._sets).sum(axis=1)
 
     def __call__(self, game: Game, attacker: AttackerStrategy, rng: np.random.Generator) -> set[Hashable]:
         earned = exact_payoffs(game, outcomes(game, attacker.moves), self._masks) @ attacker.weights
-        best = int(self._masks[earned.argmax()])
-        return {node for v, node in enumerate(game.network.nodes) if best >> v & 1}
+        return {game.network.nodes[v] for v in self._sets[earned.argmax()]}

@@ -119,9 +119,7 @@ def utility(
 
     if epsilon is None and delta is None:
         return run(checks.samples(10_000 if samples is None else samples))
-    if samples is not None:
-        raise ValueError("Give either samples, or epsilon and delta, but not both.")
-    epsilon, delta = accuracy(epsilon, delta)
+    epsilon, delta = accuracy(epsilon, delta, samples)
     # As in IMM: halve a guess until a pilot shows that ρ lies above it, then sample afresh for that bound.
     guess = 0.5
     pilots = math.ceil(-math.log2(_SMALLEST))
@@ -152,9 +150,8 @@ def estimate(
     if moves.size > 1:
         attacks = random.choice(moves.size, samples, p=weights / weights.sum())
     watched = node_chances(strategy) >= 1  # a window with such a node is won, however the outbreak goes on
-    draws = (
-        1 if groups == samples > _GROUPS else DRAWS
-    )  # an outbreak that is a group of its own meets one set
+    # An outbreak that is a group of its own meets one set.
+    draws = 1 if groups == samples > _GROUPS else DRAWS
     longest_window = game.network.n if game.ties == "defender" else game.beta
     batch = max(64, _ENTRIES // longest_window)
 

@@ -124,19 +124,19 @@ def audit(
     strategy = legal_strategy(require_game(game), defender)
     effort = checks.effort(effort)
     samples = checks.samples(samples)
-    known = _legal_attacks(game, attacks)
+    known = [] if attacks is None else _legal_attacks(game, attacks)
     return run_audit(
         game, strategy, Resources(effort, checks.threads(threads)), checks.generator(rng), known, samples
     )
 
 
-def _legal_attacks(game: Game, attacks: Iterable[Attack] | None) -> list[Attack]:
+def _legal_attacks(game: Game, attacks: Iterable[Attack]) -> list[Attack]:
     if isinstance(attacks, AttackerStrategy):
         raise ValueError("attacks is a mix: give its attacks, as [attack for attack, weight in mix].")
-    if attacks is not None and not isinstance(attacks, Iterable):
+    if not isinstance(attacks, Iterable):
         raise ValueError(f"attacks={attacks!r}: give a list of attacks, such as [Attack(seeds=[...])].")
     legal = []
-    for i, attack in enumerate(() if attacks is None else attacks):
+    for i, attack in enumerate(attacks):
         try:
             legal.append(legal_attack(game, attack))
         except ValueError as error:

@@ -6,17 +6,16 @@ import numpy as np
 import pandas as pd
 
 from ..model import checks
-from ..model.attacks import AttackerStrategy, mix_moves
+from ..model.attacks import AttackerStrategy, legal_attack, mix_moves
 from ..model.checks import Array
 from ..model.game import Game
 from ..model.monitors import DefenderStrategy
 from ..paper.attacker_oracle import Enumeration, is_exhaustive
 from ..paper.corelp import Equilibrium
 from ..paper.defender_oracle import oracle_samples
-from ..paper.estimate import exactly
+from ..paper.estimate import accuracy, exactly
 from ..paper.exact import EverySet
 from ..paper.knight import (
-    GREEDY_SAMPLES,
     ROUNDING,
     AttackerOracle,
     Convergence,
@@ -32,6 +31,7 @@ from ..scalable.samples import affordable
 from ..scalable.settings import Resources
 from .audit import Audit, run_audit, scored
 from .ceiling import Reply, reply_to
+from .oracles import checked, legal_monitors
 from .solution import Solution
 
 
@@ -74,17 +74,22 @@ def solve_by_knight(
     every = None if audit_every is None else checks.count("audit_every", audit_every)
     samples = None
     if epsilon is not None or delta is not None:
-        samples = oracle_samples(game, None, epsilon, delta, GREEDY_SAMPLES)
+        if defender_oracle is not None:
+            raise ValueError(
+                "epsilon and delta size the greedy oracle, which defender_oracle replaces: drop them."
+            )
+        samples = oracle_samples(game, *accuracy(epsilon, delta))
     playing, watching = random.spawn(2)
 
-    oracles = choose_oracles(game, SearchOracle(resources, playing), playing, samples)
+    search = SearchOracle(resources, playing)
+    restricted, defend, attack, second_opinion, least_gain = choose_oracles(game, search, playing, samples)
     if tolerance is not None:
-        oracles = oracles._replace(tolerance=checks.probability("tolerance", tolerance))
+        least_gain = checks.probability("tolerance", tolerance)
     if defender_oracle is not None:
-        oracles = oracles._replace(defender=defender_oracle)
+        defend = checked("defender_oracle", defender_oracle, "(game, attacker, rng)", legal_monitors)
     if attacker_oracle is not None:
-        oracles = oracles._replace(attacker=attacker_oracle, second_opinion=None)
-    restricted = oracles.restricted
+        attack = checked("attacker_oracle", attacker_oracle, "(game, defender, rng)", legal_attack)
+        second_opinion = None
 
     def audited(x: Array, stream: np.random.Generator) -> Audit:
         return run_audit(game, restricted.defender(x), resources, stream, [restricted.strongest_attack(x)])
@@ -94,8 +99,8 @@ def solve_by_knight(
         if every and (row["iteration"] % every == 0 or row["iteration"] == 1):
             row["audited"] = audited(equilibrium.defender, watching).utility.value
 
-    convergence = Convergence(iterations, oracles.tolerance, watch, oracles.second_opinion)
-    value, x, y = knight(restricted, oracles.defender, oracles.attacker, convergence, playing)
+    convergence = Convergence(iterations, least_gain, watch, second_opinion)
+    value, x, y = knight(restricted, defend, attack, convergence, playing)
     show("Auditing")
     attacker = restricted.attacker(y)
     return _solution(
@@ -145,17 +150,13 @@ def _solution(
         method=method,
         defender=defender,
         attacker=attacker,
-        utility=verdict.utility,
-        attack=verdict.attack,
-        exhaustive=verdict.exhaustive,
-        cut_short=verdict.cut_short,
-        bound=verdict.bound,
         floor=floor,
         ceiling=_checked_ceiling(reply.ceiling, floor),
         greedy=reply.greedy,
         lp_value=lp_value,
         stopped=stopped,
         history=pd.DataFrame(history),
+        **vars(verdict),  # a solution has every field of an Audit
     )
 
 

@@ -8,23 +8,13 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..model import checks
-from ..model.attacks import legal_attack
 from ..model.game import Game
 from ..model.monitors import DefenderStrategy, legal_strategy
-from ..paper.knight import AttackerOracle, DefenderOracle
 
 Answer = TypeVar("Answer")
 
 
-def checked_attacker_oracle(oracle: Any) -> AttackerOracle:
-    return _checked("attacker_oracle", oracle, "(game, defender, rng)", legal_attack)
-
-
-def checked_defender_oracle(oracle: Any) -> DefenderOracle:
-    return _checked("defender_oracle", oracle, "(game, attacker, rng)", _legal_monitors)
-
-
-def _legal_monitors(game: Game, answer: Any) -> set[Hashable]:
+def legal_monitors(game: Game, answer: Any) -> set[Hashable]:
     if isinstance(answer, DefenderStrategy | Mapping):
         raise ValueError(f"Expected one set of monitors, got a {type(answer).__name__}: return the nodes.")
     monitors = checks.node_list("monitors", answer)
@@ -32,9 +22,10 @@ def _legal_monitors(game: Game, answer: Any) -> set[Hashable]:
     return set(monitors)
 
 
-def _checked(
+def checked(
     option: str, oracle: Any, arguments: str, legal: Callable[[Game, Any], Answer]
 ) -> Callable[[Game, Any, np.random.Generator], Answer]:
+    """`oracle`, with each answer passed through `legal`. Errors name the `option` and its `arguments`."""
     name = f"{option}={getattr(oracle, '__name__', None) or reprlib.repr(oracle)}"
     try:
         inspect.signature(oracle).bind(None, None, None)

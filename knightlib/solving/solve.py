@@ -11,7 +11,6 @@ from ..progress import Progress
 from ..scalable.auto import RelaxedOutcomes, find_strategy, stream
 from ..scalable.settings import Resources
 from .methods import solution_of, solve_by_knight, solve_exactly
-from .oracles import checked_attacker_oracle, checked_defender_oracle
 from .solution import Solution
 
 METHODS = ("auto", "knight", "exact")
@@ -107,16 +106,12 @@ def solve(
         "epsilon": epsilon,
         "delta": delta,
         "audit_every": audit_every,
-        "attacker_oracle": None if attacker_oracle is None else checked_attacker_oracle(attacker_oracle),
-        "defender_oracle": None if defender_oracle is None else checked_defender_oracle(defender_oracle),
+        "attacker_oracle": attacker_oracle,
+        "defender_oracle": defender_oracle,
     }
     options = {name: value for name, value in given.items() if value is not None}
     if options and method != "knight":
         raise ValueError(f"{', '.join(options)} only applies to method='knight', not to {method!r}.")
-    if "defender_oracle" in options and options.keys() & {"epsilon", "delta"}:
-        raise ValueError(
-            "epsilon and delta size the greedy oracle, which defender_oracle replaces: drop them."
-        )
     with Progress(progress) as show:
         return solve_checked(game, method, effort, seed, checks.threads(threads), {}, show, **options)
 

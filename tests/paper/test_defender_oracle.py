@@ -65,9 +65,7 @@ def test_greedy_is_algorithm_2_and_its_bound_holds_on_the_sample(rng):
 
 def test_epsilon_and_delta_size_the_sample():
     game = ref.random_game(1, alpha=2, beta=2, k=2)
-    rough, fine, sure = (
-        oracle_samples(game, None, *pair, 0) for pair in ((0.2, 0.1), (0.1, 0.1), (0.2, 1e-6))
-    )
+    rough, fine, sure = (oracle_samples(game, *pair) for pair in ((0.2, 0.1), (0.1, 0.1), (0.2, 1e-6)))
     assert fine / rough == pytest.approx(4, rel=0.05) and sure > 2 * rough
     mix = attacker_mix(1, game)
     chosen = kl.best_monitors(game, mix, epsilon=0.1, delta=0.01)
@@ -92,7 +90,7 @@ def test_bad_sample_sizes_are_refused(options, message):
 def cycling():
     """Every fourth attack has the same seed, and there are four attacks to each outbreak that is sampled."""
     game = kl.Game(ref.network_of(range(8), []), alpha=1, beta=1, k=4, c1=1, c2=0)
-    size = oracle_samples(game, None, 0.1, 0.01, 0)
+    size = oracle_samples(game, 0.1, 0.01)
     return game, kl.AttackerStrategy.from_attacks(game.network, [kl.Attack([4 + i]) for i in range(4)] * size)
 
 
