@@ -120,7 +120,6 @@ def gnutella(*, adjust: float = 0.1, rng: Rng = 0, missing: str = "raise") -> Ne
     >>> net.n, net.m
     (8114, 26013)
     """
-    checks.probability("adjust", adjust)
     checks.generator(rng)
     checks.one_of("missing", missing, ("raise", "defer", "stand-in"))
     draw = f", with rng={rng}" if checks.is_number(rng) else ""
@@ -196,7 +195,6 @@ def generated(nodes: int, arcs: int, *, adjust: float = 0.1, rng: Rng = 0) -> Ne
     m = checks.count("arcs", arcs, 0)
     if m > n * (n - 1):
         raise ValueError(f"arcs={m}: {n} nodes have room for at most {n * (n - 1)} arcs.")
-    checks.probability("adjust", adjust)
     random = checks.generator(rng)
     sources, targets = np.divmod(_random_arcs(n, m, random), n)
     return Network.from_arcs(
@@ -218,12 +216,12 @@ def _random_arcs(n: int, m: int, random: np.random.Generator) -> Array:
     sends = random.random(n) < np.where(hub, 0.68, np.where(pull < 0.5, 0.24, 0.46))
     push = sends * random.choice([0.1, 0.5, 1.0, 2.5], n, p=[0.15, 0.04, 0.795, 0.015]) + 1e-9
     # Rounding the running total gives every sender its share to within one arc.
-    sources = np.searchsorted(np.cumsum(push) / push.sum(), (np.arange(m) + 0.5) / max(m, 1))
+    sources = np.searchsorted(np.cumsum(push) / push.sum(), (np.arange(m) + 0.5) / m)
     first = random.permutation(n)[: min(m, n - n // 100)]
     others = np.repeat(np.arange(n), random.multinomial(m - len(first), pull / pull.sum()))
     targets = random.permutation(np.concatenate([first, others]))
     keys = np.sort((sources * n + targets)[sources != targets])
-    keys = keys[np.diff(keys, prepend=-1) > 0]
+    keys = keys[np.diff(keys, prepend=-1) > 0]  # np.unique takes 40 times as long on millions of arcs
     # Uniformly random arcs replace the self-loops and repeats.
     while (missing := m - len(keys)) > 0:
         room = n * (n - 1)
@@ -311,6 +309,6 @@ def two_offices() -> Network:
         "FH": 0.5,
         "HI": 0.7,
     }
-    nodes = sorted(set("".join(links)))
+    nodes = "ABCDEFGHI"
     u, v = ([nodes.index(ends[side]) for ends in links] for side in (0, 1))
     return Network.from_arcs(nodes, u + v, v + u, p=[*links.values()] * 2, adjust=0.2, name="two offices")

@@ -175,10 +175,9 @@ class Game:
 
     def __setattr__(self, name: str, value: Any) -> None:
         """A new value is checked with all the others, as in a new game. The kernels rely on that."""
-        if name == "network":
-            vars(self).update(vars(Game(value, **self.parameters)))
-        elif name in (*_PARAMETERS, "sensitivity"):
-            vars(self).update(vars(self.replace(**{name: value})))
+        if name in ("network", *_PARAMETERS, "sensitivity"):
+            arguments = {"network": self.network, **self.parameters, name: value}
+            vars(self).update(vars(Game(**arguments)))
         elif name in ("sites", "entries", "posts"):
             raise AttributeError(f"{name} follows from the game: set candidates, entry_points or fixed.")
         else:

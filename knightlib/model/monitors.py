@@ -173,7 +173,7 @@ class DefenderStrategy:
             )
         return mix_placements(network, [Placement(nodes[chances > 0], chances[chances > 0])])
 
-    def draw(self, rng: Rng | None = None) -> set[Hashable]:
+    def draw(self, rng: Rng = None) -> set[Hashable]:
         """Draw one set of monitors to deploy.
 
         Parameters
@@ -292,7 +292,7 @@ def legal_strategy(game: Game, defender: Defender) -> DefenderStrategy:
     if not isinstance(defender, DefenderStrategy):
         movable = np.setdiff1d(locate(network, "monitors", defender), game.posts)
         defender = mix_placements(network, [Placement.fixed(movable)])
-    elif defender.labels is not network.nodes and defender.labels != network.nodes:
+    elif defender.labels != network.nodes:
         moved = []
         for nodes, chances, strata in defender.placements:
             labels = [defender.labels[v] for v in nodes]

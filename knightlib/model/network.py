@@ -83,7 +83,7 @@ class Network:
             values = getattr(self, name)
             if np.shape(values) != u.shape or not ((values >= 0) & (values <= 1)).all():
                 raise ValueError(f"{name} must hold a probability for each of the {len(u):,} arcs.")
-        for array in (self.sources, self.targets, self.p, self.low, self.high):
+        for array in self._columns:
             checks.read_only(array)
 
     @classmethod
@@ -176,7 +176,7 @@ class Network:
         rule = "has low={}, p={}, high={}: they must obey 0 <= low <= p <= high <= 1"
         refuse(~ordered, rule, lows, chance, highs)
         shown = {label: str(text) for label, text in (names or {}).items()}
-        for label in shown.keys() - labels if shown else ():
+        for label in shown.keys() - labels:
             raise ValueError(f"names has an entry for {label!r}, which is not among the nodes.")
         return cls(labels, u, v, chance, lows, highs, name, tuple(notes), shown, adjust)
 
@@ -258,7 +258,7 @@ class Network:
         graph = nx.DiGraph(name=self.name)
         graph.add_nodes_from(self.nodes)
         nx.set_node_attributes(graph, self.names, "name")
-        columns = (a.tolist() for a in (self.sources, self.targets, self.p, self.low, self.high))
+        columns = (column.tolist() for column in self._columns)
         for u, v, p, low, high in zip(*columns, strict=True):
             graph.add_edge(self.nodes[u], self.nodes[v], p=p, low=low, high=high)
         return graph
@@ -306,7 +306,7 @@ class Network:
     def fingerprint(self) -> str:
         """SHA-256 of the labels, arcs, probabilities and intervals."""
         digest = hashlib.sha256(ascii(self.nodes).encode())
-        for array in (self.sources, self.targets, self.p, self.low, self.high):
+        for array in self._columns:
             digest.update((array + 0.0).astype("<f8").tobytes())
         return digest.hexdigest()
 
@@ -314,6 +314,10 @@ class Network:
     def starts(self) -> Array:
         """Shape (n + 1,). The arcs out of position i are those from starts[i] up to starts[i + 1]."""
         return checks.read_only(np.searchsorted(self.sources, np.arange(self.n + 1)))
+
+    @property
+    def _columns(self) -> tuple[Array, ...]:
+        return self.sources, self.targets, self.p, self.low, self.high
 
     @cached_property
     def _position(self) -> dict[Hashable, int]:
@@ -356,8 +360,9 @@ def changed(network: Network, change: Callable[[Array], Array], adjust: float) -
     low = np.where(np.isclose(network.low, usual_low), np.nan, change(network.low))
     high = np.where(np.isclose(network.high, usual_high), np.nan, np.minimum(change(network.high), 1))
     arcs = network.nodes, network.sources, network.targets
-    other = Network.from_arcs(*arcs, p=change(network.p), low=low, high=high, adjust=adjust)
-    return replace(other, name=network.name, names=network.names)
+    return Network.from_arcs(
+        *arcs, p=change(network.p), low=low, high=high, adjust=adjust, name=network.name, names=network.names
+    )
 
 
 def display_names(network: Network) -> dict[Hashable, str]:
@@ -369,21 +374,24 @@ def display_names(network: Network) -> dict[Hashable, str]:
 def locate(network: Network, name: str, nodes: Iterable[Hashable]) -> Array:
     """The sorted positions of the labels or display names that a user gave as the argument `name`."""
     labels = checks.node_list(name, nodes, network.n)
-    for label in labels:
-        if label not in network._position:
-            if shared := [node for node, text in network.names.items() if text == label]:
-                raise ValueError(f"{name}: several nodes are called {label!r}, so give one of {shared[:5]}.")
-            raise ValueError(
-                f"{name}: {label!r} is not a node of the network, whose labels look like "
-                f"{', '.join(map(repr, network.nodes[:3]))}."
-            )
-    return np.array(sorted({network._position[label] for label in labels}), dtype=np.int32)
+    return np.array(sorted({_position_of(network, name, label) for label in labels}), dtype=np.int32)
+
+
+def _position_of(network: Network, name: str, label: Hashable) -> int:
+    if label in network._position:
+        return network._position[label]
+    if shared := [node for node, text in network.names.items() if text == label]:
+        raise ValueError(f"{name}: several nodes are called {label!r}, so give one of {shared[:5]}.")
+    raise ValueError(
+        f"{name}: {label!r} is not a node of the network, whose labels look like "
+        f"{', '.join(map(repr, network.nodes[:3]))}."
+    )
 
 
 def find_arc(network: Network, source: Hashable, target: Hashable) -> int:
     """The position of the arc between two labels."""
-    known = network._position
-    u, v = (known[end] if end in known else locate(network, "edges", [end])[0] for end in (source, target))
+    u = _position_of(network, "edges", source)
+    v = _position_of(network, "edges", target)
     first, last = network.starts[u : u + 2]
     arc = int(first + np.searchsorted(network.targets[first:last], v))
     if arc == last or network.targets[arc] != v:
@@ -393,7 +401,7 @@ def find_arc(network: Network, source: Hashable, target: Hashable) -> int:
 
 def _sorted_labels(nodes: Sequence[Hashable]) -> tuple[tuple[Hashable, ...], Array]:
     """The labels in order, and the new position of each old one."""
-    labels: list[Any] = [x if type(x) in (int, str) else checks.plain(x) for x in nodes]
+    labels: list[Any] = list(map(checks.plain, nodes))
     if not labels:
         raise ValueError("The network is empty: a game needs at least one node.")
     if len(set(labels)) < len(labels):
@@ -402,6 +410,4 @@ def _sorted_labels(nodes: Sequence[Hashable]) -> tuple[tuple[Hashable, ...], Arr
         order = sorted(range(len(labels)), key=labels.__getitem__)
     except TypeError:
         order = sorted(range(len(labels)), key=lambda i: (type(labels[i]).__name__, repr(labels[i])))
-    rank = np.empty(len(labels), np.int64)
-    rank[order] = np.arange(len(labels))
-    return tuple(labels[i] for i in order), rank
+    return tuple(labels[i] for i in order), np.argsort(order)
