@@ -42,7 +42,12 @@ class CoreLP:
         self.problem.solve()
         x = _mix([variable.varValue for variable in self.x])
         y = _mix([constraint.pi for constraint in self.attacks])
-        return _checked(payoffs, x, y)
+        equilibrium = Equilibrium(float(x @ payoffs @ y), x, y)
+        # Solvers have called wrong answers optimal, so both mixes are checked against the whole matrix.
+        gap = _gap(payoffs, equilibrium)
+        if not gap <= _TOLERANCE * (np.ptp(payoffs) or 1):
+            raise RuntimeError(f"The LP solver's answer is no equilibrium: one side could gain {gap:.2g}.")
+        return equilibrium
 
     def _begin(self) -> None:
         """Maximise U subject to Σ x[M] = 1, as yet with no set M and no attack."""
@@ -79,7 +84,7 @@ def core_lp(payoffs: ArrayLike) -> Equilibrium:
     Raises
     ------
     ValueError
-        If the payoffs differ so much in size that the value cannot be had to six digits.
+        If the payoffs differ so much in size that those which decide the game are lost in rounding.
 
     Examples
     --------
@@ -93,7 +98,17 @@ def core_lp(payoffs: ArrayLike) -> Equilibrium:
         raise ValueError(
             "payoffs must be a matrix of finite numbers: a row per defence, a column per attack."
         )
-    return CoreLP()(matrix)
+    value, x, y = equilibrium = CoreLP()(matrix)
+    # One huge payoff, even if nobody plays it, can hide the differences among those that are played.
+    gap = _gap(matrix, equilibrium)
+    played_spread = x @ np.abs(matrix - value) @ y
+    rounding = max(1e-9 * abs(value), np.spacing(np.abs(matrix).max()))
+    if gap > _TOLERANCE * played_spread + rounding:
+        raise ValueError(
+            f"The payoffs run from {matrix.min():g} to {matrix.max():g}, which is too wide a range: the "
+            f"value is known only to within {gap:.2g}. Give the extreme ones milder values."
+        )
+    return equilibrium
 
 
 def _mix(values: list[float | None]) -> Array:
@@ -103,15 +118,7 @@ def _mix(values: list[float | None]) -> Array:
         return weights / weights.sum()
 
 
-def _checked(payoffs: Array, x: Array, y: Array) -> Equilibrium:
-    """Solvers have called wrong answers optimal, so both mixes are checked against the whole matrix."""
-    value = float(x @ payoffs @ y)
-    gap = ((payoffs - value) @ y).max() - (x @ (payoffs - value)).min()
-    if not gap <= _TOLERANCE * (np.ptp(payoffs) or 1):
-        raise RuntimeError(f"The LP solver's answer is no equilibrium: one side could gain {gap:.2g}.")
-    if gap > _TOLERANCE * max(x @ np.abs(payoffs) @ y, 1):
-        raise ValueError(
-            f"The payoffs run from {payoffs.min():g} to {payoffs.max():g}, which is too wide a range: the "
-            f"value is known only to within {gap:.2g}. Give the extreme ones milder values."
-        )
-    return Equilibrium(value, x, y)
+def _gap(payoffs: Array, equilibrium: Equilibrium) -> float:
+    """What the two players' best replies gain between them. It is 0 at a true equilibrium."""
+    value, x, y = equilibrium
+    return ((payoffs - value) @ y).max() - (x @ (payoffs - value)).min()

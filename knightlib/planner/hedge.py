@@ -14,7 +14,7 @@ from ..model.attacks import encode
 from ..model.game import Attack, Game
 from ..model.monitors import DefenderStrategy, mix_placements
 from ..paper.attacker_oracle import CHEAP, as_sets, is_within
-from ..paper.corelp import core_lp
+from ..paper.corelp import CoreLP
 from ..paper.utility import utility
 from ..solving.audit import audit
 from .pool import TaskPool
@@ -46,7 +46,7 @@ def hedge(
 
     columns = [pool.start("", column, game, attack) for game in attacks for attack in attacks[game]]
     for turn in range(1, rounds + 1):
-        value, x, _ = core_lp(np.column_stack([each.result() for each in columns]))
+        value, x, _ = CoreLP()(np.column_stack([each.result() for each in columns]))
         weights = np.concatenate([share * part.weights for share, part in zip(x, strategies, strict=True)])
         mix = mix_placements(next(iter(attacks)).network, placements, weights)
         audits = {

@@ -71,6 +71,23 @@ def test_one_huge_column_gives_the_right_value_or_an_error(large):
         assert large > 1e3 and "too wide a range" in str(error)
 
 
+@pytest.mark.parametrize(("shift", "unit", "large"), [(0, 1e-10, 1), (1e7, 1, 1e14), (-5, 1e-6, 1e5)])
+def test_nor_does_it_go_wrong_in_other_units(shift, unit, large):
+    payoffs = np.column_stack([shift + unit * np.diag([3, 1]), [large, large]])
+    try:
+        assert kl.core_lp(payoffs).defender == pytest.approx([0.25, 0.75], abs=1e-4)
+    except ValueError as error:
+        assert "too wide a range" in str(error)
+
+
+@pytest.mark.parametrize("rng", range(20))
+def test_ties_that_differ_by_rounding_are_not_refused(rng):
+    random = np.random.default_rng(rng)
+    payoffs = random.integers(-1, 2, (4, 4))
+    noisy = payoffs + 3e-17 * random.random((4, 4))
+    assert kl.core_lp(noisy).value == pytest.approx(brute.value(payoffs), abs=1e-9)
+
+
 def test_a_solver_that_answers_another_question_is_caught(monkeypatch):
     solve = GrowingProblem.solve
 

@@ -51,7 +51,8 @@ def test_martingale_samples_by_hand():
 
 def test_log_choose():
     for n, k in ((5, 0), (5, 5), (8114, 60)):
-        assert log_choose(n, k) == pytest.approx(math.log(math.comb(n, k)), abs=1e-8)
+        expected = math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)
+        assert log_choose(n, k) == pytest.approx(expected, abs=1e-8)
 
 
 def test_an_estimate_prints_its_interval_and_formats_as_a_number():
