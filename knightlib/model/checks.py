@@ -111,7 +111,9 @@ def node_list(name: str, nodes: Any, n: float = math.inf) -> list[Hashable]:
     """
     if isinstance(nodes, str | bytes) or not isinstance(nodes, Iterable):
         raise ValueError(f"{name}={nodes!r}: give a collection of nodes, such as [{nodes!r}].")
-    if isinstance(nodes, Mapping) and _are_flags(list(nodes.values())):
+    if hasattr(nodes, "columns"):
+        raise ValueError(f"{name} is a table, whose headings would be taken for nodes: give one column.")
+    if isinstance(nodes, Mapping) and _are_flags(nodes.values()):
         raise ValueError(
             f"{name} is a dict of flags, and even its nodes with 0 would count: "
             "list the nodes themselves, as in [node for node, flag in flags.items() if flag]."
@@ -121,19 +123,25 @@ def node_list(name: str, nodes: Any, n: float = math.inf) -> list[Hashable]:
         distinct = dict.fromkeys(labels)
     except TypeError as error:
         raise ValueError(f"{name}={nodes!r} holds something that is no node label ({error}).") from None
-    booleans = len(labels) > 1 and set(map(type, labels)) == {bool}
-    too_long = len(labels) > 3 or len(labels) == n == 3  # to be the nodes 0 and 1, with a repeat
+    is_series = hasattr(nodes, "iloc")
+    # A short list may be the nodes 0 and 1, with a repeat.
+    too_long = len(labels) > 3 or len(labels) == n == 3 or (is_series and len(labels) > len(distinct))
+    booleans = set(map(type, labels)) == {bool} and (len(labels) > 1 or is_series)
     if booleans or (too_long and distinct.keys() <= {0, 1}):
+        way = "[node for node, flag in zip(network.nodes, mask) if flag], for a mask in that order"
+        if is_series:
+            way = "mask.index[mask == 1]"
         raise ValueError(
             f"{name} is a mask, which would be taken for the nodes 0 and 1: "
-            "list the nodes themselves, as in [node for node, flag in zip(network.nodes, mask) if flag]."
+            f"list the nodes themselves, as in {way}."
         )
     return list(distinct)
 
 
-def _are_flags(values: list[Any]) -> bool:
-    """Whether all lie from 0 to 1, and some are 0."""
-    return all(isinstance(x, Real | np.bool_) and 0 <= float(x) <= 1 for x in values) and 0 in values
+def _are_flags(values: Iterable[Any]) -> bool:
+    """Whether all lie from 0 to 1, and some are 0. None and NaN are passed over."""
+    known = [x for x in values if x is not None and not (is_number(x) and math.isnan(x))]
+    return all(isinstance(x, Real | np.bool_) and 0 <= float(x) <= 1 for x in known) and 0 in known
 
 
 def weights(values: Any, size: int) -> Array:

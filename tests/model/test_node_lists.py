@@ -20,7 +20,8 @@ TAKERS = {
     "sweep": lambda nodes: kl.sweep(CHAIN, **RULES, candidates=nodes),
     "plan": lambda nodes: kl.plan(GAME, monitors=nodes),
 }
-MASKS = [MASK, MASK.tolist(), pd.Series(MASK), MASK.astype(int), MASK.astype(float), [True, False]]
+MASKS = [MASK, MASK.tolist(), MASK.astype(int), MASK.astype(float), [True, False]]
+SERIES = [pd.Series(MASK), pd.Series({2: 1, 3: 1, 4: 0}), pd.Series({2: 1, 3: 1}), pd.Series({3: True})]
 
 
 @pytest.mark.parametrize("taker", TAKERS)
@@ -28,7 +29,12 @@ def test_flags_are_refused(taker):
     for mask in MASKS:
         with pytest.raises(ValueError, match=r"is a mask.*zip\(network.nodes, mask\)"):
             TAKERS[taker](mask)
-    for values in (MASK, MASK.astype(int), MASK / 2):
+    for mask in SERIES:
+        with pytest.raises(ValueError, match=r"is a mask.*mask.index\[mask == 1\]"):
+            TAKERS[taker](mask)
+    with pytest.raises(ValueError, match="is a table"):
+        TAKERS[taker](pd.DataFrame(MASK))
+    for values in (MASK, MASK.astype(int), MASK / 2, [0, np.nan, 1], [False, None, True]):
         with pytest.raises(ValueError, match=r"dict of flags.*flags.items\(\)"):
             TAKERS[taker](dict(enumerate(values)))
 
@@ -38,6 +44,8 @@ def test_the_way_to_write_a_mask_works():
         kl.utility(GAME, MASK, kl.Attack([3]))
     monitors = [node for node, flag in zip(CHAIN.nodes, MASK, strict=True) if flag]
     assert kl.utility(GAME, monitors, kl.Attack([3])).value == 1
+    mask = pd.Series({3: 1, 0: 0, 1: 0})
+    assert kl.utility(GAME, mask.index[mask == 1], kl.Attack([3])).value == 1
 
 
 def test_three_flags_for_three_nodes():
@@ -46,7 +54,17 @@ def test_three_flags_for_three_nodes():
 
 
 @pytest.mark.parametrize(
-    "nodes", [[0, 1], [0, 1, 1], iter([0, 1]), {0: 1, 1: 1}, {0: 0, 1: 7}, nx.path_graph(2).nodes]
+    "nodes",
+    [
+        [0, 1],
+        [0, 1, 1],
+        iter([0, 1]),
+        pd.Series([0, 1], index=[7, 9]),
+        {0: 1, 1: 1},
+        {0: 0, 1: 7},
+        dict.fromkeys([0, 1]),
+        nx.path_graph(2).nodes,
+    ],
 )
 def test_the_nodes_0_and_1_are_no_flags(nodes):
     assert kl.Game(CHAIN, **RULES, candidates=nodes).candidates == (0, 1)
