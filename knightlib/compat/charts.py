@@ -1,12 +1,175 @@
-"""Pictures that only copies of the first release's notebook 03 draw."""
+"""Pictures that only copies of released notebooks draw."""
 
+from collections.abc import Callable, Collection
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..pictures.panels import AUDITED, COLOURS, GREY, bars, legend_below, panels
-from ..studies.method_charts import against_beta, draw_solvers
+from ..pictures.panels import bars, legend_below, panels
+from ..pictures.style import BLUE, GREY, VERMILION, k_looks
+from ..solving.solution import Solution
+from ..studies.charts import AUDITED, COLOURS
+from ..studies.claims import SYMBOLS
+
+_LINES = {
+    "lp_value": ("CoreLP value: what Algorithm 1 reports", COLOURS[1], "s-"),
+    "utility": ("its strategy under audit (from above)", COLOURS[2], "o-"),
+    "default_utility": ("default solver under audit (from above)", COLOURS[0], "^-."),
+    "floor": ("floor (uniform monitors)", GREY, "--"),
+}
+
+
+def draw_solvers(ax: Axes, table: pd.DataFrame, x: str, dense: Collection[str] = ()) -> None:
+    """The columns that are `dense` get no markers."""
+    for column, (label, colour, line) in _LINES.items():
+        rows = table.dropna(subset=column)
+        ax.plot(
+            rows[x],
+            rows[column],
+            line[1:] if column in dense else line,
+            color=colour,
+            label=label,
+        )
+    ax.set_ylim(-0.03, 1.03)
+
+
+def against_beta(table: pd.DataFrame, by: str, heading: Callable[[Any], str], title: str) -> Figure:
+    groups = table.sort_values("beta").groupby(by)
+    figure, axes = panels(len(groups), title, sharey=True)
+    for ax, (value, rows) in zip(axes, groups, strict=True):
+        draw_solvers(ax, rows, "beta")
+        ax.set(title=heading(value), xlabel="β, in nodes")
+    axes[0].set_ylabel("defender's utility")
+    return legend_below(figure, columns=2)
+
+
+def knight_alphas(table: pd.DataFrame, *, title: str = "") -> Figure:
+    """For each α, what Algorithm 1 reports against β and what its strategies earn."""
+    figure = against_beta(table, "alpha", lambda alpha: f"α = {alpha / table['n'].iloc[0]:.2g}n", title)
+    for ax in figure.axes:
+        ax.set_xticks(table["beta"].unique())
+    return figure
+
+
+def knight_sizes(table: pd.DataFrame, *, title: str = "") -> Figure:
+    """Algorithm 1 on networks of `n` nodes, with the `default_utility` there and whether it `converged`."""
+    figure, (ax,) = panels(1, title, width=8)
+    draw_solvers(ax, table, "n")
+    ax.set(xscale="log", xlabel="nodes, and whether Algorithm 1 converged", ylabel="defender's utility")
+    ax.set_xticks(table["n"], [f"{r.n:,}\n{'yes' if r.converged else 'no'}" for r in table.itertuples()])
+    ax.minorticks_off()
+    return legend_below(figure, columns=2)
+
+
+def baseline_chart(table: pd.DataFrame, *, title: str = "") -> Figure:
+    """Each strategy's worst case and its utility against the random attacker, from `contest`."""
+    groups = table.groupby(["beta", "k"])
+    figure, axes = panels(len(groups), title, sharey=True)
+    for ax, ((beta, k), rows) in zip(axes, groups, strict=True):
+        y = np.arange(len(rows))
+        ax.hlines(y, rows["utility"], rows["random_utility"], GREY, lw=1, alpha=0.6)
+        ax.errorbar(
+            rows["utility"], y, xerr=bars(rows), fmt="o", color=COLOURS[0], label=f"worst case: {AUDITED}"
+        )
+        usual = bars(rows, "random_utility", "random_low", "random_high")
+        ax.errorbar(
+            rows["random_utility"],
+            y,
+            xerr=usual,
+            fmt="s",
+            mfc="none",
+            ms=8,
+            color=COLOURS[1],
+            label="random attacker",
+        )
+        ax.axvline(rows["floor"].iloc[0], ls="--", color=GREY, label="floor (proved for uniform monitors)")
+        ax.set_yticks(y, rows["strategy"])
+        ax.set(title=f"β = {beta}, k = {k}", xlabel="defender's utility", xlim=(-0.03, 1.03))
+    axes[0].invert_yaxis()
+    return legend_below(figure)
+
+
+def gain_over_floor(table: pd.DataFrame, *, title: str = "") -> Figure:
+    """A sweep at one α: the floor alone, and then what the solver adds to it."""
+    figure, (left, right) = panels(2, title)
+    looks = k_looks(table["k"])
+    for k, rows in table.sort_values("beta").groupby("k"):
+        left.plot(rows["beta"], rows["floor"], "--", label=f"k = {k} monitors", **looks[k])
+        right.plot(rows["beta"], rows["utility"] - rows["floor"], **looks[k])
+    left.set(title="Uniform monitors, by formula", ylabel="floor", ylim=(0, 1.03))
+    right.set(title="What the default solver adds", ylabel="audited utility less the floor")
+    for ax in (left, right):
+        ax.set(xlabel="β, the window in nodes", xlim=(0, None))
+    return legend_below(figure)
+
+
+def effect_sizes(tables: dict[str, pd.DataFrame], *, title: str = "") -> Figure:
+    """A panel for each named table from `effects`: the mean rise, its interval, and its range."""
+    figure, axes = panels(len(tables), title, height=3.2)
+    for ax, (name, table) in zip(axes, tables.items(), strict=True):
+        rows = np.arange(len(table))
+        smallest = table["smallest"].iloc[0]
+        ax.axvspan(-smallest, smallest, color=GREY, alpha=0.2, lw=0, label="too small to count")
+        ax.hlines(
+            rows, table["least"], table["most"], COLOURS[0], lw=8, alpha=0.25, label="range over settings"
+        )
+        ax.errorbar(
+            table["effect"],
+            rows,
+            xerr=bars(table, "effect"),
+            fmt="o",
+            color=COLOURS[0],
+            label="mean, 95% interval",
+        )
+        labels = [f"{SYMBOLS[r.factor]}: {r.start:,} to {r.end:,}\n{r.verdict}" for r in table.itertuples()]
+        ax.set_yticks(rows, labels)
+        ax.set(title=name, xlabel="change in audited utility", ylim=(len(rows) - 0.5, -0.5))
+        if ax is not axes[0]:
+            ax.sharex(axes[0])
+    axes[0].set_xlim(
+        min(-0.05, *(t["least"].min() - 0.03 for t in tables.values())),
+        max(0.05, *(t["most"].max() + 0.03 for t in tables.values())),
+    )
+    return legend_below(figure)
+
+
+def outbreak_histogram(sizes: pd.DataFrame, alphas: tuple[int, int], *, title: str = "") -> Figure:
+    """A panel for each `network` in a table from `outbreaks`, with the span of `alphas` shaded."""
+    groups = sizes.groupby("network", sort=False)
+    figure, axes = panels(len(groups), title, sharey=True)
+    n = sizes["n"].iloc[0]
+    edges = np.linspace(0, 1.05 * max(sizes["size"].max(), alphas[1]) / n, 56)
+    for ax, (name, table) in zip(axes, groups, strict=True):
+        ax.axvspan(alphas[0] / n, alphas[1] / n, color=GREY, alpha=0.2, lw=0, label="the α of Figure 1")
+        for i, (attack, rows) in enumerate(table.groupby("attack", sort=False)):
+            shares, _ = np.histogram(
+                rows["size"] / n, edges, weights=rows["outbreaks"] / rows["outbreaks"].sum()
+            )
+            ax.stairs(shares, edges, color=COLOURS[i], ls=(":", "--", "-")[i % 3], lw=1.6, label=attack)
+        ax.set(title=name, xlabel="final size, as a share of the nodes", yscale="log")
+    axes[0].set_ylabel("share of outbreaks")
+    return legend_below(figure)
+
+
+def bounds_figure(solution: Solution) -> Figure:
+    """What is proved of the game's value, and what is estimated."""
+    marks = pd.DataFrame(
+        [
+            ("floor: proved for uniform monitors", solution.game.floor, GREY),
+            ("utility: what the audit leaves", solution.utility.value, BLUE),
+            ("greedy: the best reply found to the attacker's mix", solution.greedy.value, VERMILION),
+            ("ceiling: no strategy earns more", solution.ceiling, GREY),
+        ],
+        columns=["name", "value", "colour"],
+    )
+    figure, (ax,) = panels(1, "", width=8, height=2.2)
+    ax.bar_label(ax.barh(marks["name"], marks["value"], color=marks["colour"]), fmt="%.3f", padding=3)
+    ax.set(xlim=(0, 1.08), xlabel="defender's utility")
+    ax.invert_yaxis()
+    return figure
 
 
 def alpha_curve(table: pd.DataFrame, alphas: tuple[int, int], *, title: str = "") -> Figure:

@@ -6,11 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..model.checks import Array
-from .style import BLUE, GREY, ORANGE, VERMILION, Chart
-
-__all__ = ["AUDITED", "COLOURS", "GREY", "bars", "legend_below", "panels"]
-COLOURS = (BLUE, ORANGE, VERMILION, "black")
-AUDITED = "audited utility (an estimate from above)"
+from .style import Chart
 
 
 def panels(

@@ -18,21 +18,10 @@ def errors(table: pd.DataFrame, spread: float) -> pd.Series:
     return np.hypot((table["high"] - table["low"]) / (2 * Z), spread)
 
 
-def run_spread(reruns: pd.DataFrame) -> float:
-    """The standard deviation of one game's utility over `reruns`, and never less than SPREAD."""
-    return float(np.fmax(reruns["utility"].std(), SPREAD))
-
-
-def run_margin(reruns: pd.DataFrame) -> float:
-    """How far one run's utility lies from the mean of many, at 95%, by Student's t. 0 without reruns."""
-    if len(reruns) < 2:
-        return 0.0
-    return float(t.ppf(0.975, len(reruns) - 1) * reruns["utility"].std())
-
-
 def rerun_spread(reruns: pd.DataFrame) -> float:
-    """The `spread` that gives `effects` and `changes` intervals as wide as `run_margin`, or wider."""
-    return max(run_margin(reruns) / Z, SPREAD)
+    """The `spread` whose 95% interval is Student's for one of the `reruns`, and never less than SPREAD."""
+    margin = t.ppf(0.975, len(reruns) - 1) * reruns["utility"].std()  # NaN for a single run
+    return float(np.fmax(margin / Z, SPREAD))
 
 
 def effects(table: pd.DataFrame, *, spread: float = SPREAD, smallest: float = SMALLEST) -> pd.DataFrame:
@@ -153,22 +142,18 @@ def has_converged(table: pd.DataFrame) -> pd.Series:
 
 
 def changes_from_mean(reruns: pd.DataFrame, variants: pd.DataFrame) -> pd.DataFrame:
-    """`changes` of the `variants` from the mean of the reference game's `reruns`, which is the first row."""
+    """The mean of the reference game's `reruns`, and then the `variants`, each with its change from that.
+
+    A change has a 95% interval. It `matters` ("yes") if that lies wholly beyond ±SMALLEST, does not ("no") if
+    it lies wholly within, and is else "unclear".
+    """
     means = reruns[["utility", "low", "high", "ceiling", "greedy", "gap"]].mean()
     reference = reruns.head(1).assign(varied="reference", value="as in Figure 1", **means)
     table = pd.concat([reference[variants.columns], variants], ignore_index=True)
-    return changes(table, 0, spread=rerun_spread(reruns), runs=len(reruns))
-
-
-def changes(table: pd.DataFrame, reference: int, *, spread: float = SPREAD, runs: int = 1) -> pd.DataFrame:
-    """`table` with each game's change from the row labelled `reference`, a 95% interval, and if it `matters`.
-
-    That is "yes" for an interval wholly beyond ±SMALLEST, "no" for one wholly within, and else "unclear".
-    The reference's utility may be the mean of several `runs`.
-    """
-    error = errors(table, spread)
-    change = table["utility"] - table["utility"][reference]
-    half = (Z * np.hypot(error, error[reference] / runs**0.5)).where(table.index != reference, 0.0)
+    error = errors(table, rerun_spread(reruns))
+    change = table["utility"] - means["utility"]
+    half = Z * np.hypot(error, error[0] / len(reruns) ** 0.5)
+    half[0] = 0
     matters = np.select(
         [abs(change) - half > SMALLEST, abs(change) + half < SMALLEST], ["yes", "no"], "unclear"
     )

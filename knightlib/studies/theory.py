@@ -154,12 +154,3 @@ def verdicts(results: pd.DataFrame) -> pd.DataFrame:
         row |= {"allowed": round(limit, 6), "games": len(group), "broken": broken}
         rows.append(row | {"verdict": "fails" if broken else "holds"})
     return pd.DataFrame(rows)
-
-
-def describe_check(table: pd.DataFrame, check: str) -> str:
-    """The rows of `verdicts` whose name starts with `check`, as Markdown."""
-    return "\n\n".join(
-        f"**{row.check} {row.verdict}** in the {row.model} model: {row.broken} of {row.games} games break "
-        f"it. The worst {row.measure} is {row.worst:.3g}, where the claim allows {row.allowed:.3g}."
-        for row in table[table.check.str.startswith(check)].itertuples()
-    )

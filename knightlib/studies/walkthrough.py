@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-import pandas as pd
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
@@ -11,14 +10,11 @@ from ..model import checks
 from ..model.game import Game
 from ..model.monitors import DefenderStrategy, node_chances
 from ..pictures import drawing
-from ..pictures.panels import panels
-from ..pictures.style import BLUE, GREY, VERMILION
 from ..progress import Progress
 from ..scalable.settings import Resources
 from ..scalable.trainer import CoverageTrainer
 from ..scalable.training import Training
 from ..solving.audit import Audit
-from ..solving.solution import Solution
 
 
 def chances_after(game: Game, steps: Sequence[int], *, rng: int) -> dict[int, DefenderStrategy]:
@@ -66,22 +62,4 @@ def strata_figure(game: Game, strategy: DefenderStrategy) -> Figure:
         "Strata gained nothing here" if strata is None else "Strata: one monitor is drawn from each colour"
     )
     right.set_title(words, size=10)
-    return figure
-
-
-def bounds_figure(solution: Solution) -> Figure:
-    """What is proved of the game's value, and what is estimated."""
-    marks = pd.DataFrame(
-        [
-            ("floor: proved for uniform monitors", solution.game.floor, GREY),
-            ("utility: what the audit leaves", solution.utility.value, BLUE),
-            ("greedy: the best reply found to the attacker's mix", solution.greedy.value, VERMILION),
-            ("ceiling: no strategy earns more", solution.ceiling, GREY),
-        ],
-        columns=["name", "value", "colour"],
-    )
-    figure, (ax,) = panels(1, "", width=8, height=2.2)
-    ax.bar_label(ax.barh(marks["name"], marks["value"], color=marks["colour"]), fmt="%.3f", padding=3)
-    ax.set(xlim=(0, 1.08), xlabel="defender's utility")
-    ax.invert_yaxis()
     return figure

@@ -19,7 +19,7 @@ from knightlib.studies.design import EXPERIMENTS, Design
 from knightlib.studies.study import Study
 
 import knightlib as kl
-from knightlib.compat.forwarding import MOVED
+from knightlib.compat.forwarding import MOVED, RETIRED
 
 ROOT = Path(__file__).parents[2]
 FIRST, SECOND = "5e7db4c", "a927e86"
@@ -156,6 +156,33 @@ def test_a_forwarded_path_has_every_function_and_class_that_it_had(releases, nam
     defined = {node.name for node in nodes if isinstance(node, ast.FunctionDef | ast.ClassDef)}
     module = importlib.import_module(f"knightlib.{name}")
     assert defined and not [x for x in defined if not x.startswith("_") and not hasattr(module, x)]
+
+
+@pytest.mark.parametrize("name", RETIRED)
+def test_a_module_that_kept_its_file_forwards_the_names_that_left_it(name):
+    module = importlib.import_module(f"knightlib.{name}")
+    for retired, home in RETIRED[name].items():
+        assert retired not in vars(module)
+        assert getattr(module, retired).__module__ == f"knightlib.{home}"
+    with pytest.raises(AttributeError, match=f"'knightlib.{name}' has no attribute 'nothing'"):
+        _ = module.nothing
+
+
+@pytest.mark.parametrize("commit", [FIRST, SECOND])
+def test_the_released_notebooks_find_every_name_that_they_use_of_the_studies(releases, commit):
+    used = []
+    for path in (releases[commit] / "notebooks").glob("*.ipynb"):
+        cells = json.loads(path.read_bytes())["cells"]
+        code = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
+        tree = ast.parse(re.sub(r"(?m)^%.*", "", code))
+        modules = {}
+        for node in ast.walk(tree):
+            if isinstance(node, ast.ImportFrom) and re.match(r"knightlib\.(studies|pictures)", node.module):
+                exec(ast.unparse(node), modules)
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Attribute) and inspect.ismodule(modules.get(ast.unparse(node.value))):
+                used.append((modules[node.value.id], node.attr))
+    assert len(used) > 20 and not [pair for pair in used if not hasattr(*pair)]
 
 
 def test_a_path_that_never_was_is_still_an_error():

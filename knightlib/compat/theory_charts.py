@@ -9,7 +9,7 @@ from ..pictures.drawing import Drawing
 from ..pictures.panels import panels
 from ..pictures.style import BLUE, GREY, ORANGE, VERMILION
 from ..solving.solution import Solution
-from .theory import GUARANTEE
+from ..studies.theory import GUARANTEE
 
 
 def convergence_figure(knight: Solution, value: float) -> Figure:
