@@ -9,11 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..pictures.panels import bars, legend_below, panels
-from ..pictures.style import BLUE, GREY, VERMILION, k_looks
+from ..pictures.style import BLUE, GREY, ORANGE, VERMILION, k_looks
 from ..solving.solution import Solution
-from ..studies.charts import AUDITED, COLOURS
+from ..studies.charts import AUDITED
 from ..studies.claims import SYMBOLS
 
+COLOURS = (BLUE, ORANGE, VERMILION, "black")
 _LINES = {
     "lp_value": ("CoreLP value: what Algorithm 1 reports", COLOURS[1], "s-"),
     "utility": ("its strategy under audit (from above)", COLOURS[2], "o-"),
@@ -43,6 +44,21 @@ def against_beta(table: pd.DataFrame, by: str, heading: Callable[[Any], str], ti
         draw_solvers(ax, rows, "beta")
         ax.set(title=heading(value), xlabel="β, in nodes")
     axes[0].set_ylabel("defender's utility")
+    return legend_below(figure, columns=2)
+
+
+def knight_work(history: pd.DataFrame, default: pd.DataFrame, *, title: str = "") -> Figure:
+    """Algorithm 1's long trial, and runs of the `default` solver, against the seconds that each took."""
+    figure, (ax,) = panels(1, title, width=8, height=4.6)
+    table = pd.concat(
+        [history.assign(utility=history["audited"]), default.rename(columns={"utility": "default_utility"})]
+    )
+    draw_solvers(ax, table, "seconds", dense=("lp_value",))
+    for i, row in enumerate(history.dropna(subset="audited").itertuples()):
+        lift = 7 + 10 * (i == 1)  # the first two audits lie close together
+        place: dict[str, Any] = {"xytext": (0, lift), "textcoords": "offset points", "ha": "center"}
+        ax.annotate(row.iteration, (row.seconds, row.audited), color=COLOURS[2], size=8, **place)
+    ax.set(xlabel="seconds on one core (the small numbers are iterations)", ylabel="defender's utility")
     return legend_below(figure, columns=2)
 
 
@@ -103,6 +119,25 @@ def gain_over_floor(table: pd.DataFrame, *, title: str = "") -> Figure:
     right.set(title="What the default solver adds", ylabel="audited utility less the floor")
     for ax in (left, right):
         ax.set(xlabel="β, the window in nodes", xlim=(0, None))
+    return legend_below(figure)
+
+
+def scale_scan(sizes: pd.DataFrame, solved: pd.DataFrame, *, title: str = "") -> Figure:
+    """As all probabilities are scaled: where outbreaks end, and the utility at the lowest and highest α."""
+    figure, (left, right) = panels(2, title)
+    n = sizes["n"].iloc[0]
+    left.fill_between(sizes["scale"], sizes["low"] / n, sizes["high"] / n, color=GREY, alpha=0.3, lw=0)
+    left.plot(sizes["scale"], sizes["median"] / n, color="black", label="median outbreak, and the middle 90%")
+    for i, (alpha, rows) in enumerate(solved.sort_values("scale").groupby("alpha")):
+        look: dict[str, Any] = {"color": COLOURS[i % 4], "ls": ("-", "--")[i % 2]}
+        left.axhline(alpha / n, label=f"α = {alpha / n:.2g}n", **look)
+        right.plot(rows["scale"], rows["utility"], marker="os"[i % 2], mfc="none", ms=6 + 3 * i, **look)
+    left.set(
+        title="Outbreaks from random seeds", ylabel="final size, as a share of the nodes", ylim=(0, None)
+    )
+    right.set(title="The game, solved", ylabel=AUDITED, ylim=(0, 1.03))
+    for ax in (left, right):
+        ax.set_xlabel("factor on all probabilities")
     return legend_below(figure)
 
 

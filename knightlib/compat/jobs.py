@@ -5,8 +5,7 @@ from typing import Any, NamedTuple
 
 from ..model.game import Game
 from ..model.network import Network
-from ..sweeps.cache import Row
-from ..sweeps.published import digest
+from ..sweeps.cache import Row, digest
 from ..sweeps.sweep import solving
 from ..sweeps.tasks import Task
 from . import measures, replication

@@ -1,12 +1,12 @@
 """Sliders over games that are solved already."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
 import pandas as pd
 
-from ..sweeps.portrait import Portrait, Portraits
+from ..sweeps.portrait import Portrait
 from .portrait import portrait_figure
 from .sliders import ipywidgets, show_with_controls
 from .style import rendered
@@ -42,11 +42,10 @@ def browse(table: pd.DataFrame, *, beta: int = 0) -> "Browser":
 
 
 class Browser:
-    """Display it to get sliders for α, β and k. They begin at the game nearest to `start`."""
+    """Display it to get sliders for α, β and k, the keys of `portraits`. They begin nearest to `start`."""
 
-    def __init__(self, portraits: Portraits, start: tuple[int, ...]) -> None:
+    def __init__(self, portraits: Mapping[tuple[int, ...], Portrait], start: tuple[int, ...]) -> None:
         self._portraits = portraits
-        self._levels = [sorted(set(values)) for values in zip(*portraits, strict=True)]
         self._chosen: Any = min(
             portraits, key=lambda key: sum(abs(a - b) for a, b in zip(key, start, strict=True))
         )
@@ -62,9 +61,10 @@ class Browser:
 
     def _sliders(self, redraw: Callable[[], None]) -> Any:
         widgets = ipywidgets()
+        levels = [sorted(set(values)) for values in zip(*self._portraits, strict=True)]
         sliders = [
             widgets.SelectionSlider(options=options, value=value, description=name, continuous_update=False)
-            for name, options, value in zip("αβk", self._levels, self._chosen, strict=True)
+            for name, options, value in zip("αβk", levels, self._chosen, strict=True)
         ]
 
         def moved(_: object) -> None:

@@ -1,5 +1,6 @@
 """Drawings of a small network: its arcs, where monitors stand, an attack, and an outbreak with its window."""
 
+import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -97,16 +98,15 @@ class Drawing:
         network = self.network
         spots = self.spots
         radius = self.radius
-        if network.m:
-            tails = spots[network.sources]
-            spans = spots[network.targets] - spots[network.sources]
-            rims = radius * spans / np.maximum(np.linalg.norm(spans, axis=1, keepdims=True), 1e-9)
-            tails = tails + rims + 0.2 * radius * _right_of(spans)
-            spans = spans - 2.1 * rims
-            for arcs, colour, width in ((list(range(network.m)), GREY, 0.07), (list(bold), VERMILION, 0.16)):
-                shape: Any = {"angles": "xy", "scale_units": "xy", "scale": 1, "units": "xy", "headwidth": 4}
-                if arcs:
-                    ax.quiver(*tails[arcs].T, *spans[arcs].T, color=colour, width=width * radius, **shape)
+        tails = spots[network.sources]
+        spans = spots[network.targets] - tails
+        rims = radius * spans / np.maximum(np.linalg.norm(spans, axis=1, keepdims=True), 1e-9)
+        tails = tails + rims + 0.2 * radius * _right_of(spans)
+        spans = spans - 2.1 * rims
+        for arcs, colour, width in ((list(range(network.m)), GREY, 0.07), (list(bold), VERMILION, 0.16)):
+            shape: Any = {"angles": "xy", "scale_units": "xy", "scale": 1, "units": "xy", "headwidth": 4}
+            if arcs:
+                ax.quiver(*tails[arcs].T, *spans[arcs].T, color=colour, width=width * radius, **shape)
         faces = [fills.get(v, "white") for v in network.nodes]
         ax.add_collection(
             EllipseCollection(
@@ -156,7 +156,8 @@ def _right_of(spans: Array) -> Array:
 
 def panels(count: int, columns: int = 3) -> tuple[Figure, list[Axes]]:
     """A figure with room for so many drawings."""
-    columns, rows = min(count, columns), -(-count // columns)
+    columns = min(count, columns)
+    rows = math.ceil(count / columns)
     figure = Chart(figsize=(4 * columns, 3.3 * rows + 0.3))
     figure.subplots_adjust(0.02, 0.02, 0.98, 1 - 0.8 / figure.get_figheight(), 0.08, 0.2)
     return figure, [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
@@ -196,7 +197,7 @@ def outbreak_figure(game: Game, attack: Attack, monitors: set[Hashable], *, rng:
 def solution_figure(solution: Solution, drawing: Drawing | None = None, spare: int = 0) -> Figure:
     """The coverage and the worst attack on it, with `spare` empty panels after them."""
     game = solution.game
-    drawing = drawing or Drawing(solution.game.network)
+    drawing = drawing or Drawing(game.network)
     figure, (left, right, *_) = panels(2 + spare)
     drawing.coverage(left, solution.defender.coverage())
     drawing.attack(right, solution.attack)

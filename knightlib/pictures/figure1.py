@@ -10,12 +10,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ..model import checks
-from ..sweeps.published import digest
+from ..sweeps.cache import digest
 from .panels import bars, panels
 from .style import GREY, k_looks
 
 _NEEDED = ("alpha", "beta", "k", "utility", "low", "high", "floor", "n")
-_BETA = "β, the window in nodes"
 _AUDITED = "utility against the strongest attack found, so an estimate from above"
 _REPORTED: dict[str, Any] = {"ls": ":", "mfc": "white"}
 _BROKEN: dict[str, Any] = {"ls": "", "marker": "o", "ms": 10, "mfc": "none", "color": "black"}
@@ -68,7 +67,10 @@ def figure1(table: pd.DataFrame, *, title: str = "", margin: float = 0.0) -> Fig
     figure, axes = panels(len(groups), title, width=8, height=1.9 + 2.8 * rows, rows=rows, sharey=True)
     looks = k_looks(table["k"])
     for ax, (_, games) in zip(axes, groups, strict=True):
-        _draw_default(ax, games, looks)
+        for k, line in games.groupby("k"):
+            ax.errorbar(line["beta"], line["utility"], yerr=bars(line), capsize=3, **looks[k])
+            mark = "_" if len(line) == 1 else ""
+            ax.plot(line["beta"], line["floor"], "--", color=looks[k]["color"], lw=1, marker=mark, ms=14)
         _label(ax, _alpha_of(games))
     solver = (
         "the exact solver"
@@ -138,13 +140,6 @@ def _checked(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(method=table.get("method", "")).sort_values("beta", ignore_index=True)
 
 
-def _draw_default(ax: Axes, games: pd.DataFrame, looks: dict[int, dict[str, Any]]) -> None:
-    for k, line in games.groupby("k"):
-        ax.errorbar(line["beta"], line["utility"], yerr=bars(line), capsize=3, **looks[k])
-        mark = "_" if len(line) == 1 else ""
-        ax.plot(line["beta"], line["floor"], "--", color=looks[k]["color"], lw=1, marker=mark, ms=14)
-
-
 def _shares_work(table: pd.DataFrame) -> bool:
     """Whether the portraits show one strategy and one attack at every α."""
     if "portrait" not in table or table["alpha"].nunique() == 1:
@@ -192,7 +187,7 @@ def _alpha_of(games: pd.DataFrame) -> str:
 
 
 def _label(ax: Axes, title: str) -> None:
-    ax.set(title=title, xlabel=_BETA, xlim=(0, None), ylim=(-0.03, 1.05))
+    ax.set(title=title, xlabel="β, the window in nodes", xlim=(0, None), ylim=(-0.03, 1.05))
     if ax.get_subplotspec().is_first_col():  # type: ignore[union-attr]
         ax.set_ylabel("defender's utility")
 

@@ -1,16 +1,13 @@
-"""Pictures of the replication's experiments, from their tables."""
-
-from typing import Any
+"""The replication's charts of estimates with their intervals. Simpler ones stand in the notebooks."""
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from ..pictures.panels import bars, legend_below, panels
-from ..pictures.style import BLUE, GREY, ORANGE, VERMILION
+from ..pictures.style import BLUE, GREY, ORANGE
 from .claims import SMALLEST, SYMBOLS
 
-COLOURS = (BLUE, ORANGE, VERMILION, "black")
 AUDITED = "audited utility (an estimate from above)"
 
 
@@ -25,25 +22,6 @@ def effect_sizes(table: pd.DataFrame, *, title: str = "") -> Figure:
         table["effect"], rows, xerr=bars(table, "effect"), fmt="o", color=BLUE, label="mean, 95% interval"
     )
     ax.set(xlabel="change in audited utility", ylim=(len(rows) - 0.5, -0.5))
-    return legend_below(figure)
-
-
-def scale_scan(sizes: pd.DataFrame, solved: pd.DataFrame, *, title: str = "") -> Figure:
-    """As all probabilities are scaled: where outbreaks end, and the utility at the lowest and highest α."""
-    figure, (left, right) = panels(2, title)
-    n = sizes["n"].iloc[0]
-    left.fill_between(sizes["scale"], sizes["low"] / n, sizes["high"] / n, color=GREY, alpha=0.3, lw=0)
-    left.plot(sizes["scale"], sizes["median"] / n, color="black", label="median outbreak, and the middle 90%")
-    for i, (alpha, rows) in enumerate(solved.sort_values("scale").groupby("alpha")):
-        look: dict[str, Any] = {"color": COLOURS[i % 4], "ls": ("-", "--")[i % 2]}
-        left.axhline(alpha / n, label=f"α = {alpha / n:.2g}n", **look)
-        right.plot(rows["scale"], rows["utility"], marker="os"[i % 2], mfc="none", ms=6 + 3 * i, **look)
-    left.set(
-        title="Outbreaks from random seeds", ylabel="final size, as a share of the nodes", ylim=(0, None)
-    )
-    right.set(title="The game, solved", ylabel=AUDITED, ylim=(0, 1.03))
-    for ax in (left, right):
-        ax.set_xlabel("factor on all probabilities")
     return legend_below(figure)
 
 
@@ -77,33 +55,3 @@ def sensitivity_chart(table: pd.DataFrame, *, title: str = "") -> Figure:
     ax.set(xlabel="defender's utility; bars are 95% intervals of the change", xlim=(-0.03, 1.03))
     ax.invert_yaxis()
     return legend_below(figure)
-
-
-def knight_work(history: pd.DataFrame, default: pd.DataFrame, *, title: str = "") -> Figure:
-    """Algorithm 1's long trial, and runs of the `default` solver, against the seconds that each took."""
-    figure, (ax,) = panels(1, title, width=8, height=4.6)
-    audits = history.dropna(subset="audited")
-    for table, column, line, colour, label in (
-        (history, "lp_value", "-", ORANGE, "CoreLP value: what Algorithm 1 reports"),
-        (audits, "audited", "o-", VERMILION, "its strategy under audit (from above)"),
-        (default, "utility", "^-.", BLUE, "default solver under audit (from above)"),
-        (history, "floor", "--", GREY, "floor (uniform monitors)"),
-    ):
-        ax.plot(table["seconds"], table[column], line, color=colour, label=label)
-    for i, row in enumerate(audits.itertuples()):
-        lift = 17 if i == 1 else 7  # the first two audits lie close together
-        ax.annotate(
-            row.iteration,
-            (row.seconds, row.audited),
-            xytext=(0, lift),
-            textcoords="offset points",
-            ha="center",
-            color=VERMILION,
-            size=8,
-        )
-    ax.set(
-        xlabel="seconds on one core (the small numbers are iterations)",
-        ylabel="defender's utility",
-        ylim=(-0.03, 1.03),
-    )
-    return legend_below(figure, columns=2)

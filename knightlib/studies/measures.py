@@ -8,9 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..engine.outbreaks import sample_sizes
-from ..model.attacks import AttackArrays
-from ..model.checks import Array
 from ..model.game import Attack, Game
 from ..model.monitors import DefenderStrategy, node_chances, uniform_monitors
 from ..paper.cascade import outbreak_sizes
@@ -33,6 +30,10 @@ def _rows(table: pd.DataFrame) -> Row:
     return {"rows": json.loads(table.to_json(orient="records"))}
 
 
+def _random_attack(game: Game, seeds: int, random: np.random.Generator) -> Attack:
+    return Attack(game.network.nodes[v] for v in random.choice(game.entries, seeds, replace=False))
+
+
 def outbreaks(
     game: Game, threads: int, _: RelaxedOutcomes, *, effort: float, rng: int, samples: int = 4096
 ) -> Row:
@@ -42,16 +43,10 @@ def outbreaks(
     """
     network = game.network
     random = np.random.default_rng(rng)
-
-    def drawn(seeds: int) -> list[Attack]:
-        picks = (
-            random.choice(game.entries, seeds, replace=False) for _ in range(math.ceil(samples / _PER_DRAW))
-        )
-        return [Attack([network.nodes[v] for v in pick]) for pick in picks]
-
+    draws = range(math.ceil(samples / _PER_DRAW))
     kinds = {
-        "1 random seed": drawn(1),
-        f"{game.most_seeds} random seeds": drawn(game.most_seeds),
+        "1 random seed": [_random_attack(game, 1, random) for _draw in draws],
+        f"{game.most_seeds} random seeds": [_random_attack(game, game.most_seeds, random) for _draw in draws],
         "chosen seeds and arcs": [
             audit(game, uniform_monitors(game), effort=effort, rng=rng, threads=threads).attack
         ],
@@ -67,11 +62,10 @@ def outbreaks(
 def typical_sizes(game: Game, threads: int, _: RelaxedOutcomes, *, rng: int) -> Row:
     """Where outbreaks from c1 random seeds end: the median, and the 5th and 95th percentiles."""
     random = np.random.default_rng(rng)
-    moves = AttackArrays.blank(1, game.most_seeds, 0)
     sizes = []
     for _draw in range(32):
-        moves.seeds[0] = random.choice(game.entries, game.most_seeds, replace=False)
-        sizes.append(sample_sizes(game.network, moves, 64, game.model == "repeated", random, 1))
+        attack = _random_attack(game, game.most_seeds, random)
+        sizes.append(outbreak_sizes(game.network, attack, samples=64, rng=random, model=game.model))
     low, median, high = np.quantile(sizes, [0.05, 0.5, 0.95]).tolist()
     return {"rows": [{"low": low, "median": median, "high": high, "n": game.network.n}]}
 
@@ -131,19 +125,15 @@ def trial(
     restricted = oracles.restricted
     start = time.process_time()
 
-    def judged(x: Array) -> Row:
-        strategy = restricted.defender(x)
-        found = run_audit(
-            game, strategy, Resources(effort, threads), watching, [restricted.strongest_attack(x)]
-        )
-        return _watched(strategy) | {"audited": found.utility.value}
-
     def watch(equilibrium: Equilibrium, row: dict[str, float]) -> None:
         nonlocal start
         now = time.process_time()
         row["seconds"] = round(now - start, 1)
         if row["iteration"] in audited or convergence.stopped == "gap":
-            row |= judged(equilibrium.defender)
+            strategy = restricted.defender(equilibrium.defender)
+            known = [restricted.strongest_attack(equilibrium.defender)]
+            found = run_audit(game, strategy, Resources(effort, threads), watching, known)
+            row |= _watched(strategy) | {"audited": found.utility.value}
             start += time.process_time() - now
 
     convergence = Convergence(max(audited), oracles.tolerance, watch, oracles.second_opinion)

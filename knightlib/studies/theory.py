@@ -12,9 +12,9 @@ import pandas as pd
 
 from ..engine.outcomes import exact_payoffs, mask, outcomes
 from ..model import checks
-from ..model.attacks import AttackArrays, AttackerStrategy, encode, mix_moves, stack
+from ..model.attacks import AttackArrays, AttackerStrategy, mix_moves
 from ..model.checks import Array, Rng
-from ..model.game import MODELS, TIES, Attack, Game, site_labels
+from ..model.game import MODELS, TIES, Game, site_labels
 from ..model.network import Network
 from ..paper.attacker_oracle import all_attacks
 from ..paper.corelp import core_lp
@@ -51,7 +51,7 @@ def reduction_error(network: Network, k: int) -> float:
     """Lemma 2: how far any set's spread is from n times its utility in the reversed game."""
     game = reduction(network, k)
     singles = 1 << np.arange(network.n)
-    seeds = stack([encode(network, Attack(chosen)) for chosen in itertools.combinations(network.nodes, k)])
+    seeds = AttackArrays.of_seeds(list(itertools.combinations(range(network.n), k)))
     forward = Game(network, alpha=1, beta=network.n, k=1, c1=k, c2=0)
     spreads = payoff_matrix(forward, seeds, singles).sum(axis=0)  # Lemma 1: ρ({t}) is the chance to reach t
     return float(abs(payoff_matrix(game, all_attacks(game)).sum(axis=1) - spreads).max())
@@ -147,10 +147,25 @@ def verdicts(results: pd.DataFrame) -> pd.DataFrame:
     """For each check and model of `run_checks`: the worst result, and how many games break the claim."""
     rows = []
     for (check, model), group in results.groupby(["check", "model"]):
-        ratio = check.startswith("Theorem")
-        worst, limit = (group.result.min(), GUARANTEE) if ratio else (max(group.result.max(), 0), 0)
-        broken = int(((limit - group.result if ratio else group.result) > ROUNDING).sum())
-        row = {"check": check, "model": model, "measure": _MEASURES[check], "worst": round(worst, 6)}
-        row |= {"allowed": round(limit, 6), "games": len(group), "broken": broken}
-        rows.append(row | {"verdict": "fails" if broken else "holds"})
-    return pd.DataFrame(rows)
+        if check.startswith("Theorem"):
+            worst = group.result.min()
+            allowed = GUARANTEE
+            excess = GUARANTEE - group.result
+        else:
+            worst = max(group.result.max(), 0)
+            allowed = 0
+            excess = group.result
+        broken = (excess > ROUNDING).sum()
+        rows.append(
+            {
+                "check": check,
+                "model": model,
+                "measure": _MEASURES[check],
+                "worst": worst,
+                "allowed": allowed,
+                "games": len(group),
+                "broken": broken,
+                "verdict": "fails" if broken else "holds",
+            }
+        )
+    return pd.DataFrame(rows).round(6)

@@ -86,9 +86,8 @@ def baselines(
     def top(scores: Array) -> Placement:
         return Placement.fixed(sites[np.argsort(-scores[sites], kind="stable")[: game.k]])
 
-    size = _samples(game)
-    moves = _random_attacks(game, size, random)
-    rows = systematic_sample(np.ones(moves.size), size, random)
+    moves = _random_attacks(game, random)
+    rows = systematic_sample(np.ones(moves.size), _samples(game), random)
     detectors, _ = greedy_cover(game, sample_windows(game, moves, rows, random))
     placements = {
         "top in-degree": top(incoming),
@@ -165,7 +164,7 @@ def compare(
 
 def against_random(game: Game, strategies: Mapping[str, DefenderStrategy], seed: int) -> dict[str, Estimate]:
     """What each strategy earns against the random attacker of `compare`."""
-    moves = _random_attacks(game, _samples(game), np.random.default_rng([seed, 1]))
+    moves = _random_attacks(game, np.random.default_rng([seed, 1]))
     samples = _samples(game) // 4  # fewer than the seed sets, so that the sampling of those adds little error
     return {
         name: estimate(game, strategy, moves, np.ones(moves.size), samples, np.random.default_rng([seed, 2]))
@@ -178,8 +177,9 @@ def _samples(game: Game) -> int:
     return int(np.clip(2**23 // game.beta, 2048, SAMPLES))
 
 
-def _random_attacks(game: Game, most: int, random: np.random.Generator) -> AttackArrays:
-    """Every seed set of the random attacker, or a sample of `most` if there are more."""
+def _random_attacks(game: Game, random: np.random.Generator) -> AttackArrays:
+    """Every seed set of the random attacker, or a sample if there are too many."""
+    most = _samples(game)
     size = game.most_seeds
     entries = game.entries
     if math.comb(len(entries), size) <= most:
@@ -191,7 +191,7 @@ def _random_attacks(game: Game, most: int, random: np.random.Generator) -> Attac
 
 def _enumerate_fixed(game: Game) -> Placement:
     """Attack the most hopeful set. Each attack lowers the hopes of all, until a set lives up to its own."""
-    sets = [np.array(nodes) for nodes in itertools.combinations(game.sites, game.k)]
+    sets = np.array(list(itertools.combinations(game.sites, game.k)))
     masks = np.array([mask(nodes) for nodes in sets])
     hopes = np.ones(len(sets))
     oracle = Enumeration(game)
@@ -230,7 +230,7 @@ def _search_fixed(
     seed = seed_of(random)
 
     def worst_case(placement: Placement) -> float:
-        strategy = mix_placements(game.network, [placement])
+        strategy = mix_placements(network, [placement])
         brief = resources._replace(effort=effort / 5)
         return run_audit(game, strategy, brief, np.random.default_rng(seed), samples=4096).utility.value
 

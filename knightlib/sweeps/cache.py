@@ -31,9 +31,8 @@ _SOURCES = [path.read_bytes() for pattern in _DECIDING for path in source_files(
 
 def source_hash(sources: Iterable[str | bytes]) -> str:
     """A hash of what the code does. Comments, docstrings, layout and the version of Python do not count."""
-    return hashlib.sha256(ascii([_outline(ast.parse(source)) for source in sources]).encode()).hexdigest()[
-        :16
-    ]
+    outlines = [_outline(ast.parse(source)) for source in sources]
+    return hashlib.sha256(ascii(outlines).encode()).hexdigest()[:16]
 
 
 def _outline(node: Any) -> Any:
@@ -71,9 +70,12 @@ def rules_of(game: Game) -> Row:
     }
 
 
+def digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:20]
+
+
 def key_of(game: Game, settings: Mapping[str, Any]) -> str:
-    text = json.dumps([code_version(), game.network.fingerprint, rules_of(game), settings], sort_keys=True)
-    return hashlib.sha256(text.encode()).hexdigest()
+    return digest([code_version(), game.network.fingerprint, rules_of(game), settings])
 
 
 class Cache:
@@ -93,15 +95,16 @@ class Cache:
             return None
         try:
             entry = json.loads((self.folder / f"{key}.json").read_bytes())
-            return entry["row"] if entry["seal"] == _seal(key, entry["row"]) else None
+            return entry["row"] if entry["seal"] == digest([key, entry["row"]]) else None
         except (OSError, ValueError, KeyError, TypeError):
             return None
 
     def write(self, key: str, row: Row) -> None:
         if self.folder is None:
             return
+        entry = {"row": row, "seal": digest([key, row])}
         try:
-            write_atomically(self.folder / f"{key}.json", json.dumps({"row": row, "seal": _seal(key, row)}))
+            write_atomically(self.folder / f"{key}.json", json.dumps(entry))
         except OSError as error:
             self.folder = None
             warnings.warn(
@@ -109,7 +112,3 @@ class Cache:
                 "KNIGHTLIB_CACHE or cache= to a folder that can be written.",
                 stacklevel=2,
             )
-
-
-def _seal(key: str, row: Row) -> str:
-    return hashlib.sha256(json.dumps([key, row]).encode()).hexdigest()

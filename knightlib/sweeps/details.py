@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..engine.outbreaks import sample_rounds, sample_sizes
-from ..model.attacks import AttackArrays, encode
+from ..engine.outbreaks import sample_rounds
+from ..model.attacks import encode
 from ..model.game import Attack, Game
 from ..model.network import Network, locate
-from ..paper.cascade import outbreak_rounds
+from ..paper.cascade import outbreak_rounds, outbreak_sizes
 from ..paper.utility import window_of
 from ..scalable.auto import RelaxedOutcomes
 from ..solving.solution import Solution
@@ -42,12 +42,10 @@ def details_of(solution: Solution, seed: int) -> Row:
 def _course(game: Game, attack: Attack, random: np.random.Generator) -> Row:
     """The number infected by each round, the final sizes, and the window of one outbreak."""
     moves = encode(game.network, attack)
-    totals = [
-        np.cumsum(
-            [len(nodes) for nodes in sample_rounds(game.network, moves, game.model == "repeated", random)]
-        )
-        for _ in range(_OUTBREAKS)
-    ]
+    totals = []
+    for _ in range(_OUTBREAKS):
+        course = sample_rounds(game.network, moves, game.model == "repeated", random)
+        totals.append(np.cumsum([len(nodes) for nodes in course]))
     longest = max(map(len, totals))
     infected = np.array([np.pad(total, (0, longest - len(total)), mode="edge") for total in totals])
     rounds = outbreak_rounds(game.network, attack, rng=random, model=game.model)
@@ -73,7 +71,7 @@ def nodes(game: Game, threads: int, _: RelaxedOutcomes, *, rng: int) -> Row:
     for v, out_degree in enumerate(np.diff(network.starts).tolist()):
         reach = 1.0
         if out_degree:
-            lone = AttackArrays.of_seeds([v])
-            reach = round(float(sample_sizes(network, lone, _FROM_EACH_NODE, False, random, 1).mean()), 1)
+            sizes = outbreak_sizes(network, Attack([network.nodes[v]]), samples=_FROM_EACH_NODE, rng=random)
+            reach = round(float(sizes.mean()), 1)
         rows.append({"node": v, "in_degree": in_degrees[v], "out_degree": out_degree, "reach": reach})
     return {"rows": rows}

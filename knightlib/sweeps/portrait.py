@@ -1,6 +1,5 @@
 """One game of a sweep at close range: its strategy and its worst attack. None of it needs the arcs."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -87,6 +86,3 @@ def node_table(network: Network, described: Row) -> pd.DataFrame:
     """The result of `details.nodes`, by label."""
     labels = pd.Index(network.nodes, name="node", tupleize_cols=False)
     return pd.DataFrame(described["rows"], index=labels).drop(columns="node")
-
-
-Portraits = Mapping[tuple[int, int, int], Portrait]  # by α, β and k

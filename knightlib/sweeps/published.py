@@ -1,19 +1,18 @@
 """Published results: a file for each experiment, stamped with the hash of the code that made it."""
 
 import gzip
-import hashlib
 import json
 import os
 import zlib
 from collections.abc import Iterable, Mapping
 from importlib import import_module
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..model.datasets import AbsentNetwork
 from ..model.files import PathLike, write_atomically
 from ..model.network import Network
-from .cache import Row, code_version, rules_of, solver_hash
+from .cache import Row, code_version, digest, rules_of, solver_hash
 from .tasks import Task
 
 _UTILITIES = ("utility", "audited", "random_utility", "lp_value")
@@ -75,10 +74,6 @@ class Published:
 def _label(network: Network) -> str:
     """What tells the variants of a data set apart, even where its file is missing."""
     return digest([network.name, network.notes, network.adjust])
-
-
-def digest(value: Any) -> str:
-    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:20]
 
 
 def files_in(folder: PathLike) -> list[Path]:

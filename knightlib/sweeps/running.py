@@ -119,6 +119,7 @@ def _line(task: Task, result: Row) -> str:
     row = result["rows"][0]
     if "exhaustive" not in row:
         return task.function.__name__.replace("_", " ")
-    kind = "exact" if row["exhaustive"] else "an estimate from above" + ", cut short" * row["cut_short"]
+    estimate = "an estimate from above, cut short" if row["cut_short"] else "an estimate from above"
+    kind = "exact" if row["exhaustive"] else estimate
     line = "alpha={alpha} beta={beta} k={k}: utility {utility:.3f} ({kind}), floor {floor:.3f}, {method}"
     return line.format(**row, kind=kind)

@@ -156,13 +156,12 @@ def solve_games(
     rng: Rng = 0,
     runs: int | None = None,
     details: bool = False,
-    published: PathLike | Published | None = None,
-    jobs: int | None = None,
-    cache: bool | PathLike = True,
-    scheduler: str | None = None,
-    verbose: bool = True,
+    **where: Any,
 ) -> pd.DataFrame:
-    """`sweep` for any games, on any networks: a row for each, in the order given."""
+    """`sweep` for any games, on any networks: a row for each, in the order given.
+
+    It also takes `published`, `jobs`, `cache`, `scheduler` and `verbose`, which go to `results_of`.
+    """
     games = [require_game(game) for game in games]
     if not games:
         raise ValueError("games is empty: give at least one.")
@@ -172,14 +171,7 @@ def solve_games(
     settings = [_settings(games, method, effort, iterations, stream) for stream in streams]
     tasks = [solving(game, options, details) for game in games for options in settings]
     networks = dict.fromkeys(game.network for game in games) if details else {}
-    results = results_of(
-        [*tasks, *map(describing, networks)],
-        published=published,
-        jobs=jobs,
-        cache=cache,
-        scheduler=scheduler,
-        verbose=verbose,
-    )
+    results = results_of([*tasks, *map(describing, networks)], **where)
     described = zip(networks, results[len(tasks) :], strict=True)
     nodes = {network: node_table(network, result) for network, result in described if result}
 
