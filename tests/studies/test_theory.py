@@ -8,8 +8,8 @@ import pytest
 import reference as ref
 
 import knightlib as kl
-from knightlib.compat import examples
-from knightlib.studies import influence, theory
+from knightlib.compat import examples, influence
+from knightlib.studies import theory
 
 
 def test_the_verdicts_on_random_games():
