@@ -18,9 +18,8 @@ def read(text: str, options: Options, *, sif: bool = False, separator: str | Non
         named = options.header or isinstance(start, str)
         if named or options.header is None and header_evidence(sample):
             next(rows)
-            sentence = f"Line {line} ({shown(first)}) was taken for a header"
             (listing.notes if named else listing.doubts).append(
-                f"{sentence}: if it is none, give header=False."
+                f"Line {line} ({shown(first)}) was taken for a header: if it is none, give header=False."
             )
         if isinstance(start, str):
             if len(found := headings.find(first, start)) != 1:

@@ -13,8 +13,6 @@ _MANY = 0.1  # the share of repeats from which rows look like contacts
 
 
 def assemble(listing: Listing, name: str, options: Options) -> Network:
-    if listing.caveat:
-        listing.doubts.append(listing.caveat)
     links = nodes.resolve(listing, options)
     both = _both_ways(listing, options.directed)
     loops = links.source == links.target
@@ -31,8 +29,7 @@ def assemble(listing: Listing, name: str, options: Options) -> Network:
 
     arcs = links[live[links.row] & ~loops]
     mirrored = arcs[both[arcs.row]].rename(columns={"source": "target", "target": "source"})
-    arcs = pd.concat([arcs, mirrored], ignore_index=True)
-    arcs[values.columns] = values.to_numpy()[arcs.row]
+    arcs = pd.concat([arcs, mirrored], ignore_index=True).join(values, on="row")
     arcs["pair"] = arcs.source * len(listing.labels) + arcs.target
     listing.doubts += review.doubts(listing, links, arcs, both, options)
 

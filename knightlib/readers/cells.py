@@ -3,7 +3,6 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from itertools import islice
 from statistics import mode
 
@@ -61,9 +60,10 @@ def trimmed(cells: list[str]) -> list[str]:
 
 def split(line: str, separator: str) -> list[str]:
     """The cells of one line on its own; none if its quotes do not fit the separator."""
-    with suppress(ValueError, StopIteration):
+    try:
         return [cell.strip() for cell in next(_quoted_rows([line], separator))[1]]
-    return []
+    except ValueError:
+        return []
 
 
 def usual_width(table: Iterable[list[str]]) -> int:
@@ -93,7 +93,7 @@ def find_separator(text: str) -> str:
     best = max(scores, key=scores.__getitem__, default=" ")
     if best not in "\t " and not scores[best][0]:
         # A mark that some lines lack is part of a name, if spaces cut every line alike.
-        spaced_evenly = len({len(row) for row in tables[" "]}) == 1 < len(tables[" "][0])
+        spaced_evenly = len(set(map(len, tables[" "]))) == 1 < len(tables[" "][0])
         if spaced_evenly and sum(len(row) < 2 for row in tables[best]) > (
             not headings.plain_ends(tables[" "][0])
         ):
@@ -103,11 +103,11 @@ def find_separator(text: str) -> str:
     if best == "\t":
         # Tabs that only line up the columns, or are mixed with spaces, are plain white space.
         first = next((i for i, row in enumerate(tables[best][:half]) if headings.plain_ends(row)), 0)
-        by_tab, by_space = ([trimmed(row) for row in tables[mark][first:]] for mark in "\t ")
-        even = len({len(row) for row in by_space}) == 1
+        by_tab, by_space = (map(trimmed, tables[mark][first:]) for mark in "\t ")
+        even = len(set(map(len, by_space))) == 1
         numeric = all(NUMBER.fullmatch(cell) for row in tables[" "][half:] for cell in row)
         spaced = any(" " in cell for row in tables[best][half:] for cell in row)
-        if numeric and spaced or even and len({len(row) for row in by_tab}) > 1:
+        if numeric and spaced or even and len(set(map(len, by_tab))) > 1:
             return " "
     return best
 

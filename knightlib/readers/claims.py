@@ -36,7 +36,6 @@ def check_counts(listing: Listing, comments: list[str], layout: Layout, may_lead
 
     With `may_lead`, the first row may turn out to be an "n m" line rather than an arc.
     """
-    rows = len(listing.sources)
     heading = "\n".join(comments)
     konect = re.search(r"^%\s*([0-9]{1,99})\s+([0-9]{1,99})\s+([0-9]{1,99})\s*$", heading, re.MULTILINE)
     nodes = re.search(rf"\b(?:nodes|vertices) ?[:=]\s*{_COUNT}", heading, re.IGNORECASE)
@@ -51,7 +50,7 @@ def check_counts(listing: Listing, comments: list[str], layout: Layout, may_lead
         )
         _numbered(listing, int(cells[0]), int(cells[-1]))
     elif konect and konect_kind(comments) == "bip":
-        listing.compare("edges", int(konect[1]), rows)
+        listing.compare("edges", int(konect[1]), len(listing.sources))
         listing.compare("nodes", int(konect[2]) + int(konect[3]), len(listing.index))
     elif konect and konect[2] == konect[3]:
         _numbered(listing, int(konect[2]), int(konect[1]))
@@ -102,7 +101,7 @@ def _leading_counts(listing: Listing, layout: Layout) -> None:
     in_range = len(ids) == len(names) <= n and min(ids) >= 0 and max(ids) <= n - (min(ids) == 0)
     exact = m == rows and (in_range or n == len(names))
     cut_short = in_range and m > max(rows, n + 1) and n <= 2 * len(names)
-    absurd = in_range and n > limits.NODES and m > limits.ROWS and max(ids) <= 2 * rows
+    absurd = in_range and n > limits.MOST["nodes"] and m > limits.MOST["edges"] and max(ids) <= 2 * rows
     if not (exact or cut_short or absurd):
         return
     listing.index = {name: i for i, name in enumerate(names)}

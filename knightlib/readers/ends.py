@@ -23,7 +23,7 @@ class Sample:
 
     def __init__(self, header: list[str], rows: Iterable[list[str]], width: int) -> None:
         self.header = header
-        self.width = limits.check("columns", width, limits.COLUMNS)
+        self.width = limits.check("columns", width)
         self.names = header + [""] * width
         self.rows = [row + [""] * (width - len(row)) for row in rows]
         self.text_index = False  # whether the rows have names that stand in no column
@@ -61,7 +61,7 @@ def find_ends(sample: Sample, options: Options, listing: Listing) -> Pair:
     ends = _guessed(sample, options, listing) if listing.guessed else _given(sample, options)
     source, target = map(sample.column, ends)
     listing.notes.append(f"Sources are in column {source} and targets in column {target}.")
-    worded = any(letter.isalpha() for letter in "".join(sample.header))
+    worded = any(map(str.isalpha, "".join(sample.header)))
     if listing.guessed and worded and not headings.say_direction(source.name, target.name):
         listing.unordered = source, target
     return ends
@@ -162,10 +162,9 @@ def _unheaded(sample: Sample, free: list[int], doubts: list[str]) -> Pair | None
 
 def _given(sample: Sample, options: Options) -> Pair:
     found = []
-    pairs = list(headings.plain_ends(sample.header))
     for k, (role, choice) in enumerate(zip(("source", "target"), options.ends, strict=True)):
         if choice is None:
-            matches = sorted({pair[k] for pair in pairs})
+            matches = sorted({pair[k] for pair in headings.plain_ends(sample.header)})
             matches = [i for i in matches if headings.key(sample.header[i]) == role] or matches
         else:
             matches = headings.find(sample.header, choice) if isinstance(choice, str) else [choice]

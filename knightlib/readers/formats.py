@@ -35,10 +35,10 @@ _SELF_DESCRIBING = {".mtx": market, ".graphml": markup, ".gexf": markup, ".gml":
 
 def read(file: Path, options: Options) -> Listing:
     content = unpack(file)
-    if options.sheet is not None and not content.workbook:
-        raise ValueError("This is no workbook: leave out sheet.")
     if content.workbook:
         return workbook.read(content, options)
+    if options.sheet:
+        raise ValueError("This is no workbook: leave out sheet.")
     if content.data.startswith(b"PAR1\x15"):
         return frames.read_parquet(content, options)
     name = content.name

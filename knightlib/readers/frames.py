@@ -104,8 +104,8 @@ def read_parquet(content: Content, options: Options) -> Listing:
     try:
         file = parquet.ParquetFile(io.BytesIO(content.data))
         facts = file.metadata
-        limits.check("arcs", facts.num_rows, limits.ROWS)
-        limits.check("columns", facts.num_columns, limits.COLUMNS)
+        limits.check("arcs", facts.num_rows)
+        limits.check("columns", facts.num_columns)
         groups = range(facts.num_row_groups)
         limits.check_unpacked(sum(facts.row_group(i).total_byte_size for i in groups), content.most)
         batches = []

@@ -20,7 +20,7 @@ def read(text: str) -> Listing:
 
     listing = Listing("GML", describe=describe)
     nodes: list[Node] = []
-    labels = []
+    labels = {}
     stack: list[tuple[str, int, dict[str, str]]] = [("", 0, {})]
     graph = None
     for token in _TOKEN.finditer(text):
@@ -29,7 +29,7 @@ def read(text: str) -> Listing:
             stack[-1][2][token["key"]] = unescaped(token["value"].strip('"'))
         elif kind == "open":
             stack.append((token["key"].lower(), token.start("key"), {}))
-            limits.check("levels of nesting", len(stack) - 1, limits.NESTING)
+            limits.check("levels of nesting", len(stack) - 1)
         elif kind == "close" and len(stack) > 1:
             name, offset, written = stack.pop()
             values = {key.lower(): value for key, value in written.items()}
@@ -39,8 +39,10 @@ def read(text: str) -> Listing:
                     if key.lower() in values:  # Case counts only in an edge that has both P and p.
                         listing.put(key if key.lower() in written else key.lower(), value)
             elif len(stack) == 2 and name == "node":
-                labels.append(values.get("label") or values.get("name"))
-                nodes.append((values.pop("id", "") or labels[-1] or f"node {len(labels)}", values))
+                label = values.get("label") or values.get("name")
+                node = values.pop("id", "") or label or f"node {len(nodes) + 1}"
+                nodes.append((node, values))
+                labels[node] = label
             elif len(stack) == 1 and name == "graph":
                 if graph is not None:
                     raise ValueError(f"{describe(offset)}: a second graph starts. Keep one graph to a file.")

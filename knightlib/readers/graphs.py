@@ -8,14 +8,15 @@ from .listing import BOTH_WAYS, ONE_WAY, Listing
 
 def read(graph: nx.Graph) -> Listing:
     edges = list(graph.edges(data=True))
-    listing = Listing("a NetworkX graph", origin="graph")
-    listing.describe = lambda row: "The edge {!r} -> {!r}".format(*edges[row][:2])
-    listing.directions = ONE_WAY if graph.is_directed() else BOTH_WAYS
-    listing.index = {node: i for i, node in enumerate(graph)}
-    listing.labels = [checks.plain(node) for node in graph]
-    listing.attributes = {
-        node: {str(key): x for key, x in data.items()} for node, data in graph.nodes(data=True)
-    }
+    listing = Listing(
+        "a NetworkX graph",
+        origin="graph",
+        describe=lambda row: "The edge {!r} -> {!r}".format(*edges[row][:2]),
+        directions=ONE_WAY if graph.is_directed() else BOTH_WAYS,
+        index={node: i for i, node in enumerate(graph)},
+        labels=list(map(checks.plain, graph)),
+        attributes={node: {str(key): x for key, x in data.items()} for node, data in graph.nodes(data=True)},
+    )
     for row, (u, v, data) in enumerate(edges):
         listing.link(listing.index[u], listing.index[v], row)
         for key, value in data.items():

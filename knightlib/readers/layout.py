@@ -9,6 +9,8 @@ from .ends import kind_of
 from .listing import MISSING, NUMBER, shown
 from .options import Options
 
+_DIGITS = re.compile(r"[0-9]{1,98}")
+
 
 @dataclass
 class Layout:
@@ -47,7 +49,7 @@ def find_layout(sample: list[Row], comments: list[str], separator: str, options:
     line, first = layout.body[0]
     if layout.counts is None and (evidence := "much" if options.header else guessed):
         layout.header = first
-        layout.body = layout.body[1:]
+        del layout.body[0]
         layout.width = max(layout.width, len(first))
         if evidence == "some":
             layout.doubts.append(
@@ -56,8 +58,8 @@ def find_layout(sample: list[Row], comments: list[str], separator: str, options:
             )
         return layout
     for comment in reversed(comments[-5:]):
-        row = trimmed(split(comment.lstrip()[1:], separator))
-        for header in (row, row[1:] if row[:1] == [""] else row, comment.lstrip()[1:].split()):
+        row = trimmed(split(comment[1:], separator))
+        for header in (row, row[1:] if row[:1] == [""] else row, comment[1:].split()):
             if len(header) == layout.width and (heads(header) or headings.likely_ends(header)):
                 layout.header = header
                 return layout
@@ -79,7 +81,7 @@ def _is_arc(row: list[str], body: list[Row]) -> bool:
 
 def _without_titles(sample: list[Row]) -> Layout:
     table = [row for _, row in sample]
-    wholes = [all(cell.isascii() and cell.isdigit() and len(cell) < 99 for cell in row) for row in table]
+    wholes = [all(map(_DIGITS.fullmatch, row)) for row in table]
     width = usual_width(table[1:] if wholes[0] or len(table) > 2 else table) or usual_width(table)
     if not width:
         raise ValueError(
@@ -90,11 +92,10 @@ def _without_titles(sample: list[Row]) -> Layout:
     numeric = all(NUMBER.fullmatch(cell) for row in table[len(table) // 2 :] for cell in row[:2])
     layout = Layout(width, list(sample))
     for i, row in enumerate(table[:30]):
-        filled = [cell for cell in row if cell]
         if wholes[i] and (len(row) == 2 < width or len(row) == 3 > width and row[0] == row[1]):
             layout.counts = layout.body.pop(0)
             break
-        if len(filled) > 1 and (len(row) == width or wholes[i] or NUMBER.fullmatch(row[0])):
+        if sum(map(bool, row)) > 1 and (len(row) == width or wholes[i] or NUMBER.fullmatch(row[0])):
             # Above numbered nodes, a row of words is the header, unless another such row follows.
             starts = [later[0] for later in table[i : i + 2]]
             is_title = numeric and len(starts) == 2 and not any(map(NUMBER.fullmatch, starts))
@@ -110,8 +111,7 @@ def _without_titles(sample: list[Row]) -> Layout:
 
 def header_evidence(rows: list[Row]) -> str:
     """How much speaks for the first row being a header: "much", "some" or ""."""
-    first = rows[0][1]
-    rest = [row for _, row in rows[1:]]
+    first, *rest = (row for _, row in rows)
     if not rest:
         return ""
     if not first[0] and all(row[0] for row in rest) and len(first) > 2:

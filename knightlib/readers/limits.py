@@ -2,17 +2,21 @@
 
 from ..model.files import MOST_BYTES
 
-BYTES = MOST_BYTES  # after decompression
 EXPANSION = 100  # how many times its size a compressed file may grow, once past FREE_BYTES
 FREE_BYTES = 20_000_000
-NODES = 20_000_000
-ROWS = 100_000_000  # arcs or edges as listed, and lines of a table
-LINE = 2_000_000  # characters, in the formats that have a row per line
-COLUMNS = 1000  # of an edge list
-NESTING = 100  # of XML and GML
+MOST = {
+    "bytes": MOST_BYTES,  # after decompression
+    "nodes": 20_000_000,
+    **dict.fromkeys(["arcs", "edges", "entries", "lines"], 100_000_000),  # as listed
+    "characters": 2_000_000,  # on a line, in the formats that have a row per line
+    "columns": 1000,  # of an edge list
+    "levels": 100,  # of nesting, in XML and GML
+}
 
 
-def check(what: str, value: int, limit: int) -> int:
+def check(what: str, value: int) -> int:
+    """The first word of `what` picks the limit."""
+    limit = MOST[what.split()[0]]
     if value > limit:
         raise ValueError(
             f"{value:,} {what} are past the limit of {limit:,}. "

@@ -111,7 +111,7 @@ class Listing:
         u, v = np.fromiter(map(self.index.__getitem__, ids), np.intc)[codes].reshape(2, -1)
         self.sources.frombytes(u.tobytes())
         self.targets.frombytes(v.tobytes())
-        limits.check("nodes", len(self.index), limits.NODES)
+        limits.check("nodes", len(self.index))
 
     def column(self, key: str, position: int | None = None) -> Column:
         """The column of an attribute, made when it is first needed."""
@@ -141,9 +141,7 @@ class Listing:
             )
         return column.filled(len(self.sources))
 
-    def declare(
-        self, nodes: list[Node], labels: Sequence[str | None] = (), boxes: Sequence[str] = ()
-    ) -> None:
+    def declare(self, nodes: list[Node], labels: dict[str, Any], boxes: Sequence[str] = ()) -> None:
         """Take in the declared nodes. They go by their `labels` if those tell them apart, and else by id."""
         self.attributes = dict(nodes)
         if again := len(nodes) - len(self.attributes):
@@ -158,8 +156,7 @@ class Listing:
         self.boxes = {self.index[key] for key in [key for key in boxes if key not in self.index]}
         for key in self.attributes:
             self.index[key]
-        names = {key: label for (key, _), label in zip(nodes, labels, strict=False)}
-        chosen = [names.get(key) or key for key in self.index]
+        chosen = [labels.get(key) or key for key in self.index]
         if len({x for i, x in enumerate(chosen) if i not in self.boxes}) == len(chosen) - len(self.boxes):
             self.labels = chosen
         else:
@@ -169,7 +166,7 @@ class Listing:
 
     def compare(self, what: str, claimed: int, found: int) -> None:
         """Check a count against the file's own header."""
-        limits.check(f"{what} in the header", claimed, limits.NODES if what == "nodes" else limits.ROWS)
+        limits.check(f"{what} in the header", claimed)
         if claimed != found:
             self.doubts.append(
                 f"The header says {claimed:,} {what} but the file lists {found:,}: check that it is complete."

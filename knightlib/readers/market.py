@@ -24,7 +24,7 @@ def read(text: str) -> Listing:
     dense = "array" in banner
     if len(size) != 3 - dense or not all(map(COUNT.fullmatch, size)):
         raise ValueError(f"Line {line} is {shown(size)}: expected the numbers of rows, columns and entries.")
-    n = limits.check("nodes in the header", int(size[0]), limits.NODES)
+    n = limits.check("nodes in the header", int(size[0]))
     if size[0] != size[1]:
         raise ValueError(f"Line {line} gives {n} rows and {size[1]} columns: a network's matrix is square.")
 

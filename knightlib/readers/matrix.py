@@ -22,8 +22,9 @@ def read(text: str, separator: str, sample: list[Row]) -> Listing | None:
             return None
         if shape := _shape(table, total - top):
             header, labelled = shape
-            rows = islice(cells.filled_rows(text, separator), top + bool(header), None)
-            size = total - top - bool(header)
+            above = top + bool(header)
+            rows = islice(cells.filled_rows(text, separator), above, None)
+            size = total - above
             listing = _fill(((line, row[margin:]) for line, row in rows), size, header, labelled)
             listing.format += f" separated by {SEPARATORS[separator]}"
             listing.notes += [f"Line {line} was skipped as a title." for line, _ in sample[:top]]
@@ -39,18 +40,17 @@ def read(text: str, separator: str, sample: list[Row]) -> Listing | None:
 
 def _shape(table: list[list[str]], total: int) -> tuple[list[str], bool] | None:
     """The names above the columns, if any, and whether each row starts with its name."""
-    first = table[0]
-    rest = table[1:]
+    first, *rest = table
     beside = [row[0] for row in rest]
+    body = [row[1:] for row in rest]
     for header in (first[1:], first):
         if len(header) >= 2 and len(set(beside)) == len(beside) > 1 and set(beside) <= set(header):
-            body = [row[1:] for row in rest]
             # With a number in the corner, a few rows of an edge list can look just the same.
             plain = len(header) > 3 or not NUMBER.fullmatch(first[0])
             fits = max(map(len, body)) <= len(header) and (total - 1 == len(header) or not first[0])
             if plain and fits and all(header) and _words(body) <= _SLIPS:
                 return header, True
-    if not first[0] and len(first) == total > 3 and _is_square([row[1:] for row in rest], total - 1):
+    if not first[0] and len(first) == total > 3 and _is_square(body, total - 1):
         return first[1:], True
     counting = first in ([str(i + base) for i in range(len(first))] for base in (0, 1)) and len(first) > 2
     wordy = not any(NUMBER.fullmatch(cell) or headings.is_probability(cell) for cell in first)
@@ -59,7 +59,7 @@ def _shape(table: list[list[str]], total: int) -> tuple[list[str], bool] | None:
     if total > 2 and _is_square(table, total):
         return [], False
     names = {row[0] for row in table if not NUMBER.fullmatch(row[0])}
-    if total > 2 and len(names) == len(table) and _is_square([row[1:] for row in table], total):
+    if total > 2 and len(names) == len(table) and _is_square([first[1:], *body], total):
         return [], True
     return None
 
@@ -78,11 +78,11 @@ def _is_square(table: list[list[str]], size: int) -> bool:
         return _words(table) <= _SLIPS
     if _words(table) or set(map(len, table)) != {size}:
         return False
-    values = [[number(cell) for cell in row] for row in table]
+    values = [tuple(map(number, row)) for row in table]
     hollow = not any(0 < abs(row[i]) < math.inf for i, row in enumerate(values))
     fractions = any(0 < x < 1 for row in values for x in row[:2])
     shares = all(0 <= x <= 1 for row in values for x in row)
-    symmetric = values == [list(column) for column in zip(*values, strict=True)]
+    symmetric = values == list(zip(*values, strict=True))
     return hollow or fractions or size > 3 and (shares or symmetric)
 
 
@@ -99,7 +99,8 @@ def _fill(rows: Iterable[Row], size: int, header: list[str], labelled: bool) -> 
         raise ValueError(f"The matrix has {len(header)} columns and {size} rows: it must be square.")
     beside = []
     for i, (line, row) in enumerate(rows):
-        beside.append(row.pop(0) if labelled else "")
+        if labelled:
+            beside.append(row.pop(0))
         if len(row) > size:
             raise ValueError(
                 f"Line {line} has {len(row)} entries: the matrix has {size} rows and must be square."
@@ -112,12 +113,12 @@ def _fill(rows: Iterable[Row], size: int, header: list[str], labelled: bool) -> 
                 raise ValueError(f"Line {line}: {shown(cell)} is no number. Write 0 where there is no arc.")
             if value and math.isfinite(value):
                 listing.link(i, j, line, cell)
-        limits.check("arcs", len(listing.sources), limits.ROWS)
-    names = header or (beside if labelled else [])
+        limits.check("arcs", len(listing.sources))
+    names = header or beside
     name_nodes(listing, names or range(size))
     if not names:
         listing.notes.append("The matrix names no nodes, so they are numbered from 0.")
-    elif labelled and set(beside) == set(names):
+    elif set(beside) == set(names):
         position = {name: j for j, name in enumerate(names)}
         listing.sources = [position[beside[i]] for i in listing.sources]
     elif labelled:

@@ -31,7 +31,7 @@ def read(text: str, options: Options) -> Listing:
         link if type(link) is dict else _from_pair(link, listing.where(i)) for i, link in enumerate(links)
     ]
     if not nodes and any(dict in map(type, link.values()) for link in links[:SAMPLE]):
-        links = [_flat(link) for link in links]
+        links = list(map(_flat, links))
     keys = _end_keys(links, bool(nodes), options, listing)
     values = [[link.get(key) for link in links] for key in keys]
     listing.extend(*(map(_text, column) for column in values))
@@ -78,12 +78,13 @@ def _lists(document: Any, listing: Listing) -> tuple[list[Any], list[Any]]:
             (x if isinstance(x, dict) else {}) | {"source": _text(node), "target": _text(x)}
             for node, x in pairs
         ]
-    elif links is None and not nodes and isinstance(document, dict) and _all(list(document.values()), list):
-        listing.format = "an adjacency list in JSON"
-        nodes = list(dict.fromkeys(_neighbours(document)))
-        links = [{"source": node, "target": _text(x)} for node, row in document.items() for x in row]
     elif links is None and not nodes and isinstance(document, dict):
-        links = [document]  # JSON Lines with one line
+        if _all(list(document.values()), list):
+            listing.format = "an adjacency list in JSON"
+            nodes = list(dict.fromkeys(_neighbours(document)))
+            links = [{"source": node, "target": _text(x)} for node, row in document.items() for x in row]
+        else:
+            links = [document]  # JSON Lines with one line
     if not isinstance(links, list) or not isinstance(nodes, list):
         raise ValueError(
             f"Its keys are {shown(list(top))}: node-link JSON has lists 'nodes' and 'links' or 'edges'."
@@ -114,7 +115,7 @@ def _neighbours(document: Record) -> list[str]:
 
 def _declare(nodes: list[Any], links: list[Record], keys: list[str], counted: bool, listing: Listing) -> None:
     """Links name nodes by id or, if `counted` in ints, by position."""
-    names = [_text(node) for node in nodes]
+    names = list(map(_text, nodes))
     attributes = [_flat(node) if isinstance(node, dict) else {} for node in nodes]
     has_ids = any(not isinstance(node, dict) or "id" in _lowered(node) for node in nodes)
     if nodes and counted and (not has_ids or not any(name.lstrip("-").isdecimal() for name in names)):
@@ -124,11 +125,12 @@ def _declare(nodes: list[Any], links: list[Record], keys: list[str], counted: bo
                     f"Link {i} is {shown(link)}: give positions from 0 to {len(nodes) - 1}, or ids."
                 )
         listing.notes.append("Links give the positions of their nodes, counted from 0.")
-        listing.declare([(str(i), values) for i, values in enumerate(attributes)], names)
+        ids = list(map(str, range(len(nodes))))
     elif "" in names:
         raise ValueError(f"Node {names.index('') + 1} has no 'id' or 'name': give it one.")
     else:
-        listing.declare(list(zip(names, attributes, strict=True)))
+        ids = names
+    listing.declare(list(zip(ids, attributes, strict=True)), dict(zip(ids, names, strict=True)))
 
 
 def _end_keys(links: list[Record], has_nodes: bool, options: Options, listing: Listing) -> list[str]:

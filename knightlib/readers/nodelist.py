@@ -60,19 +60,17 @@ def _read(file: Path, names: Names, what: str) -> list[Hashable]:
     for doubt in doubts:
         warnings.warn(f"{file.name}: {doubt}", stacklevel=3)
     lines = [(n, line) for n, line in lines if not cells.COMMENT.match(line) or _has_node(names, line)]
-    listed = _column(names, lines, where)
-    if listed is None:
-        listed = [(number, name) for number, line in lines for name in _cut(names, line)]
+    listed = _listed(names, lines, where)
     return _distinct(names, [(f"{where}, line {number}", name) for number, name in listed], where)
 
 
-def _column(names: Names, lines: list[tuple[int, str]], where: str) -> list[tuple[int, str]] | None:
-    """The cells under the heading of the nodes, if there is one above the first node."""
-    for place, (number, line) in enumerate(islice(lines, _HEAD_ROWS)):
+def _listed(names: Names, lines: list[tuple[int, str]], where: str) -> list[tuple[int, str]]:
+    """The cells under the heading of the nodes, if there is one above the first node, and else all names."""
+    for place, (number, line) in enumerate(lines[:_HEAD_ROWS]):
         if _has_node(names, line):
             break
         for mark in sorted(",;\t", key=lambda mark: -len(cells.split(line, mark))):
-            keys = [headings.key(cell) for cell in cells.split(line, mark)]
+            keys = list(map(headings.key, cells.split(line, mark)))
             columns = [i for i, key in enumerate(keys) if key and _HEADING.fullmatch(key)]
             if not columns:
                 continue
@@ -83,7 +81,7 @@ def _column(names: Names, lines: list[tuple[int, str]], where: str) -> list[tupl
             if len(readings) > 1:
                 raise ValueError(f"{where}, line {number}: several columns hold nodes, so keep only one.")
             return max(fitting, key=len, default=[]) or found[0]
-    return None
+    return [(number, name) for number, line in lines for name in _cut(names, line)]
 
 
 def _cells(names: Names, line: str, mark: str, width: int) -> list[str]:

@@ -25,16 +25,18 @@ _NOTATION = re.compile(r"[-+]?\d+(\.0+|(\.\d+)?e[-+]?\d\d?)?")
 def resolve(listing: Listing, options: Options) -> pd.DataFrame:
     """Settle the listing's `labels` and `names`, and give the links: their source, target and row."""
     labels: Any = list(listing.index) if listing.labels is None else listing.labels
-    limits.check("nodes", len(labels), limits.NODES)
-    rows = range(limits.check("arcs", len(listing.sources), limits.ROWS))
+    limits.check("nodes", len(labels))
+    rows = range(limits.check("arcs", len(listing.sources)))
     links = pd.DataFrame({"source": listing.sources, "target": listing.targets, "row": rows}, dtype=np.int64)
     names = _attribute(listing, _NAMES)
-    if options.labels is not None:
+    if options.labels:
         labels = _relabelled(listing, options.labels, names)
         names = {}
-    blank = listing.origin != "graph" and not isinstance(labels, range) and "" in labels
-    if blank or listing.boxes or options.missing or options.split or options.merge:
-        new = [[] if i in listing.boxes else _becomes(x, options, blank) for i, x in enumerate(labels)]
+    absent = set(options.missing or ())
+    if listing.origin != "graph" and "" in labels:
+        absent.add("")
+    if absent or listing.boxes or options.split or options.merge:
+        new = [[] if i in listing.boxes else _becomes(x, options, absent) for i, x in enumerate(labels)]
         if options.merge == LOOSE:
             new = _respelt(new)
         _report_lost(listing, options, labels, new, links)
@@ -73,15 +75,14 @@ def _relabelled(listing: Listing, wanted: str, names: dict[int, str]) -> list[Ha
     if not (found := found or (names if wanted in _NAMES else {})):
         offer = f"choose from {shown(known)}" if known else "these have none, so leave it out"
         raise ValueError(f"labels={wanted!r} is no attribute of the nodes: {offer}.")
-    labels: list[Hashable] = []
+    labels = [found.get(i, node) for i, node in enumerate(listing.index)]
+    uses = Counter(labels)
     odd = []
-    uses = Counter(found.get(i, node) for i, node in enumerate(listing.index))
     for i, node in enumerate(listing.index):
-        label = found.get(i, node)
-        if (uses[label] > 1 or i not in found) and i not in listing.boxes:
-            label = f"{label} ({node})" if i in found else node
-            odd.append(label)
-        labels.append(label)
+        if (uses[labels[i]] > 1 or i not in found) and i not in listing.boxes:
+            if i in found:
+                labels[i] += f" ({node})"
+            odd.append(labels[i])
     if odd:
         listing.doubts.append(
             f"Nodes whose {wanted} is missing or shared keep their ids: {len(odd):,}, "
@@ -90,14 +91,13 @@ def _relabelled(listing: Listing, wanted: str, names: dict[int, str]) -> list[Ha
     return labels
 
 
-def _becomes(label: Any, options: Options, blank: bool) -> list[Hashable]:
+def _becomes(label: Any, options: Options, absent: set[str]) -> list[Hashable]:
     """The nodes that an id stands for."""
     parts = [label]
     if options.split and isinstance(label, str) and (options.split in label or is_bracketed(label)):
         parts = parts_of(label, options.split)
-    absent = (options.missing or set()) | ({""} if blank else set())
     parts = [part for part in parts if str(part) not in absent]
-    return [canonical(part) for part in parts] if options.merge else parts
+    return list(map(canonical, parts)) if options.merge else parts
 
 
 def is_bracketed(label: str) -> bool:
@@ -164,7 +164,7 @@ def _report_lost(
 def _expanded(links: pd.DataFrame, positions: Parts) -> pd.DataFrame:
     """A link from each node of a row's source to each node of its target."""
     sizes = np.array(list(map(len, positions)))
-    limits.check("arcs", sizes[links.source] @ sizes[links.target], limits.ROWS)
+    limits.check("arcs", sizes[links.source] @ sizes[links.target])
     nodes = pd.Series(positions, dtype=object).explode().dropna().astype(np.int64)
     for end in ("source", "target"):
         links = links.join(nodes.rename("node"), on=end, how="inner")

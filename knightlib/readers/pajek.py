@@ -15,7 +15,7 @@ _SECTIONS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
 
 def read(text: str) -> Listing:
     listing = Listing("Pajek", directions=array("b"))
-    names: dict[int, str] = {}
+    names: dict[str, str] = {}  # by the number of the vertex
     numbers: dict[str, int] = {}
     section = ""
     n = -1
@@ -26,10 +26,10 @@ def read(text: str) -> Listing:
         found = int(word) if word.isdecimal() and len(word) < 20 else numbers.get(word, 0)
         if not 0 < found <= n:
             raise ValueError(f"Line {line}: {shown(word)} is no vertex. They are numbered from 1 to {n}.")
-        return found - 1
+        return found
 
     def add(source: str, target: str, weight: str = "") -> None:
-        listing.link(vertex(source), vertex(target), line, weight)
+        listing.link(vertex(source) - 1, vertex(target) - 1, line, weight)
         listing.directions.append(BOTH_WAYS if section[0] == "e" or skipped else ONE_WAY)
 
     def end_section() -> None:
@@ -49,7 +49,7 @@ def read(text: str) -> Listing:
             if section == "vertices" and n < 0:
                 if not rest or not COUNT.fullmatch(rest[0]):
                     raise ValueError(f"Line {line}: *Vertices must be followed by their number.")
-                n = limits.check("nodes in the header", int(rest[0]), limits.NODES)
+                n = limits.check("nodes in the header", int(rest[0]))
                 first_mode = int(rest[1]) if rest[1:] and COUNT.fullmatch(rest[1]) else 0
             elif section in _SECTIONS and n < 0:
                 raise ValueError(f"Line {line}: put '*Vertices' and their number above this section.")
@@ -67,8 +67,8 @@ def read(text: str) -> Listing:
             add(*row[:3])
         elif section == "vertices":
             if len(row) > 1:
-                numbers[row[1]] = vertex(row[0]) + 1
-                names[vertex(row[0])] = unescaped(row[1])
+                numbers[row[1]] = vertex(row[0])
+                names[str(vertex(row[0]))] = unescaped(row[1])
         elif section == "matrix":
             if not matrix_rows and 0 < first_mode < n and len(row) == n - first_mode:
                 skipped = first_mode
@@ -88,8 +88,8 @@ def read(text: str) -> Listing:
         raise ValueError("There is no '*Vertices' line: a Pajek file needs one.")
     if names:
         listing.compare("nodes", n, len(names))
-        nodes = [(str(i + 1), {"label": names[i]} if i in names else {}) for i in range(n)]
-        listing.declare(nodes, [names.get(i) for i in range(n)])
+        ids = map(str, range(1, n + 1))
+        listing.declare([(key, {"label": names[key]} if key in names else {}) for key in ids], names)
     else:
         listing.labels = range(1, n + 1)
     return listing
@@ -97,5 +97,5 @@ def read(text: str) -> Listing:
 
 def _words(line: str) -> list[str]:
     """No quote can open a name past the last that closes one. Trying each there would take quadratic time."""
-    end = closed.end() if '"' in line and (closed := _CLOSED.match(line)) else 0
+    end = closed.end() if (closed := _CLOSED.match(line)) else 0
     return [a or b for a, b in _WORD.findall(line[:end])] + line[end:].split()

@@ -32,7 +32,7 @@ def choose(listing: Listing, options: Options, live: Array) -> pd.DataFrame:
         chosen["p"] = _chances(listing, column, live, needed=True)
         listing.notes.append(f"Probabilities are from column {column}.")
 
-    ends = {headings.key(c.name): c for c in columns if headings.key(c.name) in ("low", "high")}
+    ends = {key: column for column in columns if (key := headings.key(column.name)) in ("low", "high")}
     if ends and p in RULES:
         listing.doubts.append(
             f"The {listing.origin}'s intervals were not used, since they do not go with p={p!r}."

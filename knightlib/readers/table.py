@@ -45,8 +45,7 @@ def read(text: str, options: Options, *, separator: str | None = None) -> Listin
         headed = bool(layout.header) and separator != " " and not comments
         if restored := _names_like_comments(text, separator, layout, headed, listing):
             bare = restored
-            sample = cells.sample(restored, separator)
-            layout = find_layout(sample, comments, separator, options)
+            layout = find_layout(cells.sample(bare, separator), comments, separator, options)
     if not layout.body:
         raise ValueError("The file has a header but no rows: give one with an arc to a line.")
     first_rows = Sample(layout.header, [row for _, row in layout.body], layout.width)
@@ -113,8 +112,8 @@ def _runs(text: str, separator: str, layout: Layout) -> Iterator[Run]:
             yield range(line, line + len(flat) // width), flat
         else:
             yield from _mended(cells.rows(block, separator, line), separator, layout)
-        start = start + len(block)
-        line = line + block.count("\n")
+        start += len(block)
+        line += block.count("\n")
 
 
 def _mended(rows: Iterator[Row], separator: str, layout: Layout) -> Iterator[Run]:
@@ -168,7 +167,7 @@ def _describe(listing: Listing, layout: Layout, sample: Sample, ends: headings.P
     listing.doubts += layout.doubts
     for end in ends:
         names = [row[end] for row in sample.rows if row[end]]
-        if names and all(kind_of(name) == "fraction" for name in names):
+        if set(map(kind_of, names)) == {"fraction"}:
             listing.doubts.append(
                 f"Column {sample.column(end)} was read as names of nodes, but holds numbers such as "
                 f"{shown(names[0])}: if they are no names, give source and target."

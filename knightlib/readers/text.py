@@ -35,11 +35,11 @@ def decode(content: bytes) -> tuple[str, list[str]]:
 
 def blocks(text: str, start: int = 0) -> Iterator[str]:
     """Runs of whole lines from the offset `start` on, each with its last line end."""
-    limits.check("lines", text.count("\n"), limits.ROWS)
+    limits.check("lines", text.count("\n"))
     while start < len(text):
         end = text.find("\n", start + (1 << 16)) + 1 or len(text)
         block = text[start:end].removesuffix("\n")
-        limits.check("characters on a line", len(block) - block.rfind("\n") - 1, limits.LINE)
+        limits.check("characters on a line", len(block) - block.rfind("\n") - 1)
         yield block + "\n"
         start = end
 

@@ -34,8 +34,8 @@ class Content(NamedTuple):
 
 
 def unpack(path: Path) -> Content:
-    size = limits.check("bytes", path.stat().st_size, limits.BYTES)
-    most = min(limits.BYTES, max(limits.FREE_BYTES, limits.EXPANSION * size))
+    size = limits.check("bytes", path.stat().st_size)
+    most = min(limits.MOST["bytes"], max(limits.FREE_BYTES, limits.EXPANSION * size))
     content = Content(path.read_bytes(), path.name, most)
     try:
         for _ in range(_LAYERS):
@@ -51,12 +51,12 @@ def unpack(path: Path) -> Content:
 
 def _inner(content: Content) -> Content:
     data, name, most, _ = content
+    file = io.BytesIO(data)
     for magic, opener in _OPENERS.items():
         if re.match(magic, data):
-            with opener(io.BytesIO(data)) as stream:
-                return Content(_measured(stream, most), re.sub(r"(?i)\.(gz|bz2|xz)$", "", name), most)
+            return _measured(opener(file), re.sub(r"(?i)\.(gz|bz2|xz)$", "", name), most)
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        with zipfile.ZipFile(file) as archive:
             names = set(archive.namelist())
             if "xl/workbook.xml" in names:
                 limits.check_unpacked(sum(entry.file_size for entry in archive.infolist()), most)
@@ -67,7 +67,7 @@ def _inner(content: Content) -> Content:
                 )
             return _only({name for name in names if not name.endswith("/")}, archive.open, most)
     if data[257:262] == b"ustar":
-        with tarfile.open(fileobj=io.BytesIO(data), mode="r:") as tar:
+        with tarfile.open(fileobj=file, mode="r:") as tar:
             return _only({entry.name for entry in tar if entry.isfile()}, tar.extractfile, most)
     return content
 
@@ -77,14 +77,14 @@ def _only(members: set[str], opener: Callable[[str], Any], most: int) -> Content
     if len(names) != 1:
         held = f"{len(names):,} files that may be networks, {shown(names)}" if names else "no network"
         raise ValueError(f"The archive holds {held}: unpack it, and give the file that you mean.")
-    with opener(names[0]) as stream:
-        return Content(_measured(stream, most), names[0], most)
+    return _measured(opener(names[0]), names[0], most)
 
 
-def _measured(stream: Any, most: int) -> bytes:
+def _measured(stream: Any, name: str, most: int) -> Content:
     """Measure first, so that a bomb takes no memory."""
-    total = 0
-    while piece := stream.read(1 << 20):
-        limits.check_unpacked(total := total + len(piece), most)
-    stream.seek(0)
-    return stream.read(total)
+    with stream:
+        while stream.read(1 << 20):
+            limits.check_unpacked(stream.tell(), most)
+        size = stream.tell()
+        stream.seek(0)
+        return Content(stream.read(size), name, most)

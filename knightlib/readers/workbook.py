@@ -40,6 +40,8 @@ def read(content: Content, options: Options) -> Listing:
         raise ValueError(f"{error} {caveat}") from None
     listing.format = f"{listing.format.partition(' separated')[0]} on the sheet {filled[0]!r}"
     listing.caveat = caveat
+    if caveat:
+        listing.doubts.append(caveat)
     return listing
 
 

@@ -251,9 +251,9 @@ def test_a_gzip_bomb(read):
         read(gzip.compress(b"1 2\n" * 250_000) * 5000, p=0.1)
 
 
-@pytest.mark.parametrize("limit", ["BYTES", "NODES", "ROWS", "COLUMNS"])
+@pytest.mark.parametrize("limit", ["bytes", "nodes", "arcs", "lines", "columns"])
 def test_limits(read, monkeypatch, limit):
-    monkeypatch.setattr(limits, limit, 2)
+    monkeypatch.setitem(limits.MOST, limit, 2)
     with pytest.raises(ValueError, match="limit of 2"):
         read("a b 1\nb c 1\nc d 1\n", p=0.1)
 
