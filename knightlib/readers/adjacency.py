@@ -25,7 +25,8 @@ def read(text: str, options: Options, *, sif: bool = False, separator: str | Non
             if len(found := headings.find(first, start)) != 1:
                 raise ValueError(f"source={start!r} does not pick one column of {shown(first)}.")
             start = found[0]
-    assert isinstance(start, int)
+    if isinstance(start, str):
+        raise ValueError(f"source={start!r} names no column, since there is no header: give a position.")
     for line, row in rows:
         node, *others = row[start:] or [""]
         if "{" in row[-1] or sif and len(others) == 1:

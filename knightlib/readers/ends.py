@@ -15,7 +15,7 @@ _KINDS = {
     "address": re.compile(r"\d+(\.\d+){3}|[0-9a-fA-F]*(:[0-9a-fA-F]*){2,}"),
     "fraction": NUMBER,
 }
-_FLAGS = {"0", "1", "true", "false", "yes", "no", "x"}
+_FLAGS = {"0", "1", "true", "false", "yes", "no", "y", "n", "x"}
 
 
 class Sample:
@@ -74,6 +74,7 @@ def _guessed(sample: Sample, options: Options, listing: Listing) -> Pair:
     free = [i for i in used if i not in taken]
     pairs = _headed(sample)
     if len(pairs) == 1 and (sample.alike(*pairs[0]) or set(free) <= set(pairs[0])):
+        _check_spans(sample, pairs[0], free, listing.doubts)
         return pairs[0]
     if sample.header and not pairs:
         _check_two_modes(sample, free, listing.doubts)
@@ -91,7 +92,8 @@ def _guessed(sample: Sample, options: Options, listing: Listing) -> Pair:
         if sample.alike(i, j)
     ]
     stems = {headings.key(name).rstrip("0123456789") for name in sample.header[1:]}
-    if listing.format.startswith("an edge list") and len(stems) < 2 and sample.overlap(0, 1):
+    has_neighbours = sample.overlap(0, 1) and any(sample.overlap(0, i) for i in used[2:])
+    if listing.format.startswith("an edge list") and len(stems) < 2 and has_neighbours:
         offers.append(
             "target='*' if it is an adjacency list, with a node and then its neighbours in each row"
         )
@@ -100,6 +102,18 @@ def _guessed(sample: Sample, options: Options, listing: Listing) -> Pair:
         + "; or ".join(["Give source and target, by name or by position from 0", *offers])
         + "."
     )
+
+
+def _check_spans(sample: Sample, ends: Pair, free: list[int], doubts: list[str]) -> None:
+    """`from` and `to` may head numbers that are times, while two columns of names hold the nodes."""
+    named = [i for i in free if sample.kind(i) == "text"]
+    are_spans = headings.key(sample.header[ends[0]]) in ("from", "start") and ends[0] not in named
+    if are_spans and len(named) == 2 and sample.overlap(*named):
+        source, target = map(sample.column, named)
+        doubts.append(
+            f"Columns {sample.column(ends[0])} and {sample.column(ends[1])} were taken for the nodes: "
+            f"if they are times, give source={source} and target={target}."
+        )
 
 
 def _check_two_modes(sample: Sample, free: list[int], doubts: list[str]) -> None:
@@ -148,12 +162,16 @@ def _unheaded(sample: Sample, free: list[int], doubts: list[str]) -> Pair | None
         if not all(i in ids or sample.kind(i) in ("whole", "fraction") for i in others):
             continue
         rivals = [max(sample.overlap(i, a), sample.overlap(i, b)) for i in others if sample.alike(i, b)]
-        if sample.header and sample.alike(a, b) and all(rival < overlap / 2 for rival in rivals):
-            return a, b
-        if not sample.header and len(others) == 1 and (not rivals or sample.overlap(others[0], b) <= overlap):
-            if rivals:  # three columns of whole numbers could as well be a time, a source and a target
+        if sample.header:
+            is_plain = sample.alike(a, b) and all(rival < overlap / 2 for rival in rivals)
+        else:
+            is_plain = len(others) == 1 and (not rivals or sample.overlap(others[0], b) <= overlap)
+        if is_plain:
+            # Three columns of whole numbers could as well be a time, a source and a target.
+            if any(rivals) or rivals and not sample.header:
                 doubts.append(
-                    f"Of three columns, {a} and {b} were taken for the nodes: "
+                    f"Of {'three' if len(free) == 3 else 'several'} columns, {sample.column(a)} and "
+                    f"{sample.column(b)} were taken for the nodes: "
                     "give source and target to confirm or change that."
                 )
             return a, b

@@ -12,7 +12,7 @@ from ..model import checks
 from . import limits, matrix
 from .cells import SAMPLE, without_comments
 from .ends import Sample, find_ends
-from .listing import Column, Listing, needs, shown
+from .listing import Column, Listing, needs, shown, truth
 from .options import EVERY, Options
 from .table import read_directions
 from .text import lines
@@ -81,7 +81,7 @@ def _square(frame: pd.DataFrame) -> pd.DataFrame | None:
     try:
         rows, columns = (pd.to_numeric(axis) for axis in frame.axes)
     except (ValueError, TypeError):
-        rows, columns = (axis.map(str) for axis in frame.axes)
+        rows, columns = (axis.map(str).str.strip() for axis in frame.axes)
     if not columns.is_unique or set(rows) != set(columns):
         return None
     frame = frame.iloc[:, columns.get_indexer(rows)]
@@ -91,7 +91,10 @@ def _square(frame: pd.DataFrame) -> pd.DataFrame | None:
 
 
 def _matrix(frame: pd.DataFrame, listing: Listing) -> Listing:
-    entries = frame.apply(pd.to_numeric).to_numpy(float, na_value=0)
+    numbers = frame.apply(lambda column: column if column.dtype.kind in "biuf" else column.map(truth))
+    entries = numbers.to_numpy(float, na_value=0)
+    for i, j in np.argwhere(np.isinf(entries)):
+        raise ValueError(f"Row {i}: {shown(frame.iat[i, j])} is no number. Write 0 where there is no arc.")
     matrix.name_nodes(listing, _labels(frame.index.to_series()))
     listing.sources, listing.targets = np.nonzero(entries)
     listing.places = listing.sources

@@ -4,7 +4,9 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from decimal import Decimal
+from ipaddress import IPv6Address
 from itertools import chain
 from typing import Any
 
@@ -19,7 +21,8 @@ Parts = list[list[Any]]  # for each id, the nodes that it stands for
 _NAMES = ("label", "name")
 _UNSEEN = re.compile(r"[\xad\u200b-\u200f\u202a-\u202e\u2060]|(?<=\d)[,' ](?=\d{3}\b)")  # and thousands marks
 _WHOLE_FLOAT = re.compile(rf"({WHOLE.pattern})([.,]0{{1,2}})?")
-_NOTATION = re.compile(r"[-+]?\d+(\.0+|(\.\d+)?e[-+]?\d\d?)?")
+_NOTATION = re.compile(r"[-+]?\d+(\.0+|([.,]\d+)?e[-+]?\d\d?)?")
+_TYPOGRAPHY = str.maketrans("‘’‐–—−", "''----", "\u0307")  # the last is the dot that İ keeps in lower case
 
 
 def resolve(listing: Listing, options: Options) -> pd.DataFrame:
@@ -124,8 +127,12 @@ def loose(label: Any) -> Hashable:
     """As `canonical`, and the same for DC01 and dc01, and for 100000, 1e+05, 0100000 and 100,000."""
     if not isinstance(label := canonical(label), str):
         return label
-    text = _UNSEEN.sub("", label).casefold().removesuffix(".")
-    return Decimal(text) if _NOTATION.fullmatch(text) else text
+    text = _UNSEEN.sub("", label).casefold().translate(_TYPOGRAPHY).removesuffix(".").removeprefix("'")
+    if ":" in text:
+        with suppress(ValueError):
+            address = IPv6Address(text)
+            return str(address.ipv4_mapped or address)
+    return Decimal(text.replace(",", ".")) if _NOTATION.fullmatch(text) else text
 
 
 def _respelt(new: Parts) -> Parts:

@@ -11,19 +11,19 @@ import pandas as pd
 
 from ..model.checks import Array
 from . import headings
-from .listing import Column, Listing, shown, truth
+from .listing import NUMBER, Column, Listing, shown, truth
 from .nodes import canonical, is_bracketed, loose, parts_of
 from .options import LOOSE, Options
 
 _NO_NAME = re.compile(
     r"""n/?a | <na> | na[nt] | null | none | \\n | unknown | \(empty\)
-    | [-=_?.*]+                                # a placeholder, or a short rule
-    | \#\S+[!?] | \#n/?[adv] | err:\d+         # a spreadsheet's error, such as #REF! or #NAME?
-    | (grand\s|sub)?totals?:? | sum:?""",
+    | [-=_?.*:#]+                              # a placeholder, or a short rule
+    | \#\S+[!?] | \#n[adv] | \#\w/\w | err:\d+  # a spreadsheet's error, such as #REF! or #N/A
+    | (grand\s|sub)?totals?:? | sum:? | all""",
     re.VERBOSE | re.IGNORECASE,
 )
 _NEVER_A_TIE = re.compile(r"|id|key|index|t|time|timestamp|start|end|low|high|directed")
-_MANY = 0.1  # the share of the rows on which a 0 is suspect
+_MANY = 0.1  # the share of the rows on which a 0 is suspect, and of the arcs that `where` must leave
 
 
 def doubts(
@@ -33,7 +33,7 @@ def doubts(
     labels = listing.labels
     if set(map(type, labels)) != {int}:
         if options.missing != set():
-            yield from _marks(labels, links, options)
+            yield from _marks(listing, links, options)
         yield from _twins(labels)
         yield from _lists([label for label in labels if isinstance(label, str)])
     if options.where is None:
@@ -56,14 +56,26 @@ def _direction(ends: Sequence[Column], labels: Sequence[Any], one_way: pd.DataFr
         )
 
 
-def _marks(labels: Sequence[Any], links: pd.DataFrame, options: Options) -> Iterator[str]:
-    marks = {i: text for i, text in enumerate(map(str, labels)) if _NO_NAME.fullmatch(text)}
+def _footer(texts: list[str], links: pd.DataFrame) -> set[int]:
+    """The nodes that only the last row has, if one is the only word among numbers, or the other way round."""
+    ends = links[["source", "target"]].to_numpy()
+    earlier = np.unique(ends[:-1])
+    new = set(np.setdiff1d(ends[-1:], earlier))
+    usual = {bool(NUMBER.fullmatch(texts[i])) for i in earlier}
+    last = {bool(NUMBER.fullmatch(texts[i])) for i in new if not _NO_NAME.fullmatch(texts[i])}
+    return new if len(earlier) > 2 and last - usual else set()
+
+
+def _marks(listing: Listing, links: pd.DataFrame, options: Options) -> Iterator[str]:
+    texts = list(map(str, listing.labels))
+    footer = set() if listing.attributes else _footer(texts, links)  # declared nodes are meant
+    marks = {i: text for i, text in enumerate(texts) if i in footer or _NO_NAME.fullmatch(text)}
     marked = links.source.isin(marks) | links.target.isin(marks)
     if marked.any():
         found = sorted(set(marks.values()))[:10]
         confirm = "" if options.missing else ", or missing=[] if it is a name"
         yield (
-            f"{' and '.join(found)[:200]} usually marks a missing value, an error or a total, but was "
+            f"{' and '.join(found)[:200]} may mark a missing value, an error or a total, but was "
             f"read as a node, on {marked.sum():,} of the {len(marked):,} rows: "
             f"give {options.also_missing(found)} to drop those arcs{confirm}."
         )
@@ -110,13 +122,14 @@ def _often_zero(column: Column) -> bool:
 
 
 def _ties(column: Column, arcs: pd.DataFrame, rows: int) -> Iterator[str]:
-    """`where` is offered if it leaves most nodes an arc, or if every pair is listed, as ties seldom are."""
+    """`where` is offered if it leaves a network, or if every pair is listed, as ties seldom are."""
     values = np.fromiter(map(truth, column.filled(rows)), float)
     kept = arcs[abs(values[arcs.row]) > 0]
     before, after = (len(np.union1d(part.source, part.target)) for part in (arcs, kept))
     edges = pd.DataFrame(np.sort(arcs[["source", "target"]])).drop_duplicates()
     every_pair = len(edges) == before * (before - 1) / 2
-    if 0 < len(kept) < len(arcs) and (after >= before * 2 / 3 or every_pair):
+    leaves_enough = after >= before * 2 / 3 and len(kept) >= _MANY * len(arcs)
+    if 0 < len(kept) < len(arcs) and (leaves_enough or every_pair):
         yield (
             f"Column {column} is 0 on {np.mean(values == 0):.0%} of the rows, and those were read as arcs "
             f"too: if 0 means no link, give where={column}, which leaves {kept.pair.nunique():,} of the "

@@ -12,7 +12,7 @@ from . import cells, claims, headings, matrix
 from .cells import COMMENT, SEPARATORS, Row
 from .ends import Sample, find_ends, kind_of
 from .layout import Layout, find_layout
-from .listing import DIRECTIONS, NUMBER, Column, Listing, shown
+from .listing import DIRECTIONS, NUMBER, UNSAID, Column, Listing, shown
 from .options import Options
 from .text import blocks, lines, offset
 
@@ -56,6 +56,11 @@ def read(text: str, options: Options, *, separator: str | None = None) -> Listin
     _describe(listing, layout, first_rows, ends)
     listing.directions = claims.direction(comments, layout.titles)
     read_directions(listing)
+    if comments and listing.guessed and not layout.header:
+        # NumPy writes a header as a comment. Whatever it calls the ends, their direction is then in doubt.
+        names = cells.split(comments[-1][1:].strip(), separator)
+        if len(names) == layout.width and claims.direction(comments[-1:], []) == UNSAID:
+            listing.unordered = [first_rows.column(end) for end in ends]
     claims.check_counts(listing, comments, layout, may_lead=unsaid and not (layout.header or konect))
     if options.header is None and not layout.header:
         _doubt_first_row(listing, *layout.body[0])

@@ -78,6 +78,43 @@ def test_headings_that_say_it(read, header):
     assert read(f"{header}\na,b\nb,c\n", header=True, **GIVEN)[1:] == (dict.fromkeys(CHAIN, 0.1), "")
 
 
+@pytest.mark.parametrize(
+    "content", ["#case,infected_by\nb,a\nc,b\n", "# May\n# case, by\nb,a\nc,b\n", "# case by\nb a\nc b\n"]
+)
+def test_a_header_that_is_written_as_a_comment(read, content):
+    warned = read(content, **GIVEN)[2]
+    assert "as in 'b' -> 'a'" in warned
+    assert read(content, **GIVEN | remedy(warned))[1:] == (dict.fromkeys(CHAIN, 0.1), "")
+
+
+@pytest.mark.parametrize("comment", ["# Directed graph", "# calls made in May", "# from to"])
+def test_other_comments_raise_no_doubt(read, comment):
+    assert not read(f"{comment}\na b\nb c\n", **GIVEN)[2]
+
+
+@pytest.mark.parametrize("span", ["start,end", "from,to"])
+def test_times_under_the_headings_of_ends(read, span):
+    content = f"{span},person,contact\n0,20,a,b\n20,40,b,c\n"
+    warned = read(content, **GIVEN)[2]
+    assert read(content, **GIVEN | remedy(warned))[1:] == (dict.fromkeys(CHAIN, 0.1), "")
+
+
+def test_a_day_that_could_be_a_node(read):
+    content = "day,case,infector\n1,2,1\n2,3,1\n2,4,1\n3,5,1\n4,6,1\n5,7,1\n"
+    assert "Of three columns, 'day' and 'case' were taken for the nodes" in read(content, **GIVEN)[2]
+
+
+def test_a_log_is_not_offered_as_an_adjacency_list(read):
+    with pytest.raises(ValueError, match="Give source and target") as refusal:
+        read("client,server,proto\na,b,tcp\nb,c,udp\nc,a,tcp\n", **GIVEN)
+    assert "*" not in str(refusal.value)
+
+
+def test_a_source_by_name_where_there_is_no_header(read):
+    with pytest.raises(ValueError, match="no header"):
+        read("a pp b\n", "net.sif", source="a", target="*", **GIVEN)
+
+
 def test_a_header_above_an_empty_column(read):
     content = "case,infected_by,remark\nb,a,\nc,b,\n"
     assert "taken for a header" in read(content, **GIVEN)[2]
@@ -105,6 +142,13 @@ def test_direction_in_every_kind_of_table(read):
         ("STRASSE", "Straße", "STRASSE"),
         ("a.example.", "a.example", "a.example"),
         ("web\u200b", "web", "web"),
+        ("O’Neil", "O'Neil", "O'Neil"),
+        ("ws–01", "ws-01", "ws-01"),
+        ("İzmir", "izmir", "izmir"),
+        ("2001:db8::1", "2001:0db8:0:0:0:0:0:1", "2001:0db8:0:0:0:0:0:1"),
+        ("::ffff:192.0.2.1", "192.0.2.1", "192.0.2.1"),
+        ("1,00E+05", "100000", 100000),
+        ("'7", "7", 7),
         *((other, "100000", 100000) for other in ("1e+05", "1.00E+05", "0100000", "100,000", "100000.000")),
     ],
 )
@@ -137,7 +181,10 @@ def test_spellings_in_a_graph():
         ("(2 rows)", "(2 rows)"),
         ("Grand Total,Grand Total,7", "Grand Total"),
         ("--,--,--", "--"),
+        ("All,All,7", "All"),
+        (":--,:--,:--", ":--"),
         *((f"a,{error},1", error) for error in ("#REF!", "#NAME?", "#DIV/0!", "#BEZUG!", "#N/A", "Err:502")),
+        *((f"a,{error},1", error) for error in ("#Н/Д", "#I/T", "########")),
     ],
 )
 def test_a_row_that_is_no_arc_has_its_node_named(read, row, node):
@@ -146,6 +193,25 @@ def test_a_row_that_is_no_arc_has_its_node_named(read, row, node):
     assert remedy(warned) == {"missing": node}
     net, arcs, warned = read(content, missing=node, **GIVEN)
     assert (net.n, set(arcs), warned) == (3, CHAIN, "")
+
+
+@pytest.mark.parametrize(
+    ("content", "arcs"),
+    [
+        ("from,to\n1,2\n2,3\nSumme,2\n", {(1, 2), (2, 3)}),
+        ("from to\n1 2\n2 3\n(2 rows)\n", {(1, 2), (2, 3)}),
+        ("from,to,n\na,b,3\nb,c,4\nGesamt,2,7\n", CHAIN),
+        ("from,to,n\na,b,3\nb,c,4\nTotal,2,7\n", CHAIN),
+    ],
+)
+def test_a_footer_in_any_language(read, content, arcs):
+    warned = read(content, **GIVEN)[2]
+    net, found, warned = read(content, **GIVEN | remedy(warned))
+    assert (net.n, set(found), warned) == (3, arcs, "")
+
+
+def test_a_new_node_beside_a_mark_is_no_footer(read):
+    assert remedy(read("from,to\n1,2\n2,3\nNA,4\n", **GIVEN)[2]) == {"missing": "NA"}
 
 
 def test_a_remedy_keeps_the_marks_that_were_given(read):
@@ -204,6 +270,7 @@ def test_formulas(read):
         ",roomA,roomB\nann,x,\nbob,x,x\ncy,,x\n",
         "id,roomA,roomB\n11,1.0,0.0\n12,1.0,1.0\n13,0.0,1.0\n",
         "name,a,b,c\nann,TRUE,FALSE,TRUE\nbob,TRUE,TRUE,FALSE\n",
+        "id,roomA,roomB\n1,Y,N\n2,N,Y\n3,Y,Y\n",
     ],
 )
 def test_people_by_rooms(read, content):
@@ -225,6 +292,11 @@ def test_where_says_what_it_leaves(read):
         assert f"leaves {left} of the {listed} arcs" in warned and "missed_bytes" not in warned
         net, _, warned = read(content, p=0.1, directed=directed, **remedy(warned))
         assert (net.m, warned) == (left, "")
+
+
+def test_where_is_not_offered_if_it_leaves_every_node_but_few_arcs(read):
+    rows = "".join(f"h{i},h{(i + step) % 40},{7 * (step == 1)}\n" for i in range(40) for step in range(1, 13))
+    assert not read("src,dst,missed_bytes\n" + rows, **GIVEN)[2]
 
 
 def test_few_ties_among_all_pairs(read):
@@ -276,6 +348,15 @@ def test_a_matrix_as_a_frame(nodes):
     for frame in (*frames, matrix.iloc[:, ::-1], frames[0].iloc[:, ::-1], frames[0].iloc[::-1]):
         net = kl.Network.from_pandas(frame, p="weight", directed=True)
         assert set(net.to_networkx().edges(data="p")) == set(graph.edges(data="weight"))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_frame_takes_the_cells_that_a_file_does():
+    text = ", a, b, c\na,-,20%,0\nb,0,-,0.5\nc,0,0,-\n"
+    net = kl.Network.from_pandas(pd.read_csv(io.StringIO(text), index_col=0), p="weight", directed=True)
+    assert set(net.to_networkx().edges(data="p")) == {("a", "b", 0.2), ("b", "c", 0.5)}
+    with pytest.raises(ValueError, match="Row 0: 'high' is no number"):
+        kl.Network.from_pandas(pd.read_csv(io.StringIO(text.replace("20%", "high")), index_col=0), **GIVEN)
 
 
 def test_a_short_edge_list_under_numbers_is_no_matrix():
