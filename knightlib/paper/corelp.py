@@ -102,7 +102,7 @@ def core_lp(payoffs: ArrayLike) -> Equilibrium:
     # One huge payoff, even if nobody plays it, can hide the differences among those that are played.
     gap = _gap(matrix, equilibrium)
     played_spread = x @ np.abs(matrix - value) @ y
-    rounding = max(1e-9 * abs(value), np.spacing(np.abs(matrix).max()))
+    rounding = max(1e-9 * abs(value), 16 * np.spacing(np.abs(matrix).max()))
     if gap > _TOLERANCE * played_spread + rounding:
         raise ValueError(
             f"The payoffs run from {matrix.min():g} to {matrix.max():g}, which is too wide a range: the "
