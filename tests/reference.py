@@ -8,6 +8,7 @@ sets: the nodes newly infected in each round.
 import json
 import math
 from collections import defaultdict
+from functools import lru_cache
 from itertools import combinations, product
 from pathlib import Path
 
@@ -57,9 +58,14 @@ def outbreaks(network, attack, model="independent"):
         return list(_repeated_outbreaks(chances, [set(attack.seeds)], 1.0))
     total = defaultdict(float)
     for live, chance in _subsets(chances):
-        rounds = cascade(chances, attack.seeds, lambda arc, _, live=live: arc in live)
-        total[tuple(map(frozenset, rounds))] += chance
+        total[_along(frozenset(live), attack.seeds)] += chance
     return [(list(map(set, rounds)), chance) for rounds, chance in total.items()]
+
+
+@lru_cache(maxsize=2**14)  # attacks that differ only in their bent arcs have the same outbreaks
+def _along(live, seeds):
+    """The outbreak in which just the arcs `live` pass the infection on."""
+    return tuple(map(frozenset, cascade(dict.fromkeys(live, 1), seeds, lambda *_: True)))
 
 
 def _subsets(chances):
