@@ -17,7 +17,7 @@ PARTS = {
     "knight": "400 iterations of Algorithm 1, beside those of an earlier commit",
     "hour": "Algorithm 1 on the reference game, for an hour of one core",
     "convergence": "the networks and numbers of seeds for which Algorithm 1 converges",
-    "ablation": "the solver and its audit, beside the larger ones of an earlier commit",
+    "ablation": "the solver and its audit, beside the larger ones of an earlier commit and Algorithm 1",
     "scale": "time and memory, up to a million nodes",
 }
 QUICK = ["simulation", "solving", "influence"]

@@ -1,4 +1,4 @@
-"""What the solver gives up, or gains, beside the larger one of an earlier commit.
+"""What the solver gives up, or gains, beside the larger one of an earlier commit, and beside Algorithm 1.
 
 Both solve each game with the same three seeds, and each one's audit also attacks the other's strategies. The
 earlier commit runs in a process of its own, and this file is also that process's script.
@@ -19,6 +19,8 @@ from knightlib.model.monitors import Placement, mix_placements
 COMMIT = "a927e86"
 SEEDS = range(3)
 SMALLEST = 8  # the games of the suite that are played
+MOST_NODES = 1000  # up to which Algorithm 1 is run too
+KNIGHT = {"method": "knight", "iterations": 250}
 Strategy = tuple[list[tuple[Any, ...]], Any]  # placements and weights, as plain data
 
 
@@ -31,27 +33,41 @@ def main() -> None:
         chosen.insert(0, kl.Game(grid, alpha=0.05, beta=100, k=30, c1=5, c2=10))
     load_kernels()
     _earlier("audit", chosen[-1], [])  # so that it is unpacked and compiled before the workers need it
-    head(*games.HEADINGS, "reported", "its audit leaves", "it reports", "our audit leaves", "seconds", "its")
-    results = Parallel(-1, return_as="generator", max_nbytes=None)(map(delayed(_compare), chosen))
-    for game, (*utilities, ours, theirs) in zip(chosen, results, strict=True):
-        row(*games.describe(game), *utilities, f"{ours:.0f}", f"{theirs:.0f}")
+    results = Parallel(-1, max_nbytes=None)(map(delayed(_compare), chosen))
+    tables = {
+        "solver": ["reported", "its audit leaves", "it reports", "our audit leaves", "seconds", "its"],
+        "knight": ["audit of the default", "of Algorithm 1", "seconds", "Algorithm 1's", "the earlier one's"],
+    }
+    for rival, headings in tables.items():
+        head(*games.HEADINGS, *headings)
+        for game, result in zip(chosen, results, strict=True):
+            if rival in result:
+                utilities, seconds = result[rival]
+                row(*games.describe(game), *np.mean(utilities, 1), *map(round, np.mean(seconds, 1)))
+        print()
 
 
-def _compare(game: kl.Game) -> list[float]:
-    """The means over the seeds, in the order of the table's columns."""
-    strategies, utilities, seconds = _solve(game, None)
-    earlier, claimed, earlier_seconds = _earlier("solve", game, None)
-    columns = utilities, _earlier("audit", game, strategies), claimed, _audit(game, earlier)
-    return [float(np.mean(column)) for column in (*columns, seconds, earlier_seconds)]
+def _compare(game: kl.Game) -> dict[str, tuple[list[list[float]], list[list[float]]]]:
+    """For each table, its columns of utilities and of seconds. A column has an entry for each seed."""
+    strategies, reported, seconds = _solve(game, {})
+    earlier, claimed, earlier_seconds = _earlier("solve", game, {})
+    utilities = [reported, _earlier("audit", game, strategies), claimed, _audit(game, earlier)]
+    tables = {"solver": (utilities, [seconds, earlier_seconds])}
+    if game.network.n <= MOST_NODES:
+        by_knight, _, knight_seconds = _solve(game, KNIGHT)
+        *_, earlier_seconds = _earlier("solve", game, KNIGHT)
+        utilities = [_audit(game, strategies), _audit(game, by_knight)]
+        tables["knight"] = utilities, [seconds, knight_seconds, earlier_seconds]
+    return tables
 
 
-def _solve(game: kl.Game, _: None) -> tuple[list[Strategy], list[float], list[float]]:
+def _solve(game: kl.Game, options: dict[str, Any]) -> tuple[list[Strategy], list[float], list[float]]:
     """For each seed: the strategy, its reported utility, and the seconds that it took on one thread."""
     strategies, utilities, seconds = [], [], []
     for seed in SEEDS:
         start = time.process_time()
         with warnings.catch_warnings(action="ignore"):  # of searches that are cut short
-            solution = kl.solve(game, rng=seed, threads=1, progress=False)
+            solution = kl.solve(game, rng=seed, threads=1, progress=False, **options)
         seconds.append(time.process_time() - start)
         strategies.append(([tuple(part) for part in solution.defender.placements], solution.defender.weights))
         utilities.append(solution.utility.value)
@@ -68,18 +84,19 @@ def _audit(game: kl.Game, strategies: list[Strategy]) -> list[float]:
     return left
 
 
-def _earlier(job: str, game: kl.Game, strategies: list[Strategy] | None) -> Any:
+def _earlier(job: str, game: kl.Game, argument: Any) -> Any:
+    """`_solve` or `_audit`, by the earlier commit."""
     from .release import ask
 
-    return ask(COMMIT, __file__, job, game, strategies)
+    return ask(COMMIT, __file__, job, game, argument)
 
 
-def _answer(job: str, nodes: Any, arrays: dict[str, Any], rules: dict[str, Any], strategies: Any) -> Any:
+def _answer(job: str, nodes: Any, arrays: dict[str, Any], rules: dict[str, Any], argument: Any) -> Any:
     """In the earlier commit's process, where `kl` is that commit."""
     warm_up = kl.Game(kl.datasets.generated(80, 240), alpha=0.1, beta=4, k=3, c1=2, c2=2)
     kl.solve(warm_up, effort=0.001, progress=False)  # so that loading the kernels is not timed
     game = kl.Game(kl.Network.from_arcs(nodes, **arrays), **rules)
-    return {"solve": _solve, "audit": _audit}[job](game, strategies)
+    return {"solve": _solve, "audit": _audit}[job](game, argument)
 
 
 if __name__ == "__main__":
