@@ -43,7 +43,7 @@ def baseline_chart(table: pd.DataFrame, *, title: str = "") -> Figure:
 
 
 def sensitivity_chart(table: pd.DataFrame, *, title: str = "") -> Figure:
-    """Each variant's utility and floor, from `changes` with the reference first."""
+    """Each variant's utility and floor, from `changes_from_mean`."""
     figure, (ax,) = panels(1, title, width=8, height=1.8 + 0.26 * len(table))
     rows = np.arange(len(table)) + 0.5 * (table["varied"] != table["varied"].shift()).cumsum()
     base = table["utility"].iloc[0]
