@@ -94,7 +94,8 @@ def _matrix(frame: pd.DataFrame, listing: Listing) -> Listing:
     numbers = frame.apply(lambda column: column if column.dtype.kind in "biuf" else column.map(truth))
     entries = numbers.to_numpy(float, na_value=0)
     for i, j in np.argwhere(np.isinf(entries)):
-        raise ValueError(f"Row {i}: {shown(frame.iat[i, j])} is no number. Write 0 where there is no arc.")
+        if isinstance(cell := frame.iat[i, j], str):
+            raise ValueError(f"Row {i}: {shown(cell)} is no number. Write 0 where there is no arc.")
     matrix.name_nodes(listing, _labels(frame.index.to_series()))
     listing.sources, listing.targets = np.nonzero(entries)
     listing.places = listing.sources

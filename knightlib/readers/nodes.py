@@ -36,7 +36,7 @@ def resolve(listing: Listing, options: Options) -> pd.DataFrame:
         labels = _relabelled(listing, options.labels, names)
         names = {}
     absent = set(options.missing or ())
-    if listing.origin != "graph" and "" in labels:
+    if listing.origin != "graph" and not isinstance(labels, range) and "" in labels:
         absent.add("")
     if absent or listing.boxes or options.split or options.merge:
         new = [[] if i in listing.boxes else _becomes(x, options, absent) for i, x in enumerate(labels)]

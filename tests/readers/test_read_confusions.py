@@ -359,6 +359,12 @@ def test_a_frame_takes_the_cells_that_a_file_does():
         kl.Network.from_pandas(pd.read_csv(io.StringIO(text.replace("20%", "high")), index_col=0), **GIVEN)
 
 
+def test_an_infinite_entry_of_a_frame_is_a_number():
+    frame = pd.DataFrame([[float("inf"), 1], [0, 0]], index=[*"ab"], columns=[*"ab"])
+    with pytest.warns(UserWarning, match="Self-loops"):
+        assert kl.Network.from_pandas(frame, **GIVEN).m == 1
+
+
 def test_a_short_edge_list_under_numbers_is_no_matrix():
     frame = pd.read_csv(io.StringIO("0,1\n5,6\n6,7\n"))
     assert kl.Network.from_pandas(frame, **GIVEN).nodes == (5, 6, 7)
