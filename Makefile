@@ -1,5 +1,5 @@
 define HELP
-make figures    compute every result anew, and write figures/ and the notebooks
+make figures    solve every game that is not in your cache, and write figures/ and the notebooks
 make figure1    Figure 1 alone, by the default solver and by Algorithm 1
 make plan       plan monitors: make plan NETWORK=edges.csv K=10 ALPHA=0.2 BETA=15 P=0.1
 make lab        open JupyterLab, at the first notebook
@@ -10,7 +10,7 @@ make lint       run ruff and mypy
 make bench      time the library beside its peers (ARGS goes to the benchmarks)
 
 figures and figure1 take PROFILE=quick, METHOD=auto or knight, ALPHA, BETA, K, C1, C2, ADJUST, ITERATIONS,
-RNG, EFFORT, RUNS, OUT, JOBS and SCHEDULER.
+RNG, EFFORT, RUNS, OUT, JOBS, SCHEDULER and CACHE=false. NETWORK, P and DIRECTED play on a file of your own.
 plan takes the options of `knightlib plan` in capitals: see docs/planning.md.
 Every target uses PYTHON if given, else an active conda environment that has the library, else its own .venv.
 More is in docs/running.md.

@@ -18,6 +18,7 @@ PARTS = {
     "hour": "Algorithm 1 on the reference game, for an hour of one core",
     "convergence": "the networks and numbers of seeds for which Algorithm 1 converges",
     "ablation": "the solver and its audit, beside the larger ones of an earlier commit and Algorithm 1",
+    "weighted": "games whose outbreaks barely reach α, and generated ones, beside an earlier commit",
     "scale": "time and memory, up to a million nodes",
 }
 QUICK = ["simulation", "solving", "influence"]

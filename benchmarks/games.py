@@ -14,7 +14,7 @@ import numpy as np
 
 import knightlib as kl
 
-DEVELOPMENT, HELD_OUT = (0, 1, 2), 3
+DEVELOPMENT, HELD_OUT = (0, 1, 2, 3, 4), 5
 SIZE = 16
 NODES = (50, 60_000)
 DEPTHS = (1, 50)  # β / c1

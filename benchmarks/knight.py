@@ -45,15 +45,16 @@ def _measure(rng: int) -> list[str | float]:
 
     game = kl.Game(kl.datasets.gnutella(), alpha=0.1, beta=100, k=60)
     kl.solve(game, method="knight", iterations=2, effort=0.01, threads=1)  # loads the kernels
-    reached = Convergence.reached
+    name = "record" if hasattr(Convergence, "record") else "reached"  # what ends an iteration
+    end_iteration = getattr(Convergence, name)
     ends = []
 
-    def timed(*arguments: object) -> bool:
-        over = reached(*arguments)
+    def timed(*arguments: object) -> object:
+        answer = end_iteration(*arguments)
         ends.append(time.process_time())
-        return over
+        return answer
 
-    Convergence.reached = timed
+    setattr(Convergence, name, timed)
     start = time.process_time()
     solution = kl.solve(game, method="knight", iterations=ITERATIONS, rng=rng, threads=1)
     seconds = [f"{end - start:.1f}" for end in (ends[-1], time.process_time())]

@@ -19,7 +19,7 @@ True
 
 =====================  ==================================================================
 To simulate            `Attack`, `outbreak_rounds`, `outbreak_sizes`, `utility`
-The paper's parts      `core_lp`, `best_monitors`, ``solve(game, method="knight")``
+The paper's parts      `Knight`, which is Algorithm 1; `core_lp` and `best_monitors`
 Your own strategies    `DefenderStrategy`, `AttackerStrategy`, `baselines`, `compare`
 Many games             `sweep`, `pictures.figure1`, `Results`, and `explore` for sliders
 For your own network   `plan`, or the command ``knightlib plan``
@@ -50,6 +50,7 @@ __all__ = [  # noqa: F405
     "DefenderStrategy",
     "Estimate",
     "Game",
+    "Knight",
     "Network",
     "Results",
     "Solution",

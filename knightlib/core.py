@@ -13,6 +13,7 @@ from .paper.defender_oracle import best_monitors
 from .paper.estimate import Estimate
 from .paper.utility import utility
 from .solving.audit import Audit, audit
+from .solving.knight import Knight
 from .solving.solution import Solution, load_solution
 from .solving.solve import solve
 from .studies.imm import most_influential

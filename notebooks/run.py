@@ -15,6 +15,7 @@ import re
 import shutil
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 from pathlib import Path
@@ -29,11 +30,12 @@ from knightlib.command.options import OPTIONS, as_number, value_of
 from knightlib.model.datasets import DataUnavailable, gnutella
 from knightlib.model.files import write_atomically
 from knightlib.sweeps import published
+from knightlib.sweeps.cache import Cache
 
 HERE = Path(__file__).resolve().parent
 FIGURES = HERE.parent / "figures"
 PLANNER = "04-your-network"
-NEUTRAL = {"scheduler", "jobs"}  # they say where games are solved, and change no result
+NEUTRAL = {"scheduler", "jobs", "cache"}  # they say where games are solved, and change no result
 # The quick profile of a notebook that has no `profile` parameter of its own.
 QUICK = {
     "02-figure-1": {
@@ -114,10 +116,14 @@ def typed(name: str, text: str, default: Any) -> Any:
 
 
 def _parsed(notebook: Path, name: str, text: str) -> Any:
-    """The planner's notebook reads its options as `knightlib plan` does."""
+    """The planner's options, and those of a network's file, are read as `knightlib plan` reads them."""
     if notebook.stem == PLANNER and name in {"network", *OPTIONS} and text.lower() != "none":
         value = value_of(name, text, name)
         return list(value) if isinstance(value, tuple) else value  # papermill would pass a tuple as text
+    if name == "network":  # a notebook runs in its own folder
+        return os.path.abspath(os.path.expanduser(value_of(name, text, name)))
+    if name in ("p", "directed") and text.lower() != "none":
+        return value_of(name, text, name)
     return typed(name, text, defaults(notebook)[name])
 
 
@@ -240,7 +246,7 @@ def main(arguments: Sequence[str]) -> None:
 
     figures, folder = (FIGURES, HERE) if out is None else (Path(out).expanduser().resolve(),) * 2
     kept: list[str] = []
-    if not _has_data():
+    if "network" not in given and not _has_data():
         os.environ["KNIGHTLIB_OFFLINE"] = "1"  # one try at the download is enough
         folder = HERE.parent / "out" / "stand-in" if out is None else folder
         for path, parameters in runs.items():
@@ -270,11 +276,12 @@ def _run_all(
     kept: Sequence[str],
     show_parameters: bool,
 ) -> str:
-    """Nothing is replaced until every notebook has run. Returns the distance from the published results.
+    """Nothing is replaced until every notebook has run. Returns a report on the results.
 
     A notebook loads only what an earlier one of this run has computed, and the results named in `kept`.
     """
     executed = {}
+    start = time.time()
     with tempfile.TemporaryDirectory() as staging:
         Path(staging, "results").mkdir()
         for file in published.files_in(FIGURES):
@@ -289,6 +296,10 @@ def _run_all(
             fresh = published.read(published.files_in(staging))
             fresh = {key: entry for key, entry in fresh.items() if entry.experiment not in kept}
             distance = published.distance(published.read(published.files_in(FIGURES)), fresh)
+            cache = Cache(all(parameters.get("cache", True) for parameters in runs.values()))
+            cached = sum(cache.held(key, since=start) for key in fresh)
+            distance += f"\n{cached} of its {len(fresh)} results were taken from the cache."
+            distance += " CACHE=false computes them all anew." if cached else ""
         except ValueError as error:
             distance = f"This run cannot be compared with the published results. {error}"
         for file in Path(staging).rglob("*.*"):

@@ -41,6 +41,15 @@ def matrix(game, sets=None, columns=None):
     return np.array(table).T
 
 
+def with_failures(game, sets, attacks=None):
+    """`matrix` beside the fixed monitors, averaged over which monitors would raise the alarm."""
+    s, perfect = game.sensitivity, game.replace(sensitivity=1, fixed=None)
+    standing = [{*chosen, *(game.fixed or ())} for chosen in sets]
+    parts = list({frozenset(x) for m in standing for j in range(len(m) + 1) for x in combinations(m, j)})
+    chances = [[s ** len(x) * (1 - s) ** len(m - x) * (x <= m) for x in parts] for m in standing]
+    return np.array(chances) @ matrix(perfect, parts, attacks)
+
+
 def earned(game, defender, columns=None):
     """What a mix of fixed sets earns against each attack."""
     sets, weights = zip(*defender.sets(), strict=True)

@@ -142,7 +142,7 @@ def _plan(
     if hedging:
         lines.append(f"To try that range: {hedging}")
     lines.append(f"The schedule is {page.with_name(storage.SCHEDULE)}: {advice.schedule}.")
-    return "\n".join([*lines, f"The report is {page}"])
+    return "\n".join([*filter(None, lines), f"The report is {page}"])
 
 
 def _respelt(text: str, spelt: Spelling) -> str:

@@ -23,6 +23,8 @@ def number(text: str) -> int | float:
 
 def share(text: str) -> int | float:
     found = re.fullmatch(r"(\d+\.?\d*) ?%", text.strip())
+    if found and float(found[1]) > 100:  # 200% would pass for 2 nodes
+        raise ValueError("give at most 100%")
     return float(f"{found[1]}e-2") if found else number(text)  # dividing by 100 would round twice
 
 
@@ -83,8 +85,8 @@ class Option(NamedTuple):
 
 
 GROUPS = {
-    "the question (--k, --alpha and --beta are needed with a file)": {
-        "k": Option(number, "N", "the number of monitors that can move"),
+    "the question (--alpha, --beta, and --k or --monitors are needed with a file)": {
+        "k": Option(number, "N", "the number of monitors that can move (default: as many as stand today)"),
         "alpha": Option(
             share, "SIZE", "an outbreak counts at this size: nodes, or a share such as 0.2 or 20%"
         ),

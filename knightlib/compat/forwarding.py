@@ -32,11 +32,11 @@ MOVED = {
     "studies.method_charts": ["compat.charts", "studies.charts"],
     "studies.planning": ["planner.api", "planner.request", "planner.findings", "compat.report"],
     "studies.portrait": ["sweeps.portrait"],
-    "studies.published": ["sweeps.published", "compat.study"],
+    "studies.published": ["sweeps.published", "sweeps.archive", "compat.study"],
     "studies.replication": ["compat.replication"],
     "studies.strategy_charts": ["pictures.portrait"],
     "studies.study": ["compat.study"],
-    "studies.sweep": ["sweeps.sweep"],
+    "studies.sweep": ["sweeps.sweep", "sweeps.rows", "compat.games"],
     "studies.tables": ["compat.tables"],
     "studies.theory_charts": ["compat.theory_charts"],
 }
@@ -47,6 +47,7 @@ RETIRED = {
         "run_margin": "compat.verdicts",
         "run_spread": "compat.verdicts",
     },
+    "studies.experiments": {"solve_games": "compat.games"},
     "studies.theory": {"describe_check": "compat.verdicts"},
     "studies.walkthrough": {"bounds_figure": "compat.charts"},
 }

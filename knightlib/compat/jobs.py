@@ -4,9 +4,10 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from ..model.game import Game
+from ..model.keys import digest
 from ..model.network import Network
-from ..sweeps.cache import Row, digest
-from ..sweeps.sweep import solving
+from ..sweeps.cache import Row
+from ..sweeps.rows import solving
 from ..sweeps.tasks import Task
 from . import measures, replication
 

@@ -2,13 +2,13 @@
 
 from typing import Any
 
+from ..model.checks import seed_of
 from ..model.game import Game
 from ..scalable.auto import RelaxedOutcomes
-from ..solving.solve import seed_of
 from ..studies.measures import contest, outbreaks, reaudited, timed, trial, typical_sizes  # noqa: F401
 from ..sweeps.cache import Row
 from ..sweeps.details import nodes  # noqa: F401
-from ..sweeps.sweep import solved_row
+from ..sweeps.rows import solved_row
 
 
 def settings_of(rng: int, method: str = "auto", **options: Any) -> Row:

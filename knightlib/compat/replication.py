@@ -14,7 +14,7 @@ from ..solving.solve import solve
 from ..studies import measures
 from ..studies.claims import CONVERGED, has_converged  # noqa: F401
 from ..studies.measures import SOLVER  # noqa: F401
-from ..sweeps.sweep import solve_games
+from .games import solve_games
 
 STAND_IN = "-stand-in"
 

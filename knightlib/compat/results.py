@@ -8,8 +8,8 @@ import re
 from collections.abc import Iterator
 
 from ..model.datasets import AbsentNetwork, gnutella
-from ..sweeps.cache import rules_of
-from ..sweeps.sweep import solved_row
+from ..model.keys import rules_of
+from ..sweeps.rows import solved_row
 from ..sweeps.tasks import Task
 from . import measures
 from .design import PAPER_NODES

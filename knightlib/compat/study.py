@@ -12,8 +12,8 @@ from ..model.files import PathLike
 from ..model.network import Network
 from ..pictures.style import save, save_table
 from ..sweeps import published
-from ..sweeps.cache import Row
-from ..sweeps.cache import solver_hash as code_hash
+from ..sweeps.archive import RESULTS_VERSION, STUDY, Entry, write
+from ..sweeps.cache import Row, code_version
 from ..sweeps.portrait import Portrait
 from ..sweeps.running import results_of
 from .design import EXPERIMENTS, PAPER_NODES, Design
@@ -69,7 +69,7 @@ class Study:
         jobs = {self._key(job): job for its_jobs in self._jobs.values() for job in its_jobs}
         return {key: job for key, job in jobs.items() if key not in self._results}
 
-    def _load(self, folder: PathLike | None) -> dict[str, published.Entry]:
+    def _load(self, folder: PathLike | None) -> dict[str, Entry]:
         """From files that a study wrote, or else from those that `Results` wrote."""
         store = published.Published(folder)
         entries = {} if folder is None else published.read(published.files_in(folder))
@@ -86,7 +86,7 @@ class Study:
         return loaded
 
     def _publish(self, name: str, keys: list[str]) -> None:
-        published.write(self.out, name + self.suffix, {key: self._results[key] for key in keys})
+        write(self.out, name + self.suffix, {key: Entry(self._results[key]) for key in keys}, {STUDY: ""})
 
     def _networks(self) -> tuple[Callable[..., Network], str]:
         if self.suffix == QUICK:
@@ -136,14 +136,19 @@ class Study:
             print(f"Note: the text describes the published run. In this one, it is not so that {conclusion}.")
 
 
-def _origin(loaded: dict[str, published.Entry], total: int) -> str:
+def code_hash() -> str:
+    """The hash of the code that decides results."""
+    return code_version().split(",")[0].removeprefix("knightlib ")
+
+
+def _origin(loaded: dict[str, Entry], total: int) -> str:
     """Where the results came from."""
     if not loaded:
         return f"Computed all {total} results, and loaded none of the published ones."
     words = f"Loaded all {total} results from the published ones, and computed nothing."
     if len(loaded) < total:
         words = f"Loaded {len(loaded)} results from the published ones, and computed {total - len(loaded)}."
-    if any(entry.code != code_hash() for entry in loaded.values()):
+    if any(entry.version != RESULTS_VERSION for entry in loaded.values()):
         words += (
             "\nWARNING: they were made by other code than today's, which may give other numbers. "
             "Set published = None to compute them again."

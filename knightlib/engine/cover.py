@@ -16,7 +16,7 @@ def greedy_cover(game: Game, windows: Windows) -> tuple[Array, float]:
     """
     ends, holders, _ = incidence_of(windows, game.network.n)
     chosen, bound = _greedy(windows, ends, holders, np.diff(ends), game.sites.copy(), game.k)
-    return np.sort(chosen), bound / windows.size
+    return np.sort(chosen), bound / max(windows.size, 1)
 
 
 @kernel

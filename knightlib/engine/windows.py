@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +39,9 @@ class Windows(NamedTuple):
     @property
     def size(self) -> int:
         return len(self.threat)
+
+
+Sampler = Callable[..., Windows]  # `sample_windows`, or what stands in for it under another diffusion
 
 
 def join(parts: Sequence[Windows]) -> Windows:
@@ -84,16 +87,16 @@ def sample_windows(
     )
     windows = Windows(starts[: len(rows) + 1], nodes[: starts[len(rows)]], threat[: len(rows)])
     if game.sensitivity < 1:
-        return _thinned(game, windows, random)
+        return thinned(game, windows, random)
     return windows
 
 
-def _thinned(game: Game, windows: Windows, random: np.random.Generator) -> Windows:
+def thinned(game: Game, windows: Windows, random: np.random.Generator) -> Windows:
     """Keep each node with the chance `game.sensitivity`. A fixed monitor that is kept ends the threat."""
     kept = np.flatnonzero(random.random(len(windows.nodes)) < game.sensitivity)
-    thinned = Windows(np.searchsorted(kept, windows.starts), windows.nodes[kept], windows.threat)
-    alarms = window_sums(thinned, np.bincount(game.posts, minlength=game.network.n).astype(float))
-    return thinned._replace(threat=windows.threat & (alarms == 0))
+    noticed = Windows(np.searchsorted(kept, windows.starts), windows.nodes[kept], windows.threat)
+    alarms = window_sums(noticed, np.bincount(game.posts, minlength=game.network.n).astype(float))
+    return noticed._replace(threat=windows.threat & (alarms == 0))
 
 
 def sample_mix(

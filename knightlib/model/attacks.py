@@ -167,8 +167,9 @@ class AttackerStrategy:
         ----------
         network : Network
         attacks : iterable of Attack
+            Or a dict or Series from each attack to its weight.
         weights : array_like, optional
-            The chance of each, summing to 1. By default all are alike.
+            The chance of each, summing to 1. By default those of the dict, or else all alike.
 
         Returns
         -------
@@ -181,9 +182,8 @@ class AttackerStrategy:
         >>> kl.AttackerStrategy.from_attacks(chain, [kl.Attack(["a"]), kl.Attack(["b"])], weights=[0.9, 0.1])
         AttackerStrategy(a mix of 2 attacks)
         """
-        rows = [encode(network, attack) for attack in attacks]
-        mix = checks.weights(weights, len(rows))
-        return mix_moves(network, stack(rows), mix)
+        attacks, weights = checks.weighted("attacks", attacks, weights)
+        return mix_moves(network, stack([encode(network, attack) for attack in attacks]), weights)
 
     def draw(self, rng: Rng = None) -> Attack:
         """Draw one attack from the mix.

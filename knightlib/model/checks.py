@@ -1,29 +1,41 @@
 """Checks on user input. Each error names the value, the rule and the fix."""
 
+import inspect
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+import reprlib
+import warnings
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any
 
 import joblib
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
 Rng = int | np.integer | np.random.Generator | None
 MOST_SAMPLES = 10**9  # one number for each takes 8 GB
 MOST_EFFORT = 10**6  # months of work on the paper's network; budgets are counted in 64 bits
+MOST_ITERATIONS = 10**6  # Algorithm 1's matrix would by then take 8 TB
 
 
 def is_number(value: object) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool)
 
 
-def count(name: str, value: Any, least: int = 1) -> int:
-    """`value` as an int of at least `least`."""
-    if not (is_number(value) and isinstance(value, Integral)) or int(value) < least:
+def is_whole(value: Any) -> bool:
+    """Whether it is a whole number. 2.0 is one, as NumPy and pandas often give it so."""
+    return is_number(value) and abs(value) < math.inf and value == int(value)
+
+
+def count(name: str, value: Any, least: int = 1, most: float = math.inf) -> int:
+    """`value` as an int from `least` to `most`."""
+    if not is_whole(value) or value < least:
         raise ValueError(f"{name}={value!r}: give a whole number of at least {least}.")
+    if value > most:
+        raise ValueError(f"{name}={value!r} is more than can be run: give at most {most:,}.")
     return int(value)
 
 
@@ -40,9 +52,11 @@ def positive(name: str, value: Any) -> float:
 
 
 def samples(value: Any) -> int:
-    if count("samples", value) > MOST_SAMPLES:
-        raise ValueError(f"samples={value!r} would not fit in memory: give at most {MOST_SAMPLES:,}.")
-    return int(value)
+    return count("samples", value, most=MOST_SAMPLES)
+
+
+def iterations(value: Any) -> int:
+    return count("iterations", value, most=MOST_ITERATIONS)
 
 
 def effort(value: Any) -> float:
@@ -56,7 +70,8 @@ def effort(value: Any) -> float:
 def positions(name: str, values: ArrayLike, size: int) -> Array:
     """`values` as positions in a list of `size` things."""
     array = np.asarray(values)
-    inside = not array.size or (array.dtype.kind in "iu" and array.min() >= 0 and array.max() < size)
+    whole = array.dtype.kind in "iu" or (array.dtype.kind == "f" and (array == array.round()).all())
+    inside = not array.size or (whole and array.min() >= 0 and array.max() < size)
     if array.ndim != 1 or not inside:
         raise ValueError(f"{name} must be a list of positions: whole numbers from 0 to {size - 1}.")
     return array.astype(np.int64, copy=False)
@@ -74,16 +89,14 @@ def one_of(name: str, value: Any, choices: Sequence[str]) -> str:
 
 
 def count_or_share(name: str, value: Any, n: int) -> int:
-    """A number of nodes, given as an int or as a share of `n` that is rounded up."""
-    if is_number(value) and isinstance(value, Integral):
-        if 1 <= int(value) <= n:
-            return int(value)
-    elif is_number(value):
-        if value == 1:
+    """A number of nodes, given as a whole number or as a share of `n` that is rounded up."""
+    if is_whole(value) and 1 <= value <= n:
+        if value == 1 and not isinstance(value, Integral):
             raise ValueError(f"{name}=1.0 is ambiguous: write 1 for one node or {n} for all of them.")
-        if 0 < value < 1:
-            # The nearest simple fraction, so that 0.1 of 30 is 3 although 0.1 * 30 > 3 in floating point.
-            return max(1, math.ceil(Fraction(str(value)).limit_denominator(10**9) * n))
+        return int(value)
+    if is_number(value) and 0 < value < 1:
+        # The nearest simple fraction, so that 0.1 of 30 is 3 although 0.1 * 30 > 3 in floating point.
+        return max(1, math.ceil(Fraction(str(value)).limit_denominator(10**9) * n))
     raise ValueError(
         f"{name}={value!r}: give a whole number of nodes from 1 to {n}, or a share strictly between 0 and 1."
     )
@@ -91,21 +104,45 @@ def count_or_share(name: str, value: Any, n: int) -> int:
 
 def generator(rng: Any) -> np.random.Generator:
     """As in NumPy: a Generator is used as it is, an int always gives the same one, and None a fresh one."""
-    whole = is_number(rng) and isinstance(rng, Integral) and int(rng) >= 0
-    if not (whole or rng is None or isinstance(rng, np.random.Generator)):
+    if is_whole(rng) and rng >= 0:
+        rng = int(rng)
+    elif not isinstance(rng, np.random.Generator | None):
         raise ValueError(f"rng={rng!r}: give a whole number of at least 0, a NumPy Generator, or None.")
     return np.random.default_rng(rng)
+
+
+class Seed(int):
+    """What `seed_of` gave, to be handed on as an `rng`."""
+
+
+def seed_of(rng: Rng) -> int:
+    """One number that stands for all the randomness of a solve."""
+    return int(rng if isinstance(rng, Seed) else generator(rng).integers(2**63))
+
+
+def function(name: str, value: Any, arguments: str) -> str:
+    """Check that a user's function takes three `arguments`. Returns what messages call it."""
+    called = f"{name}={getattr(value, '__name__', None) or reprlib.repr(value)}"
+    try:
+        inspect.signature(value).bind(None, None, None)
+    except TypeError as error:
+        raise ValueError(f"{called}: give a function that takes {arguments} ({error}).") from None
+    except ValueError:
+        pass  # compiled code need not tell its signature
+    return called
 
 
 def plain(label: Hashable) -> Hashable:
     """A node label with NumPy scalars turned into Python's own."""
     if isinstance(label, tuple):
         return tuple(map(plain, label))
+    if isinstance(label, frozenset):
+        return frozenset(map(plain, label))
     return label.item() if isinstance(label, np.generic) else label
 
 
-def node_list(name: str, nodes: Any, n: float = math.inf) -> list[Hashable]:
-    """The distinct labels in a collection, in the order given. `n` is the size of the network, if known.
+def node_list(name: str, nodes: Any, known: Collection[Hashable] | None = None) -> list[Hashable]:
+    """The distinct labels in a collection, in the order given. `known` holds the network's, if there is one.
 
     A flag for each node is refused: a mask would pass for the nodes 0 and 1, and a dict for all its keys.
     """
@@ -123,9 +160,11 @@ def node_list(name: str, nodes: Any, n: float = math.inf) -> list[Hashable]:
         distinct = dict.fromkeys(labels)
     except TypeError as error:
         raise ValueError(f"{name}={nodes!r} holds something that is no node label ({error}).") from None
-    is_series = hasattr(nodes, "iloc")
+    is_series = isinstance(nodes, pd.Series)
     # A short list may be the nodes 0 and 1, with a repeat.
-    too_long = len(labels) > 3 or len(labels) == n == 3 or (is_series and len(labels) > len(distinct))
+    too_long = (
+        len(labels) > 3 or len(labels) == len(known or ()) == 3 or (is_series and len(labels) > len(distinct))
+    )
     booleans = set(map(type, labels)) == {bool} and (len(labels) > 1 or is_series)
     if booleans or (too_long and distinct.keys() <= {0, 1}):
         way = "[node for node, flag in zip(network.nodes, mask) if flag], for a mask in that order"
@@ -135,7 +174,35 @@ def node_list(name: str, nodes: Any, n: float = math.inf) -> list[Hashable]:
             f"{name} is a mask, which would be taken for the nodes 0 and 1: "
             f"list the nodes themselves, as in {way}."
         )
+    if is_series and _may_be_scores(nodes, known):
+        doubt = f"{name} is a Series whose values are taken for the nodes"
+        way = "If they are scores of the nodes in its index, give series.index"
+        if known is not None and not all(label in known or str(label) in known for label in distinct):
+            raise ValueError(f"{doubt}, but not all of them are nodes of the network. {way}.")
+        warnings.warn(f"{doubt}. {way}. If they are the nodes, give list(series).", stacklevel=3)
     return list(distinct)
+
+
+def _may_be_scores(series: pd.Series, known: Collection[Hashable] | None) -> bool:
+    """Whether the nodes may be in the index, as in degrees.nlargest(3), and not in the values."""
+    index = series.index
+    if set(index) == set(series):
+        return False
+    counts_rows = index.name is None and index.equals(pd.RangeIndex(len(index)))
+    if known is None:
+        return not counts_rows and series.dtype.kind in "iuf"
+    # Row numbers are an ordinary column's index, unless there is a row for every node.
+    return all(label in known for label in index) and (not counts_rows or len(index) not in known)
+
+
+def mapping(name: str, value: Any, example: str) -> dict[Any, Any]:
+    """A dict, or a Series as one from its index to its values."""
+    if not isinstance(value, Mapping | pd.Series):
+        raise ValueError(f"{name}={value!r}: give a dict such as {example}.")
+    pairs = dict(value.items())
+    if len(pairs) < len(value):
+        raise ValueError(f"{name} has a label twice in its index: keep one value for each.")
+    return pairs
 
 
 def _are_flags(values: Iterable[Any]) -> bool:
@@ -148,10 +215,26 @@ def weights(values: Any, size: int) -> Array:
     """The weights of a mix of `size` strategies; equal ones for None."""
     if size == 0:
         raise ValueError("A mix needs at least one strategy.")
-    mix = np.full(size, 1 / size) if values is None else np.array(values, dtype=float)
+    wrong = ValueError(f"weights={values!r}: give a list of {size} numbers of at least 0 that sum to 1.")
+    try:
+        mix = np.full(size, 1 / size) if values is None else np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        raise wrong from None
     if mix.shape != (size,) or not (mix >= 0).all() or abs(mix.sum() - 1) > 1e-6:
-        raise ValueError(f"weights={values!r}: give {size} numbers of at least 0 that sum to 1.")
+        raise wrong
     return mix
+
+
+def weighted(name: str, strategies: Any, values: Any) -> tuple[list[Any], Array]:
+    """The strategies of a mix, and their weights: `values`, or else those in a dict or a Series."""
+    if isinstance(strategies, pd.Series) and strategies.dtype.kind in "iuf":
+        strategies = mapping(name, strategies, "")
+    if not isinstance(strategies, Iterable):
+        raise ValueError(f"{name}={strategies!r}: give a list of them, or a dict from each to its weight.")
+    if values is None and isinstance(strategies, Mapping) and any(x is not None for x in strategies.values()):
+        values = list(strategies.values())
+    listed = list(strategies)
+    return listed, weights(values, len(listed))
 
 
 def threads(value: object) -> int:

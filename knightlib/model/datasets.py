@@ -11,7 +11,7 @@ import warnings
 import zlib
 from dataclasses import replace
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 import platformdirs
@@ -19,7 +19,7 @@ import platformdirs
 from . import checks
 from .checks import Array, Rng
 from .files import write_atomically
-from .network import Network
+from .network import RULES, Network
 
 __all__ = ["DataUnavailable", "cache_folder", "generated", "gnutella", "gnutella_like", "two_offices"]
 
@@ -84,14 +84,19 @@ def cache_folder() -> Path:
     return Path(os.environ.get("KNIGHTLIB_CACHE") or platformdirs.user_cache_dir("knightlib")).expanduser()
 
 
-def gnutella(*, adjust: float = 0.1, rng: Rng = 0, missing: str = "raise") -> Network:
-    """Load the network of the paper's experiment, with probabilities drawn uniformly from [0, 1).
+def gnutella(
+    *, p: float | str = "uniform", adjust: float = 0.1, rng: Rng = 0, missing: str = "raise"
+) -> Network:
+    """Load the network of the paper's experiment.
 
     It looks in the folder named by KNIGHTLIB_DATA, then in `cache_folder()`, and then downloads from SNAP
     unless KNIGHTLIB_OFFLINE=1. Every copy is checked against a hash of its content.
 
     Parameters
     ----------
+    p : {"uniform", "weighted-cascade"} or float, default "uniform"
+        The arcs' probabilities: drawn uniformly from [0, 1) as in the paper, or 1 / the in-degree of the
+        arc's target, or one number for all. The network's name says so if they are not the paper's.
     adjust : float, default 0.1
         How far the attacker can move a probability p: by min(adjust, p, 1 - p) either way.
     rng : int or numpy.random.Generator, default 0
@@ -122,25 +127,33 @@ def gnutella(*, adjust: float = 0.1, rng: Rng = 0, missing: str = "raise") -> Ne
     """
     checks.generator(rng)
     checks.one_of("missing", missing, ("raise", "defer", "stand-in"))
-    draw = f", with rng={rng}" if checks.is_number(rng) else ""
-    notes = [
-        "Gnutella on 9 August 2002, from SNAP.",
-        f"Probabilities were drawn uniformly from 0 to 1{draw}.",
-    ]
+    draw = f", with rng={int(rng)}" if checks.is_number(rng) else ""  # type: ignore[arg-type]
+    if not isinstance(p, str):
+        reading = f", p = {checks.probability('p', p):g}"
+        note = f"Every probability is {float(p)}, which is not the paper's assumption."
+    elif checks.one_of("p", p, RULES) == "uniform":
+        reading = ""
+        note = f"Probabilities were drawn uniformly from 0 to 1{draw}."
+    else:
+        reading = ", weighted cascade"
+        note = "A probability is 1 / the in-degree of the arc's target, which is not the paper's assumption."
+    notes = ["Gnutella on 9 August 2002, from SNAP.", note]
+    options: dict[str, Any] = {"adjust": adjust, "rng": rng, "name": _NAME + reading, "notes": notes}
     try:
         pairs = _gnutella_arcs()
     except DataUnavailable as error:
         if missing == "stand-in":
-            name = "generated stand-in, NOT the paper's network"
-            return replace(gnutella_like(adjust=adjust, rng=rng), name=name)
-        if missing == "raise" or not draw:
+            like = gnutella_like(adjust=adjust, rng=rng)
+            if reading:
+                like = Network.from_arcs(
+                    like.nodes, like.sources, like.targets, p=p, adjust=adjust, notes=[note]
+                )
+            return replace(like, name=f"generated stand-in, NOT the paper's network{reading}")
+        if missing == "raise" or not (draw or reading):
             raise
-        outline = Network.from_arcs(range(_NODES), [], [], p=0.0, adjust=adjust, name=_NAME, notes=notes)
-        return AbsentNetwork(outline, str(error))
+        return AbsentNetwork(Network.from_arcs(range(_NODES), [], [], p=0.0, **options), str(error))
     nodes, ends = np.unique(pairs.ravel(), return_inverse=True)
-    return Network.from_arcs(
-        nodes.tolist(), ends[0::2], ends[1::2], p="uniform", adjust=adjust, rng=rng, name=_NAME, notes=notes
-    )
+    return Network.from_arcs(nodes.tolist(), ends[0::2], ends[1::2], p=p, **options)
 
 
 def gnutella_like(*, adjust: float = 0.1, rng: Rng = 0) -> Network:

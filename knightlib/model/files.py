@@ -23,7 +23,7 @@ def checked_path(path: PathLike) -> Path:
 
 def write_atomically(path: PathLike, content: str | bytes) -> Path:
     """Write `content` (text as UTF-8) to `path`, making its folder if need be."""
-    target = Path(path)
+    target = Path(os.path.expanduser(path))
     target.parent.mkdir(parents=True, exist_ok=True)
     draft = target.with_name(f".{uuid.uuid4().hex}.part")
     try:

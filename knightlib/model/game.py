@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -44,9 +45,10 @@ class Attack:
         self.seeds = tuple(checks.node_list("seeds", seeds))
         if not self.seeds:
             raise ValueError("seeds is empty: an attack needs at least one seed.")
-        edges = {} if edges is None else edges
-        if not isinstance(edges, Mapping) or not all(isinstance(a, tuple) and len(a) == 2 for a in edges):
-            raise ValueError(f"edges={edges!r}: give a dict such as {{(source, target): 0.6}}.")
+        example = "{(source, target): 0.6}"
+        edges = {} if edges is None else checks.mapping("edges", edges, example)
+        if not all(isinstance(arc, tuple) and len(arc) == 2 for arc in edges):
+            raise ValueError(f"edges={edges!r}: give a dict such as {example}.")
         self.edges = {
             (checks.plain(u), checks.plain(v)): checks.probability(f"edges[{u!r}, {v!r}]", p)
             for (u, v), p in edges.items()
@@ -71,8 +73,8 @@ class Game:
     ----------
     network : Network
     alpha : int or float
-        The size at which an outbreak counts, seeds included. An int is a number of nodes, and a float
-        strictly between 0 and 1 is a share of them, rounded up.
+        The size at which an outbreak counts, seeds included. A whole number is a number of nodes, and a
+        float strictly between 0 and 1 is a share of them, rounded up. 1.0 could be either, and is refused.
     beta : int or float
         The length of the *window*: the first nodes infected, among which a monitor is in time. Given as
         `alpha` is.
@@ -151,7 +153,8 @@ class Game:
         sites, candidates = _subset(network, "candidates", candidates)
         entries, entry_points = _subset(network, "entry_points", entry_points)
         posts = locate(network, "fixed", () if fixed is None else fixed)
-        sites = sites[~np.isin(sites, posts)]
+        if len(posts):
+            sites = sites[~np.isin(sites, posts)]
         vars(self).update(
             network=network,
             alpha=checks.count_or_share("alpha", alpha, n),
@@ -291,11 +294,17 @@ def uniform_miss(sites: int, k: int, most: int) -> Array:
     return np.cumprod(np.concatenate(([1.0], np.maximum(sites - k - w, 0) / np.maximum(sites - w, 1))))
 
 
+@lru_cache(8)
+def _everyone(n: int) -> Array:
+    """Every position. The games of a large sweep share one copy."""
+    return np.arange(n, dtype=np.int32)
+
+
 def _subset(
     network: Network, name: str, nodes: Iterable[Hashable] | None
 ) -> tuple[Array, tuple[Hashable, ...] | None]:
     if nodes is None:
-        return np.arange(network.n, dtype=np.int32), None
+        return _everyone(network.n), None
     positions = locate(network, name, nodes)
     if not len(positions):
         raise ValueError(f"{name} is empty: list at least one node, or pass None to allow all.")

@@ -124,8 +124,9 @@ class DefenderStrategy:
         ----------
         network : Network
         sets : iterable of collections of nodes
+            Or a dict or Series from each set to its weight.
         weights : array_like, optional
-            The chance of each, summing to 1. By default all are alike.
+            The chance of each, summing to 1. By default those of the dict, or else all alike.
 
         Returns
         -------
@@ -138,8 +139,9 @@ class DefenderStrategy:
         >>> kl.DefenderStrategy.from_sets(chain, [{"a", "b"}, {"b", "c"}]).coverage()
         {'a': 0.5, 'b': 1.0, 'c': 0.5}
         """
+        sets, weights = checks.weighted("sets", sets, weights)
         placements = [Placement.fixed(locate(network, "monitors", monitors)) for monitors in sets]
-        return mix_placements(network, placements, checks.weights(weights, len(placements)))
+        return mix_placements(network, placements, weights)
 
     @classmethod
     def from_coverage(cls, network: Network, coverage: Mapping[Hashable, float]) -> DefenderStrategy:
@@ -148,7 +150,7 @@ class DefenderStrategy:
         Parameters
         ----------
         network : Network
-        coverage : dict
+        coverage : dict or pandas.Series
             The chance for each node, or 0 for one that is left out. They sum to the number of monitors.
 
         Returns
@@ -162,6 +164,7 @@ class DefenderStrategy:
         >>> kl.DefenderStrategy.from_coverage(chain, {"a": 0.5, "b": 0.75, "c": 0.75})
         DefenderStrategy(2 monitors drawn at random over 3 nodes)
         """
+        coverage = checks.mapping("coverage", coverage, "{node: 0.5}")
         nodes = locate(network, "coverage", list(coverage))
         if len(nodes) < len(coverage):
             raise ValueError("coverage gives a node both by its label and by its name: keep one.")

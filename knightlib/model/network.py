@@ -6,11 +6,13 @@
 from __future__ import annotations
 
 import hashlib
+import warnings
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib import import_module
+from itertools import pairwise
 from typing import Any
 
 import networkx as nx
@@ -157,10 +159,10 @@ class Network:
                 raise ValueError(f"The arc {labels[u[e]]!r} -> {labels[v[e]]!r} {reason}.")
 
         def per_arc(what: str, values: Any) -> Array:
-            column = np.full(given, np.nan) if values is None else np.asarray(values, dtype=float)
+            column = np.full(given, np.nan) if values is None else np.asarray(values)
             if column.shape != (given,):
                 raise ValueError(f"{what} has shape {column.shape}: give one value for each of {given} arcs.")
-            return column[kept]
+            return column[kept].astype(float)
 
         refuse(np.diff(key[kept]) == 0, "is given twice: merge the copies")
         if isinstance(p, str):
@@ -175,7 +177,8 @@ class Network:
         ordered = (lows >= 0) & (lows <= chance) & (chance <= highs) & (highs <= 1)
         rule = "has low={}, p={}, high={}: they must obey 0 <= low <= p <= high <= 1"
         refuse(~ordered, rule, lows, chance, highs)
-        shown = {label: str(text) for label, text in (names or {}).items()}
+        names = {} if names is None else checks.mapping("names", names, "{node: 'name'}")
+        shown = {label: str(text) for label, text in names.items()}
         for label in shown.keys() - labels:
             raise ValueError(f"names has an entry for {label!r}, which is not among the nodes.")
         return cls(labels, u, v, chance, lows, highs, name, tuple(notes), shown, adjust)
@@ -305,7 +308,7 @@ class Network:
     @cached_property
     def fingerprint(self) -> str:
         """SHA-256 of the labels, arcs, probabilities and intervals."""
-        digest = hashlib.sha256(ascii(self.nodes).encode())
+        digest = hashlib.sha256(_spelling(self.nodes).encode("ascii", "backslashreplace"))
         for array in self._columns:
             digest.update((array + 0.0).astype("<f8").tobytes())
         return digest.hexdigest()
@@ -373,7 +376,7 @@ def display_names(network: Network) -> dict[Hashable, str]:
 
 def locate(network: Network, name: str, nodes: Iterable[Hashable]) -> Array:
     """The sorted positions of the labels or display names that a user gave as the argument `name`."""
-    labels = checks.node_list(name, nodes, network.n)
+    labels = checks.node_list(name, nodes, network._position)
     return np.array(sorted({_position_of(network, name, label) for label in labels}), dtype=np.int32)
 
 
@@ -408,6 +411,26 @@ def _sorted_labels(nodes: Sequence[Hashable]) -> tuple[tuple[Hashable, ...], Arr
         raise ValueError("Two nodes have the same label: make the labels distinct.")
     try:
         order = sorted(range(len(labels)), key=labels.__getitem__)
+        # Sets compare by inclusion, and NaN with nothing: they sort without an error, but into no one order.
+        ordered = all(labels[i] < labels[j] for i, j in pairwise(order))
     except TypeError:
-        order = sorted(range(len(labels)), key=lambda i: (type(labels[i]).__name__, repr(labels[i])))
+        ordered = False
+    if not ordered:
+        keys = [(type(label).__name__, _spelling(label)) for label in labels]
+        if len(set(keys)) < len(keys):
+            warnings.warn(
+                "Some nodes can be neither sorted nor told apart by their repr, so results depend on the "
+                "order in which they were given. Rename them, as with nx.convert_node_labels_to_integers.",
+                stacklevel=3,
+            )
+        order = sorted(range(len(labels)), key=keys.__getitem__)
     return tuple(labels[i] for i in order), np.argsort(order)
+
+
+def _spelling(label: Hashable) -> str:
+    """The label's repr, with the members of any set in order. Python's own order differs from run to run."""
+    if isinstance(label, frozenset):
+        return f"frozenset({{{', '.join(sorted(map(_spelling, label)))}}})"
+    if isinstance(label, tuple):
+        return f"({', '.join(map(_spelling, label))}{',' * (len(label) == 1)})"
+    return repr(label)

@@ -2,6 +2,7 @@
 
 =================  =======  =========================================================
 `cascade`          3.1      How an outbreak spreads
+`diffusion`        3.1      Another way to spread, which a user supplies
 `utility`          3.2      Who wins an outbreak, and the defender's chance ρ of that
 `knight`           4.1      Algorithm 1
 `restricted`       4.1      The strategies found so far, and their payoffs

@@ -12,7 +12,7 @@ from collections.abc import Callable, Hashable, Sequence
 import numpy as np
 
 from ..engine.cover import greedy_cover
-from ..engine.windows import join, sample_mix
+from ..engine.windows import Sampler, join, sample_mix
 from ..model import checks
 from ..model.attacks import AttackerStrategy, legal_moves
 from ..model.checks import Rng
@@ -61,6 +61,15 @@ def quick_greedy(
     pilot = sample_mix(game, moves, weights, _PILOT, rng)
     rules = game.replace(alpha=1) if pilot.threat.all() else game
     windows = join([pilot, sample_mix(rules, moves, weights, samples - _PILOT, rng)])
+    return {game.network.nodes[v] for v in greedy_cover(game, windows)[0]}
+
+
+def greedy_on(
+    sample: Sampler, game: Game, attacker: AttackerStrategy, rng: np.random.Generator, *, samples: int
+) -> set[Hashable]:
+    """`sampled_greedy`, on the outbreaks of a user's own diffusion."""
+    rows = rng.choice(attacker.moves.size, samples, p=attacker.weights)
+    windows = sample(game, attacker.moves, rows, rng)
     return {game.network.nodes[v] for v in greedy_cover(game, windows)[0]}
 
 

@@ -7,14 +7,15 @@ The game's value is
 but there are too many sets and attacks to write that matrix down. So KNIGHT solves the game that is
 restricted to a few of each, and lets two oracles add a good response for each player, until neither gains.
 
-`knight` is that loop, `choose_oracles` says what it runs on, and `Convergence` when it ends.
+`DoubleOracle` is that loop, `choose_oracles` says what it runs on, and `Convergence` when it ends. The public
+`knightlib.Knight` adds checks on its input, and the audit of its result.
 """
 
 from collections.abc import Callable, Collection, Hashable
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import takewhile
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 
@@ -33,33 +34,47 @@ AttackerOracle = Callable[[Game, DefenderStrategy, np.random.Generator], Attack]
 GREEDY_SAMPLES = 4096  # outbreaks for each call of the defender oracle, where payoffs are sampled
 TOLERANCE = 0.01  # a gain that is too small to go on for, where payoffs are sampled
 ROUNDING = 1e-9  # and where they are exact
+_NONE_YET = Equilibrium(np.nan, np.zeros(0), np.zeros(0))
 
 
-def knight(
-    restricted: RestrictedGame,
-    defender_oracle: DefenderOracle,
-    attacker_oracle: AttackerOracle,
-    convergence: "Convergence",
-    rng: np.random.Generator,
-) -> Equilibrium:
-    """Algorithm 1, with the paper's line numbers. x and y weigh the monitor sets and attacks found so far."""
-    game = restricted.game
-    any_monitors = site_labels(game)[: game.k]
-    first_alone = np.ones(1)
-    core_lp = CoreLP()
+@dataclass
+class DoubleOracle:
+    """What Algorithm 1 works with, and how far it has come."""
 
-    # fmt: off
-    restricted.add_monitors(any_monitors)                                                #  1  initialise M̄
-    restricted.add_attack(attacker_oracle(game, restricted.defender(first_alone), rng))  #  2  initialise Θ̄
-    while True:                                                                          #  3  repeat
-        _, x, y = equilibrium = core_lp(restricted.payoffs)                              #  4  (x, y) ← CoreLP
-        monitors = defender_oracle(game, restricted.attacker(y), rng)                    #  5  M ← DO(y)
-        restricted.add_monitors(monitors)                                                #  6  M̄ ← M̄ ∪ {M}
-        attack = attacker_oracle(game, restricted.defender(x), rng)                      #  7  θ ← AO(x)
-        restricted.add_attack(attack)                                                    #  8  Θ̄ ← Θ̄ ∪ {θ}
-        if convergence.reached(restricted, equilibrium, monitors, attack, rng):          #  9  until converged
-            return equilibrium                                                           # 10  return (x, y)
-    # fmt: on
+    restricted: RestrictedGame  # M̄, Θ̄ and the payoffs between them
+    defender_oracle: DefenderOracle
+    attacker_oracle: AttackerOracle
+    convergence: "Convergence"
+    rng: np.random.Generator
+    core_lp: CoreLP = field(default_factory=CoreLP)
+    equilibrium: Equilibrium = _NONE_YET
+
+    def run(self, iterations: int) -> Equilibrium:
+        """Algorithm 1, with the paper's line numbers. Another call carries on where this one stops.
+
+        x and y weigh the monitor sets and the attacks that have been found so far.
+        """
+        restricted = self.restricted
+        game = restricted.game
+        rng = self.rng
+
+        # fmt: off
+        if not restricted.placements:
+            restricted.add_monitors(site_labels(game)[: game.k])                     #  1  initialise M̄
+        if not restricted.moves:
+            evenly = restricted.defender(np.ones(len(restricted.placements)))
+            restricted.add_attack(self.attacker_oracle(game, evenly, rng))           #  2  initialise Θ̄
+        for _iteration in range(iterations):                                         #  3  repeat
+            _, x, y = self.equilibrium = self.core_lp(restricted.payoffs)            #  4  (x, y) ← CoreLP
+            monitors = self.defender_oracle(game, restricted.attacker(y), rng)       #  5  M ← DO(y)
+            restricted.add_monitors(monitors)                                        #  6  M̄ ← M̄ ∪ {M}
+            attack = self.attacker_oracle(game, restricted.defender(x), rng)         #  7  θ ← AO(x)
+            restricted.add_attack(attack)                                            #  8  Θ̄ ← Θ̄ ∪ {θ}
+            self.convergence.record(restricted, self.equilibrium, monitors, attack, rng)
+            if self.convergence.reached:                                             #  9  until converged
+                break
+        return self.equilibrium                                                      # 10  return (x, y)
+        # fmt: on
 
 
 class AttackSearch(Protocol):
@@ -72,55 +87,42 @@ class AttackSearch(Protocol):
         """A thorough one, for when the quick search gains nothing."""
 
 
-class Oracles(NamedTuple):
-    """What Algorithm 1 runs on."""
-
-    restricted: RestrictedGame
-    defender: DefenderOracle
-    attacker: AttackerOracle
-    second_opinion: AttackerOracle | None
-    tolerance: float
-
-
 def choose_oracles(
     game: Game, search: AttackSearch, rng: np.random.Generator, samples: int | None = None
-) -> Oracles:
+) -> DoubleOracle:
     """A tiny game gets exact payoffs and the paper's enumeration, and any other samples and the `search`.
 
     With `samples`, the defender oracle follows that many outbreaks to α, as the bound of Theorem 1 asks.
     """
     if is_within(game, CHEAP):
-        return Oracles(ExactGame(game), exact_greedy, Enumeration(game), None, ROUNDING)
+        return DoubleOracle(ExactGame(game), exact_greedy, Enumeration(game), Convergence(ROUNDING), rng)
     greedy = partial(quick_greedy, samples=GREEDY_SAMPLES)
     if samples is not None:
         greedy = partial(sampled_greedy, samples=samples)
-    return Oracles(SampledGame(game, rng), greedy, search, search.afresh, TOLERANCE)
+    return DoubleOracle(SampledGame(game, rng), greedy, search, Convergence(TOLERANCE, search.afresh), rng)
 
 
 @dataclass
 class Convergence:
-    """Line 9: stop when the oracles gain at most `tolerance` between them, or after `iterations`.
+    """Line 9: stop when the oracles gain at most `tolerance` between them.
 
     That CoreLP's value no longer moves is no reason to stop: it can lie flat while x is still easy to beat.
     """
 
-    iterations: int
     tolerance: float
-    watch: Callable[[Equilibrium, dict[str, float]], None]  # is shown each new row of `history`
-    second_opinion: AttackerOracle | None = (
-        None  # a slower oracle, asked before the loop ends for want of gains
-    )
+    second_opinion: AttackerOracle | None = None  # a slower oracle, which is asked before the loop ends
     patience: int = 1  # the iterations in a row that must gain nothing; an oracle that samples can be unlucky
     history: list[dict[str, float]] = field(default_factory=list)
 
-    def reached(
+    def record(
         self,
         restricted: RestrictedGame,
         equilibrium: Equilibrium,
         monitors: Monitors,
         attack: Attack,
         rng: np.random.Generator,
-    ) -> bool:
+    ) -> None:
+        """Add a row to the history, with what the answers of the two oracles gain."""
         value, x, y = equilibrium
         defended = restricted.earned_by(monitors, y)
         attacked = restricted.left_by(attack, x)
@@ -129,24 +131,25 @@ class Convergence:
             attack = self.second_opinion(restricted.game, restricted.defender(x), rng)
             restricted.add_attack(attack)
             attacked = min(attacked, restricted.left_by(attack, x))
-        self.history.append(
-            {
-                "iteration": len(self.history) + 1,
-                "lp_value": value,
-                "defended": defended,
-                "attacked": attacked,
-                "gap": max(defended, value) - min(attacked, value),
-                "sets": int(np.count_nonzero(x)),
-                "attacks": int(np.count_nonzero(y)),
-            }
-        )
-        self.watch(equilibrium, self.history[-1])
-        return self.stopped == "gap" or len(self.history) >= self.iterations
+        row = {
+            "iteration": len(self.history) + 1,
+            "lp_value": value,
+            "defended": defended,
+            "attacked": attacked,
+            "gap": max(defended, value) - min(attacked, value),
+            "sets": int(np.count_nonzero(x)),
+            "attacks": int(np.count_nonzero(y)),
+        }
+        self.history = [*self.history, row]
+
+    @property
+    def reached(self) -> bool:
+        return self._idle() >= self.patience
 
     @property
     def stopped(self) -> str:
         """Why the loop ended: "gap" or "budget"."""
-        return "gap" if self._idle() >= self.patience else "budget"
+        return "gap" if self.reached else "budget"
 
     def _idle(self) -> int:
         """How many of the last iterations, in a row, have gained nothing."""

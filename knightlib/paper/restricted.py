@@ -12,7 +12,7 @@ import numpy as np
 
 from ..engine.incidence import Incidence, incidence_of, set_payoffs
 from ..engine.outcomes import Outcomes, exact_payoffs, mask, outcomes
-from ..engine.windows import sample_windows
+from ..engine.windows import Sampler, sample_windows
 from ..model.attacks import AttackArrays, AttackerStrategy, encode, mix_moves, stack
 from ..model.checks import Array
 from ..model.game import Attack, Game
@@ -21,29 +21,33 @@ from ..model.network import locate
 
 
 class RestrictedGame(ABC):
-    """The two lists and their matrix. A mix x or y weighs the first rows or columns, as many as it has."""
+    """The two lists and their matrix. A mix x or y weighs the first rows or columns, as many as it has.
+
+    An addition changes no list or array in place. So a shallow copy is enough to undo it.
+    """
 
     def __init__(self, game: Game) -> None:
         self.game = game
         self.placements: list[Placement] = []  # one for each row
         self.moves: list[AttackArrays] = []  # one attack for each column
         self.payoffs = np.zeros((0, 0))
-        self._rows: dict[frozenset[Hashable], int] = {}
+        self.rows: dict[frozenset[Hashable], int] = {}
         self._columns: dict[Attack, int] = {}
 
     def add_monitors(self, monitors: Iterable[Hashable]) -> None:
         """Give the set a row, unless it has one."""
         monitors = frozenset(monitors)
-        if monitors not in self._rows:
-            self._rows[monitors] = len(self.placements)
-            self.placements.append(Placement.fixed(locate(self.game.network, "monitors", monitors)))
-            self.payoffs = np.vstack([self.payoffs, self._new_row(self.placements[-1])])
+        if monitors not in self.rows:
+            placement = Placement.fixed(locate(self.game.network, "monitors", monitors))
+            self.rows = self.rows | {monitors: len(self.rows)}
+            self.placements = [*self.placements, placement]
+            self.payoffs = np.vstack([self.payoffs, self._new_row(placement)])
 
     def add_attack(self, attack: Attack) -> None:
         """Give the attack a column, unless it has one."""
         if attack not in self._columns:
-            self._columns[attack] = len(self.moves)
-            self.moves.append(encode(self.game.network, attack))
+            self._columns = self._columns | {attack: len(self._columns)}
+            self.moves = [*self.moves, encode(self.game.network, attack)]
             self.payoffs = np.column_stack([self.payoffs, self._new_column(self.moves[-1])])
 
     def defender(self, x: Array) -> DefenderStrategy:
@@ -55,7 +59,7 @@ class RestrictedGame(ABC):
 
     def row(self, monitors: Iterable[Hashable]) -> Array:
         """ρ of a listed set against each listed attack."""
-        return self.payoffs[self._rows[frozenset(monitors)]]
+        return self.payoffs[self.rows[frozenset(monitors)]]
 
     def earned_by(self, monitors: Iterable[Hashable], y: Array) -> float:
         """The utility of a listed set against the mix y."""
@@ -90,7 +94,7 @@ class ExactGame(RestrictedGame):
         return np.array([exact_payoffs(self.game, ways, sets).item() for ways in self._ways])
 
     def _new_column(self, attack: AttackArrays) -> Array:
-        self._ways.append(outcomes(self.game, attack))
+        self._ways = [*self._ways, outcomes(self.game, attack)]
         sets = [mask(monitors.nodes) for monitors in self.placements]
         return exact_payoffs(self.game, self._ways[-1], sets)[:, 0]
 
@@ -98,9 +102,10 @@ class ExactGame(RestrictedGame):
 class SampledGame(RestrictedGame):
     """Payoffs from outbreaks that each attack keeps, and that played no part in choosing any strategy."""
 
-    def __init__(self, game: Game, random: np.random.Generator) -> None:
+    def __init__(self, game: Game, random: np.random.Generator, sample: Sampler = sample_windows) -> None:
         super().__init__(game)
         self._random = random
+        self._sample = sample
         self._samples = int(np.clip(100_000 // game.beta, 1000, 8192))  # the paper takes 1,000
         self._sets = np.zeros((0, game.k + len(game.posts)), np.int32)  # a row for each set, padded with -1
         self._outbreaks: list[Incidence] = []  # for each attack
@@ -112,7 +117,8 @@ class SampledGame(RestrictedGame):
         return np.array([set_payoffs(outbreaks, padded)[0] for outbreaks in self._outbreaks])
 
     def _new_column(self, attack: AttackArrays) -> Array:
-        windows = sample_windows(self.game, attack, np.zeros(self._samples), self._random)
+        windows = self._sample(self.game, attack, np.zeros(self._samples), self._random)
         starts, holders, threat = incidence_of(windows, self.game.network.n)
-        self._outbreaks.append(Incidence(starts, holders.astype(np.uint16), threat))  # half the memory
-        return set_payoffs(self._outbreaks[-1], self._sets)
+        outbreaks = Incidence(starts, holders.astype(np.uint16), threat)  # half the memory
+        self._outbreaks = [*self._outbreaks, outbreaks]
+        return set_payoffs(outbreaks, self._sets)

@@ -13,13 +13,14 @@ import numpy as np
 
 from ..engine.outcomes import exact_payoffs, mask, outcomes
 from ..engine.payoffs import DRAWS, payoffs_of
-from ..engine.windows import sample_windows
+from ..engine.windows import Sampler, Windows, sample_windows, thinned
 from ..model import checks
-from ..model.attacks import AttackArrays, AttackerStrategy, legal_moves
+from ..model.attacks import AttackArrays, AttackerStrategy, decode, legal_moves
 from ..model.checks import Array, Rng
 from ..model.game import Attack, Game, require_game
 from ..model.monitors import Defender, DefenderStrategy, legal_strategy, node_chances
 from ..model.network import locate
+from .diffusion import Spread, checked_spread
 from .estimate import Estimate, accuracy, from_samples, martingale_samples
 
 _GROUPS = 32  # groups of worlds that meet their own monitor sets, for a strategy given by chances
@@ -48,6 +49,29 @@ def defender_wins(
     return sum(map(len, rounds)) < game.alpha or not window_of(game, rounds, random).isdisjoint(monitors)
 
 
+def sampler_of(spread: Spread) -> Sampler:
+    """`sample_windows` for a user's own diffusion: the definition above, on one outbreak after another."""
+    outbreak = checked_spread(spread)
+
+    def sample(
+        game: Game, moves: AttackArrays, rows: Array, random: np.random.Generator, **_: object
+    ) -> Windows:
+        network = game.network
+        attacks = {row: decode(network, moves.take([int(row)])) for row in set(rows)}
+        windows = []
+        threats = []
+        for row in rows:
+            rounds = outbreak(network, attacks[row], random)
+            windows.append(locate(network, "window", window_of(game, rounds, random)))
+            threats.append(sum(map(len, rounds)) >= game.alpha)
+        starts = np.cumsum([0, *map(len, windows)])
+        return thinned(
+            game, Windows(starts, np.concatenate(windows).astype(np.uint32), np.array(threats)), random
+        )
+
+    return sample
+
+
 def exact_utility(game: Game, attacker: AttackerStrategy) -> Callable[[Iterable[Hashable]], float]:
     """Σ_θ y[θ] ρ_θ(M) as a function of the set M, without sampling. Only a tiny game allows that."""
     ways = outcomes(game, attacker.moves)
@@ -67,6 +91,7 @@ def utility(
     samples: int | None = None,
     epsilon: float | None = None,
     delta: float | None = None,
+    spread: Spread | None = None,
     rng: Rng = 0,
     threads: int = 1,
 ) -> Estimate:
@@ -87,6 +112,9 @@ def utility(
     epsilon, delta : float, optional
         Give both in place of `samples`. It then runs enough outbreaks that, with probability 1 - delta, the
         error is at most epsilon * max(ρ, 0.01), where ρ is the true utility.
+    spread : callable, optional
+        Your own diffusion, in place of the cascade: ``spread(network, attack, rng)`` runs one outbreak, and
+        returns the set of nodes newly infected in each round, from the seeds on.
     rng : int, numpy.random.Generator or None, default 0
         The same int gives the same outbreaks, so calls with the default repeat each other. For new ones,
         give None, another int, or one Generator to all the calls.
@@ -112,10 +140,13 @@ def utility(
     moves, weights = legal_moves(game, attack)
     threads = checks.count("threads", threads)
     random = checks.generator(rng)
+    sample = sample_windows if spread is None else sampler_of(spread)
 
     def run(size: int, independent: bool = False) -> Estimate:
         groups = size if independent else _GROUPS
-        return estimate(game, strategy, moves, weights, size, random, threads=threads, groups=groups)
+        return estimate(
+            game, strategy, moves, weights, size, random, threads=threads, groups=groups, sample=sample
+        )
 
     if epsilon is None and delta is None:
         return run(checks.samples(10_000 if samples is None else samples))
@@ -140,6 +171,7 @@ def estimate(
     *,
     threads: int = 1,
     groups: int = _GROUPS,
+    sample: Sampler = sample_windows,
 ) -> Estimate:
     """`utility` on checked input: the mean payoff of `samples` outbreaks.
 
@@ -159,7 +191,7 @@ def estimate(
     group_of = []
     for first in range(0, samples, batch):
         rows = attacks[first : first + batch]
-        windows = sample_windows(game, moves, rows, random, threads=threads, watched=watched)
+        windows = sample(game, moves, rows, random, threads=threads, watched=watched)
         count = min(len(rows), math.ceil(groups * len(rows) / samples))
         borders = np.linspace(0, len(rows), count + 1).astype(np.int64)
         payoffs.append(payoffs_of(windows, strategy, random, borders, draws))

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from ..sweeps.portrait import Portrait
+from .captions import varying
 from .portrait import portrait_figure
 from .sliders import ipywidgets, show_with_controls
 from .style import rendered
@@ -38,6 +39,11 @@ def browse(table: pd.DataFrame, *, beta: int = 0) -> "Browser":
     """
     if not isinstance(table, pd.DataFrame) or "portrait" not in table or table.empty:
         raise ValueError("Give a table from sweep with details=True, which has the column portrait.")
+    if others := [column for column in varying(table) if column not in ("alpha", "beta", "k")]:
+        raise ValueError(
+            f"The sliders move only α, β and k, but these games also differ in {', '.join(others)}: "
+            "choose the rows with one value of that."
+        )
     return Browser(table.set_index(["alpha", "beta", "k"])["portrait"].to_dict(), start=(0, beta, 0))
 
 

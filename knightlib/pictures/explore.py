@@ -6,14 +6,14 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from ..model import checks
-from ..model.checks import Rng
+from ..model.checks import Rng, seed_of
 from ..model.datasets import two_offices
 from ..model.game import Game, require_network
 from ..model.network import Network
 from ..paper.cascade import outbreak_rounds
 from ..paper.utility import window_of
 from ..solving.solution import Solution
-from ..solving.solve import seed_of, solve
+from ..solving.solve import solve
 from .drawing import Drawing, solution_figure, verdict
 from .sliders import in_browser, ipywidgets, show_with_controls
 from .style import rendered

@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Iterable
-from itertools import cycle
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -42,11 +42,14 @@ def k_looks(budgets: Iterable[int]) -> dict[int, dict[str, Any]]:
     """A colour and a marker for each k. The paper's three keep theirs, whichever others are drawn."""
     budgets = sorted(set(budgets))
     places = {k: _PAPERS_K.index(k) for k in budgets if k in _PAPERS_K}
-    free = cycle(place for place in range(len(_K_LOOKS)) if place not in places.values())
-    looks = {k: _K_LOOKS[places[k] if k in places else next(free)] for k in budgets}
-    return {
-        k: {"color": colour, "marker": marker, "ms": 4, "lw": 1.4} for k, (colour, marker) in looks.items()
-    }
+    free = (place for place in count() if place not in places.values())
+    looks = {}
+    for k in budgets:
+        lap, place = divmod(places[k] if k in places else next(free), len(_K_LOOKS))
+        colour, _ = _K_LOOKS[place]
+        _, marker = _K_LOOKS[(place + lap) % len(_K_LOOKS)]  # a colour comes back with another marker
+        looks[k] = {"color": colour, "marker": marker, "ms": 4, "lw": 1.4}
+    return looks
 
 
 def rendered(figure: Figure, kind: str, *, dpi: int = 200) -> bytes:

@@ -1,18 +1,17 @@
 """What to do, and why, in words that need no game theory."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 from ..model.network import display_names
-from .choice import WORTHWHILE, choose, earned, gain, risk, rival_of
-from .deployment import ranking
-from .findings import ROWS, Findings, is_even
+from .choice import WORTHWHILE, choose, earned, fixed_set, gain, risk, rival_of, way_to_grow
+from .findings import AS_GIVEN, ROWS, Findings, is_even
 from .scenarios import FACTORS
 from .sizing import proved_enough
 from .wording import SCHEDULES, badly_posed, counted, need, percent, points
 
 _LARGE = 0.05  # a gain that is worth a second run, with a range for p
 _SURE = 0.2  # that range reaches this share of p to each side
-_NAMED = 12  # the most nodes of a fixed set that the advice lists
 _HEADLINES = {"plan": "Use this plan", "lots": "Draw lots", "today": "Keep today's monitors"}
 _NAMES = {
     "plan": "the plan",
@@ -30,32 +29,59 @@ class Advice:
     reasons: list[str]
     schedule: str  # what the schedule holds, in words
     p_range: tuple[float, float] | None = None  # a range that may keep part of a large gain that is given up
+    moves: dict[str, list[Hashable]] | None = None  # for a fixed set: the monitors to keep, remove and add
 
 
 def advise(plan: Findings) -> Advice:
     action = choose(plan)
+    moves = _moves(plan)
     if action == "rethink":
         headline, *reasons = badly_posed(plan)
-        return Advice(action, None, headline, reasons, SCHEDULES[action])
+        reasons += ["With nothing to gain, today's monitors stay where they are."] if plan.today else []
+        return Advice(
+            action, None, headline, reasons, SCHEDULES["keep" if plan.today else action], None, moves
+        )
 
     way = "today" if action == "keep" else action
-    headline = _HEADLINES[way]
-    p_range = None
-    if plan.threat == "blind":
-        results = [_against_blind(plan), _today(plan)]
-        warnings = [_exposure(plan, way)]
-        if way == "plan":
-            headline = "Use this fixed set"
-    else:
-        p_range = _narrow_range(plan, way)
-        results = [_gain(plan), _today(plan)]
-        warnings = [_risks(plan, way, p_range), _blind_loss(plan, way)]
+    headline = "Use this fixed set" if plan.threat == "blind" and way == "plan" else _HEADLINES[way]
+    results = [_gain(plan), _today(plan)]
     if way == "today":
         results.reverse()
+    p_range = None
+    if plan.threat == "blind":
+        warnings = [
+            f"An informed attacker, who knows where the monitors stand, would leave {_NAMES[way]} "
+            f"{percent(plan.exposure)} {plan.where}."
+        ]
+    else:
+        p_range = _narrow_range(plan, way)
+        warnings = [_risks(plan, way, p_range), _blind_loss(plan, way)]
     more, count = _more(plan, way)
     headline += ", and get more monitors." if count else "."
-    reasons = [reason for reason in (*results, *warnings, more) if reason]
-    return Advice(action, count, headline, reasons, SCHEDULES[action], p_range)
+    reasons = [reason for reason in (*results, *warnings, _moving(plan, moves or {}), more) if reason]
+    return Advice(action, count, headline, reasons, SCHEDULES[action], p_range, moves)
+
+
+def _moves(plan: Findings) -> dict[str, list[Hashable]] | None:
+    if not (advised := fixed_set(plan)):
+        return None
+    today = plan.movable_today
+    parts = {"keep": today & advised, "remove": today - advised, "add": advised - today}
+    return {verb: [v for v in plan.solution.game.network.nodes if v in part] for verb, part in parts.items()}
+
+
+def _moving(plan: Findings, moves: dict[str, list[Hashable]]) -> str:
+    names = display_names(plan.solution.game.network)
+    said = []
+    for verb, nodes in moves.items():
+        if listed := ", ".join(repr(names.get(node, node)) for node in nodes):
+            what = f"{verb.capitalize()} {counted(len(nodes), 'monitor')}:" if plan.today else "The set is"
+            said.append(f"{what} {listed}.")
+    return " ".join(said)
+
+
+def _wins(plan: Findings, way: str) -> str:
+    return percent(plan.shown(earned(plan, way)))
 
 
 def _monitors(plan: Findings) -> str:
@@ -66,65 +92,32 @@ def _monitors(plan: Findings) -> str:
     return words
 
 
-def _where(plan: Findings) -> str:
-    if plan.given.hedged:
-        return "at the worst of the probabilities tried in your range"
-    return "at the given probabilities"
-
-
 def _gain(plan: Findings) -> str:
-    lots, change = percent(earned(plan, "lots")), gain(plan, "plan", "lots")
+    change = gain(plan, "plan", "lots")
     if is_even(plan.solution):
         return (
-            f"No way to place {_monitors(plan)} was found that beats drawing lots, which wins {lots} of "
-            f"the time {_where(plan)}. So this plan is to draw lots."
+            f"No way to place {_monitors(plan)} was found that beats drawing lots, which wins "
+            f"{_wins(plan, 'lots')} of the time {plan.setting}. So this plan is to draw lots."
         )
     difference = f"a {'gain' if change >= 0 else 'loss'} of {points(abs(change))}"
     if 0 <= change <= WORTHWHILE:
         difference += ", too little to count on"
     return (
-        f"With {_monitors(plan)}, the plan wins {percent(earned(plan, 'plan'))} of the time {_where(plan)}, "
-        f"and drawing lots {lots}: {difference}."
+        f"With {_monitors(plan)}, the plan wins {_wins(plan, 'plan')} of the time {plan.setting}, "
+        f"and drawing lots {_wins(plan, 'lots')}: {difference}."
     )
-
-
-def _against_blind(plan: Findings) -> str:
-    game = plan.solution.game
-    names = display_names(game.network)
-    ours, lots = (percent(earned(plan, way)) for way in ("plan", "lots"))
-    words = (
-        f"Against a blind outbreak, from one random first case, a fixed set of {_monitors(plan)} wins {ours} "
-        f"of the time {_where(plan)}, and drawing lots {lots}."
-    )
-    if game.k <= _NAMED:
-        nodes = (repr(names.get(node, node)) for node, _ in ranking(plan.solution.defender)[: game.k])
-        words += f" The set is {', '.join(nodes)}."
-    return words
 
 
 def _today(plan: Findings) -> str:
     if not plan.today:
         return ""
     game = plan.solution.game
-    words = f"Today's monitors win {percent(earned(plan, 'today'))} of the time"
-    if plan.threat == "blind":
-        words += " against a blind outbreak"
-    if plan.given.hedged:
-        words += f" {_where(plan)}"
-    words += "."
+    words = f"Today's monitors win {_wins(plan, 'today')} of the time {plan.setting}."
     owned = len(plan.movable_today)
     if owned != game.k:
         besides = " besides the fixed ones" if game.fixed else ""
         words += f" They differ in number from the plan's: {owned:,} against {game.k:,}{besides}."
     return words
-
-
-def _exposure(plan: Findings, way: str) -> str:
-    left = plan.comparison.set_index("strategy").utility
-    return (
-        f"An informed attacker, who knows where the monitors stand, would leave {_NAMES[way]} "
-        f"{percent(left[ROWS[way]])}, against {percent(left[ROWS['lots']])} for drawing lots."
-    )
 
 
 def _blind_loss(plan: Findings, way: str) -> str:
@@ -138,8 +131,9 @@ def _blind_loss(plan: Findings, way: str) -> str:
     if not ahead:
         return ""
     return (
-        f"In a blind outbreak, from one random first case, {_NAMES[way]} wins {percent(wins[ROWS[way]])} "
-        f"against {' and '.join(ahead)}. If nobody aims your outbreaks, use --threat blind."
+        f"In a blind outbreak, from one random first case and {AS_GIVEN}, {_NAMES[way]} wins "
+        f"{percent(wins[ROWS[way]])} against {' and '.join(ahead)}. "
+        "If nobody aims your outbreaks, use --threat blind."
     )
 
 
@@ -157,7 +151,8 @@ def _risks(plan: Findings, way: str, p_range: tuple[float, float] | None) -> str
     weighed = not is_even(plan.solution) and (way == "plan" or gain(plan, "plan", rival) > 0)
     said = []
     if weighed and loss > WORTHWHILE and not worst.hedged:
-        verdict = "is less than the gain" if way == "plan" else "is not worth the risk"
+        given = f"the gain of {points(gain(plan, 'plan', rival))} over {_NAMES[rival]} {AS_GIVEN}"
+        verdict = f"is less than {given}" if way == "plan" else f"outweighs {given}"
         if plan.given.hedged:
             verdict = "comes outside your range"
         said += [_trailing(plan, "plan", rival), f"That loss of {points(loss)} {verdict}."]
@@ -169,7 +164,7 @@ def _risks(plan: Findings, way: str, p_range: tuple[float, float] | None) -> str
     if p_range:
         said.append("If you are surer of p, --p-range {:g},{:g} may keep part of the gain.".format(*p_range))
     if words := " ".join(filter(None, said)):
-        return f"The probabilities may be wrong. {words}"
+        return f"The probabilities may be wrong, which matters against an informed attacker. {words}"
     if way == "plan" and not plan.given.hedged:
         return (
             "At half, twice and three times the probabilities, the plan still does about as well or better."
@@ -194,30 +189,25 @@ def _trailing(plan: Findings, way: str, rival: str) -> str:
 def _more(plan: Findings, way: str) -> tuple[str, int | None]:
     """Whether the goal is met, and how many monitors to get if it is not.
 
-    The curve over k holds only for plans at the given probabilities; else the count is the proved one.
+    That is the least number that reaches it against the threat, in the way advised, at the worst of a range.
     """
     game = plan.solution.game
-    goal = f"{100 * plan.goal:g}%"
-    hedged = plan.given.hedged
-    owned = len(plan.movable_today) if way == "today" else game.k
+    goal = f"your goal of {100 * plan.goal:g}% {plan.setting}"
+    owned = max(game.k, len(plan.movable_today))
     if earned(plan, way) >= plan.goal - 1e-9:
-        words = f"{_NAMES[way].capitalize()} meets your goal of {goal}."
-        if plan.needed is not None and plan.needed < owned and not hedged:
-            words += f" {need(plan)}"
-        return words, None
+        fewer = way == "plan" and plan.needed is not None and plan.needed < game.k
+        return f"{_NAMES[way].capitalize()} meets {goal}." + f" {need(plan)}" * fewer, None
 
-    count = proved_enough(game, plan.goal)
-    if hedged and count is None:
-        return f"That is short of your goal of {goal}, which no number of monitors is proved to reach.", None
-    if count is None or not hedged and (way == "plan" or plan.threat == "blind"):
-        words = need(plan)
-        count = plan.needed
-    else:
-        words = (
-            f"For your goal of {goal}, get {counted(count, 'monitor')} and draw lots: that is proved to do."
-        )
+    count = plan.needed
+    words = need(plan)
+    if way_to_grow(plan) == "lots" and (by_lot := plan.needed_by_lot or proved_enough(game, plan.goal)):
+        count = by_lot
+        proof = "and that is proved" if count == proved_enough(game, plan.goal) else "by the attacks tried"
+        words = f"Drawing lots reaches it with {counted(count, 'monitor')}, {proof}."
         if plan.needed is not None and game.k < plan.needed < count:
-            words += f" A plan that trusts the given probabilities may get there with about {plan.needed:,}."
-    if count is not None and count <= owned:
-        return f"That is short of your goal, though you have enough monitors. {need(plan)}", None
-    return words, count
+            words += f" A plan that trusts the probabilities may get there with about {plan.needed:,}."
+    words = f"{_NAMES[way].capitalize()} falls short of {goal}. {words}"
+    if count is None or count > owned:
+        return words, count
+    again = f" To place them, plan again with --k {count}." * (count > game.k)
+    return f"{words} You have {owned:,} already, so get no more.{again}", None

@@ -7,21 +7,18 @@ from pathlib import Path
 from typing import Any
 
 from ..model import checks
-from ..model.checks import Rng
+from ..model.checks import Rng, seed_of
 from ..model.files import PathLike
 from ..model.game import Game, require_game
 from ..model.network import Network, locate
 from ..solving.audit import CutShort, describe
-from ..solving.solve import seed_of
 from . import report, wording
 from .advice import Advice, advise
-from .findings import ROWS, Findings
+from .findings import ROWS, THREATS, Findings
 from .folder import write_plan
 from .planning import Planner
 from .pool import task_pool
 from .scenarios import Scale, scenarios_of
-
-THREATS = ("informed", "blind")
 
 
 class Plan(Findings):
@@ -37,9 +34,11 @@ class Plan(Findings):
         As from `compare`: the plan, today's monitors, the fixed ones alone, and the baselines. It also has
         `blind_utility`, against one random first case.
     curve : pandas.DataFrame
-        Utility and its bounds for each number of monitors that was tried.
+        Utility and its bounds for each number of monitors that was tried, against the threat, and at the
+        worst of any range. `quick` marks the plans that had a tenth of the effort.
     needed, proved : int or None
-        The least number of monitors that was found to reach the goal, and the least that is proved to.
+        The least number of monitors with which a plan was found to reach the goal, and the least that is
+        proved to. Where the advice is to draw lots, that may take more: see ``advice.monitors``.
 
     Examples
     --------
@@ -51,7 +50,10 @@ class Plan(Findings):
 
     @property
     def advice(self) -> Advice:
-        """The `action` ("plan", "lots", "keep" or "rethink"), `monitors` to get, `headline` and `reasons`."""
+        """The `action` ("plan", "lots", "keep" or "rethink"), `monitors` to get, `headline` and `reasons`.
+
+        Where the advised set is fixed, `moves` lists the monitors to "keep", "remove" and "add".
+        """
         return advise(self)
 
     def save(self, folder: PathLike, *, periods: int = 30, rng: Rng = None) -> Path:
@@ -123,7 +125,7 @@ def plan(
         The utility for which to find the number of monitors.
     threat : {"informed", "blind"}, default "informed"
         What to plan for: an attacker who knows the strategy, or an outbreak from one random first case. The
-        plan for that is a fixed set, from Algorithm 2.
+        plan for that is a fixed set: the best of all in a tiny game, and else that of Algorithm 2.
     p_range : (float, float), optional
         The lowest and highest value that the mean probability of an arc may have. The plan is then hedged:
         it does best at the worst of a few values in that range, and there no worse than drawing lots.
@@ -156,22 +158,22 @@ def plan(
     if not checks.is_number(goal) or not 0 < goal < 1:
         raise ValueError(f"goal={goal!r}: give a utility strictly between 0 and 1, such as 0.95.")
     jobs = checks.threads(None) if jobs is None else checks.count("jobs", jobs)
-    standing = None
+    standing: tuple[Hashable, ...] = ()
     if monitors is not None:
         standing = tuple(network.nodes[v] for v in locate(network, "monitors", monitors))
         if not standing:
             raise ValueError("monitors is empty: list at least one node, or leave it out.")
-    checks.one_of("threat", threat, THREATS)
+    checks.one_of("threat", threat, [*THREATS])
     scale = _scale or Scale(network)
     games = scenarios_of(game, scale, p_range, scenarios)
     solves = 1 if threat == "blind" else sum(x.hedged for x in games)
-    parts = 3 + solves + (2 + bool(standing)) * len(games) + bool(game.fixed)
+    parts = 3 + solves + (2 + bool(standing)) * len(games)
     with (
         warnings.catch_warnings(action="ignore", category=CutShort),
         task_pool(jobs, parts, progress) as pool,
     ):
-        planner = Planner(game, scale, games, threat, effort, seed, pool)
-        found = Plan(**vars(planner.find(standing, float(goal))))
+        planner = Planner(game, scale, games, threat, effort, seed, pool, standing)
+        found = Plan(**vars(planner.find(float(goal))))
     if found.cut_short:
         warnings.warn(wording.cut_short(found), CutShort, stacklevel=2)
     return found

@@ -1,29 +1,35 @@
 """A blind outbreak: one first case, drawn uniformly from the entry points, and no bent arc."""
 
-from collections.abc import Hashable, Sequence
+import itertools
+from collections.abc import Collection, Hashable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..engine.cover import greedy_cover
+from ..engine.incidence import incidence_of, set_payoffs
 from ..engine.outcomes import exact_payoffs, outcomes
 from ..engine.windows import join, sample_mix
 from ..model.attacks import AttackArrays, AttackerStrategy, mix_moves
-from ..model.game import Game, site_labels
+from ..model.game import Game
 from ..model.monitors import Defender, DefenderStrategy, legal_strategy
+from ..model.network import locate
 from ..paper.attacker_oracle import CHEAP, as_sets, is_within
-from ..paper.defender_oracle import greedy
 from ..paper.estimate import Estimate, exactly
-from ..paper.utility import exact_utility, utility
+from ..paper.exact import count_sets
+from ..paper.utility import utility
 from ..scalable.samples import affordable, mix_samples
 from ..scalable.settings import Resources
-from ..solving.audit import Audit, audit
+from ..solving.audit import audit
 from ..solving.ceiling import reply_to
 from ..solving.solution import Solution
-from .sizing import Point, rising, search
+from .moves import with_fewer_moves
+from .sizing import Point, filled, rising, search
 
 _SAMPLES = 2**15
+_MOST_SETS = 20_000  # that are all tried
+_ALIKE = 0.001  # sampled sets that differ by less are equally good, as far as a report can show
 
 
 class Trial(NamedTuple):
@@ -55,54 +61,73 @@ def trial(game: Game, defender: Defender, seed: int) -> Trial:
     return Trial(utility(game, strategy, attacker, samples=affordable(game, _SAMPLES), rng=seed), False)
 
 
-def best_set(games: Sequence[Game], seed: int) -> set[Hashable]:
-    """Algorithm 2 on the mean utility over `games`, which differ only in their arcs."""
+def best_set(games: Sequence[Game], seed: int, today: Collection[Hashable] = ()) -> set[Hashable]:
+    """A set that does well in the worst of `games`, and of equally good ones keeps most of those of `today`.
+
+    In a tiny game it is the best of all sets. Elsewhere it is Algorithm 2's, on the mean over the games.
+    """
     game = games[0]
-    if all(map(_is_tiny, games)):
-        worths = [exact_utility(each, first_cases(each)) for each in games]
-        return greedy(site_labels(game), game.k, lambda monitors: sum(worth(monitors) for worth in worths))
+    labels = game.network.nodes
+    attacker = first_cases(game)
+    if count_sets(game) <= _MOST_SETS and all(map(_is_tiny, games)):
+        sets = np.array(list(itertools.combinations(game.sites, game.k)), np.int64)
+        masks = (1 << sets).sum(axis=1)
+        worst = np.min(
+            [exact_payoffs(x, outcomes(x, attacker.moves), masks).mean(axis=1) for x in games], axis=0
+        )
+        best = sets[worst >= worst.max() - 1e-9]
+        kept = np.isin(best, locate(game.network, "monitors", today)).sum(axis=1)
+        return {labels[v] for v in best[kept.argmax()]}
+
     random = np.random.default_rng([seed, 1])  # other outbreaks than those of `trial`
     samples = affordable(game, mix_samples(game, 1)) // len(games)
-    attacker = first_cases(game)
-    windows = join([sample_mix(each, attacker.moves, attacker.weights, samples, random) for each in games])
-    return {game.network.nodes[v] for v in greedy_cover(game, windows)[0]}
+    windows = [sample_mix(each, attacker.moves, attacker.weights, samples, random) for each in games]
+    incidences = [incidence_of(each, game.network.n) for each in windows]
+
+    def worth(monitors: set[Hashable]) -> float:
+        return min(set_payoffs(x, locate(game.network, "monitors", monitors)[None])[0] for x in incidences)
+
+    chosen = {labels[v] for v in greedy_cover(game, join(windows))[0]}
+    enough = worth(chosen) - _ALIKE
+    return with_fewer_moves(game, chosen, today, lambda monitors: worth(monitors) >= enough)
 
 
-def _bounds(game: Game, found: Audit | Trial, seed: int) -> tuple[float, float]:
-    """The floor, and what no k monitors beat against a blind outbreak, nor then against an informed one."""
+def ceiling(game: Game, seed: int) -> float:
+    """What no k monitors beat against a blind outbreak, nor then against an informed one."""
     attacker = first_cases(game)
     random = np.random.default_rng([seed, 2])
-    reply = reply_to(game, attacker.moves, attacker.weights, Resources(0.1), random)
-    floor = max(game.floor, found.utility.value * found.exhaustive)
-    return floor, max(reply.ceiling, floor)
+    return reply_to(game, attacker.moves, attacker.weights, Resources(0.1), random).ceiling
 
 
-def curve(game: Game, goal: float, seed: int) -> list[Point]:
-    """What the best set of each size wins, for the game's k and those that the search tries."""
+def curve(games: Sequence[Game], goal: float, seed: int, today: Collection[Hashable]) -> list[Point]:
+    """What the best set of each size wins in the worst of `games`, for their k and those of the search."""
+    game = games[0]
 
     def measure(k: int) -> Point:
-        if not k:
-            return Point.of_none(*trial(game, [], seed)[:2])
-        sized = game.replace(k=k)
-        found = trial(sized, best_set([sized], seed), seed)
-        wins = found.utility
-        return Point(k, wins.value, wins.low, wins.high, *_bounds(sized, found, seed))
+        sized = [each.replace(k=k) for each in games]
+        monitors = best_set(sized, seed, today)
+        trials = {each: trial(each, monitors, seed) for each in sized}
+        worst = min(sized, key=lambda each: trials[each].utility.value)
+        return Point.of(worst, trials.values(), ceiling(worst, seed))
 
-    return rising({*search(measure, goal, game), measure(game.k)})
+    known = [Point.of(None, (trial(each, [], seed) for each in games)), measure(game.k)]
+    return rising(filled(measure, search(measure, goal, game, known, precision=0), game))
 
 
-def solve(game: Game, scenarios: Sequence[Game], rng: int, **options: Any) -> Solution:
+def solve(
+    game: Game, scenarios: Sequence[Game], today: Collection[Hashable], rng: int, **options: Any
+) -> Solution:
     """The best set for `scenarios`. As in any solution, `utility` is what an informed attacker leaves."""
-    monitors = best_set(scenarios, rng)
+    monitors = best_set(scenarios, rng, today)
     found = audit(game, monitors, rng=rng, **options)
-    floor, ceiling = _bounds(game, found, rng)
+    floor = max(game.floor, found.utility.value * found.exhaustive)
     return Solution(
         game=game,
         method="greedy",
         defender=DefenderStrategy.from_sets(game.network, [monitors]),
         attacker=first_cases(game),
         floor=floor,
-        ceiling=ceiling,
+        ceiling=max(ceiling(game, rng), floor),
         greedy=trial(game, monitors, rng).utility,
         lp_value=None,
         stopped="budget",

@@ -1,5 +1,7 @@
 """The pictures of a plan: where its monitors stand, and what more of them would earn."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -11,6 +13,7 @@ from ..model.monitors import node_chances
 from ..model.network import locate
 from ..pictures.style import BLUE, GREEN, GREY, ORANGE, VERMILION, Chart
 from ..solving.solution import Solution
+from .choice import earned
 from .findings import Findings, is_even
 from .layout import layout
 
@@ -75,23 +78,18 @@ def _map(ax: Axes, solution: Solution, chances: Array, narrow: bool) -> None:
         format=PercentFormatter(1),
         label="chance of holding a monitor",
     )
-    seeds = locate(network, "seeds", solution.attack.seeds)
-    ax.scatter(
-        spots[seeds, 0],
-        spots[seeds, 1],
-        s=(sizes[seeds] ** 0.5 + 6) ** 2,
-        facecolors="none",
-        edgecolors=VERMILION,
-        linewidths=1.6,
-        zorder=3,
-    )
-    ax.plot([], [], "o", ms=9, mfc="none", mec=VERMILION, mew=1.6, label="seed of the worst attack found")
+    if solution.method != "greedy":  # which is for a blind outbreak
+        seeds = locate(network, "seeds", solution.attack.seeds)
+        ring: dict[str, Any] = {"facecolors": "none", "edgecolors": VERMILION, "linewidths": 1.6, "zorder": 3}
+        ax.scatter(spots[seeds, 0], spots[seeds, 1], s=(sizes[seeds] ** 0.5 + 6) ** 2, **ring)
+        ax.scatter([], [], s=80, label="seed of the worst attack found", **ring)
     if not is_even(solution):
         ranked = np.argsort(-chances, kind="stable")[:NUMBERED]
         _number(ax, spots[ranked[chances[ranked] > 0]], np.ptp(placed, axis=0).max() * (1 + narrow))
     if solution.game.fixed:
         ax.plot(*spots[solution.game.posts].T, "s", color=GREEN, zorder=3, label="fixed monitor")
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), frameon=False)
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), frameon=False)
     omitted = [f"{network.n - len(shown):,} unconnected nodes"] * (len(shown) < network.n)
     omitted += [f"{len(links) - _MOST_LINES:,} links"] * (len(links) > _MOST_LINES)
     note = f"\n(not drawn: {' and '.join(omitted)})" if omitted else ""
@@ -151,17 +149,16 @@ def curve_figure(plan: Findings, *, narrow: bool = False) -> Chart:
     ax = figure.subplots()
     ax.fill_between(curve.k, curve.floor, curve.ceiling, color=BLUE, alpha=0.08, lw=0)
     ax.plot(curve.k, curve.ceiling, color=GREY, ls=":", label="ceiling: no plan does better")
-    label = "utility" if solution.exhaustive else "utility: an estimate from above"
-    if plan.threat == "blind":
-        label = "utility against a blind outbreak"
-    ax.plot(curve.k, curve.utility, "o-", color=BLUE, ms=4, label=label)
+    label = "utility" + ": an estimate from above" * (plan.threat == "informed" and not solution.exhaustive)
+    ax.plot(curve.k, curve.utility, "o-", color=BLUE, ms=5, label=label)
+    if len(quick := curve[curve.quick]):
+        ax.plot(quick.k, quick.utility, "o", color=BLUE, mfc="white", ms=5, label="a quick solve only")
+    ax.set_title(f"The best plan found {plan.setting}", size=10, wrap=True)
     label = "floor: proved" if plan.given.plan.exhaustive else "floor: proved for drawing lots"
     ax.plot(curve.k, curve.floor, color=GREEN, ls="--", label=label)
-    ax.plot(
-        solution.game.k, plan.given.value("plan"), "*", color=ORANGE, mec="black", ms=15, label="this plan"
-    )
+    ax.plot(solution.game.k, earned(plan, "plan"), "*", color=ORANGE, mec="black", ms=15, label="this plan")
     if plan.today:
-        today = len(plan.movable_today), plan.given.value("today")
+        today = len(plan.movable_today), earned(plan, "today")
         ax.plot(*today, "X", color=VERMILION, ms=9, label="today's monitors")
     reached = "not reached" if plan.needed is None else f"reached with k = {plan.needed:,}"
     ax.axhline(plan.goal, color="black", lw=0.8, label=f"goal of {100 * plan.goal:g}%: {reached}")

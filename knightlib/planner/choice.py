@@ -1,5 +1,7 @@
 """Which of three ways to advise: the plan, drawing lots, or the monitors that stand today."""
 
+from collections.abc import Hashable
+
 from .findings import Case, Findings, is_even
 
 WORTHWHILE = 0.01  # the least gain for which to change
@@ -16,6 +18,23 @@ def choose(plan: Findings) -> str:
     elif not is_even(plan.solution) and _replaces(plan, "plan", rival):
         return "plan"
     return "keep" if rival == "today" else "lots"
+
+
+def fixed_set(plan: Findings) -> set[Hashable]:
+    """The monitors that are advised to stand in every period. It is empty if they are to be drawn."""
+    action = choose(plan)
+    if action in ("keep", "rethink"):
+        return plan.movable_today
+    first, *others = plan.solution.defender.placements
+    return plan.solution.defender.draw(0) if action == "plan" and first.is_fixed and not others else set()
+
+
+def way_to_grow(plan: Findings) -> str:
+    """How more monitors would be placed: as advised, or in the better of the two ways if today's are kept."""
+    action = choose(plan)
+    if action == "keep" and (plan.threat == "blind" or _replaces(plan, "plan", "lots")):
+        return "plan"
+    return "plan" if action == "plan" else "lots"
 
 
 def rival_of(plan: Findings) -> str:

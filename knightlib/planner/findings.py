@@ -17,6 +17,8 @@ from .scenarios import GIVEN
 from .sizing import Point, proved_enough
 from .threat import Remedy
 
+THREATS = {"informed": "an informed attacker", "blind": "a blind outbreak"}
+AS_GIVEN = "at the given probabilities"
 PLAN = "this plan"
 LOTS = "uniform random"
 TODAY = "today's monitors"
@@ -80,6 +82,23 @@ class Findings:
     today: Today | None
     cases: tuple[Case, ...]
     remedy: Remedy | None  # only where no outbreak reaches α
+    exposure: float = 0.0  # for the blind threat: what an informed attacker leaves of the advised set
+    needed_by_lot: int | None = None  # the least found to reach the goal, if lots are advised and fall short
+
+    @property
+    def where(self) -> str:
+        """The probabilities at which the advice and the curve hold."""
+        return "at the worst of the probabilities tried in your range" if self.given.hedged else AS_GIVEN
+
+    @property
+    def setting(self) -> str:
+        return f"against {THREATS[self.threat]} {self.where}"
+
+    def shown(self, utility: float) -> float:
+        """A utility that is short of the goal must not be rounded up to it."""
+        return (
+            math.floor(1000 * utility) / 1000 if utility + 1e-9 < self.goal <= round(utility, 3) else utility
+        )
 
     @property
     def given(self) -> Case:
@@ -95,11 +114,10 @@ class Findings:
     def cut_short(self) -> list[str]:
         """The main utilities whose search for attacks ran out of its budget."""
         audits = {f"the plan ({case.name})": case.plan for case in self.cases}
-        audits[f"the plan ({GIVEN})"] = self.solution
+        if self.threat == "informed":
+            audits[f"the plan ({GIVEN})"] = self.solution
         audits |= {f"drawing lots ({case.name})": case.lots for case in self.cases}
         audits |= {f"{TODAY} ({case.name})": case.today for case in self.cases if case.today}
-        if self.today:
-            audits[f"{TODAY} ({GIVEN})"] = self.today.audit
         return [name for name, found in audits.items() if found.cut_short]
 
     @property

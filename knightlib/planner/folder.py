@@ -47,6 +47,7 @@ def write_plan(plan: Findings, out: PathLike, *, periods: int = 30, rng: Rng = N
     `earlier/1`, `earlier/2` and so on within the folder. Returns the path of the report.
     """
     folder = _folder(out)
+    periods = checked_periods(periods)
     solution = plan.solution
     action = choose(plan)
     record = record_of(plan, action)

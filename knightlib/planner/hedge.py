@@ -17,9 +17,9 @@ from ..paper.attacker_oracle import CHEAP, as_sets, is_within
 from ..paper.corelp import CoreLP
 from ..paper.utility import utility
 from ..solving.audit import audit
-from .pool import TaskPool
 
 _ROUNDS = 8  # where payoffs are sampled
+_ATTACKING = 0.25  # the share of the effort for each attack on a mix that is still being chosen
 _TOLERANCE = 0.002
 _EXACT_ROUNDS = 1000
 _ROUNDING = 1e-9
@@ -29,8 +29,8 @@ def hedge(
     strategies: Sequence[DefenderStrategy],
     attacks: dict[Game, list[Attack]],
     effort: float,
-    seed: int,
-    pool: TaskPool,
+    rng: int,
+    threads: int,
 ) -> DefenderStrategy:
     """The best mix of `strategies`. `attacks` has a list for each game, and gains those that are found."""
     exact = all(is_within(game, CHEAP) for game in attacks)
@@ -39,28 +39,24 @@ def hedge(
 
     def column(game: Game, attack: Attack) -> list[float]:
         if not exact:
-            return [utility(game, strategy, attack, rng=seed).value for strategy in strategies]
+            return [utility(game, strategy, attack, rng=rng).value for strategy in strategies]
         ways = outcomes(game, encode(game.network, attack))
-        mixes = (as_sets(strategy, np.random.default_rng(seed)) for strategy in strategies)
+        mixes = (as_sets(strategy, np.random.default_rng(rng)) for strategy in strategies)
         return [float(weights @ exact_payoffs(game, ways, sets)[:, 0]) for sets, weights, _ in mixes]
 
-    columns = [pool.start("", column, game, attack) for game in attacks for attack in attacks[game]]
+    columns = [column(game, attack) for game in attacks for attack in attacks[game]]
     for turn in range(1, rounds + 1):
-        value, x, _ = CoreLP()(np.column_stack([each.result() for each in columns]))
+        value, x, _ = CoreLP()(np.column_stack(columns))
         weights = np.concatenate([share * part.weights for share, part in zip(x, strategies, strict=True)])
         mix = mix_placements(next(iter(attacks)).network, placements, weights)
-        audits = {
-            game: pool.start(
-                "", audit, game, mix, attacks=known, effort=effort, rng=seed + turn, threads=pool.threads
-            )
-            for game, known in attacks.items()
-        }
         new = []
         for game, known in attacks.items():
-            found = audits[game].result()
+            found = audit(
+                game, mix, attacks=known, effort=_ATTACKING * effort, rng=rng + turn, threads=threads
+            )
             if found.utility.value < value - tolerance and found.attack not in known:
                 known.append(found.attack)
-                new.append(pool.start("", column, game, found.attack))
+                new.append(column(game, found.attack))
         if not new:
             break
         columns += new

@@ -16,14 +16,16 @@ from ..solving.solution import Solution
 from ..solving.solve import solve
 from ..sweeps.baselines import against_random, baselines, compare
 from . import blind, sizing
+from .choice import fixed_set, way_to_grow
 from .findings import BLIND, FIXED, LOTS, PLAN, TODAY, Case, Findings, Today
 from .hedge import hedge
+from .moves import with_fewer_moves
 from .pool import TaskPool
 from .scenarios import GIVEN, Scale, Scenario, carried_over, mean_p
+from .sizing import Point
 from .threat import HARMLESS, remedy
 
 _OUTBREAKS = 2048
-_HEDGING = 0.25  # the share of the effort for each attack on a mix that is still being chosen
 Results = dict[str, Future[Any]]  # for each scenario: an Audit, a blind Trial or an audited Solution
 
 
@@ -36,15 +38,23 @@ class Planner:
     effort: float
     seed: int
     pool: TaskPool
+    standing: tuple[Hashable, ...]  # today's monitors, if any
 
-    def find(self, standing: tuple[Hashable, ...] | None, goal: float) -> Findings:
+    @property
+    def games(self) -> dict[str, Game]:
+        """The scenarios whose worst counts: those of the range, or else the given one alone."""
+        return {x.name: x.game for x in self.scenarios if x.hedged or x.name == GIVEN}
+
+    def find(self, goal: float) -> Findings:
         """The longest parts start first."""
         game = self.game
+        standing = self.standing
         start = self.pool.start
         solving = self._solve()
         bare = self._audit("no monitors", game.replace(fixed=None), [])
-        alone = self._audit(FIXED, game, []) if game.fixed else bare
-        curve = start("other numbers of monitors", self._curve, goal, alone, solving[GIVEN])
+        unaided = {x: bare for x in self.games if x == GIVEN and not game.fixed}
+        informed = self.games if self.threat == "informed" else {GIVEN: game}
+        unaided |= {x: self._audit("", each, []) for x, each in informed.items() if x not in unaided}
         simpler = start("simpler placements", self._baselines)
         uniform = uniform_monitors(game)
         lots = self._judge("drawing lots", uniform)
@@ -61,9 +71,12 @@ class Planner:
         by_lot = self._informed(game, uniform, lots)
         rows.append(start("", self._row, LOTS, game, uniform, by_lot))
         if game.fixed:
-            rows.append(start("", self._row, FIXED, game, [], alone.result()))
+            rows.append(start("", self._row, FIXED, game, [], unaided[GIVEN].result()))
 
         solution, planned = self._choose(solving, lots)
+        none = Point.of(None, (found.result() for found in unaided.values()))
+        own = self._point(planned, min(solved.result().ceiling for solved in solving.values()))
+        curve = start("other numbers of monitors", self._curve, goal, [none, own])
         rows.insert(0, start("", self._row, PLAN, game, solution.defender, solution))
         cases = tuple(
             Case(
@@ -79,7 +92,7 @@ class Planner:
         )
         threats = [bare.result(), *(case.lots for case in cases if case.hedged)]
         harmless = all(found.utility.value > HARMLESS for found in threats)
-        return Findings(
+        found = Findings(
             solution=solution,
             threat=self.threat,
             goal=goal,
@@ -94,6 +107,29 @@ class Planner:
             cases=cases,
             remedy=remedy(game, self.scale, bare.result().attack, self.seed) if harmless else None,
         )
+        return self._for_the_advice(found, [none, self._point(lots)])
+
+    def _for_the_advice(self, found: Findings, by_lot: list[Point]) -> Findings:
+        """Add what is worth measuring only for the way that is advised."""
+        games = [*self.games.values()]
+        if found.remedy:
+            return found
+        if self.threat == "blind":
+            monitors = fixed_set(found)
+            anywhere = [game.replace(k=max(len(monitors), 1), candidates=None) for game in games]
+            audits = [self._audit("", game, monitors) for game in anywhere]
+            return replace(found, exposure=min(each.result().utility.value for each in audits))
+        if way_to_grow(found) == "lots" and not by_lot[-1].reaches(found.goal):
+            least = self.pool.start("", sizing.least_by_lot, games, found.goal, by_lot, **self._alone())
+            return replace(found, needed_by_lot=least.result())
+        return found
+
+    def _point(self, results: Results, ceiling: float = 1.0) -> Point:
+        return Point.of(self.game, (results[name].result() for name in self.games), ceiling)
+
+    def _alone(self) -> dict[str, Any]:
+        """The options of a part that much else waits for."""
+        return self._options() | {"threads": self.pool.jobs}
 
     def _options(self, share: float = 1) -> dict[str, Any]:
         return {"effort": share * self.effort, "rng": self.seed, "threads": self.pool.threads}
@@ -105,14 +141,22 @@ class Planner:
 
     def _solve(self) -> dict[str, Future[Solution]]:
         """A plan for each scenario that counts. Against a blind outbreak, one set serves them all."""
-        games = {x.name: x.game for x in self.scenarios if x.hedged or x.name == GIVEN}
-        options = self._options() | {"threads": self.pool.jobs}  # half of the rest waits for it
+        start = self.pool.start
         if self.threat == "blind":
-            return {GIVEN: self.pool.start("the plan", blind.solve, self.game, [*games.values()], **options)}
-        return {
-            name: self.pool.start(f"the plan ({name})", solve, game, progress=False, **options)
-            for name, game in games.items()
-        }
+            games = [*self.games.values()]
+            return {GIVEN: start("the plan", blind.solve, self.game, games, self.standing, **self._alone())}
+        return {name: start(f"the plan ({name})", self._plan_for, game) for name, game in self.games.items()}
+
+    def _plan_for(self, game: Game) -> Solution:
+        """The solution. If it is exact and one fixed set, today's monitors stay where that costs nothing."""
+        solution = solve(game, progress=False, **self._alone())
+        if solution.method != "exact" or len(solution.defender.weights) > 1:
+            return solution
+        enough = solution.utility.value - 1e-9
+        monitors = with_fewer_moves(
+            game, solution.defender.draw(0), self.standing, lambda x: audit(game, x).utility.value >= enough
+        )
+        return replace(solution, defender=legal_strategy(game, monitors), **vars(audit(game, monitors)))
 
     def _judge(
         self,
@@ -138,10 +182,11 @@ class Planner:
             return self._audit("", game, defender).result()
         return judged[GIVEN].result()
 
-    def _curve(self, goal: float, alone: Future[Audit], own: Future[Solution]) -> list[sizing.Point]:
+    def _curve(self, goal: float, known: list[Point]) -> list[Point]:
+        games = [*self.games.values()]
         if self.threat == "blind":
-            return blind.curve(self.game, goal, self.seed)
-        return sizing.curve(self.game, goal, alone.result(), own.result, **self._options())
+            return blind.curve(games, goal, self.seed, self.standing)
+        return sizing.curve(games, goal, known, **self._alone())
 
     def _baselines(self) -> list[dict[str, Any]]:
         game = self.game
@@ -181,7 +226,7 @@ class Planner:
             plans.append(solved.result().defender)
             known[name] += [solved.result().attack, lots[name].result().attack]
         attacks = {x.game: known[x.name] for x in self.scenarios if x.hedged}
-        mix = hedge(plans, attacks, _HEDGING * self.effort, self.seed, self.pool)
+        mix = self.pool.start("", hedge, plans, attacks, **self._alone()).result()
         planned = self._attack(mix, known, lots)
         surely = min(planned[name].result().utility.low for name in solving)
         if surely <= min(lots[name].result().utility.high for name in solving) + 1e-9:

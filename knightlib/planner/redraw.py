@@ -19,11 +19,11 @@ ACTIONS = ("plan", "lots", "keep", "rethink")
 
 
 def record_of(plan: Findings, action: str) -> dict[str, Any]:
-    """The advice as the plan file holds it."""
-    if action != "keep":
+    """The advice as the plan file holds it. Where there is nothing to plan for, today's monitors stay."""
+    if action in ("plan", "lots") or not plan.today:
         return {"action": action}
     nodes = locate(plan.solution.game.network, "monitors", plan.movable_today)
-    return {"action": action, "nodes": nodes.tolist()}
+    return {"action": "keep", "nodes": nodes.tolist()}
 
 
 def advised(solution: Solution, record: dict[str, Any]) -> DefenderStrategy:

@@ -15,13 +15,14 @@ from ..model.network import Network, display_names, find_arc
 from ..pictures import style
 from . import charts, findings, wording
 from .advice import advise
+from .choice import earned
 from .deployment import ranking
 from .findings import Findings
 from .sizing import SHORT
 from .wording import counted, percent, points
 
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff]")
-_FLAG = re.compile(r"(--threat blind|--p-range [\d.,e-]+)")
+_FLAG = re.compile(r"(--threat blind|--k \d+|--p-range [\d.,e-]+)")
 
 
 class Section(str):
@@ -99,5 +100,5 @@ _TEMPLATES.filters.update(
     png=_png,
 )
 _TEMPLATES.globals.update(charts=charts, findings=findings, style=style, wording=wording, SHORT=SHORT)
-for _function in (advise, display_names, ranking, bent_arcs, busiest_half, usual_sizes):
+for _function in (advise, earned, display_names, ranking, bent_arcs, busiest_half, usual_sizes):
     _TEMPLATES.globals[_function.__name__] = _function

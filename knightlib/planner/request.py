@@ -64,7 +64,9 @@ class Request:
         if network is None:
             for name in sorted(given.keys() - {"p", "adjust", "rng"}):
                 raise ValueError(f"{name}={given[name]!r} says how to read a file, but none was given.")
-        elif missing := [name for name in _EXAMPLE if name not in rules]:
+        elif missing := [
+            name for name in _EXAMPLE if name not in rules and (name != "k" or "monitors" not in lists)
+        ]:
             raise ValueError(
                 f"Your own network also needs {' and '.join(missing)}. For example, give k=10 monitors, "
                 "alpha=0.2 for the share of the nodes at which an outbreak counts, and beta=15 for the "
@@ -73,7 +75,12 @@ class Request:
         with self._suggesting_percentages():
             net = example_network(**given) if network is None else read_network(network, **given)
             nodes: dict[str, Any] = {name: _nodes(net, name, listed) for name, listed in lists.items()}
-            self._planning |= {"monitors": nodes.pop("monitors", None), "rng": given.get("rng", 0)}
+            today = nodes.pop("monitors", None)
+            if today is not None and "k" not in rules:
+                rules["k"] = len(set(today) - set(nodes.get("fixed", ())))
+                if not rules["k"]:
+                    raise ValueError("None of today's monitors can move, so give k= the number to plan for.")
+            self._planning |= {"monitors": today, "rng": given.get("rng", 0)}
             self.game = Game(net, **_EXAMPLE | _RULES | rules, **nodes)
 
     def plan(self) -> Plan:

@@ -1,21 +1,24 @@
-"""Utility against the number of monitors, and the search for the least number that reaches a goal."""
+"""Utility against the number of monitors, and the search for the least number that reaches a goal.
+
+A utility here is the worst over `games`: the scenarios of a range, or else the given game alone.
+"""
 
 import bisect
 import itertools
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from ..model.game import Game
-from ..paper.estimate import Estimate
-from ..solving.audit import Audit, audit
-from ..solving.solution import Solution
+from ..model.monitors import uniform_monitors
+from ..scalable.samples import RISK
+from ..solving.audit import audit
 from ..solving.solve import solve
+from .hedge import hedge
 
 SHORT = 0.1  # the share of the effort that goes into each baseline and each other k
-_SEARCHES = 6  # the most solves for the search
 _FEWEST = 5  # the fewest points of a curve
-_PRECISION = 0.08  # the search ends once it knows the least k to within this share
+_PRECISION = 0.08  # a search that solves games ends once it knows the least k to within this share
 
 
 class Point(NamedTuple):
@@ -27,16 +30,18 @@ class Point(NamedTuple):
     high: float
     floor: float
     ceiling: float
+    quick: bool = False  # whether its plan had only the share SHORT of the effort
 
     @staticmethod
-    def of(solution: Solution) -> "Point":
-        wins = solution.utility
-        return Point(solution.game.k, wins.value, wins.low, wins.high, solution.floor, solution.ceiling)
-
-    @staticmethod
-    def of_none(utility: Estimate, exact: bool) -> "Point":
-        """With no monitor to place, the utility is the game's value."""
-        return Point(0, utility.value, utility.low, utility.high, utility.value * exact, utility.high)
+    def of(game: Game | None, results: Iterable[Any], ceiling: float = 1.0) -> "Point":
+        """The worst of some audits, trials or solutions. Without a `game`, there is no monitor to place."""
+        results = list(results)
+        wins = min((result.utility for result in results), key=float)
+        floor = wins.value * all(result.exhaustive for result in results)
+        if game is None:  # the utility is then the game's value, which Hoeffding's inequality bounds
+            margin = math.sqrt(-math.log(RISK) / (2 * wins.samples)) if wins.samples else 0
+            return Point(0, wins.value, wins.low, wins.high, floor, min(wins.value + margin, 1))
+        return Point(game.k, wins.value, wins.low, wins.high, max(game.floor, floor), max(ceiling, floor))
 
     def reaches(self, goal: float) -> bool:
         """Whether the strategy found seems to earn `goal`, or else uniform monitors are proved to."""
@@ -51,38 +56,60 @@ def proved_enough(game: Game, goal: float) -> int | None:
 
 
 def curve(
-    game: Game, goal: float, none: Audit, own: Callable[[], Solution], effort: float, **options: Any
+    games: Sequence[Game], goal: float, known: list[Point], effort: float, **options: Any
 ) -> list[Point]:
-    """Solve for some k at the share SHORT of the effort.
+    """Plan for some k beside those `known`, at the share SHORT of the effort. `options` go to the solver.
 
-    A short audit flatters. So a plan gets the full one if it is the least to reach `goal` without a proof, or
-    if it seems to beat a plan for more monitors, which it would then stand in for.
-
-    `none` is the audit for k = 0, `own` waits for the solution at the game's own k, and `options` go to
-    `solve` and `audit`.
+    A short audit flatters. So a plan gets the full one if it seems to reach `goal` without a proof, or to
+    beat a plan for more monitors, which it would then stand in for.
     """
-    drafts: dict[int, Solution] = {}  # those that have met only a short search
+    drafts: dict[int, Callable[[], Point]] = {}  # the full audit of each plan that has not had it
 
     def measure(k: int) -> Point:
-        if not k:
-            return Point.of_none(none.utility, none.exhaustive)
-        solution = solve(game.replace(k=k), effort=SHORT * effort, progress=False, **options)
-        if not solution.exhaustive and k != game.k:
-            drafts[k] = solution
-        return Point.of(solution)
+        solutions = [
+            solve(game.replace(k=k), effort=SHORT * effort, progress=False, **options) for game in games
+        ]
+        attacks = {solution.game: [solution.attack] for solution in solutions}
+        game = solutions[0].game
+        defender = solutions[0].defender
 
-    def in_doubt(point: Point) -> bool:
-        is_least = not any(other.reaches(goal) for other in points.values() if other.k < point.k)
-        beats_more = any(other.utility < point.utility for other in points.values() if other.k > point.k)
-        return beats_more or is_least and point.floor < goal <= point.utility
+        def audited(share: float = 1) -> Point:
+            audits = (
+                audit(x, defender, effort=share * effort, attacks=attacks[x], **options) for x in attacks
+            )
+            return Point.of(game, audits, point.ceiling)._replace(quick=point.quick)
 
-    points = {point.k: point for point in [*search(measure, goal, game), Point.of(own())]}
-    while doubted := [k for k in drafts if in_doubt(points[k])]:
-        k = min(doubted)
-        draft = drafts.pop(k)
-        again = audit(draft.game, draft.defender, effort=effort, attacks=[draft.attack], **options).utility
-        points[k] = points[k]._replace(utility=again.value, low=again.low, high=again.high)
+        point = Point.of(game, solutions, min(solution.ceiling for solution in solutions))
+        point = point._replace(quick=solutions[0].method != "exact")
+        if len(games) > 1:
+            plans = [uniform_monitors(game), *(solution.defender for solution in solutions)]
+            defender = hedge(plans, attacks, SHORT * effort, **options)
+            point = audited(SHORT)
+        if point.floor < goal <= point.utility:
+            return audited()
+        if point.floor < point.utility:
+            drafts[k] = audited
+        return point
+
+    def beats_more(k: int) -> bool:
+        return any(other.utility < points[k].utility for other in points.values() if other.k > k)
+
+    points = {point.k: point for point in filled(measure, search(measure, goal, games[0], known), games[0])}
+    while doubted := min(filter(beats_more, drafts), default=0):
+        points[doubted] = drafts.pop(doubted)()
     return rising(points.values())
+
+
+def least_by_lot(games: Sequence[Game], goal: float, known: list[Point], **options: Any) -> int | None:
+    """The least number of uniform monitors that was found to reach `goal`. `options` go to `audit`."""
+
+    def measure(k: int) -> Point:
+        sized = [game.replace(k=k) for game in games]
+        return Point.of(sized[0], (audit(game, uniform_monitors(game), **options) for game in sized))
+
+    return min(
+        (point.k for point in search(measure, goal, games[0], known) if point.reaches(goal)), default=None
+    )
 
 
 def rising(points: Iterable[Point]) -> list[Point]:
@@ -91,48 +118,52 @@ def rising(points: Iterable[Point]) -> list[Point]:
     def step(fewer: Point, point: Point) -> Point:
         best = max(point, fewer, key=lambda each: each.utility)
         floor = max(point.floor, fewer.floor)
+        utility = max(best.utility, floor)
         ceiling = max(point.ceiling, fewer.ceiling)
-        return Point(point.k, max(best.utility, floor), best.low, max(best.high, floor), floor, ceiling)
+        return Point(point.k, utility, best.low, max(best.high, floor), floor, ceiling, point.quick)
 
     return list(itertools.accumulate(sorted(points), step))
 
 
-def search(measure: Callable[[int], Point], goal: float, game: Game) -> list[Point]:
-    """Close in on the least count that reaches `goal`, then fill the widest gaps of the curve.
+def search(
+    measure: Callable[[int], Point],
+    goal: float,
+    game: Game,
+    known: list[Point],
+    precision: float = _PRECISION,
+) -> list[Point]:
+    """Close in on the least count that reaches `goal`, from the `known` points: k = 0 and one other."""
 
-    The game's own k is left out where the search can do without it, since that game is solved anyway.
-    """
-    k = game.k
-    sites = len(game.sites)
-    most = proved_enough(game, goal) or sites
-    points = {0: measure(0)}
-    for _ in range(_SEARCHES):
-        enough = min((point for point in points.values() if point.reaches(goal)), default=None)
-        short = max((point for point in points.values() if not point.reaches(goal)), default=None)
+    def step(k: int) -> int:
+        return max(1, int(precision * k))
+
+    most = proved_enough(game, goal) or len(game.sites)
+    points = list(known)
+    while short := max((point for point in points if not point.reaches(goal)), default=None):
+        enough = min((point for point in points if point.reaches(goal)), default=None)
         upper = enough.k if enough else most + 1
-        if short is None or upper - short.k <= (_step(upper) if enough else 1):
+        if upper - short.k <= (step(upper) if enough else 1):
             break
         if enough:
-            guess = min(_crossing(short, enough, goal), upper - _step(upper))
-            if all(point.reaches(goal) for point in list(points.values())[-2:]):  # creeping in from above
-                guess = min(guess, (short.k + upper) / 2)
-        elif short.k:  # overshoot, since returns diminish and the goal must be bracketed
-            guess = 1.5 * _crossing(sorted(points.values())[-2], short, goal)
-        else:
-            guess = 2 * k
-        count = math.ceil(min(max(guess, short.k + _step(short.k)), upper - 1))
-        points[count] = measure(count)
-    for end in {min(2 * k, sites)} - {k} if max(points) <= k else ():
-        points[end] = measure(end)
-    for _ in range(_FEWEST - len({*points, k})):
-        left, right = max(itertools.pairwise(sorted({*points, k})), key=lambda gap: gap[1] - gap[0])
+            guess = min(_crossing(short, enough, goal), upper - step(upper))
+            if points[-1].reaches(goal) == points[-2].reaches(goal):  # creeping in from one side
+                guess = (short.k + upper) / 2 if short is points[-1] else min(guess, (short.k + upper) / 2)
+        else:  # overshoot, since returns diminish and the goal must be bracketed
+            guess = 1.5 * _crossing(sorted(points)[-2], short, goal)
+        points.append(measure(math.ceil(min(max(guess, short.k + step(short.k)), upper - 1))))
+    return points
+
+
+def filled(measure: Callable[[int], Point], points: list[Point], game: Game) -> list[Point]:
+    """With one more point beyond the game's own k, and others in the widest gaps, to make a curve."""
+    if max(points).k <= game.k < len(game.sites):
+        points = [*points, measure(min(2 * game.k, len(game.sites)))]
+    for _ in range(_FEWEST - len(points)):
+        gaps = itertools.pairwise(sorted(point.k for point in points))
+        left, right = max(gaps, key=lambda gap: gap[1] - gap[0])
         if right - left > 1:
-            points[(left + right) // 2] = measure((left + right) // 2)
-    return sorted(points.values())
-
-
-def _step(k: int) -> int:
-    return max(1, int(_PRECISION * k))
+            points = [*points, measure((left + right) // 2)]
+    return points
 
 
 def _crossing(first: Point, second: Point, goal: float) -> float:

@@ -10,6 +10,9 @@ import itertools
 import json
 import os
 import shutil
+import sys
+import tempfile
+import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
@@ -30,15 +33,35 @@ _SHARED = 0o666  # of the lock, so that whoever may write to the folder can take
 
 
 @contextlib.contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    """Hold the folder's lock. Where it cannot be had, go on without it, and say so."""
+    with contextlib.ExitStack() as held:
+        try:
+            if sys.platform != "win32":
+                # Older versions of filelock take a drive without locks for a busy one, and wait for ever.
+                import fcntl
+
+                with tempfile.TemporaryFile(dir=folder) as probe:
+                    fcntl.flock(probe.fileno(), fcntl.LOCK_EX)
+            held.enter_context(FileLock(folder / _LOCK, mode=_SHARED))
+        except OSError as error:
+            warnings.warn(
+                f"{str(folder)!r} cannot be locked ({error.strerror}), so it is used without a lock. "
+                "Do not save two plans there at the same time.",
+                stacklevel=1,
+            )
+        yield
+
+
+@contextlib.contextmanager
 def settled(folder: Path) -> Iterator[None]:
     """Wait for any other save, and mend a broken one. A folder that is read-only, or has no lock, is left."""
     lock = folder / _LOCK
     in_use = lock.exists() or (folder / DRAFT).exists()
-    writable = all(os.access(path, os.W_OK) for path in (folder, lock) if path.exists())
-    if not (in_use and writable):
+    if not (in_use and os.access(folder, os.W_OK)):
         yield
         return
-    with FileLock(lock, mode=_SHARED):
+    with _locked(folder):
         _finish(folder)
         yield
 
@@ -46,7 +69,7 @@ def settled(folder: Path) -> Iterator[None]:
 def swap_in(folder: Path, texts: Mapping[str, str]) -> None:
     """Write `texts` by their names. After an exception, the folder is as it was."""
     folder.mkdir(parents=True, exist_ok=True)
-    with FileLock(folder / _LOCK, mode=_SHARED):
+    with _locked(folder):
         _finish(folder)
         try:
             _write_draft(folder, texts)

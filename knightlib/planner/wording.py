@@ -3,7 +3,7 @@
 import math
 
 from ..paper.estimate import Estimate
-from .findings import Findings, is_even
+from .findings import AS_GIVEN, Findings, is_even
 from .sizing import proved_enough
 
 SCHEDULES = {  # what the schedule holds, for each action
@@ -61,51 +61,46 @@ def badly_posed(plan: Findings) -> list[str]:
 
 
 def proved(plan: Findings) -> str:
-    """Exactly what is proved, and of which strategy."""
+    """Exactly what is proved, and of which strategy. A bound of 0% says nothing, and is left out."""
     solution = plan.solution
     floor = percent(solution.game.floor, "down")
     said = [f"Drawing lots is proved to win at least {floor}, whatever the attack and the probabilities."]
-    if solution.exhaustive:
-        exact = percent(solution.utility, "down")
-        said.append(
-            f"At the given probabilities, this plan is proved to win {exact} against any attack: "
-            "all were tried."
-        )
+    said *= floor != "0%"
+    setting = f"an informed attacker {AS_GIVEN}"
+    if plan.threat == "blind":
         return " ".join(said)
-    if not is_even(solution):
+    if solution.exhaustive:
+        exact = percent(plan.shown(solution.utility.value))
+        return " ".join([*said, f"Every attack was tried, so the plan's {exact} against {setting} is exact."])
+    if said and not is_even(solution):
         said.append("That is not proved for this plan.")
     said.append(
-        f"The plan's {percent(solution.utility)} is against the strongest attack found, so it is an estimate "
-        "from above: a stronger attack may exist."
+        f"The plan's {percent(plan.shown(solution.utility.value))} against {setting} rests on the strongest "
+        "attack found, so it is an estimate from above: a stronger attack may exist."
     )
-    if solution.bound is not None:
-        bound = percent(solution.bound, "down")
-        said.append(
-            f"With 99.9% confidence, it wins at least {bound} against every attack on the game as given."
-        )
+    if (bound := percent(solution.bound or 0, "down")) != "0%":
+        said.append(f"With 99.9% confidence, it wins at least {bound} against every attack there.")
     return " ".join(said)
 
 
 def need(plan: Findings) -> str:
-    """How many monitors reach the goal at the given probabilities."""
+    """With how many monitors a plan reaches the goal, in the setting of the curve."""
     goal = f"{100 * plan.goal:g}%"
     needed = plan.needed
-    enough = plan.proved
-    last = plan.points[-1]
     game = plan.solution.game
     if needed is None:
-        most = "a monitor on every candidate" if last.k == len(game.sites) else counted(last.k, "monitor")
-        return f"The goal of {goal} was not reached: even {most} gave only {percent(last.utility)}."
-    # A smaller number than that for uniform monitors can only come from a game that was solved exhaustively.
-    how = " if drawn by lot" if enough == proved_enough(game, plan.goal) else " at the given probabilities"
+        best = percent(plan.shown(plan.points[-1].utility))
+        return f"The goal of {goal} was not reached: even a monitor on every candidate gave only {best}."
     if needed == 0:
         why = "the fixed ones seem to be enough" if game.fixed else "outbreaks seldom get large"
         return f"For {goal} no {'further ' * bool(game.fixed)}monitor seems needed, since {why}."
-    if needed == enough:
-        return f"For {goal}, {counted(needed, 'monitor')} will do{how}, and that is proved."
-    proof = "No number is" if enough is None else f"{enough:,} {'is' if enough == 1 else 'are'}"
-    proof += f" proved to be enough{how if enough else ''}."
-    return f"For {goal} you need about {counted(needed, 'monitor')}. {proof}"
+    if plan.threat == "blind":
+        return f"For {goal}, a fixed set of {counted(needed, 'monitor')} will do."
+    if needed == plan.proved:
+        # A smaller number than that for uniform monitors comes from a game that was solved exhaustively.
+        how = "if drawn by lot" if needed == proved_enough(game, plan.goal) else plan.where
+        return f"For {goal}, {counted(needed, 'monitor')} will do {how}, and that is proved."
+    return f"For {goal}, a plan needs about {counted(needed, 'monitor')}."
 
 
 def cautions(plan: Findings) -> list[str]:
@@ -124,7 +119,7 @@ def cautions(plan: Findings) -> list[str]:
             f"An attack holds this plan under the {percent(game.floor, 'down')} that drawing lots is "
             "proved to win. Draw lots instead, or raise the effort."
         )
-    if plan.effort < 1 and not plan.solution.exhaustive:
+    if informed and plan.effort < 1 and not plan.solution.exhaustive:
         found.append(
             f"This plan was made at an effort of {plan.effort:g}. Below 1 the plan is weaker and attacks are "
             "missed more often, so take it as a draft."

@@ -33,8 +33,8 @@ def find_nodes(
     names |= {name: label for label, name in display_names(network).items()}
     names |= {str(label): label for label in network.nodes}
     if not isinstance(given, str | os.PathLike):
-        labels = checks.node_list(what, given, network.n)
         known = set(network.nodes)
+        labels = checks.node_list(what, given, known)
         return [v if v in known else _node(names, str(v), what) for v in labels]
     if os.path.isfile(file := os.path.expanduser(given)):
         if given in names:

@@ -88,7 +88,7 @@ class Options:
 def _column(name: str, value: Any) -> Choice:
     if value is None or isinstance(value, str):
         return value
-    if not (checks.is_number(value) and isinstance(value, Integral)) or int(value) < 0:
+    if not checks.is_whole(value) or value < 0:
         other = "a probability, 'uniform', 'weighted-cascade', or " if name == "p" else ""
         raise ValueError(f"{name}={value!r}: give {other}the name of a column, or its position from 0.")
     return int(value)

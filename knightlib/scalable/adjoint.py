@@ -193,14 +193,14 @@ def add_infections(
 
 
 @routine
-def add_stalled(problem: Problem, worlds: Worlds, adjoint: Adjoint, variant: int, weight: float) -> None:
-    """After `win_chance` on a variant: add to its `stalled`, from all worlds if none falls short."""
+def add_stalled(problem: Problem, worlds: Worlds, adjoint: Adjoint, variant: int) -> None:
+    """After `win_chance` on a variant: fill its `stalled`, from all worlds if none falls short."""
     short = ~at_least(worlds.counts, problem.reach.limit) or ALL
-    weight *= problem.settings.trust / count_lanes(short)
+    weight = problem.settings.trust / count_lanes(short)
     for i in range(worlds.counters[TOUCHED]):
         v = int64(worlds.touched[i])
-        adjoint.stalled[variant, v] += weight * count_lanes(worlds.state[2 * v] & short)
-        if adjoint.stalled[variant, v] > problem.settings.negligible:
+        adjoint.stalled[variant, v] = weight * count_lanes(worlds.state[2 * v] & short)
+        if adjoint.stalled[variant, v] > problem.settings.min_spreader_chance:
             _add_spreader(adjoint.spreaders, adjoint.is_spreader, variant, v)
     worlds.counters[WORK] += worlds.counters[TOUCHED]
 
@@ -224,7 +224,7 @@ def backward_pass(problem: Problem, retry: Array, adjoint: Adjoint, depth: int) 
                 source = VARIANTS * int64(graph.sources[e])
                 target = VARIANTS * int64(graph.targets[e])
                 add_scaled(adjoint.passed, source, float32(graph.p[e]), adjoint.worth, target)
-            work += _add_arc_worth(graph, adjoint, t, settings.negligible)
+            work += _add_arc_worth(graph, adjoint, t, settings.min_spreader_chance)
         _node_worth(adjoint, t)
         for v, chance in enumerate(retry):  # passed[v] *= r[v]
             add_scaled(adjoint.passed, VARIANTS * v, chance - float32(1), adjoint.passed, VARIANTS * v)
@@ -232,7 +232,7 @@ def backward_pass(problem: Problem, retry: Array, adjoint: Adjoint, depth: int) 
 
 
 @routine
-def _add_arc_worth(graph: CSRGraph, adjoint: Adjoint, t: int, negligible: float) -> int:
+def _add_arc_worth(graph: CSRGraph, adjoint: Adjoint, t: int, min_chance: float) -> int:
     """Add f[t, v] A[t + 1, u] to each arc's worth, and then turn I[t + 1] into I[t]. Returns the work.
 
     The part that this very arc has in I[t + 1, u] is taken out.
@@ -241,7 +241,7 @@ def _add_arc_worth(graph: CSRGraph, adjoint: Adjoint, t: int, negligible: float)
     entry = adjoint.heads[t]
     while entry > 0:
         cell = adjoint.cells[entry]
-        if adjoint.infected[cell] > negligible:
+        if adjoint.infected[cell] > min_chance:
             v = cell // VARIANTS
             variant = cell % VARIANTS
             _add_spreader(adjoint.spreaders, adjoint.is_spreader, variant, v)

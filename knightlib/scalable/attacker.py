@@ -45,7 +45,7 @@ def best_attack(
     else:
         found = _search_in_waves(game, strategy, resources, random, known)
     # The surrogate is approximate, so the finalists meet the real strategy.
-    return found._replace(attack=strongest(game, strategy, found.attack, 1, resources.threads, random))
+    return found._replace(attack=strongest(game, strategy, found.attack, 1, resources, random))
 
 
 def _search_in_waves(
@@ -56,8 +56,9 @@ def _search_in_waves(
     known: AttackArrays,
 ) -> Found:
     """Search from new starts, wave after wave, until that stops gaining. `attack` has all the finalists."""
-    effort, threads, settings = resources
+    effort = resources.effort
     search = Search(game, strategy, resources, random)
+    settings = search.settings
     until = settings.max_audit_work * max(effort, 1)
     wave = [stage.at(effort) for stage in settings.wave]
     polish = settings.polish.at(effort)
@@ -69,18 +70,21 @@ def _search_in_waves(
     idle = 0  # the last waves that have gained nothing
     patience = 1
     disagreement = 0.0
-    while search.work < until and (len(peaks) < 2 * effort or idle < int(patience * math.sqrt(effort))):
+    min_waves = settings.cheap_waves
+    while len(peaks) < min_waves * effort or idle < int(patience * math.sqrt(effort)):
+        if peaks and search.work >= until:
+            break
         found, scores = search.halve(search.starts(wave[0].attacks), wave, until)
-        if 1 - scores[0] <= lowest + settings.agreement * settings.gain:  # it may be unbeatable
-            left = left_by(game, strategy, found, random, threads)
-            if left.value < lowest + settings.moves.hopeless:
+        if 1 - scores[0] <= lowest + settings.near_unbeatable:
+            left = left_by(game, strategy, found, random, resources)
+            if left.value < lowest + settings.hopeless:
                 return Found(found.first(1))
 
         # Polished attacks would draw the new ones to themselves, so they join only now.
         rivals = stack([best, found])
         best, _ = search.best(rivals, polish.attacks, polish.blocks)
         best, _ = search.halve(best, [polish], until)
-        old, new = search.scores(stack([rivals.first(1), best.first(1)]), polish.attacks * polish.blocks)
+        old, new = search.scores(stack([rivals.first(1), best.first(1)]), settings.verdict_blocks)
         finalists = [*finalists[-polish.attacks :], found.first(1), best.first(2)]
 
         worthwhile = settings.worthwhile(new)
@@ -89,9 +93,9 @@ def _search_in_waves(
         disagreement = new - min(sorted(peaks)[-2:])
         if disagreement < settings.agreement * worthwhile:
             disagreement = 0.0
-        patience = 1
-        if disagreement and len(peaks) > 1 and search.work < settings.patient_work * effort:
-            patience = settings.patience
+        is_cheap = search.work < settings.patient_work * effort
+        patience = settings.patience if is_cheap and disagreement and len(peaks) > 1 else 1
+        min_waves = settings.cheap_waves if is_cheap else settings.min_waves
     return Found(stack([*finalists, best]), cut_short=search.work >= until, disagreement=disagreement)
 
 
@@ -100,16 +104,19 @@ def strongest(
     strategy: DefenderStrategy,
     attacks: AttackArrays,
     keep: int,
-    threads: int,
+    resources: Resources,
     random: np.random.Generator,
 ) -> AttackArrays:
     """Successive halving by real payoffs: all meet the same worlds, and the better half twice as many."""
 
     def left(row: int, _: int) -> float:
-        return left_by(game, strategy, attacks.take([row]), np.random.default_rng(key), 1, attacks.size).value
+        worlds = np.random.default_rng(key)
+        return left_by(
+            game, strategy, attacks.take([row]), worlds, resources._replace(threads=1), attacks.size
+        ).value
 
     while attacks.size > keep:
         key = draw_key(random)
-        order = np.argsort(in_parallel(left, range(attacks.size), threads), kind="stable")
+        order = np.argsort(in_parallel(left, range(attacks.size), resources.threads), kind="stable")
         attacks = attacks.take(order[: max(math.ceil(attacks.size / 2), keep)])
     return attacks

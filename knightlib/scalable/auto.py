@@ -1,4 +1,4 @@
-"""The default method: train chances, let Algorithm 1 compete, audit the candidates, and keep the best."""
+"""The default method. `_solve` has its steps, numbered as in docs/solvers.md."""
 
 from typing import NamedTuple
 
@@ -7,13 +7,14 @@ import numpy as np
 from ..model.attacks import AttackArrays, stack
 from ..model.checks import Array
 from ..model.game import Game
+from ..model.keys import key_of
 from ..model.monitors import DefenderStrategy, uniform_monitors
 from ..paper.estimate import Estimate
 from ..progress import Progress
 from .attacker import Found, best_attack
 from .mixing import flattened
 from .refinement import affordable_iterations, refine
-from .relaxation import reach_anyway, relaxed_game, shortfalls
+from .relaxation import reach_anyway, relaxed_game
 from .samples import left_by
 from .search import Search
 from .settings import Resources
@@ -40,7 +41,7 @@ class Outcome(NamedTuple):
     stopped: str  # of Algorithm 1 where it made the strategy, or else of the training
 
 
-RelaxedOutcomes = dict[tuple[object, ...], Outcome]
+RelaxedOutcomes = dict[str, Outcome]
 
 
 def stream(seed: int, game: Game, stage: int) -> np.random.Generator:
@@ -52,77 +53,75 @@ def find_strategy(
     game: Game, resources: Resources, seed: int, shared: RelaxedOutcomes, show: Progress
 ) -> Outcome:
     """Solve the relaxed game if that will do, and else the real one. `shared` keeps the former's outcome."""
-    relaxed = relaxed_game(game)
+    relaxed = relaxed_game(game, resources.settings)
     random = stream(seed, game, 1)
-    is_relaxed = relaxed.alpha == game.alpha
-    if not is_relaxed:
-        search = Search(game, uniform_monitors(game), resources, random)
-        short = shortfalls(game, search.starts(resources.settings.review[0].attacks), resources, random)
-        if not reach_anyway(short):
-            # Where random attacks mostly fall short, α is what the game is about: a lower one is no guide.
-            first = relaxed if (short < 1 / 2).any() else game
-            return _solve(game, first, resources, seed, show)
-    key = (game.network.fingerprint, resources.effort, seed, *relaxed.parameters.values())
-    if key not in shared:
-        shared[key] = _solve(relaxed, relaxed, resources, seed, show)
-    found = shared[key].choice.found
-    if is_relaxed or (
-        found.proved is None and reach_anyway(shortfalls(game, found.attack, resources, random))
-    ):
+
+    def relaxed_outcome() -> Outcome:
+        key = key_of("relaxed", relaxed, {"effort": resources.effort, "seed": seed})
+        if key not in shared:
+            shared[key] = _solve(relaxed, resources, seed, show)
         return shared[key]
-    return _solve(game, relaxed, resources, seed, show)
+
+    if relaxed.alpha == game.alpha:
+        return relaxed_outcome()
+    starts = Search(game, uniform_monitors(game), resources, random).starts(resources.settings.relaxed_starts)
+    if reach_anyway(game, starts, resources, random):
+        found = relaxed_outcome().choice.found
+        if found.proved is None and reach_anyway(game, found.attack, resources, random):
+            return relaxed_outcome()
+    return _solve(game, resources, seed, show)
 
 
-def _solve(game: Game, first: Game, resources: Resources, seed: int, show: Progress) -> Outcome:
-    """Solve `game`. Training begins in the game `first`, just as it does where that game is solved."""
+def _solve(game: Game, resources: Resources, seed: int, show: Progress) -> Outcome:
+    """Train chances, let Algorithm 1 compete, audit the candidates, and keep the best."""
     settings = resources.settings
     random = stream(seed, game, 2)
-    training = Training(first, resources, stream(seed, first, 3)).run(show, pause=settings.warm_up)
-    candidates = []
 
-    def score(strategy: DefenderStrategy, attacks: AttackArrays) -> Estimate:
-        return left_by(game, strategy, attacks, random, resources.threads)
+    def left(strategy: DefenderStrategy, attacks: AttackArrays) -> Estimate:
+        return left_by(game, strategy, attacks, random, resources)
 
     def audited(method: str, strategy: DefenderStrategy, known: AttackArrays) -> Candidate:
         show(f"Auditing the {method} strategy")
         found = best_attack(game, strategy, resources, random, known)
-        left = score(strategy, found.attack)
-        return Candidate(method, strategy, found, left.value, left.low - found.disagreement)
+        utility = left(strategy, found.attack)
+        return Candidate(method, strategy, found, utility.value, utility.low - found.disagreement)
 
+    # 1. Warm up the chances.
+    training = Training(game, resources, stream(seed, game, 3)).run(show, pause=settings.warm_up)
+
+    # 2. Run Algorithm 1 as their rival, where the network is small enough.
     refined = None
-    if affordable_iterations(game, resources) and training.utilities[-1] < 1 - settings.gain:
-        refined = refine(game, training.utilities[-1], resources, random, show)
-        moves, weights = refined.attacker.moves, refined.attacker.weights
-        known = moves.take(np.argsort(-weights, kind="stable")).first(settings.population)
-        if refined.is_promising:
-            candidates.append(audited("coverage+knight", refined.defender, known))
+    if affordable_iterations(game, resources) and 1 - training.utilities[-1] > settings.refinement_stake:
+        refined = refine(game, training.utilities[-1], training.resources, random, show)
+    converged = refined is not None and refined.stopped == "gap"
 
-    # Once Algorithm 1 has converged, no chances can do much better than its sets.
-    if refined is None or refined.stopped == "budget":
-        trained, known = training.run(show).best()
-        if first.alpha < game.alpha and not reach_anyway(shortfalls(game, known, resources, random)):
-            training.raise_alpha(game)
-            trained, known = training.run(show).best()
-        # An audit can only lower what the known attacks leave.
-        if score(trained, known).low > max([game.floor, *(rival.score for rival in candidates)]):
-            candidates.append(audited("coverage", trained, known))
+    # 3. Finish the training, unless Algorithm 1 has converged: no chances could then do much better.
+    if not converged:
+        training.run(show)
+    trained, attacks = training.best()
 
-    # Uniform monitors are proved to earn the floor, so a strategy must be clearly ahead of them.
-    uniform = uniform_monitors(game)
+    # 4. Audit each strategy that may be the best. An audit can only lower what the known attacks leave.
+    candidates = []
+    if refined is not None and refined.is_promising:
+        heaviest = np.argsort(-refined.attacker.weights, kind="stable")[: settings.known_attacks]
+        candidates.append(audited("coverage+knight", refined.defender, refined.attacker.moves.take(heaviest)))
+    to_beat = max([game.floor, *(candidate.score for candidate in candidates)])
+    if not converged and left(trained, attacks).low > to_beat:
+        candidates.append(audited("coverage", trained, attacks))
+
+    # 5. Choose. Uniform monitors are proved to earn the floor, so a strategy must be clearly ahead of them.
     best = max(candidates, key=lambda candidate: candidate.score, default=None)
-    if best is not None:
-        known = stack([best.found.attack, known])
-        if best.assured <= score(uniform, known).high:
-            brief = resources._replace(effort=resources.effort * settings.brief_effort)
-            known = stack([best_attack(game, uniform, brief, random, known).attack, known])
-    if best is None or best.assured <= score(uniform, known).high:
-        rival = audited("uniform", uniform, known)
-        if best is None or best.assured <= rival.score:
-            best = rival
+    uniform = uniform_monitors(game)
+    known = attacks if best is None else stack([best.found.attack, attacks])
+    if best is None or best.assured <= left(uniform, known).high:
+        fallback = audited("uniform", uniform, known)
+        best = fallback if best is None or best.assured <= fallback.score else best
 
+    # 6. Find the attacker's mix, from which the ceiling comes.
     show("Bounding the game's value")
-    if refined is not None and (refined.stopped == "gap" or best.method == "coverage+knight"):
-        return Outcome(best, (moves, weights), training.history, refined.lp_value, refined.stopped)
-    attacks, weights = training.trainer.played()
-    mix = attacks, flattened(game, attacks, weights, resources, random)
+    if refined is not None and (converged or best.method == "coverage+knight"):
+        mix = refined.attacker.moves, refined.attacker.weights
+        return Outcome(best, mix, training.history, refined.lp_value, refined.stopped)
+    played, weights = training.trainer.played()
+    mix = played, flattened(game, played, weights, resources, random)
     return Outcome(best, mix, training.history, refined and refined.lp_value, training.stopped)

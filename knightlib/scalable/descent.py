@@ -58,8 +58,10 @@ def local_search(
     depth = _score(problem, worlds, scores, island, key)
     for _ in range(schedule.steps):
         clear(problem.graph, adjoint)
+        buffers.rng[0] += 1
+        shared_key = splitmix(0, buffers.rng[0])
         for variant in range(schedule.variants):
-            _ruin(problem, memory, island, variant % attacks, variant, depth)
+            _ruin(problem, memory, island, variant % attacks, variant, depth, shared_key)
         work = backward_pass(problem, options.retry, adjoint, depth)
         work += value_seeds(problem.graph, options, adjoint, buffers.arc_costs)
         for variant in range(schedule.variants):
@@ -85,20 +87,25 @@ def _score(problem: Problem, worlds: Worlds, scores: Scores, island: Island, key
         missed = won = TINY
         for block in range(blocks):
             missed += miss_chance(problem, worlds, scores, island.attacks, row, splitmix(key, block))
-            island.block_scores[row, block] = win_chance(problem, worlds, scores, island.attacks)
+            island.block_scores[row, block] = win_chance(problem, worlds, scores, island.attacks, 1.0)
             won += island.block_scores[row, block]
             add_window(worlds, scores, 1 / blocks, window)
-        # Even where none fell short, a little urgency prefers the seeds that are safer.
-        island.urgency[row] = min(missed / won - 1, 1 / settings.negligible) + settings.hopeless
+        least, most = settings.urgency
+        island.urgency[row] = min(missed / won - 1, most) + least
         for t in range(depth, window.shape[1]):
-            if max(window[SHARE, t], window[PRICE, t] / (window[PRICE, 0] + TINY)) > settings.negligible:
+            if max(window[SHARE, t], window[PRICE, t] / (window[PRICE, 0] + TINY)) > settings.min_round_share:
                 depth = t + 1
     return depth
 
 
 @routine
-def _ruin(problem: Problem, memory: Memory, island: Island, row: int, variant: int, depth: int) -> None:
-    """Make a variant of the attack in `row`: drop some seeds, simulate the rest, and set its prices."""
+def _ruin(
+    problem: Problem, memory: Memory, island: Island, row: int, variant: int, depth: int, key: int
+) -> None:
+    """Make a variant of the attack in `row`: drop some seeds, simulate the rest, and set its prices.
+
+    Only the block named by `key` is followed past its windows. A step's variants share it, and so its coins.
+    """
     worlds, scores, adjoint, buffers = memory
     settings = problem.settings
     rng = buffers.rng
@@ -122,19 +129,19 @@ def _ruin(problem: Problem, memory: Memory, island: Island, row: int, variant: i
             to_drop -= 1
 
     blocks = int(np.sqrt(len(island.trial_scores)))
-    urgency = island.urgency[row]
-    may_fall_short = urgency > settings.negligible
-    shortfall = 0.0
     conditioning = random_share(rng)
-    for _ in range(blocks):
+    missed = 0.0
+    for later in range(blocks - 1, -1, -1):
         rng[0] += 1
-        missed = miss_chance(problem, worlds, scores, buffers.trial, 0, splitmix(0, rng[0]))
+        missed = miss_chance(problem, worlds, scores, buffers.trial, 0, splitmix(0, rng[0]) if later else key)
         add_infections(problem, worlds, scores, adjoint, variant, 1 / blocks, depth, conditioning)
-        if may_fall_short:
-            shortfall += (1 - win_chance(problem, worlds, scores, buffers.trial) / (missed + TINY)) / blocks
-            add_stalled(problem, worlds, adjoint, variant, 1 / blocks)
-    if may_fall_short:  # the new seeds share the task of making up for what is left
-        urgency = shortfall * (1 + urgency) / max(count, 1)
+    urgency = island.urgency[row]
+    if urgency > settings.pressing_urgency:
+        won = win_chance(problem, worlds, scores, buffers.trial, settings.variant_reach)
+        add_stalled(problem, worlds, adjoint, variant)
+        # The new seeds share the task of making up for what is lacking.
+        shortfall = 1 - won / (missed + TINY)
+        urgency = max(shortfall * (1 + urgency) / max(count, 1), settings.inherited_urgency * urgency)
         urgency *= log_uniform(rng, *settings.urgency_factor)
     buffers.urgency[variant] = urgency
 
@@ -214,7 +221,7 @@ def _race(
         decides = seen & (seen - 1) == 0 or seen == blocks
         score = miss_chance(problem, worlds, scores, trial, 0, splitmix(key, block))
         if not decides or lead + score > to_beat[block]:  # else it has lost, even if it always reaches α
-            score = win_chance(problem, worlds, scores, trial)
+            score = win_chance(problem, worlds, scores, trial, 1.0)
         island.trial_scores[block] = score
         lead += score - to_beat[block]
         if decides and lead <= 0:
@@ -238,5 +245,5 @@ def add_gradients(
     for row, weight in enumerate(weights):
         if weight > 0:
             miss_chance(problem, worlds, scores, attacks, row, splitmix(key, row))
-            win_chance(problem, worlds, scores, attacks)
+            win_chance(problem, worlds, scores, attacks, 1.0)
             add_gradient(problem, worlds, scores, weight, gradient)

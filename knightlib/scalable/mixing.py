@@ -20,7 +20,7 @@ def flattened(
     """
     effort, threads, settings = resources
     sites = game.sites
-    rows = systematic_sample(start, mix_samples(game, effort), random)
+    rows = systematic_sample(start, mix_samples(game, effort, settings), random)
     windows = sample_windows(game, attacks, rows, random, threads=threads)
     samples = np.bincount(rows, minlength=attacks.size)
     crowded = min(settings.crowded_nodes * game.k + 1, len(sites))

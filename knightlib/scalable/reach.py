@@ -38,13 +38,13 @@ class Reach(NamedTuple):
 
 
 @inline
-def credit(reach: Reach, size: int, hopeless: float) -> float:
+def credit(reach: Reach, size: int, trace_credit: float) -> float:
     """How far an outbreak of this size counts as reaching α: 1 past the limit and 0 under it, with a blur.
 
     A smaller one keeps a trace of credit, so that even a hopeless attack has a slope to climb.
     """
     ramp = (size - reach.limit + reach.blur + 1) / (2 * reach.blur + 1)
-    trace = hopeless * (size / reach.limit) ** 2
+    trace = trace_credit * (size / reach.limit) ** 2
     return min(max(ramp, trace), 1.0)
 
 
@@ -55,13 +55,15 @@ def limit_and_blur(game: Game, ended: Array, latest: Sequence[Array], settings: 
     the sizes in a block of worlds for each of some attacks.
     """
     stopped_later = np.cumsum(ended[-2::-1])
-    stalling_size = np.count_nonzero(stopped_later > settings.gain * ended.sum())
+    stalling_size = np.count_nonzero(stopped_later > settings.stalling_share * ended.sum())
     limit = max(int(settings.reach_margin * stalling_size) + 1, game.beta)
     if limit < game.alpha:
         return limit, 0
+    if game.alpha < game.beta:  # an attack may then aim at exactly α nodes, which a blur would undervalue
+        return game.alpha, 0
     large = [sizes[sizes > game.alpha / 2] for sizes in latest]
     spreads = [sizes.std() for sizes in large if len(sizes)]
-    widest = game.alpha * (settings.reach_margin - 1) / 2
+    widest = settings.max_blur * game.alpha
     return game.alpha, int(min(np.mean(spreads or widest), widest))
 
 
@@ -72,6 +74,7 @@ def survey(
     worlds: Worlds,
     rules: Rules,
     attack: AttackArrays,
+    blur: int,
     largest: int,
     key: int,
     counts: Array,
@@ -79,7 +82,8 @@ def survey(
     """Run a block of outbreaks up to the size `largest`, and sample `rescue` by reverse reachable sets.
 
     In a world that falls d nodes short, one node in d is marked. A spared node rescues the outbreak if it
-    leads to a marked one. If no world falls short, all are taken to have died out at once.
+    leads to a marked one. A world that ends just past α is as telling, so d is at least `blur`.
+    If no world falls short, all are taken to have died out at once.
 
     `counts` has the shape (2, nodes). Its first row gains the worlds that a node rescues, and its second
     those that spare the node. Returns the sizes, of shape (lanes,).
@@ -89,7 +93,7 @@ def survey(
     launch(graph, worlds, attack, 0, ALL)
     spread_to_size(graph, worlds, largest, ALL)
     sizes = worlds.counts.copy()
-    short = ~at_least(sizes, rules.alpha)
+    short = ~at_least(sizes, largest if blur else rules.alpha)
     spared = np.empty(n, np.int64)  # per node: the lanes that spare it
     for v in range(n):
         spared[v] = short & ~worlds.state[2 * v] if short else ALL
@@ -99,8 +103,8 @@ def survey(
         worlds.state[2 * v] = ~spared[v]  # so the reverse walk passes through spared nodes only
     queued = touched = 0
     for lane in range(LANES):
-        lacking = rules.alpha - sizes[lane] if short else rules.alpha
-        marks = n // lacking if lacking > 0 else 0
+        lacking = max(rules.alpha - sizes[lane], blur, 1) if short else rules.alpha
+        marks = n // lacking if short >> lane & 1 or not short else 0
         for i in range(marks):
             v = min(int((i + uniform(key, i * LANES + lane)) * n / marks), n - 1)
             queued, touched = infect(worlds, v, 1 << lane, queued, touched)

@@ -9,8 +9,7 @@ from ..model.attacks import AttackerStrategy
 from ..model.checks import Array
 from ..model.game import Game
 from ..model.monitors import DefenderStrategy
-from ..paper.corelp import Equilibrium
-from ..paper.knight import Convergence, choose_oracles, knight
+from ..paper.knight import choose_oracles
 from ..progress import Progress
 from .oracle import SearchOracle
 from .settings import Resources
@@ -42,13 +41,16 @@ def refine(
     """Run Algorithm 1 for as long as it is on course to catch up with chances that earn about `utility`.
 
     What its oracle leaves rises slowly at first, while many nodes are bare. So after a share s of the
-    iterations, or of the work that training may do, it need only leave about s² of that utility. Each
+    iterations, or of its oracle's work, it need only leave about s² of that utility. Each
     equilibrium has holes of its own, so the defender plays the mean of the late ones.
     """
     effort, _, settings = resources
     iterations = affordable_iterations(game, resources)
     oracle = SearchOracle(resources, random)
-    restricted, defend, attack, second_opinion, tolerance = choose_oracles(game, oracle, random)
+    loop = choose_oracles(game, oracle, random)
+    restricted = loop.restricted
+    convergence = loop.convergence
+    convergence.patience = settings.refinement_patience
     mixes: list[Array] = []
 
     def late(values: list[Any]) -> list[Any]:
@@ -56,21 +58,19 @@ def refine(
 
     def has_reached(share: float) -> bool:
         left = np.mean([row["attacked"] for row in late(convergence.history)])
-        return bool(left >= share * utility - settings.moves.negligible)
+        return bool(left >= share * utility - settings.refinement_lag)
 
-    def watch(equilibrium: Equilibrium, _: object) -> None:
-        mixes.append(equilibrium.defender)
+    while not convergence.reached:
+        value, x, y = loop.run(1)
+        mixes.append(x)
         work = oracle.search.work if oracle.search else 0
-        done = max(len(mixes) / iterations, work / (settings.max_training_work * max(effort, 1)))
+        done = max(len(mixes) / iterations, work / (settings.max_oracle_work * max(effort, 1)))
         show("Running Algorithm 1", min(done, 1))
         if done >= 1 or not has_reached(done**2):
-            convergence.iterations = 0
+            break
 
-    # One iteration without a gap can be the oracles' bad luck.
-    convergence = Convergence(iterations, tolerance, watch, second_opinion, patience=2)
-    value, x, y = knight(restricted, defend, attack, convergence, random)
     mean = np.mean([np.pad(mix, (0, len(x) - len(mix))) for mix in late(mixes)], axis=0)
-    is_promising = convergence.stopped == "gap" or has_reached(1)
+    is_promising = convergence.reached or has_reached(1)
     return Refinement(
         restricted.defender(mean), restricted.attacker(y), value, convergence.stopped, is_promising
     )

@@ -8,22 +8,22 @@ from ..model.game import Game
 from ..model.monitors import DefenderStrategy
 from ..paper.estimate import Estimate
 from ..paper.utility import estimate
-from .settings import SETTINGS
+from .settings import SETTINGS, Resources, Settings
 
 SAMPLES = SETTINGS.samples
 RISK = 1e-3  # the chance that a bound which rests on samples is wrong
 
 
-def affordable(game: Game, samples: int = SAMPLES) -> int:
+def affordable(game: Game, samples: int, settings: Settings = SETTINGS) -> int:
     """`samples`, or fewer where α is so large that each outbreak is costly."""
-    fewer = samples * SETTINGS.large_alpha // game.alpha
-    return min(max(fewer, SETTINGS.min_samples), samples)
+    fewer = samples * settings.large_alpha // game.alpha
+    return min(max(fewer, settings.min_samples), samples)
 
 
-def mix_samples(game: Game, effort: float) -> int:
+def mix_samples(game: Game, effort: float, settings: Settings = SETTINGS) -> int:
     """The number of windows to sample from a mix of attacks."""
-    wanted = SETTINGS.window_entries * effort / game.beta
-    return int(np.clip(wanted, SETTINGS.min_samples, 4 * SAMPLES))
+    wanted = settings.window_entries * effort / game.beta
+    return int(np.clip(wanted, *settings.mix_samples))
 
 
 def left_by(
@@ -31,9 +31,10 @@ def left_by(
     strategy: DefenderStrategy,
     attacks: AttackArrays,
     random: np.random.Generator,
-    threads: int,
+    resources: Resources,
     rivals: int = 2,
 ) -> Estimate:
     """The utility against the first of `attacks`, for a choice among `rivals` that share the samples."""
-    samples = max(affordable(game) // rivals, LANES)
+    _, threads, settings = resources
+    samples = max(affordable(game, settings.samples, settings) // rivals, LANES)
     return estimate(game, strategy, attacks.take([0]), np.ones(1), samples, random, threads=threads)

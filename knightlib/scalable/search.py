@@ -24,7 +24,10 @@ from .surrogate import Problem, defence_of, new_scores
 
 
 class Search:
-    """A search for attacks in one game, on the strategy that it was last aimed at."""
+    """A search for attacks in one game, on the strategy that it was last aimed at.
+
+    Its `settings` suit the game: a first survey tells whether outbreaks barely reach α.
+    """
 
     def __init__(
         self, game: Game, strategy: DefenderStrategy, resources: Resources, random: np.random.Generator
@@ -50,6 +53,14 @@ class Search:
         self._survey_due = 0.0  # the work at which `Reach` is measured again
         self._ended = np.zeros(game.alpha + 1)  # how often an outbreak has ended at each size, or reached α
         self._rescues = np.zeros((2, network.n))  # the counts of `survey`, with older ones fading
+
+        self.survey(self.starts(settings.survey_attacks))
+        large = self._ended[game.beta :]  # the outbreaks that fill the window; the last entry has reached α
+        if large[:-1].sum() > settings.barely * large.sum():
+            self.settings = settings.for_barely_reached()
+            self.problem = self.problem._replace(settings=self.settings.moves)
+        elif game.most_seeds > 1 and min(game.alpha, game.beta) >= settings.deep_window * game.most_seeds:
+            self.settings = settings.for_deep_windows()
 
     @property
     def work(self) -> int:
@@ -81,6 +92,7 @@ class Search:
             count = len(seeds)
             choices = len(game.entries)
             if game.alpha < game.beta and random.integers(2):
+                count = min(count, game.alpha)  # each further seed would only lengthen the window
                 fit = yields[-1] / game.alpha
             else:
                 choices = max(choices // 2, count)  # lest the same few fit best every time
@@ -136,7 +148,7 @@ class Search:
 
         The judging worlds change every few steps, lest the attacks fit them. More blocks last longer.
         """
-        schedule = Schedule(min(stage.blocks, self.settings.wave[-1].blocks), VARIANTS, trials)
+        schedule = Schedule(min(stage.blocks, self.settings.max_steps_per_world), VARIANTS, trials)
         islands = max(islands, math.ceil(attacks.size / VARIANTS))
         least_work = self.work + stage.work
         steps = 0
@@ -156,12 +168,13 @@ class Search:
         return attacks, scores
 
     def survey(self, attacks: AttackArrays) -> None:
-        """Measure `Reach` again. Every other attack lacks a seed, to learn what could take its place."""
+        """Measure `Reach` again. Every other attack lacks some seeds, to learn what those are worth."""
         game = self.game
-        graph, rules, *_ = self.problem
-        sample = attacks.take(self.random.integers(attacks.size, size=self.settings.population))
+        graph, rules, _, (_, blur, _), _ = self.problem
+        sample = attacks.take(self.random.integers(attacks.size, size=self.settings.survey_attacks))
         for seeds in sample.seeds[1::2]:
-            seeds[seeds.argmax()] = -1
+            places = self.random.permutation(np.flatnonzero(seeds >= 0))
+            seeds[places[: math.ceil(self.settings.survey_dropped * len(places))]] = -1
         keys = [draw_key(self.random) for _ in sample.seeds]
         largest = int(self.settings.reach_margin * game.alpha)
         work = self.work
@@ -171,14 +184,22 @@ class Search:
             worlds.counters[WORK] += 4 * game.network.n + 20_000
             counts = np.zeros((2, game.network.n), np.int32)
             sizes = survey(
-                graph, self.options.reverse, worlds, rules, sample.take([row]), largest, keys[row], counts
+                graph,
+                self.options.reverse,
+                worlds,
+                rules,
+                sample.take([row]),
+                blur,
+                largest,
+                keys[row],
+                counts,
             )
             return sizes, counts
 
         sizes, counts = zip(*in_parallel(run, range(sample.size), len(self.memories)), strict=True)
         self._ended += np.bincount(np.minimum(sizes[::2], game.alpha).ravel(), minlength=game.alpha + 1)
-        self._rescues = self._rescues / 2 + sum(counts)
+        self._rescues = self.settings.survey_memory * self._rescues + sum(counts)
         rescue = (self._rescues[0] / (self._rescues[1] + 1)).astype(np.float32)
         reach = Reach(*limit_and_blur(game, self._ended, sizes[::2], self.settings), rescue)
         self.problem = self.problem._replace(reach=reach)
-        self._survey_due = work + (self.work - work) / self.settings.moves.negligible  # of all work
+        self._survey_due = work + (self.work - work) / self.settings.survey_share

@@ -1,4 +1,4 @@
-"""Every tuning constant of the method for large games, with its reason.
+"""Every tuning constant of the method for large games, with its reason. Each serves one purpose.
 
 *Work* is counted in units of about one arc visited. One core does some 10⁸ of them in a second. The
 numbers that kernels add to their work are estimates of what they cost, and tune nothing.
@@ -13,17 +13,27 @@ class MoveSettings(NamedTuple):
 
     # A simulated infection, or an arc with p = 1, counts as this sure. So no node looks wholly free.
     trust: float = 0.97
-    # A part this small is not worth work: of the window, of the outbreaks, of a weight, of a budget.
-    negligible: float = 0.05
-    # An attacker's chance this small is as good as none.
-    hopeless: float = 2e-4
+    # The backward pass stops at the last round of which this share is in the window.
+    min_round_share: float = 0.05
+    # A node's arcs are valued only if it is infected with this chance.
+    min_spreader_chance: float = 0.05
+    # The credit of an outbreak just under α, so that even a hopeless attack has a slope to climb.
+    trace_credit: float = 2e-4
     # The most seeds that a small move drops. Simulation can tell such moves apart.
     small_move: int = 3
     # The misfit that is free, as a share of β. The right amount differs between games, so moves draw it.
     slack: tuple[float, float] = (0.01, 0.2)
     # What an arc must gain to be worth bending, in prices. Moves draw this too.
     arc_cost: tuple[float, float] = (0.03, 10.0)
-    # And a factor on the urgency. `Reach` values one node at a time, which understates what several add.
+    # The range of an attack's urgency. Even where no outbreak fell short, a little prefers safer seeds.
+    urgency: tuple[float, float] = (2e-4, 20.0)
+    # Above this urgency a variant's outbreaks are followed past their window.
+    pressing_urgency: float = 0.05
+    # And only to this share of the limit.
+    variant_reach: float = 1.0
+    # The share of an attack's urgency that each of its variants has at least.
+    inherited_urgency: float = 0.0
+    # A factor on it, which moves draw. `Reach` values one node at a time, and several can add far more.
     urgency_factor: tuple[float, float] = (1.0, 30.0)
     # A chance of missing the monitors counts as at least this where it divides, which steadies gradients.
     min_miss: float = 0.25
@@ -52,23 +62,45 @@ class Settings(NamedTuple):
     depth: int = 24  # the rounds that the backward pass can follow; its cost grows with them
     islands: int = 4  # the most threads that a search can use; more would leave each too few attacks
     start_choices: int = 256  # the entry points among which a start picks each seed: fast ones are rare
-    reach_margin: float = 1.3  # outbreaks are followed to so many times the size at which some still stop
+    max_steps_per_world: int = 4  # on the same judging worlds, lest the attacks fit them
+    deep_window: int = 16  # a window of so many nodes for each seed is many rounds deep
+
+    # Reaching α
+    relaxed_alpha: float = 0.05  # of the nodes; an outbreak that gets so far seldom stops soon after
+    relaxed_starts: int = 16  # the random attacks that are tried before the relaxed game is solved
+    relaxed_samples: int = 1024  # the outbreaks that tell whether those go on to the real α
+    max_shortfall: float = 0.002  # the share of them that may stop in between, if the relaxed game is to do
+    stalling_share: float = 0.002  # outbreaks are followed past the size beyond which so few have stopped
+    reach_margin: float = 1.3  # by this factor
+    max_blur: float = 0.15  # of α; a wider ramp would reward outbreaks that plainly fall short
+    survey_attacks: int = 8  # whose outbreaks measure `Reach`
+    survey_dropped: float = 0.1  # the share of their seeds that half of them lack
+    survey_memory: float = 0.85  # what the earlier surveys count beside a new one, which alone is noisy
+    survey_share: float = 0.05  # of all work
+    barely: float = 0.25  # α is barely reached if this share of the starts' large outbreaks stop short of it
 
     # The audit
     wave: tuple[Stage, ...] = (Stage(32, 1, 16, 1e7), Stage(16, 2, 16, 1e7), Stage(8, 4, 16, 1e7))
     polish: Stage = Stage(4, 16, 16, 1e7)  # for the best of all waves so far
+    min_waves: int = 2  # so that one can confirm the other
+    cheap_waves: int = 2  # the same, until `patient_work` is spent
+    verdict_blocks: int = 64  # on which a wave's gain is measured
     gain: float = 0.002  # less is no reason to go on: the interval of a reported utility is about as wide
+    relative_gain: float = 0.05  # or this share of the attacker's chance, where it has little to lose
+    hopeless: float = 2e-4  # an attacker's chance this small is as good as none
     agreement: float = 5.0  # two waves that end within so many gains of the best attack confirm it
+    near_unbeatable: float = 0.01  # an attack that seems this near to the least possible utility is checked
     patience: int = 6  # the idle waves that end a search without that, since a rare start may do far better
     patient_work: float = 2e9  # past this work one idle wave ends it anyway
     max_audit_work: float = 8e9  # after which an audit is cut short
-    brief_effort: float = 0.2  # of a quick check, such as whether uniform monitors are plainly worse
+    known_attacks: int = 8  # that an audit also starts from; more would dilute its work
 
     # Samples
     samples: int = 16_384  # the fresh outbreaks on which an attack is scored
     min_samples: int = 2048  # however costly they are
     large_alpha: int = 12_500  # above this a block of worlds takes most of a second, so fewer are run
     window_entries: float = 3e6  # the nodes in all the windows that are sampled from a mix
+    mix_samples: tuple[int, int] = (2048, 65_536)  # the fewest such windows, and the most
 
     # The attacker oracle of Algorithm 1
     oracle: Stage = Stage(8, 2, 4, 1e6)  # for each call, of which there are hundreds
@@ -76,12 +108,23 @@ class Settings(NamedTuple):
     oracle_steps_per_node: float = 0.025  # of the window, if that comes to more steps
 
     # Training
+    first_surveys: int = 0  # if any, the chances start from each node's help in reaching α
+    help_power: float = 1.3  # to this power, since the attacker takes the best spreaders first
+    even_share: float = 0.05  # and from this share of their mean, so that every node starts with some
     population: int = 8  # the attacks in play: with more, each would lag further behind the chances
+    training_trials: int = 1  # for each variant in a step
+    few_seeds: int = 5  # up to so many, training takes `for_few_seeds`
+    replayed: int = 16  # the earlier attacks that are scored in each step
     tournament: int = 3  # an earlier attack is replayed if its last score is the best of so many
     archive_size: int = 8192  # the earlier attacks that are kept, and so the most in a saved solution
     temperature: float = 0.05  # an attack this much weaker than the best moves e times fewer monitors
+    min_weight: float = 0.05  # of the best attack's; one that would move fewer is not worth its simulation
+    restart: float = 0.1  # how often a step replaces the weakest attack by a new start
+    clone: float = 0.3  # or by a copy of the strongest, which then gets more of the search
+    grace: int = 10  # the steps that a new start needs before it can be judged
     first_step: float = 3.0  # of the multiplicative update; large, to get away from the start quickly
     step_decay: float = 0.55  # from one epoch to the next, as the chances need only settle
+    memory: float = 0.3  # what an epoch counts in the average beside the next, as its steps were larger
     # The range of the step's divisor, which grows with a node's chance. Most nodes must get to 0 quickly,
     # and without an upper end a bottleneck could never fill up.
     damping: tuple[float, float] = (0.3, 6.3)
@@ -89,28 +132,79 @@ class Settings(NamedTuple):
     min_chance: float = 0.01  # as a share of the uniform one, so that a neglected node can recover
     steps_per_monitor: float = 5.0  # in an epoch, since a window is about 1 / k of all that must be evened
     min_steps: int = 150  # since the attacks in play must change many times over, too
+    min_stake: float = 0.01  # epochs shrink with the attacker's chance, down to this one
     epochs: tuple[int, int] = (5, 8)  # the least, and the most: later steps would be too small to count
+    settled: float = 5.0  # training ends once two epochs together add less than so many gains
     warm_up: int = 2  # the epochs that it takes to learn which nodes share windows
-    review: tuple[Stage, ...] = (Stage(16, 1, 10), Stage(8, 2, 6))  # the search that ends each epoch
     max_training_work: float = 4e9  # on a huge network training is cut short before the audit is
+
+    # The review that ends each epoch
+    review: tuple[Stage, ...] = (Stage(16, 1, 10), Stage(8, 2, 6))
+    review_kept: int = 4  # the attacks that it takes from the last review, and as many from those in play
+    review_blocks: int = 16  # on which its result is scored
+    review_share: float = 0.05  # of the training's work, by which it may overrun its epoch
+    archive_share: float = 0.05  # that its attacks take, as they are stronger than most
+    choice_blocks: int = 4  # on which the epochs' strategies are compared in the end
+    later_preferred: float = 0.002  # the lead that an earlier one then needs
+
+    # Strata
+    strata_effort: float = 0.2  # the share of a mix's windows on which they are grown
     stratum_batches: int = 8  # in which a stratum is filled; more would follow its windows more closely
+    stratum_slack: float = 0.01  # the share of a stratum that may stay empty
 
     # The attacker's mix and the ceiling
-    mix_steps: int = 48  # of the updates that even out the mix, and of those that lower the ceiling
+    mix_steps: int = 48  # of the updates that even out the mix
     mix_step_size: float = 0.35  # larger ones would pile the weight on a few attacks
     crowded_nodes: int = 10  # for each monitor: those in most windows, which the mix is moved away from
+    ceiling_steps: int = 48  # of the updates that lower the ceiling
+    ceiling_smoothing: float = (
+        0.05  # nodes whose loads lie within this share of the k-th get part of a monitor
+    )
 
     # Algorithm 1, as a rival to the chances
     refinement_work: float = 3e5  # iterations × candidates: more candidates cost more, and gain less
     refinement_iterations: tuple[int, int] = (64, 300)  # the least that are worth trying, and the most
+    max_oracle_work: float = 4e9  # of its attacker oracle
+    refinement_patience: int = 2  # one iteration without a gap can be the oracles' bad luck
+    refinement_lag: float = 0.05  # the utility by which it may trail its course
+    refinement_stake: float = 0.002  # it is not tried against chances that leave the attacker less
     averaged_share: float = 1 / 8  # of its equilibria, the last: earlier ones are weaker
 
     # One seed and no bent arc
     source_entries: float = 4e8  # the window entries to spend on the seeds, which sets how tight the bound is
+    max_source_samples: int = 131_072  # of one seed
 
     def worthwhile(self, attackers_chance: float) -> float:
         """The least gain that is a reason to go on. It shrinks where the attacker has little to lose."""
-        return min(self.gain, self.moves.negligible * max(attackers_chance, self.moves.hopeless))
+        return min(self.gain, self.relative_gain * max(attackers_chance, self.hopeless))
+
+    def for_barely_reached(self) -> "Settings":
+        """Following outbreaks to α is then nearly all the work, so moves are fewer, and better aimed.
+
+        Each seed adds a little to the outbreak's size, so `Reach` is a good guide to what several add.
+        """
+        return self._replace(
+            moves=self.moves._replace(variant_reach=0.3, inherited_urgency=0.5, urgency_factor=(0.4, 2.5)),
+            survey_share=0.1,
+            wave=(Stage(16, 1, 8, 5e7), Stage(8, 2, 8, 5e7), Stage(4, 4, 8, 5e7)),
+            polish=Stage(2, 8, 8, 5e7),
+            gain=0.003,
+            patient_work=5e8,
+            first_surveys=12,
+            replayed=8,
+            first_step=2.0,
+            max_training_work=1.6e9,
+            review=(Stage(12, 1, 4), Stage(4, 2, 4)),
+            max_oracle_work=1.6e9,
+        )
+
+    def for_deep_windows(self) -> "Settings":
+        """The best attacks then lie in a few places that a start seldom hits, so both sides look longer."""
+        return self._replace(cheap_waves=8, patient_work=6e9, min_steps=300)
+
+    def for_few_seeds(self) -> "Settings":
+        """The backward pass then has little to go by, so training must explore, and for longer."""
+        return self._replace(training_trials=2, temperature=0.07, settled=2.5, max_training_work=8e9)
 
     def for_single_source(self) -> "Settings":
         """A lone seed's window lies in one region, so chances must gather far more, by larger steps.
@@ -121,6 +215,7 @@ class Settings(NamedTuple):
             temperature=0.1,
             first_step=6.0,
             step_decay=0.7,
+            memory=0.5,
             damping=(0.3, 12.3),
             steps_per_monitor=10.0,
             min_steps=300,

@@ -45,7 +45,6 @@ def try_every_seed(
     attacks = AttackArrays.of_seeds(game.entries)
     log_odds = math.log(attacks.size * len(_BETS) / RISK)
     budget = max(settings.source_entries * effort / max(game.beta, LANES), 2 * LANES * attacks.size)
-    max_samples = settings.population * settings.samples  # of one seed
     samples = np.zeros(attacks.size, np.int64)
     sums = np.zeros((2, attacks.size))  # Σ X and Σ X²
     chosen = np.arange(attacks.size)
@@ -57,7 +56,9 @@ def try_every_seed(
         margins = (log_odds - (np.log1p(-_BETS) + _BETS) * sums[1]) / _BETS
         bounds = np.minimum(means + margins.min(axis=0) / samples, 1)
         # Next come the seeds whose bounds are nearer to the highest one than to the highest mean.
-        chosen = np.flatnonzero((2 * bounds >= means.max() + bounds.max()) & (samples < max_samples))
+        chosen = np.flatnonzero(
+            (2 * bounds >= means.max() + bounds.max()) & (samples < settings.max_source_samples)
+        )
         chosen = chosen[np.argsort(-bounds[chosen], kind="stable")]
         chosen = chosen[np.cumsum(samples[chosen]) <= budget - samples.sum()]
     return attacks.take(np.argsort(-means, kind="stable")), 1 - float(bounds.max())

@@ -11,10 +11,12 @@ from ..engine.windows import Windows
 from ..model.checks import Array
 from ..model.game import Game
 from ..model.monitors import Placement
-from .settings import SETTINGS
+from .settings import Settings
 
 
-def stratify(game: Game, q: Array, windows: Windows, random: np.random.Generator) -> Placement:
+def stratify(
+    game: Game, q: Array, windows: Windows, settings: Settings, random: np.random.Generator
+) -> Placement:
     """Grow each stratum from the likeliest node left, by the nodes whose windows hold most of its chances.
 
     `q` has the shape (nodes,). Every stratum gets about the same sum of it, which is then scaled to 1.
@@ -39,14 +41,14 @@ def stratify(game: Game, q: Array, windows: Windows, random: np.random.Generator
             left = np.delete(left, chosen)
             strata[nodes] = stratum
             room -= q[nodes].sum()
-            if room <= SETTINGS.min_chance * share:
+            if room <= settings.stratum_slack * share:
                 break
             inside = q[nodes] @ by_node[nodes]
             touched = np.flatnonzero(inside)
             overlap += inside[touched] @ by_window[touched]
             fitting = np.flatnonzero(q[left] < 2 * room)  # these bring the sum nearer to its share
             order = fitting[np.argsort(-(overlap / appearances)[left[fitting]], kind="stable")]
-            batch = min(room, share / SETTINGS.stratum_batches)
+            batch = min(room, share / settings.stratum_batches)
             count = 1 + np.searchsorted(np.cumsum(q[left[order]]), batch)
             chosen = order[: min(count, len(left) - to_come)]
     return Placement(sites, scaled_to_one(q[sites], strata[sites]), strata[sites])

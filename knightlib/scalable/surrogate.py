@@ -228,13 +228,17 @@ def _combine_parts(defence: Defence, scores: Scores) -> None:
 
 
 @routine
-def win_chance(problem: Problem, worlds: Worlds, scores: Scores, attacks: AttackArrays) -> float:
-    """After `miss_chance`: carry the outbreaks on to α, fill `wins`, and return the score."""
-    graph, rules, _, reach, settings = problem
+def win_chance(
+    problem: Problem, worlds: Worlds, scores: Scores, attacks: AttackArrays, share: float
+) -> float:
+    """After `miss_chance`: carry the outbreaks on to this `share` of α, fill `wins`, and return the score."""
+    graph, rules, _, whole, settings = problem
+    limit = max(int(share * whole.limit), min(whole.limit, rules.beta))
+    reach = Reach(limit, int(share * whole.blur), whole.rescue)
     to_limit = Rules(reach.limit + reach.blur, rules.beta, rules.ties, rules.repeated)
     finish_outbreaks(graph, worlds, attacks, to_limit, ALL)
     for lane in range(LANES):
-        scores.wins[lane] = scores.miss[lane] * credit(reach, worlds.counts[lane], settings.hopeless)
+        scores.wins[lane] = scores.miss[lane] * credit(reach, worlds.counts[lane], settings.trace_credit)
     return sum_where(scores.wins, ALL) / LANES
 
 

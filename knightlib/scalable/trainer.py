@@ -30,21 +30,31 @@ class CoverageTrainer:
     def __init__(self, game: Game, resources: Resources, random: np.random.Generator) -> None:
         self.game = game
         self.random = random
-        self.settings = settings = resources.settings
         network = game.network
         exposure = np.bincount(network.targets, network.p, network.n)[game.sites]
         self.placement = Placement.proportional(game.sites, exposure + exposure.mean(), game.k)
         self.total = np.zeros(len(game.sites))  # of the chances after each step
         self.search = Search(game, self.strategy(), resources, random)
+        self.settings = settings = self.search.settings
 
+        if settings.first_surveys:
+            self._watch_spreaders()
         self.attacks = self.search.starts(settings.population)
-        self.steps = 0
-        self.newest = 0  # the row of the last new start, which needs time before it is judged
+        self.ages = np.zeros(settings.population)  # the steps since each was a new start
         self.archive = AttackArrays.blank(settings.archive_size, game.most_seeds, self.search.c2)
         self.archived = 0  # the rows in use
         self.last_scores = np.zeros(settings.archive_size)
         self.moved = np.zeros(settings.archive_size)  # how far each attack has moved monitors
         self.remember(self.attacks, 0.0)
+
+    def _watch_spreaders(self) -> None:
+        """Start from chances that grow with a node's help in reaching α, which the attacker needs."""
+        search = self.search
+        for _ in range(self.settings.first_surveys):
+            search.survey(search.starts(self.settings.survey_attacks))
+        helps = search.problem.reach.rescue[self.game.sites].astype(float) ** self.settings.help_power
+        self.placement = self._in_proportion(helps + self.settings.even_share * helps.mean() + TINY)
+        search.aim(self.strategy())
 
     def strategy(self) -> DefenderStrategy:
         """The chances as they are now."""
@@ -52,7 +62,7 @@ class CoverageTrainer:
 
     def average(self) -> DefenderStrategy:
         """The mean of the chances. Each call makes the steps so far count for less, as they were larger."""
-        self.total *= self.settings.step_decay**2
+        self.total *= self.settings.memory
         return mix_placements(self.game.network, [self._in_proportion(self.total)])
 
     def played(self) -> tuple[AttackArrays, Array]:
@@ -75,14 +85,16 @@ class CoverageTrainer:
         """Move the attacks, and then the chances."""
         settings = self.settings
         search = self.search
-        entrants = self.random.integers(self.archived, size=(VARIANTS, settings.tournament))
-        rows = entrants[np.arange(VARIANTS), self.last_scores[entrants].argmax(axis=1)]
+        entrants = self.random.integers(self.archived, size=(settings.replayed, settings.tournament))
+        rows = entrants[np.arange(settings.replayed), self.last_scores[entrants].argmax(axis=1)]
         replayed = self.archive.take(rows)
-        new = search.improve(self.attacks, _ISLANDS, 1, Schedule(1, VARIANTS // _ISLANDS, 1), replayed)
+        new = search.improve(
+            self.attacks, _ISLANDS, 1, Schedule(1, VARIANTS // _ISLANDS, settings.training_trials), replayed
+        )
         old = search.scores(replayed, 1, _ISLANDS)
         scores = np.append(new, old)
         weights = np.exp(((scores + TINY) / (scores.max() + TINY) - 1) / settings.temperature)
-        weights[weights < settings.moves.negligible] = 0
+        weights[weights < settings.min_weight] = 0
         weights /= weights.sum()
 
         # The gradient is taken in new worlds, since those that chose an attack flatter it.
@@ -130,12 +142,15 @@ class CoverageTrainer:
         return Placement(sites, scaled_to_one(scores, strata), strata)
 
     def _select(self, scores: Array, replayed: AttackArrays, its_score: float) -> None:
-        """The weakest attack in play gives way: now and then to a new start, else to a better earlier one."""
-        self.steps += 1
-        if self.steps % len(scores) == 0:
-            self.newest = int(scores.argmin())
-            self.attacks.put([self.newest], self.search.starts(1))
-            return
-        scores[self.newest] = np.inf
-        if its_score > scores.min():
-            self.attacks.put([scores.argmin()], replayed)
+        """The weakest attack in play may give way: to a new start, the strongest, or a better earlier one."""
+        settings = self.settings
+        self.ages += 1
+        weakest = np.where(self.ages > settings.grace, scores, np.inf).argmin()
+        luck = self.random.random()
+        if luck < settings.restart:
+            self.attacks.put([weakest], self.search.starts(1))
+            self.ages[weakest] = 0
+        elif luck < settings.restart + settings.clone:
+            self.attacks.put([weakest], self.attacks.take([scores.argmax()]))
+        elif its_score > scores[weakest]:
+            self.attacks.put([weakest], replayed)

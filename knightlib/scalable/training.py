@@ -15,7 +15,6 @@ from ..model.game import Game
 from ..model.monitors import DefenderStrategy, node_chances
 from ..progress import Progress
 from .samples import mix_samples
-from .search import Search
 from .settings import Resources
 from .sources import has_single_source
 from .strata import stratify
@@ -23,14 +22,16 @@ from .trainer import CoverageTrainer
 
 
 class Training:
-    """A training that can be paused, and carried on in a game with a higher α."""
+    """A training that can be paused."""
 
     def __init__(self, game: Game, resources: Resources, random: np.random.Generator) -> None:
         if has_single_source(game):
             resources = resources._replace(settings=resources.settings.for_single_source())
-        self.resources = resources
-        self.settings = resources.settings
+        elif game.most_seeds <= resources.settings.few_seeds:
+            resources = resources._replace(settings=resources.settings.for_few_seeds())
         self.trainer = CoverageTrainer(game, resources, random)
+        self.settings = self.trainer.settings
+        self.resources = resources._replace(settings=self.settings)
         self.budget = self.settings.max_training_work * resources.effort
         self.strategies: list[DefenderStrategy] = []  # the average of each epoch
         self.utilities: list[float] = []  # what its review left of each
@@ -64,21 +65,6 @@ class Training:
                 self.stopped = "gap"
         return self
 
-    def raise_alpha(self, game: Game) -> None:
-        """Start again in `game`, on half the budget. The best strategy so far counts as the first epoch's."""
-        strategy, attacks = self.best()
-        trainer = self.trainer
-        trainer.game = game
-        trainer.search = Search(game, strategy, self.resources, trainer.random)
-        trainer.placement = strategy.placements[0]
-        trainer.total[:] = 0
-        self.budget /= 2
-        self.strategies = []
-        self.utilities = []
-        self.found = attacks
-        self.stopped = "budget"
-        self._review(strategy, self.budget / self.settings.epochs[0])
-
     def best(self) -> tuple[DefenderStrategy, AttackArrays]:
         """The strategy that fares best against what the reviews found, and the strongest attacks on it.
 
@@ -90,8 +76,10 @@ class Training:
         results = []
         for strategy in strategies:
             search.aim(strategy)
-            results.append(search.best(self.found, settings.population, settings.wave[-1].blocks))
-        best = int(np.argmin([scores[0] + settings.gain * i for i, (_, scores) in enumerate(results)]))
+            results.append(search.best(self.found, settings.known_attacks, settings.choice_blocks))
+        best = int(
+            np.argmin([scores[0] + settings.later_preferred * i for i, (_, scores) in enumerate(results)])
+        )
         return strategies[best], results[best][0]
 
     def _epoch_length(self) -> float:
@@ -99,7 +87,7 @@ class Training:
         effort, _, settings = self.resources
         game = self.trainer.game
         at_stake = 1 - max([game.floor, *self.utilities[-1:]])
-        share = min(2 * math.sqrt(max(at_stake, settings.agreement * settings.gain)), 1)
+        share = min(2 * math.sqrt(max(at_stake, settings.min_stake)), 1)
         return max(settings.steps_per_monitor * game.k, settings.min_steps) * share * effort
 
     def _review(self, strategy: DefenderStrategy, until: float) -> None:
@@ -109,20 +97,20 @@ class Training:
         search = trainer.search
         search.aim(strategy)
         stages = [stage.at(effort) for stage in settings.review]
-        few = settings.polish.attacks
+        few = settings.review_kept
         if has_single_source(trainer.game):
             starts = AttackArrays.of_seeds(trainer.game.entries)
         else:
             known = stack([self.found.first(few), trainer.attacks.first(few)])
             starts = stack([search.starts(stages[0].attacks - known.size), known])
-        found, scores = search.halve(starts, stages, until + settings.moves.negligible * self.budget)
+        found, scores = search.halve(starts, stages, until + settings.review_share * self.budget)
         search.survey(found.first(few))  # lest they only seem to reach α
         self.found = stack([found.first(few), self.found])
         self.strategies.append(strategy)
-        self.utilities.append(1 - float(search.scores(found.first(2), settings.polish.blocks).max()))
+        self.utilities.append(1 - float(search.scores(found.first(2), settings.review_blocks).max()))
 
         # These are stronger than most in the archive, so they take a share of its places.
-        places = max(int(trainer.archived * settings.moves.negligible), found.size)
+        places = max(int(trainer.archived * settings.archive_share), found.size)
         copies = np.arange(places) % found.size
         trainer.remember(found.take(copies), scores[copies])
         search.aim(trainer.strategy())
@@ -132,23 +120,22 @@ class Training:
         effort, threads, settings = self.resources
         trainer = self.trainer
         game = trainer.game.replace(alpha=trainer.search.problem.reach.limit)
-        samples = mix_samples(game, settings.brief_effort * effort)
+        samples = mix_samples(game, settings.strata_effort * effort, settings)
         windows = sample_mix(game, *trainer.played(), samples, trainer.random, threads)
         chances = node_chances(self.strategies[-1])
-        trainer.placement = stratify(game, chances, windows, trainer.random)
+        trainer.placement = stratify(game, chances, windows, settings, trainer.random)
         trainer.total[:] = 0
         trainer.search.aim(trainer.strategy())
 
     def _has_settled(self) -> bool:
         """Whether more epochs are of no use."""
         settings = self.settings
-        hopeless = settings.moves.hopeless
+        hopeless = settings.hopeless
         *earlier, last, now = 0.0, *self.utilities
         if 1 - now < hopeless:
             return True
         epochs = len(self.utilities)
         if epochs > settings.warm_up and now + 2 * (now - last) < self.trainer.game.floor + hopeless:
             return True  # two more epochs at this rate would not get it ahead of uniform monitors
-        return epochs >= settings.epochs[0] and now + last - 2 * max(
-            earlier
-        ) < settings.agreement * settings.worthwhile(1 - now)
+        gain = now + last - 2 * max(earlier, default=0.0)
+        return epochs >= settings.epochs[0] and gain < settings.settled * settings.worthwhile(1 - now)

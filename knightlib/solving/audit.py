@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..model import checks
-from ..model.attacks import NO_ATTACKS, AttackerStrategy, decode, encode, legal_attack, stack
+from ..model.attacks import NO_ATTACKS, decode, encode, legal_attack, stack
 from ..model.checks import Rng
 from ..model.display import html_table
 from ..model.game import Attack, Game, require_game
@@ -17,8 +17,7 @@ from ..paper.utility import estimate
 from ..scalable.attacker import Found, best_attack, strongest
 from ..scalable.samples import SAMPLES
 from ..scalable.settings import Resources
-
-_STARTS = 8  # the known attacks that the search starts from; more would dilute its work
+from .oracles import each_legal
 
 
 class CutShort(UserWarning):
@@ -124,24 +123,10 @@ def audit(
     strategy = legal_strategy(require_game(game), defender)
     effort = checks.effort(effort)
     samples = checks.samples(samples)
-    known = [] if attacks is None else _legal_attacks(game, attacks)
+    known = each_legal("attacks", attacks, game, legal_attack)
     return run_audit(
         game, strategy, Resources(effort, checks.threads(threads)), checks.generator(rng), known, samples
     )
-
-
-def _legal_attacks(game: Game, attacks: Iterable[Attack]) -> list[Attack]:
-    if isinstance(attacks, AttackerStrategy):
-        raise ValueError("attacks is a mix: give its attacks, as [attack for attack, weight in mix].")
-    if not isinstance(attacks, Iterable):
-        raise ValueError(f"attacks={attacks!r}: give a list of attacks, such as [Attack(seeds=[...])].")
-    legal = []
-    for i, attack in enumerate(attacks):
-        try:
-            legal.append(legal_attack(game, attack))
-        except ValueError as error:
-            raise ValueError(f"attacks[{i}]: {error}") from None
-    return legal
 
 
 def run_audit(
@@ -156,10 +141,10 @@ def run_audit(
     starts = NO_ATTACKS
     if known:
         starts = stack([encode(game.network, attack) for attack in known])
-        starts = strongest(game, strategy, starts, _STARTS, resources.threads, random)
+        starts = strongest(game, strategy, starts, resources.settings.known_attacks, resources, random)
     found = best_attack(game, strategy, resources, random, starts)
     if known and found.proved is None:  # the search's score is approximate, and can lose one
-        attack = strongest(game, strategy, stack([found.attack, starts]), 1, resources.threads, random)
+        attack = strongest(game, strategy, stack([found.attack, starts]), 1, resources, random)
         found = found._replace(attack=attack)
     return scored(game, strategy, found, resources, random, samples)
 

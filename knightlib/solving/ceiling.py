@@ -16,7 +16,7 @@ from ..model.monitors import Placement, mix_placements
 from ..paper.estimate import Estimate
 from ..paper.utility import estimate
 from ..scalable.samples import RISK, mix_samples
-from ..scalable.settings import SETTINGS, Resources
+from ..scalable.settings import SETTINGS, Resources, Settings
 
 _ALMOST_ONE = 1 - 1e-9
 
@@ -32,18 +32,18 @@ def reply_to(
     game: Game, moves: AttackArrays, weights: Array, resources: Resources, random: np.random.Generator
 ) -> Reply:
     """Answer a mix with Algorithm 2, on samples that played no part in choosing the mix."""
-    samples = mix_samples(game, resources.effort)
-    threads = resources.threads
+    effort, threads, settings = resources
+    samples = mix_samples(game, effort, settings)
     windows = sample_mix(game, moves, weights, samples, random, threads)
     chosen, bound = greedy_cover(game, windows)
     monitors = mix_placements(game.network, [Placement.fixed(chosen)])
     return Reply(
-        ceiling(game, windows, bound),
+        ceiling(game, windows, bound, settings),
         estimate(game, monitors, moves, weights, samples // 2, random, threads=threads),
     )
 
 
-def ceiling(game: Game, windows: Windows, bound: float) -> float:
+def ceiling(game: Game, windows: Windows, bound: float, settings: Settings = SETTINGS) -> float:
     """A bound on the game's value from independent `windows` of one attacker mix, wrong with chance RISK.
 
     `bound` comes from `greedy_cover`. The LP relaxation of maximum coverage can lower it: for any prices λ in
@@ -53,7 +53,7 @@ def ceiling(game: Game, windows: Windows, bound: float) -> float:
     sites = game.sites
     prices = windows.threat.astype(float)
     shares = np.zeros(game.network.n)
-    for step in range(SETTINGS.mix_steps):
+    for step in range(settings.ceiling_steps):
         loads = node_sums(windows, prices, game.network.n)[sites]
         top = np.partition(loads, -game.k)[-game.k :]
         dual = (size - prices.sum() + top.sum()) / size
@@ -61,7 +61,7 @@ def ceiling(game: Game, windows: Windows, bound: float) -> float:
         if dual > 2 or top.min() <= 0:  # too far above 1 to come under it, or at its least
             break
         # A smoothed subgradient: k monitors spread over the most loaded nodes.
-        shares[sites] = expit((loads - top.min()) / (SETTINGS.moves.negligible * top.mean()))
+        shares[sites] = expit((loads - top.min()) / (settings.ceiling_smoothing * top.mean()))
         shares *= game.k / shares.sum()
         slope = 1 - window_sums(windows, shares)
         prices = np.clip(prices + slope / (2 * (step + 2)), 0, windows.threat)

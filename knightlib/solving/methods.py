@@ -1,46 +1,38 @@
-"""The three methods of `solve`. Each runs, has its strategy audited, and puts a `Solution` together."""
+"""From the end of a method to a `Solution`: its strategy is audited, and the game's value is bounded."""
 
 import warnings
 
 import numpy as np
 import pandas as pd
 
-from ..model import checks
-from ..model.attacks import AttackerStrategy, legal_attack, mix_moves
-from ..model.checks import Array
+from ..model.attacks import AttackerStrategy, mix_moves
 from ..model.game import Game
 from ..model.monitors import DefenderStrategy
 from ..paper.attacker_oracle import Enumeration, is_exhaustive
-from ..paper.corelp import Equilibrium
-from ..paper.defender_oracle import oracle_samples
-from ..paper.estimate import accuracy, exactly
+from ..paper.estimate import exactly
 from ..paper.exact import EverySet
-from ..paper.knight import (
-    ROUNDING,
-    AttackerOracle,
-    Convergence,
-    DefenderOracle,
-    choose_oracles,
-    knight,
-)
+from ..paper.knight import ROUNDING, Convergence, DoubleOracle
 from ..paper.restricted import ExactGame
 from ..progress import Progress
 from ..scalable.auto import Outcome
-from ..scalable.oracle import SearchOracle
 from ..scalable.samples import affordable
 from ..scalable.settings import Resources
 from .audit import Audit, run_audit, scored
 from .ceiling import Reply, reply_to
-from .oracles import checked, legal_monitors
 from .solution import Solution
+
+_MOST_EXACT_ITERATIONS = 10_000
 
 
 def solve_exactly(game: Game, show: Progress) -> Solution:
     """Algorithm 1 with exact payoffs, and a best response for both players."""
     restricted = ExactGame(game)
+    convergence = Convergence(ROUNDING)
     unused = np.random.default_rng(0)
-    convergence = Convergence(10_000, ROUNDING, lambda _, row: show(f"Exact solver: gap {row['gap']:.1g}"))
-    value, x, y = knight(restricted, EverySet(game), Enumeration(game), convergence, unused)
+    loop = DoubleOracle(restricted, EverySet(game), Enumeration(game), convergence, unused)
+    while not convergence.reached and len(convergence.history) < _MOST_EXACT_ITERATIONS:
+        value, x, y = loop.run(1)
+        show(f"Exact solver: gap {convergence.history[-1]['gap']:.1g}")
     attack = restricted.strongest_attack(x)
     defended = convergence.history[-1]["defended"]
     return _solution(
@@ -56,74 +48,41 @@ def solve_exactly(game: Game, show: Progress) -> Solution:
     )
 
 
-def solve_by_knight(
-    game: Game,
-    resources: Resources,
-    random: np.random.Generator,
-    show: Progress,
-    iterations: int = 200,
-    tolerance: float | None = None,
-    epsilon: float | None = None,
-    delta: float | None = None,
-    audit_every: int | None = None,
-    defender_oracle: DefenderOracle | None = None,
-    attacker_oracle: AttackerOracle | None = None,
-) -> Solution:
-    """Algorithm 1 as written. Whichever oracles it runs on, the library's own attacker audits the result."""
-    iterations = checks.count("iterations", iterations)
-    every = None if audit_every is None else checks.count("audit_every", audit_every)
-    samples = None
-    if epsilon is not None or delta is not None:
-        if defender_oracle is not None:
-            raise ValueError(
-                "epsilon and delta size the greedy oracle, which defender_oracle replaces: drop them."
-            )
-        samples = oracle_samples(game, *accuracy(epsilon, delta))
-    playing, watching = random.spawn(2)
+def audit_of_loop(loop: DoubleOracle, resources: Resources, random: np.random.Generator) -> Audit:
+    """Whichever oracles Algorithm 1 ran on, the library's own attacker audits its latest strategy."""
+    restricted = loop.restricted
+    x = loop.equilibrium.defender
+    known = [restricted.strongest_attack(x)]
+    return run_audit(restricted.game, restricted.defender(x), resources, random, known)
 
-    search = SearchOracle(resources, playing)
-    restricted, defend, attack, second_opinion, least_gain = choose_oracles(game, search, playing, samples)
-    if tolerance is not None:
-        least_gain = checks.probability("tolerance", tolerance)
-    if defender_oracle is not None:
-        defend = checked("defender_oracle", defender_oracle, "(game, attacker, rng)", legal_monitors)
-    if attacker_oracle is not None:
-        attack = checked("attacker_oracle", attacker_oracle, "(game, defender, rng)", legal_attack)
-        second_opinion = None
 
-    def audited(x: Array, stream: np.random.Generator) -> Audit:
-        return run_audit(game, restricted.defender(x), resources, stream, [restricted.strongest_attack(x)])
-
-    def watch(equilibrium: Equilibrium, row: dict[str, float]) -> None:
-        show(f"KNIGHT: iteration {row['iteration']}, gap {row['gap']:.3f}", row["iteration"] / iterations)
-        if every and (row["iteration"] % every == 0 or row["iteration"] == 1):
-            row["audited"] = audited(equilibrium.defender, watching).utility.value
-
-    convergence = Convergence(iterations, least_gain, watch, second_opinion)
-    value, x, y = knight(restricted, defend, attack, convergence, playing)
-    show("Auditing")
-    attacker = restricted.attacker(y)
+def solution_of_loop(loop: DoubleOracle, resources: Resources, random: np.random.Generator) -> Solution:
+    """Score where Algorithm 1 stands, on fresh samples."""
+    game = loop.restricted.game
+    value, x, y = loop.equilibrium
+    attacker = loop.restricted.attacker(y)
     return _solution(
         game,
-        restricted.defender(x),
+        loop.restricted.defender(x),
         attacker,
-        audited(x, random),
+        audit_of_loop(loop, resources, random),
         reply_to(game, attacker.moves, attacker.weights, resources, random),
-        convergence.history,
+        loop.convergence.history,
         method="knight",
         lp_value=value,
-        stopped=convergence.stopped,
+        stopped=loop.convergence.stopped,
     )
 
 
 def solution_of(game: Game, outcome: Outcome, resources: Resources, random: np.random.Generator) -> Solution:
     """Score what the default method found, on fresh samples of `game` itself."""
     method, defender, found, *_ = outcome.choice
+    samples = affordable(game, resources.settings.samples, resources.settings)
     return _solution(
         game,
         defender,
         mix_moves(game.network, *outcome.mix),
-        scored(game, defender, found, resources, random, affordable(game)),
+        scored(game, defender, found, resources, random, samples),
         reply_to(game, *outcome.mix, resources, random),
         outcome.history,
         method=method,

@@ -1,38 +1,48 @@
-"""A user's own oracles, wrapped so that every answer is checked before Algorithm 1 relies on it."""
+"""A user's own oracles, sets and attacks, each checked before Algorithm 1 or an audit relies on it."""
 
-import inspect
-import reprlib
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any, TypeVar
 
 import numpy as np
 
 from ..model import checks
+from ..model.attacks import AttackerStrategy
 from ..model.game import Game
 from ..model.monitors import DefenderStrategy, legal_strategy
+from ..model.network import locate
 
 Answer = TypeVar("Answer")
+ARGUMENTS = {"attacker_oracle": "(game, defender, rng)", "defender_oracle": "(game, attacker, rng)"}
 
 
 def legal_monitors(game: Game, answer: Any) -> set[Hashable]:
     if isinstance(answer, DefenderStrategy | Mapping):
         raise ValueError(f"Expected one set of monitors, got a {type(answer).__name__}: return the nodes.")
-    monitors = checks.node_list("monitors", answer)
+    monitors = {game.network.nodes[v] for v in locate(game.network, "monitors", answer)}
     legal_strategy(game, monitors)
-    return set(monitors)
+    return monitors
+
+
+def each_legal(option: str, given: Any, game: Game, legal: Callable[[Game, Any], Answer]) -> list[Answer]:
+    """The items of a list, each passed through `legal`. None is an empty list."""
+    if isinstance(given, AttackerStrategy):
+        raise ValueError(f"{option} is a mix: give its attacks, as [attack for attack, weight in mix].")
+    if isinstance(given, str) or not isinstance(given, Iterable | None):
+        raise ValueError(f"{option}={given!r}: give a list of {option.replace('_', ' ')}.")
+    items = []
+    for i, item in enumerate(() if given is None else given):
+        try:
+            items.append(legal(game, item))
+        except ValueError as error:
+            raise ValueError(f"{option}[{i}]: {error}") from None
+    return items
 
 
 def checked(
-    option: str, oracle: Any, arguments: str, legal: Callable[[Game, Any], Answer]
+    option: str, oracle: Any, legal: Callable[[Game, Any], Answer]
 ) -> Callable[[Game, Any, np.random.Generator], Answer]:
-    """`oracle`, with each answer passed through `legal`. Errors name the `option` and its `arguments`."""
-    name = f"{option}={getattr(oracle, '__name__', None) or reprlib.repr(oracle)}"
-    try:
-        inspect.signature(oracle).bind(None, None, None)
-    except TypeError as error:
-        raise ValueError(f"{name}: give a function that takes {arguments} ({error}).") from None
-    except ValueError:
-        pass  # compiled code need not tell its signature
+    """`oracle`, with each answer passed through `legal`. Errors name the `option`."""
+    name = checks.function(option, oracle, ARGUMENTS[option])
 
     def ask(game: Game, opponent: Any, rng: np.random.Generator) -> Answer:
         answer = oracle(game, opponent, rng)

@@ -3,14 +3,15 @@
 from typing import Any
 
 from ..model import checks
-from ..model.checks import Rng
+from ..model.checks import Rng, seed_of
 from ..model.game import Game, require_game
 from ..paper.exact import is_cheap, require_feasible
 from ..paper.knight import AttackerOracle, DefenderOracle
 from ..progress import Progress
 from ..scalable.auto import RelaxedOutcomes, find_strategy, stream
 from ..scalable.settings import Resources
-from .methods import solution_of, solve_by_knight, solve_exactly
+from .knight import ITERATIONS, Knight
+from .methods import solution_of, solve_exactly
 from .solution import Solution
 
 METHODS = ("auto", "knight", "exact")
@@ -24,6 +25,7 @@ def solve(
     rng: Rng = 0,
     iterations: int | None = None,
     tolerance: float | None = None,
+    patience: int | None = None,
     epsilon: float | None = None,
     delta: float | None = None,
     audit_every: int | None = None,
@@ -38,10 +40,10 @@ def solve(
     ----------
     game : Game
     method : {"auto", "knight", "exact"}, default "auto"
-        "knight" is the paper's Algorithm 1. "exact" finds the optimum, and refuses a large game. "auto" is
-        exact where that is cheap. Elsewhere it trains each node's chance of holding a monitor, runs
-        Algorithm 1 beside that for as long as it is catching up, and keeps the better strategy. It returns
-        uniform monitors if those may do as well.
+        "knight" is the paper's Algorithm 1, which `Knight` runs step by step. "exact" finds the optimum, and
+        refuses a large game. "auto" is exact where that is cheap. Elsewhere it trains each node's chance of
+        holding a monitor, runs Algorithm 1 beside that for as long as it is catching up, and keeps the better
+        strategy. It returns uniform monitors if those may do as well.
     effort : float, default 1.0
         Multiplies the length of training and audit. A weaker audit can flatter the defender.
     rng : int or numpy.random.Generator, default 0
@@ -51,6 +53,9 @@ def solve(
     tolerance : float, optional
         For "knight": stop once the two oracles together gain no more than this on CoreLP's value. By
         default 0.01, or 1e-9 in a game so small that its payoffs are exact.
+    patience : int, optional
+        For "knight": how many iterations in a row must gain no more than `tolerance`. By default 1 with the
+        library's oracles, and 20 with one of yours, whose answer may be unlucky.
     epsilon, delta : float, optional
         For "knight": size the greedy defender oracle's sample, as in `best_monitors`. By default it takes
         4,096 outbreaks.
@@ -103,6 +108,7 @@ def solve(
     given: dict[str, Any] = {
         "iterations": iterations,
         "tolerance": tolerance,
+        "patience": patience,
         "epsilon": epsilon,
         "delta": delta,
         "audit_every": audit_every,
@@ -116,10 +122,6 @@ def solve(
         return solve_checked(game, method, effort, seed, checks.threads(threads), {}, show, **options)
 
 
-def seed_of(rng: Rng) -> int:
-    return int(checks.generator(rng).integers(2**63))
-
-
 def solve_checked(
     game: Game,
     method: str,
@@ -131,11 +133,17 @@ def solve_checked(
     **options: Any,
 ) -> Solution:
     """`solve` on checked input. Games that differ only in α can use one `shared`: no result changes."""
-    resources = Resources(effort, threads)
-    random = stream(seed, game, 0)
     if method == "knight":
-        return solve_by_knight(game, resources, random, show, **options)
+        iterations = checks.iterations(options.pop("iterations", ITERATIONS))
+        run = Knight(
+            game, effort=effort, rng=checks.Seed(seed), threads=threads, progress=show.visible, **options
+        )
+        run.run(iterations)
+        show("Auditing")
+        return run.solution()
     if method == "exact" or is_cheap(game):
         require_feasible(game)
         return solve_exactly(game, show)
-    return solution_of(game, find_strategy(game, resources, seed, shared, show), resources, random)
+    resources = Resources(effort, threads)
+    outcome = find_strategy(game, resources, seed, shared, show)
+    return solution_of(game, outcome, resources, stream(seed, game, 0))

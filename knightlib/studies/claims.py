@@ -149,7 +149,7 @@ def changes_from_mean(reruns: pd.DataFrame, variants: pd.DataFrame) -> pd.DataFr
     """
     means = reruns[["utility", "low", "high", "ceiling", "greedy", "gap"]].mean()
     reference = reruns.head(1).assign(varied="reference", value="as in Figure 1", **means)
-    table = pd.concat([reference[variants.columns], variants], ignore_index=True)
+    table = pd.concat([reference.reindex(columns=variants.columns), variants], ignore_index=True)
     error = errors(table, rerun_spread(reruns))
     change = table["utility"] - means["utility"]
     half = Z * np.hypot(error, error[0] / len(reruns) ** 0.5)

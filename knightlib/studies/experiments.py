@@ -12,19 +12,8 @@ from ..model import checks
 from ..model.game import Game, require_game
 from ..sweeps.cache import Row
 from ..sweeps.running import results_of
-from ..sweeps.sweep import solve_games
 from ..sweeps.tasks import Task
 from . import measures
-
-__all__ = [
-    "baselines",
-    "default_work",
-    "knight_work",
-    "outbreak_sizes",
-    "reaudits",
-    "solve_games",
-    "typical_sizes",
-]
 
 
 def outbreak_sizes(game: Game, **run: Any) -> pd.DataFrame:

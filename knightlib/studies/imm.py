@@ -67,7 +67,7 @@ def most_influential(
     game = reduction(require_network(network), k)
     epsilon, delta = accuracy(epsilon, delta)
     random = checks.generator(rng)
-    size = imm_samples(network.n, k, epsilon, delta / 2, _least_share(game, delta / 2, random))
+    size = imm_samples(network.n, game.k, epsilon, delta / 2, _least_share(game, delta / 2, random))
     chosen = _choose(game, size, random)
     share = from_samples(_hits(game, chosen, max(size // 8, _PILOT), random))
     return Influence({network.nodes[v] for v in chosen}, share, size)

@@ -11,16 +11,16 @@ import pandas as pd
 from ..model.game import Attack, Game
 from ..model.monitors import DefenderStrategy, node_chances, uniform_monitors
 from ..paper.cascade import outbreak_sizes
-from ..paper.corelp import Equilibrium
-from ..paper.knight import Convergence, choose_oracles, knight
+from ..paper.knight import choose_oracles
 from ..scalable.auto import RelaxedOutcomes
 from ..scalable.oracle import SearchOracle
 from ..scalable.settings import Resources
-from ..solving.audit import audit, run_audit
+from ..solving.audit import audit
+from ..solving.methods import audit_of_loop
 from ..solving.solve import solve
 from ..sweeps.baselines import baselines, compare
 from ..sweeps.cache import Row
-from ..sweeps.sweep import row_of
+from ..sweeps.rows import row_of
 
 SOLVER = "default solver"
 _PER_DRAW = 16  # the outbreaks from one draw of random seeds
@@ -121,21 +121,16 @@ def trial(
 ) -> Row:
     """Algorithm 1 by iteration, up to the last of those `audited`. Its seconds leave the audits out."""
     playing, watching = np.random.default_rng(rng).spawn(2)
-    oracles = choose_oracles(game, SearchOracle(Resources(effort), playing), playing)
-    restricted = oracles.restricted
-    start = time.process_time()
-
-    def watch(equilibrium: Equilibrium, row: dict[str, float]) -> None:
-        nonlocal start
-        now = time.process_time()
-        row["seconds"] = round(now - start, 1)
-        if row["iteration"] in audited or convergence.stopped == "gap":
-            strategy = restricted.defender(equilibrium.defender)
-            known = [restricted.strongest_attack(equilibrium.defender)]
-            found = run_audit(game, strategy, Resources(effort, threads), watching, known)
-            row |= _watched(strategy) | {"audited": found.utility.value}
-            start += time.process_time() - now
-
-    convergence = Convergence(max(audited), oracles.tolerance, watch, oracles.second_opinion)
-    knight(restricted, oracles.defender, oracles.attacker, convergence, playing)
+    loop = choose_oracles(game, SearchOracle(Resources(effort), playing), playing)
+    convergence = loop.convergence
+    seconds = 0.0
+    while not convergence.reached and len(convergence.history) < max(audited):
+        start = time.process_time()
+        _value, x, _y = loop.run(1)
+        seconds += time.process_time() - start
+        row = convergence.history[-1]
+        row["seconds"] = round(seconds, 1)
+        if row["iteration"] in audited or convergence.reached:
+            found = audit_of_loop(loop, Resources(effort, threads), watching)
+            row |= _watched(loop.restricted.defender(x)) | {"audited": found.utility.value}
     return _rows(pd.DataFrame(convergence.history).assign(floor=game.floor))

@@ -1,5 +1,6 @@
 """What a notebook reads its results from, and writes them to."""
 
+import warnings
 from pathlib import Path
 
 import pandas as pd
@@ -7,7 +8,9 @@ from matplotlib.figure import Figure
 
 from ..model.files import PathLike
 from ..pictures.style import save, save_table
-from ..sweeps.published import Published
+from ..sweeps.published import Published, files_in, read
+
+_ROW = ["alpha", "beta", "k", "n", "utility", "method"]  # by which a row of a sweep is recognised
 
 
 class Results(Published):
@@ -41,7 +44,10 @@ class Results(Published):
         self._suffix = suffix
 
     def save(self, name: str, table: pd.DataFrame | None = None, figure: Figure | None = None) -> None:
-        """Write a table as CSV, a figure as PNG and PDF, and the results computed since the last call.
+        """Write a table as CSV, a figure as PNG and PDF, and the results that the table rests on.
+
+        Every result that was loaded or computed through this object is added to the folder, and none is taken
+        out of it. A sweep's row that rests on no such result is saved in the CSV alone, with a warning.
 
         Parameters
         ----------
@@ -61,8 +67,22 @@ class Results(Published):
         ['mine.csv']
         """
         name += self._suffix
-        self.publish(self._out, name)
         if table is not None:
             save_table(table.drop(columns="portrait", errors="ignore"), self._out / f"{name}.csv")
         if figure is not None:
             save(figure, self._out / name)
+        self.publish(self._out, name)
+        if table is not None and (lost := self._unpublished_rows(table)):
+            warnings.warn(
+                f"{name}.csv is saved, but {lost} of its {len(table)} rows cannot be loaded again. "
+                "Give this Results to sweep as published=. Games with your own oracles are never loaded.",
+                stacklevel=2,
+            )
+
+    def _unpublished_rows(self, table: pd.DataFrame) -> int:
+        if not {*_ROW, "solver"} <= set(table) or table.columns[0] not in ("alpha", "rng"):
+            # It is no sweep, or has been made into a table of another kind.
+            return 0
+        rows = [entry.result["rows"][0] for entry in read(files_in(self._out)).values()]
+        saved = {tuple(row.get(column) for column in _ROW) for row in rows}
+        return sum(row not in saved for row in table[_ROW].itertuples(index=False, name=None))

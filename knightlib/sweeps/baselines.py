@@ -13,7 +13,7 @@ from ..engine.outcomes import exact_payoffs, mask, outcomes
 from ..engine.windows import sample_windows, systematic_sample
 from ..model import checks
 from ..model.attacks import AttackArrays
-from ..model.checks import Array, Rng
+from ..model.checks import Array, Rng, seed_of
 from ..model.game import Game, require_game
 from ..model.monitors import (
     Defender,
@@ -33,7 +33,6 @@ from ..scalable.oracle import SearchOracle
 from ..scalable.samples import SAMPLES
 from ..scalable.settings import Resources
 from ..solving.audit import audit, run_audit
-from ..solving.solve import seed_of
 
 _ROUNDS = 24
 _FINALISTS = 2
@@ -147,8 +146,9 @@ def compare(
     1    drawn      0.5
     """
     require_game(game)
-    if not isinstance(strategies, Mapping) or not strategies:
-        raise ValueError(f"strategies={strategies!r}: give a dict such as {{'mine': solution.defender}}.")
+    example = "{'mine': solution.defender}"
+    if not (strategies := checks.mapping("strategies", strategies, example)):
+        raise ValueError(f"strategies is empty: give a dict such as {example}.")
     legal = {name: legal_strategy(game, defender) for name, defender in strategies.items()}
     effort = checks.effort(effort)
     seed = seed_of(rng)

@@ -1,11 +1,11 @@
-"""Finished games on disk, one JSON file each, named by everything that decides the result."""
+"""The private cache: finished games on disk, one JSON file each, for the code that made them alone."""
 
 import ast
 import hashlib
 import json
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -14,14 +14,14 @@ from typing import Any
 from ..compiled import source_files
 from ..model.datasets import cache_folder
 from ..model.files import PathLike, write_atomically
-from ..model.game import Game
+from ..model.keys import digest
 
 Row = dict[str, Any]
 # Everything that a solve can run, and the modules that call it and turn a solution into a result.
 _DECIDING = (
     "compiled.py",
     *(f"{x}/**/*.py" for x in ("model", "engine", "paper", "scalable", "solving")),
-    *(f"sweeps/{x}.py" for x in ("baselines", "details", "sweep", "tasks")),
+    *(f"sweeps/{x}.py" for x in ("baselines", "details", "rows", "sweep", "tasks")),
     "studies/measures.py",
 )
 _LIBRARIES = ("highspy", "numba", "numpy", "pulp", "scipy")
@@ -52,30 +52,12 @@ def _outline(node: Any) -> Any:
 
 
 @cache
-def solver_hash() -> str:
-    return source_hash(_SOURCES)
-
-
-@cache
 def code_version() -> str:
-    return ", ".join([f"knightlib {solver_hash()}", *(f"{x} {version(x)}" for x in _LIBRARIES)])
+    return ", ".join([f"knightlib {source_hash(_SOURCES)}", *(f"{x} {version(x)}" for x in _LIBRARIES)])
 
 
-def rules_of(game: Game) -> Row:
-    """The game's parameters as plain data, with nodes by position."""
-    return game.parameters | {
-        "candidates": game.candidates and game.sites.tolist(),
-        "entry_points": game.entry_points and game.entries.tolist(),
-        "fixed": game.posts.tolist(),
-    }
-
-
-def digest(value: Any) -> str:
-    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:20]
-
-
-def key_of(game: Game, settings: Mapping[str, Any]) -> str:
-    return digest([code_version(), game.network.fingerprint, rules_of(game), settings])
+def _file(folder: Path, key: str) -> Path:
+    return folder / f"{digest([code_version(), key])}.json"
 
 
 class Cache:
@@ -94,17 +76,22 @@ class Cache:
         if self.folder is None:
             return None
         try:
-            entry = json.loads((self.folder / f"{key}.json").read_bytes())
+            entry = json.loads(_file(self.folder, key).read_bytes())
             return entry["row"] if entry["seal"] == digest([key, entry["row"]]) else None
         except (OSError, ValueError, KeyError, TypeError):
             return None
+
+    def held(self, key: str, since: float) -> bool:
+        """Whether it has had this result since that time."""
+        file = self.folder and _file(self.folder, key)
+        return bool(file and file.exists() and file.stat().st_mtime < since)
 
     def write(self, key: str, row: Row) -> None:
         if self.folder is None:
             return
         entry = {"row": row, "seal": digest([key, row])}
         try:
-            write_atomically(self.folder / f"{key}.json", json.dumps(entry))
+            write_atomically(_file(self.folder, key), json.dumps(entry))
         except OSError as error:
             self.folder = None
             warnings.warn(

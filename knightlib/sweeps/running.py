@@ -8,7 +8,8 @@ from contextlib import nullcontext
 from ..model.datasets import AbsentNetwork, DataUnavailable
 from ..model.files import PathLike
 from ..progress import Progress, ticking
-from .cache import Row, key_of, solver_hash
+from .archive import RESULTS_VERSION
+from .cache import Row
 from .published import Published
 from .tasks import Batch, Task
 
@@ -30,12 +31,13 @@ def results_of(
     """Each task's result, or None for one that needs a missing data file. The options are as in `sweep`."""
     store = published if isinstance(published, Published) else Published(published)
     entries = [store.find(task) for task in tasks]
-    loaded = [entry for entry in entries if entry]
+    found = [entry for entry in entries if entry]
+    loaded = [entry for entry in found if entry.experiment]
     wanted = [task for task, entry in zip(tasks, entries, strict=True) if not entry]
-    _report_absent(wanted, any("alpha" in entry.result["rows"][0] for entry in loaded))
-    if any(entry.code != solver_hash() for entry in loaded):
+    _report_absent(wanted, bool(found))
+    if any(entry.version != RESULTS_VERSION for entry in loaded):
         warnings.warn(
-            "The published results were made by other code than today's, which may give other numbers. "
+            "The published results were made by other code than today's, which gives other numbers. "
             "Set published = None to compute them again.",
             stacklevel=3,
         )
@@ -44,7 +46,7 @@ def results_of(
 
     runnable = [task for task in wanted if not isinstance(task.game.network, AbsentNetwork)]
     runnable.sort(key=lambda task: -task.seconds)
-    keyed = {key_of(task.game, {"task": task.function.__name__} | task.options): task for task in runnable}
+    keyed = {task.key(): task for task in runnable}
     batch = Batch(keyed, jobs=jobs, cache=cache, scheduler=scheduler)
     if verbose:
         run_aloud(batch, always_estimate=published is not None)
@@ -52,7 +54,11 @@ def results_of(
         batch.run(lambda _: None)
     for key, task in keyed.items():
         store.add(task, batch.rows[key])
-    return [entry.result if (entry := store.find(task)) else None for task in tasks]
+    results = [entry.result if entry else None for entry in entries]
+    for place, task in enumerate(tasks):
+        if results[place] is None and not isinstance(task.game.network, AbsentNetwork):
+            results[place] = batch.rows[task.key()]
+    return results
 
 
 def _report_absent(wanted: list[Task], others_loaded: bool) -> None:
@@ -97,7 +103,7 @@ def run_aloud(batch: Batch, always_estimate: bool) -> None:
         done = 1 - sum(left) / total
         next_done = done + 0.9 * sum(left[: batch.jobs]) / total
         share = min(max((time.monotonic() - start) / estimate, done), next_done)
-        return f"{len(costs) - len(left)} of {len(costs)} results", share
+        return f"{len(costs) - len(left)} of {len(costs)} games", share
 
     def report(key: str) -> None:
         if not bar.visible:
@@ -121,5 +127,7 @@ def _line(task: Task, result: Row) -> str:
         return task.function.__name__.replace("_", " ")
     estimate = "an estimate from above, cut short" if row["cut_short"] else "an estimate from above"
     kind = "exact" if row["exhaustive"] else estimate
-    line = "alpha={alpha} beta={beta} k={k}: utility {utility:.3f} ({kind}), floor {floor:.3f}, {method}"
-    return line.format(**row, kind=kind)
+    line = (
+        "alpha={alpha} beta={beta} k={k}{label}: utility {utility:.3f} ({kind}), floor {floor:.3f}, {method}"
+    )
+    return line.format(**row, label=task.label, kind=kind)

@@ -1,51 +1,52 @@
 """Many games at once. Each is loaded if it is published, and else solved, audited and cached."""
 
 import itertools
-import warnings
-from collections.abc import Hashable, Iterable
+import math
+import re
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..model import checks
 from ..model.checks import Rng
 from ..model.files import PathLike
-from ..model.game import Game, require_game
+from ..model.game import Game, require_network
 from ..model.network import Network
-from ..paper.exact import is_cheap, require_feasible
-from ..progress import Progress
-from ..scalable.auto import RelaxedOutcomes
-from ..scalable.relaxation import relaxed_game
-from ..solving.audit import CutShort
-from ..solving.solution import Solution
-from ..solving.solve import METHODS, seed_of, solve_checked
-from .cache import Row, rules_of
-from .details import describing, details_of
-from .portrait import Portrait, node_table
+from ..paper.exact import require_feasible
+from ..paper.knight import AttackerOracle, DefenderOracle
+from ..solving.oracles import ARGUMENTS
+from ..solving.solve import METHODS
+from .cache import Row
 from .published import Published
-from .running import results_of
-from .tasks import Task
+from .rows import solving, table_of
 
 Sizes = int | float | Iterable[int | float]
+MOST_GAMES = 100_000  # with their runs: weeks of work on the paper's network
+RULES = ("c1", "c2", "ties", "model", "sensitivity")
 
 
 def sweep(
-    network: Network,
+    network: Network | Mapping[Any, Network],
     *,
     alpha: Sizes,
     beta: Sizes,
     k: int | Iterable[int],
-    c1: int = 30,
-    c2: int = 50,
-    ties: str = "random",
-    model: str = "independent",
+    c1: int | Iterable[int] = 30,
+    c2: int | Iterable[int] = 50,
+    ties: str | Iterable[str] = "random",
+    model: str | Iterable[str] = "independent",
     candidates: Iterable[Hashable] | None = None,
     entry_points: Iterable[Hashable] | None = None,
     fixed: Iterable[Hashable] | None = None,
-    sensitivity: float = 1.0,
-    method: str = "auto",
+    sensitivity: float | Iterable[float] = 1.0,
+    method: str | Iterable[str] = "auto",
     effort: float = 1.0,
     iterations: int | None = None,
+    attacker_oracle: AttackerOracle | None = None,
+    defender_oracle: DefenderOracle | None = None,
+    patience: int | None = None,
     rng: Rng = 0,
     runs: int | None = None,
     details: bool = False,
@@ -55,42 +56,48 @@ def sweep(
     scheduler: str | None = None,
     verbose: bool = True,
 ) -> pd.DataFrame:
-    """Solve and audit a game for every combination of `alpha`, `beta` and `k`.
+    """Solve and audit a game for every combination of the values given.
 
     Each row holds what `solve` gives for that game and `rng`, whatever the rest of the grid is and wherever
-    it runs.
+    it runs. The grid may have at most 100,000 rows.
 
     Parameters
     ----------
-    network : Network
+    network : Network or dict
+        One network, or several by name.
     alpha : int, float or list of them
         The sizes at which an outbreak counts: numbers of nodes, or shares of them.
     beta : int, float or list of them
         The lengths of the window, given in the same way.
     k : int or list of int
         The numbers of monitors.
-    c1, c2 : int, default 30 and 50
+    c1, c2 : int or list of int, default 30 and 50
         The most seeds, and the most bent arcs, that the attacker can have.
-    ties : {"random", "attacker", "defender"}, default "random"
+    ties : {"random", "attacker", "defender"} or list of them, default "random"
         Who gets the round in which the count passes β: see `Game`.
-    model : {"independent", "repeated"}, default "independent"
+    model : {"independent", "repeated"} or list of them, default "independent"
         Whether an infected node tries its arcs once, or again in every round.
     candidates, entry_points : collection of nodes, optional
         Where monitors may stand, and where seeds may start; by default anywhere.
     fixed : collection of nodes, optional
         Monitors that always stand, besides the k that are drawn.
-    sensitivity : float, default 1.0
+    sensitivity : float or list of float, default 1.0
         The chance that a monitor in the window raises the alarm.
-    method : {"auto", "knight", "exact"}, default "auto"
+    method : {"auto", "knight", "exact"} or list of them, default "auto"
         The solver: see `solve`.
     effort : float, default 1.0
         Multiplies the length of training and audit. A weaker audit can flatter the defender.
     iterations : int, optional
-        For "knight": the most iterations, 200 by default.
+        For "knight": the most iterations. It is 200 by default, and at most 1,000,000.
+    attacker_oracle, defender_oracle : callable, optional
+        For "knight": your own oracles, as in `solve`. Their games are never cached, loaded or published.
+    patience : int, optional
+        For "knight": how many iterations in a row must gain nothing before it stops, as in `solve`.
     rng : int or numpy.random.Generator, default 0
         The source of randomness.
     runs : int, optional
         Solve each game so many times, with `rng`, `rng` + 1 and so on. The column `rng` tells them apart.
+        A Generator draws the first of those numbers.
     details : bool, default False
         Whether to add the column `portrait`, with each game's strategy and worst attack, for
         `pictures.browse`. It takes some outbreaks from every node.
@@ -116,6 +123,9 @@ def sweep(
         `cut_short` and `bound` as in `Solution`. Under "knight", `iterations` counts those that were run.
         Where the attacker is a search, `utility` is an estimate from above.
 
+        The other columns name the game: `network`, `c1`, `c2`, `ties`, `model`, `sensitivity`, `effort`, and
+        as `solver` the method that was asked for. Lists of nodes and oracles get a column if they are given.
+
     Examples
     --------
     >>> import knightlib as kl
@@ -127,136 +137,102 @@ def sweep(
     1     2     0.50
     2     3     0.75
     """
-    grid = list(itertools.product(listed("alpha", alpha), listed("beta", beta), listed("k", k)))
-    rules: dict[str, Any] = {"c1": c1, "c2": c2, "ties": ties, "model": model, "sensitivity": sensitivity}
-    for name, nodes in (("candidates", candidates), ("entry_points", entry_points), ("fixed", fixed)):
-        rules[name] = None if nodes is None else checks.node_list(name, nodes)
-    return solve_games(
-        [Game(network, alpha=a, beta=b, k=monitors, **rules) for a, b, monitors in grid],
-        method=method,
-        effort=effort,
-        iterations=iterations,
-        rng=rng,
-        runs=runs,
-        details=details,
-        published=published,
-        jobs=jobs,
-        cache=cache,
-        scheduler=scheduler,
-        verbose=verbose,
-    )
+    networks = _named(network)
+    given = {"alpha": alpha, "beta": beta, "k": k}
+    grid = {name: listed(name, values) for name, values in given.items()}
+    grid |= {
+        name: listed(name, values)
+        for name, values in zip(RULES, (c1, c2, ties, model, sensitivity), strict=True)
+    }
+    methods = listed("method", method)
+    streams = streams_of(rng, runs)
+    size = len(networks) * math.prod(map(len, grid.values())) * len(methods) * len(streams)
+    if size > MOST_GAMES:
+        raise ValueError(f"The sweep has {size:,} games, counting every run: give at most {MOST_GAMES:,}.")
 
-
-def solve_games(
-    games: Iterable[Game],
-    *,
-    method: str = "auto",
-    effort: float = 1.0,
-    iterations: int | None = None,
-    rng: Rng = 0,
-    runs: int | None = None,
-    details: bool = False,
-    **where: Any,
-) -> pd.DataFrame:
-    """`sweep` for any games, on any networks: a row for each, in the order given.
-
-    It also takes `published`, `jobs`, `cache`, `scheduler` and `verbose`, which go to `results_of`.
-    """
-    games = [require_game(game) for game in games]
-    if not games:
-        raise ValueError("games is empty: give at least one.")
-    streams = [rng]
-    if runs is not None:
-        streams = [checks.count("rng", rng, 0) + run for run in range(checks.count("runs", runs))]
-    settings = [_settings(games, method, effort, iterations, stream) for stream in streams]
-    tasks = [solving(game, options, details) for game in games for options in settings]
-    networks = dict.fromkeys(game.network for game in games) if details else {}
-    results = results_of([*tasks, *map(describing, networks)], **where)
-    described = zip(networks, results[len(tasks) :], strict=True)
-    nodes = {network: node_table(network, result) for network, result in described if result}
-
-    rows: dict[int, Row] = {}  # by the place of the task, so that a game which is left out shifts no other
-    for place, task in enumerate(tasks):
-        if (result := results[place]) is None:
-            continue
-        rows[place] = {} if runs is None else {"rng": streams[place % runs]}
-        rows[place] |= result["rows"][0]
-        if details:
-            rows[place]["portrait"] = Portrait(result, nodes[task.game.network])
-    table = pd.DataFrame(rows.values(), index=list(rows)).drop(columns="exhaustive")
-    if cut := table["cut_short"].sum():
-        warnings.warn(
-            f"The search for attacks was cut short in {cut} of {len(table)} games, so their utilities may be "
-            f"too high: see the column cut_short. Raise effort above {max(effort, 1):g} to let it go on.",
-            CutShort,
-            stacklevel=2,
+    oracles = _given(attacker_oracle=attacker_oracle, defender_oracle=defender_oracle)
+    oracle_names = {
+        x: checks.function(x, oracle, ARGUMENTS[x]).partition("=")[2] for x, oracle in oracles.items()
+    }
+    for_knight = _given(iterations=iterations, patience=patience)
+    if (oracles or for_knight) and "knight" not in methods:
+        raise ValueError(
+            f"{', '.join(for_knight | oracles)} only applies to method='knight', not to {method!r}."
         )
-    return table.astype({"lp_value": float, "bound": float})
+    seeds = [checks.seed_of(stream) for stream in streams]
+    solvers = [settings_of(name, effort, seed, for_knight) for name in methods for seed in seeds]
+    known = {node for each in networks.values() for node in each.nodes}
+    node_lists = _given(candidates=candidates, entry_points=entry_points, fixed=fixed)
+    node_lists = {name: checks.node_list(name, nodes, known) for name, nodes in node_lists.items()}
+
+    tasks = []
+    names = []
+    for (title, each), *values in itertools.product(networks.items(), *grid.values()):
+        game = Game(each, **dict(zip(grid, values, strict=True)), **node_lists)
+        if "exact" in methods:
+            require_feasible(game)
+        for settings in solvers:
+            is_knight = settings["method"] == "knight"
+            tasks.append(solving(game, settings, details)._replace(oracles=oracles if is_knight else {}))
+            row = {"network": title} | {rule: getattr(game, rule) for rule in RULES}
+            row |= {"effort": settings["effort"], "solver": settings["method"]}
+            row |= {name: getattr(game, name) or () for name in node_lists}
+            names.append(row | {name: own if is_knight else "built-in" for name, own in oracle_names.items()})
+
+    varied = [column for column in names[0] if any(row[column] != names[0][column] for row in names)]
+    labels = ["".join(f" {column}={row[column]}" for column in varied) for row in names]
+    tasks = [task._replace(label=label) for task, label in zip(tasks, labels, strict=True)]
+    table = table_of(tasks, published=published, jobs=jobs, cache=cache, scheduler=scheduler, verbose=verbose)
+    if runs is not None:
+        table.insert(0, "rng", [streams[place % len(streams)] for place in table.index])
+    return table.join(pd.DataFrame(names))
 
 
 def listed(name: str, values: Any) -> list[Any]:
-    items = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    """One value or several, as a list."""
+    is_one = isinstance(values, str) or not isinstance(values, Iterable) or getattr(values, "ndim", 1) == 0
+    items = [np.asarray(values).item()] if is_one else list(itertools.islice(values, MOST_GAMES + 1))
     if not items:
         raise ValueError(f"{name} is empty: give at least one value.")
-    return items
+    if len(items) > MOST_GAMES:
+        raise ValueError(f"{name} has too many values: a sweep takes at most {MOST_GAMES:,} games.")
+    return [checks.plain(item) for item in items]
 
 
-def _settings(games: list[Game], method: str, effort: float, iterations: int | None, rng: Rng) -> Row:
-    """The arguments of `solve_checked`, checked for every game before any is started."""
+def streams_of(rng: Rng, runs: int | None) -> list[Rng]:
+    """The `rng` of each run."""
+    if runs is None:
+        return [rng]
+    drawn = checks.generator(rng).integers(2**31) if not checks.is_number(rng) else rng
+    first = checks.count("rng", drawn, least=0)
+    return list(range(first, first + checks.count("runs", runs, most=MOST_GAMES)))
+
+
+def settings_of(method: str, effort: float, seed: int, for_knight: Row) -> Row:
+    """The arguments of `solve_checked`, checked before any game is started."""
     settings = {
         "method": checks.one_of("method", method, METHODS),
         "effort": checks.effort(effort),
-        "seed": seed_of(rng),
+        "seed": seed,
     }
-    if iterations is not None:
-        if method != "knight":
-            raise ValueError(f"iterations only applies to method='knight', not to {method!r}.")
-        settings["iterations"] = checks.count("iterations", iterations)
-    if method == "exact":
-        for game in games:
-            require_feasible(game)
+    if method == "knight":
+        settings |= {
+            x: checks.count(x, value, most=checks.MOST_ITERATIONS) for x, value in for_knight.items()
+        }
     return settings
 
 
-def solving(game: Game, settings: Row, details: bool = False) -> Task:
-    """The task of solving a game. Games that can share one relaxed game are a family."""
-    options = settings | ({"details": True} if details else {})
-    if is_cheap(game):
-        return Task(solved_row, game, options)
-    if settings["method"] == "knight":
-        return Task(solved_row, game, options, seconds=4 + settings.get("iterations", 200) / 12)
-    family = repr([id(game.network), rules_of(relaxed_game(game)), settings])
-    return Task(solved_row, game, options, family, seconds=18)
+def _given(**options: Any) -> Row:
+    return {name: value for name, value in options.items() if value is not None}
 
 
-def solved_row(
-    game: Game, threads: int, shared: RelaxedOutcomes, details: bool = False, **settings: Any
-) -> Row:
-    solution = solve_checked(game, threads=threads, shared=shared, show=Progress(False), **settings)
-    return {"rows": [row_of(solution)]} | (details_of(solution, settings["seed"]) if details else {})
-
-
-def row_of(solution: Solution) -> Row:
-    game = solution.game
-    row = {
-        "alpha": game.alpha,
-        "beta": game.beta,
-        "k": game.k,
-        "utility": float(solution.utility.value),
-        "low": float(solution.utility.low),
-        "high": float(solution.utility.high),
-        "floor": float(solution.floor),
-        "ceiling": float(solution.ceiling),
-        "greedy": float(solution.greedy.value),
-        "gap": float(solution.gap),
-        "method": solution.method,
-        "lp_value": None if solution.lp_value is None else float(solution.lp_value),
-        "stopped": solution.stopped,
-        "n": game.network.n,
-        "cut_short": bool(solution.cut_short),
-        "bound": solution.bound,
-        "exhaustive": solution.exhaustive,
-    }
-    if solution.method == "knight":
-        row["iterations"] = len(solution.history)
-    return row
+def _named(network: Network | Mapping[Any, Network]) -> dict[Any, Network]:
+    """The networks by name. A lone one goes by its own, and by the factor if it was scaled."""
+    if isinstance(network, Network):
+        factors = re.findall(r"multiplied by ([^;]+);", " ".join(network.notes))
+        return {network.name + "".join(f", probabilities × {factor}" for factor in factors): network}
+    if not isinstance(network, Mapping | pd.Series | list | tuple):
+        require_network(network)
+    if not (networks := checks.mapping("network", network, "{'mine': network}")):
+        raise ValueError("network is empty: give at least one.")
+    return {name: require_network(each) for name, each in networks.items()}

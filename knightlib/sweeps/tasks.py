@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import AbstractContextManager
+from pickle import PicklingError
 from typing import Any, NamedTuple
 
 import joblib
@@ -15,9 +16,11 @@ from ..model import checks
 from ..model.datasets import generated
 from ..model.files import PathLike
 from ..model.game import Game
+from ..model.keys import key_of
 from ..model.network import Network
 from ..paper.exact import is_cheap
 from ..scalable.auto import RelaxedOutcomes
+from ..scalable.relaxation import relaxed_game
 from ..solving.audit import CutShort
 from ..solving.solve import solve
 from .cache import Cache, Row
@@ -28,12 +31,17 @@ class Task(NamedTuple):
     function: Callable[..., Row]  # is called with (game, threads, shared, **options), and returns `rows`
     game: Game
     options: Row
-    family: str | None = None  # the same for tasks that can share `shared`
     seconds: float = 0  # roughly, on one core, for a network like Gnutella at full effort
+    shares: bool = False  # whether it can use `shared`, with the tasks that have the same relaxed game
+    oracles: Row = {}  # a user's own. No key can tell what a function does, so the result is never kept.
+    label: str = ""  # what a line of progress says of the game, besides α, β and k
+
+    def key(self, fingerprint: str | None = None) -> str:
+        return key_of(self.function.__name__, self.game, self.options, fingerprint)
 
 
 class Batch:
-    """Tasks by their keys in the cache. `rows` has the results so far, and `run` works on the rest."""
+    """Tasks by their keys. `rows` has the results so far, and `run` works on the rest."""
 
     def __init__(
         self, tasks: Mapping[str, Task], *, jobs: int | None, cache: bool | PathLike, scheduler: str | None
@@ -46,14 +54,16 @@ class Batch:
             raise ValueError(
                 f"scheduler={scheduler!r}: give an address such as 'tcp://127.0.0.1:8786', or None."
             )
-        self.rows = {key: row for key in tasks if (row := self.store.read(key)) is not None}
+        cached = {key: self.store.read(key) for key, task in tasks.items() if not task.oracles}
+        self.rows = {key: row for key, row in cached.items() if row is not None}
 
     def families(self) -> list[list[str]]:
         """The keys of the tasks that have no result yet, in the order in which they start."""
         families: dict[str, list[str]] = {}
         for key, task in self.tasks.items():
             if key not in self.rows:
-                families.setdefault(task.family or key, []).append(key)
+                family = task._replace(game=relaxed_game(task.game)).key() if task.shares else key
+                families.setdefault(family, []).append(key)
         return list(families.values())
 
     def run(self, report: Callable[[str], None]) -> None:
@@ -63,11 +73,14 @@ class Batch:
         try:
             with _workers(missing, self.jobs, self.scheduler) as workers:
                 for key, row in self._finished(workers):
-                    self.store.write(key, row)
+                    if not self.tasks[key].oracles:
+                        self.store.write(key, row)
                     self.rows[key] = row
                     report(key)
         except TerminatedWorkerError as error:
             raise TerminatedWorkerError(self._after_a_kill()) from error
+        except PicklingError as error:
+            raise ValueError("Your oracle cannot be sent to another process: give jobs=1.") from error
 
     def _finished(self, workers: Workers) -> Iterator[tuple[str, Row]]:
         """Each task's key and result, as it finishes.
@@ -80,9 +93,9 @@ class Batch:
         while queue or running:
             for _ in range(min(workers.capacity() - len(running), len(queue))):
                 family, shared = queue.popleft()
-                function, game, options, *_ = self.tasks[family[0]]
-                arguments = game.parameters, function, options, workers.threads, shared, len(family) > 1
-                running[workers.submit(_call, game.network, *arguments)] = family
+                task = self.tasks[family[0]]
+                call = (task.game.parameters, task.function, task.options | task.oracles, workers.threads)
+                running[workers.submit(_call, task.game.network, *call, shared, len(family) > 1)] = family
             # The time-out lets workers that have joined a cluster be given games.
             for future in wait(running, timeout=2, return_when=FIRST_COMPLETED).done:
                 (key, *rest) = running.pop(future)

@@ -1,5 +1,3 @@
-import gzip
-import json
 from dataclasses import replace
 
 import pytest
@@ -8,6 +6,7 @@ from knightlib.studies.study import Study
 
 import knightlib as kl
 from knightlib.studies import published, tables
+from knightlib.sweeps import archive
 
 QUICK = replace(Design.of("quick"), alpha=0.1, beta=10, k=6)
 
@@ -44,10 +43,11 @@ def test_only_what_is_not_published_is_computed(tmp_path, capsys, monkeypatch):
 def test_results_of_other_code_are_pointed_out_and_measured_against(tmp_path, capsys):
     study(tmp_path)
     file = tmp_path / "results" / "figure1-quick.json.gz"
-    fresh, content = published.read([file]), json.loads(gzip.decompress(file.read_bytes()))
-    (job,) = content["jobs"].values()
-    content["parts"][job["rows"]][0]["utility"] += 0.25
-    file.write_bytes(gzip.compress(json.dumps(content | {"code": "other"}).encode()))
+    fresh = published.read([file])
+    ((key, entry),) = fresh.items()
+    (row,) = entry.result["rows"]
+    older = entry._replace(result={"rows": [row | {"utility": row["utility"] - 0.25}]}, version=0)
+    archive.write(tmp_path, "figure1-quick", {key: older}, {})
     study(tmp_path / "out", published=tmp_path)
     assert "made by other code" in capsys.readouterr().out
     assert "0.25 at most (figure1-quick)" in published.distance(published.read([file]), fresh)

@@ -124,7 +124,7 @@ def test_bad_graphs(graph, options, message):
         ({"nodes": "aa"}, "same label"),
         ({"sources": [2]}, "sources must be .* from 0 to 1"),
         ({"targets": [-1]}, "targets must be"),
-        ({"targets": [1.0]}, "targets must be"),
+        ({"targets": [0.5]}, "targets must be"),
         ({"targets": [1, 0]}, "1 sources and 2 targets"),
         ({"p": [0.1, 0.2]}, "one value for each of 1 arcs"),
         ({"sources": [0, 0], "targets": [1, 1]}, "'a' -> 'b' is given twice"),

@@ -12,7 +12,7 @@ import reference as ref
 
 import knightlib as kl
 from knightlib.paper.corelp import Equilibrium
-from knightlib.paper.knight import Convergence, knight
+from knightlib.paper.knight import Convergence, DoubleOracle
 from knightlib.paper.restricted import ExactGame, SampledGame
 
 GAME = kl.Game(ref.network_of("abc", []), alpha=1, beta=1, k=1, c1=1, c2=0)
@@ -32,9 +32,9 @@ def always(answer):
 
 
 def run(defend, attack, second_opinion=None, restricted=None):
-    convergence = Convergence(9, 1e-6, always(None), second_opinion)
-    restricted = restricted or ExactGame(GAME)
-    return knight(restricted, defend, attack, convergence, np.random.default_rng(0)), convergence
+    convergence = Convergence(1e-6, second_opinion)
+    loop = DoubleOracle(restricted or ExactGame(GAME), defend, attack, convergence, np.random.default_rng(0))
+    return loop.run(9), convergence
 
 
 @pytest.mark.parametrize("sampled", [False, True])
@@ -47,13 +47,14 @@ def test_best_responses_end_at_the_uniform_mix_with_no_strategy_listed_twice(sam
 
 def test_a_flat_value_is_no_reason_to_stop():
     """A monitor on a meets a seed on b. The value stays 0, but a monitor on b would earn 1."""
-    convergence, restricted = Convergence(5, 0.01, always(None)), ExactGame(GAME)
+    convergence, restricted = Convergence(0.01), ExactGame(GAME)
     for node in "ab":
         restricted.add_monitors({node})
         restricted.add_attack(kl.Attack([node]))
     stale = Equilibrium(0, np.array([1, 0]), np.array([0, 1]))
-    answers = [convergence.reached(restricted, stale, {"b"}, kl.Attack(["b"]), None) for _ in range(5)]
-    assert answers == [False] * 4 + [True] and convergence.stopped == "budget"
+    for _ in range(5):
+        convergence.record(restricted, stale, {"b"}, kl.Attack(["b"]), None)
+        assert not convergence.reached and convergence.stopped == "budget"
     assert [(row["lp_value"], row["gap"]) for row in convergence.history] == [(0, 1)] * 5
 
 
@@ -62,8 +63,9 @@ def test_a_flat_value_is_no_reason_to_stop():
 )
 def test_the_gains_of_both_oracles_count(defended, attacked, converged):
     restricted = SimpleNamespace(earned_by=always(defended), left_by=always(attacked))
-    convergence = Convergence(5, 0.01, always(None))
-    assert convergence.reached(restricted, kl.core_lp(np.eye(2)), None, None, None) == converged
+    convergence = Convergence(0.01)
+    convergence.record(restricted, kl.core_lp(np.eye(2)), None, None, None)
+    assert convergence.reached == converged
 
 
 def test_a_second_opinion_overturns_an_oracle_that_finds_nothing():
@@ -73,7 +75,9 @@ def test_a_second_opinion_overturns_an_oracle_that_finds_nothing():
 
 
 def test_the_ten_lines_are_in_the_papers_order():
-    assert re.findall(r"  # +(\d+)  ", inspect.getsource(knight)) == [str(line) for line in range(1, 11)]
+    assert re.findall(r"  # +(\d+)  ", inspect.getsource(DoubleOracle.run)) == [
+        str(line) for line in range(1, 11)
+    ]
 
 
 @pytest.mark.parametrize("name", ref.exact_games())

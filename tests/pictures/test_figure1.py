@@ -73,3 +73,82 @@ def test_algorithm_1_gets_its_value_its_utility_and_a_ring_where_a_bound_is_brok
     assert earned == pytest.approx([0.3, 0.4, 0.5]) and reported == [0.7, 0.5, 0.1] and rings == [0.7, 0.1]
     assert "by the paper's Algorithm 1" in caption(figure) and "at most 7 iterations" in caption(figure)
     assert "default solver" in caption(kl.pictures.figure1(made_up()))
+
+
+def by_rules():
+    table = pd.DataFrame(
+        product(["mine", "yours"], [30, 5], ["random", "attacker"]), columns=["network", "c1", "ties"]
+    )
+    utility = table.c1 / 100 + (table.ties == "random") / 10 + (table.network == "mine") / 5
+    n = table.network.map({"mine": 1000, "yours": 2000})
+    bounds = {"utility": utility, "low": utility - 0.01, "high": utility + 0.01, "floor": 0}
+    return table.assign(alpha=n // 10, beta=20, k=3, c2=1, n=n, model="repeated", effort=1.0, **bounds)
+
+
+def points(ax):
+    return [(list(line.get_xdata()), pytest.approx(list(line.get_ydata()))) for line, *_ in ax.containers]
+
+
+def labels(figure):
+    return [text.get_text() for text in figure.legends[0].get_texts()]
+
+
+def test_any_columns_can_be_drawn_and_the_words_come_from_the_table():
+    figure = kl.pictures.figure1(by_rules(), x="c1", lines="ties", panels="network", caption=False)
+    assert figure.get_suptitle() == "β = 20, k = 3 monitors, 1 bent arc, repeated cascade"
+    assert [ax.get_title() for ax in figure.axes] == [
+        "mine, α = 0.1n = 100 nodes",
+        "yours, α = 0.1n = 200 nodes",
+    ]
+    assert points(figure.axes[1]) == [([5, 30], [0.15, 0.4]), ([5, 30], [0.05, 0.3])]
+    assert labels(figure) == ["ties: random", "ties: attacker"] and not caption(figure)
+
+
+def test_names_go_across_and_a_rule_that_was_not_named_still_gets_its_lines():
+    figure = kl.pictures.figure1(by_rules().query("network == 'mine'"), x="ties", lines=None, panels=None)
+    assert [text.get_text() for text in figure.axes[0].get_xticklabels()] == ["random", "attacker"]
+    assert points(figure.axes[0]) == [([0, 1], [0.35, 0.25]), ([0, 1], [0.6, 0.5])]
+    assert labels(figure) == ["5 seeds", "30 seeds"] and figure.get_suptitle().startswith("mine: α = 0.1n")
+    with pytest.raises(ValueError, match="no column 'seeds'"):
+        kl.pictures.figure1(by_rules(), x="seeds")
+
+
+def test_runs_are_dots_about_their_mean():
+    table = made_up([100], [10], [1])
+    table = pd.concat([table.assign(rng=0), table.assign(rng=1, utility=0.5, low=0.45, high=0.55)])
+    figure = kl.pictures.figure1(table)
+    (ax,) = figure.axes
+    assert points(ax) == [([10], [0.4])] and list(ax.lines[-1].get_ydata()) == pytest.approx([0.3, 0.5])
+    assert ax.containers[0][2][0].get_segments()[0][:, 1] == pytest.approx([0.29, 0.55])
+    assert "mean of the runs" in caption(figure)
+
+
+@pytest.mark.parametrize("budgets", [(1, 1), (1, 2)])
+def test_two_solvers_are_never_one_line_and_both_are_named(budgets):
+    default, knight = (made_up([100], budgets=[k]) for k in budgets)
+    figure = kl.pictures.figure1(
+        pd.concat([default.assign(method="coverage"), knight.assign(method="knight")])
+    )
+    assert [label.split(", ")[1] for label in labels(figure)] == ["default solver", "Algorithm 1"]
+    assert caption(figure).startswith("Solved by the default solver and by Algorithm 1.")
+
+
+def test_the_caption_knows_exact_games_and_audits_that_were_cut_short():
+    table = made_up([100], budgets=[1])
+    exact = table.assign(low=table.utility, high=table.utility, floor=table.utility, method="exact")
+    assert "from above" not in caption(kl.pictures.figure1(exact))
+    assert "cut short in 1 of 3" in caption(kl.pictures.figure1(table.assign(cut_short=[True, False, False])))
+
+
+def test_two_solvers_on_different_games_are_not_passed_off_as_a_comparison():
+    table = made_up([100]).assign(lp_value=0.5)
+    with pytest.warns(UserWarning, match="differ in c1"):
+        figure = kl.pictures.figure1_compact(table.assign(c1=10), table.assign(c1=30))
+    assert [ax.get_title()[-8:] for ax in figure.axes] == ["10 seeds", "30 seeds"]
+
+
+def test_save_expands_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("USERPROFILE", str(tmp_path))
+    kl.pictures.save(kl.pictures.figure1(made_up([100])), "~/mine.png")
+    assert (tmp_path / "mine.png").is_file()

@@ -1,3 +1,4 @@
+import base64
 import io
 import sys
 from types import SimpleNamespace
@@ -71,22 +72,25 @@ def notebook(monkeypatch):
     display, shown = pytest.importorskip("IPython.display"), []
     kernel = SimpleNamespace(_allow_stdin=True, shown=shown)
     monkeypatch.setattr("IPython.get_ipython", lambda: SimpleNamespace(kernel=kernel))
-    monkeypatch.setattr(display, "display", shown.append)
-    monkeypatch.setattr(
-        display, "DisplayHandle", lambda: SimpleNamespace(display=shown.append, update=shown.append)
-    )
+    monkeypatch.setattr(display, "display", lambda output, **_: shown.append(output))
     return kernel
 
 
 def test_each_move_of_a_slider_draws_one_new_picture(notebook):
-    pytest.importorskip("ipywidgets")
+    widgets = pytest.importorskip("ipywidgets")
     explorer = kl.explore(rng=1)  # its last outbreak has a second round, so the round can be moved back
     start = explorer.game
     explorer._ipython_display_()
-    sliders = {slider.description: slider for row in notebook.shown[0].children for slider in row.children}
+    (output,) = notebook.shown
+    model = output["application/vnd.jupyter.widget-view+json"]["model_id"]
+    controls, picture = widgets.widget_serialization["from_json"](f"IPY_MODEL_{model}", None).children
+    pictures = [picture.value]
+    assert base64.b64decode(output["image/png"]) == picture.value  # for a reader without a kernel
+    sliders = {slider.description: slider for row in controls.children for slider in row.children}
+    picture.observe(lambda change: pictures.append(change["new"]), "value")
     for name, value in (("α", 2), ("β", 4), ("k", 3), ("round", 0)):
         sliders[name].value = value
-    assert len({picture.data for picture in notebook.shown[1:]}) == len(notebook.shown) - 1 == 5
+    assert len(set(pictures)) == len(pictures) == 5
     assert explorer.solution.utility == kl.solve(start.replace(alpha=2, beta=4, k=3)).utility
     assert explorer.figure().axes[-1].get_title().startswith("Round 0")
 

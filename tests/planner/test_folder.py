@@ -1,6 +1,8 @@
 """The schedule follows the advice, and a folder outlasts rival saves and kills."""
 
+import errno
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -118,3 +120,21 @@ def test_the_next_run_mends_a_save_that_was_killed(step, tmp_path):
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such modes")
 def test_only_its_owner_reads_a_schedule(saved):
     assert [(saved["lots"] / name).stat().st_mode & 0o077 for name in ("schedule.csv", "lots.csv")] == [0, 0]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="flock")
+@pytest.mark.parametrize("fault", [errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOSYS, errno.EACCES])
+def test_a_folder_that_cannot_be_locked_is_saved_and_drawn_from_with_a_warning(fault, tmp_path, monkeypatch):
+    def refuse(*_, **__):
+        raise OSError(fault, os.strerror(fault))
+
+    network = kl.Network.from_arcs("ab", [0], [1], p=1.0)
+    plan = kl.plan(kl.Game(network, alpha=2, beta=1, k=1, c1=1, c2=0), jobs=1)
+    plan.save(tmp_path)
+    # EACCES is what opening another user's lock file in a sticky folder gives.
+    monkeypatch.setattr("filelock.FileLock.acquire" if fault == errno.EACCES else "fcntl.flock", refuse)
+    with pytest.warns(UserWarning, match="cannot be locked"):
+        plan.save(tmp_path)
+    with pytest.warns(UserWarning, match="cannot be locked"):
+        assert len(next_schedule(tmp_path, periods=3)[0].splitlines()) == 4
+    assert (tmp_path / "earlier" / "1" / "plan.json").is_file() and (tmp_path / "plan.json").is_file()

@@ -47,7 +47,11 @@ def test_no_monitor_is_needed_where_nothing_spreads():
 def test_the_search_comes_close_to_the_least_k_in_few_solves(utility, k, monkeypatch):
     monkeypatch.setattr(sizing, "proved_enough", lambda *_: 800)
     game = kl.Game(kl.Network.from_arcs(range(1000), [], [], p=0.5), alpha=1, beta=1, k=k)
-    points = sizing.search(lambda k: sizing.Point(k, utility(k), 0, 1, 0, 1), 0.95, game)
+
+    def measure(k):
+        return sizing.Point(k, utility(k), 0, 1, 0, 1)
+
+    points = sizing.search(measure, 0.95, game, [measure(0), measure(k)])
     least = next(k for k in range(1000) if utility(k) >= 0.95)
     assert least <= min(point.k for point in points if point.utility >= 0.95) <= 1.1 * least
     assert len(points) <= 10
@@ -55,7 +59,7 @@ def test_the_search_comes_close_to_the_least_k_in_few_solves(utility, k, monkeyp
 
 def test_a_plan_for_fewer_monitors_stands_in_for_a_worse_one():
     found = [(1, 0.6, 0.5, 0.7, 0.1, 0.9), (3, 0.7, 0.6, 0.8, 0.8, 1), (2, 0.5, 0.4, 0.6, 0.2, 0.8)]
-    assert sizing.rising(sizing.Point(*row) for row in found) == [
+    assert [point[:6] for point in sizing.rising(sizing.Point(*row) for row in found)] == [
         (1, 0.6, 0.5, 0.7, 0.1, 0.9),
         (2, 0.6, 0.5, 0.7, 0.2, 0.9),
         (3, 0.8, 0.6, 0.8, 0.8, 1),
@@ -110,6 +114,7 @@ def test_the_number_of_cores_changes_nothing():
     game = kl.Game(example_network(), alpha=15, beta=10, k=5, c1=2, c2=2)
     one, two = (kl.plan(game, effort=0.01, goal=0.6, jobs=jobs) for jobs in (1, 2))
     assert one.points == two.points
+    assert one.curve.quick.tolist() == [k not in (0, 5) for k in one.curve.k]
     pd.testing.assert_frame_equal(one.comparison, two.comparison)
     pd.testing.assert_frame_equal(one.scenarios, two.scenarios)
 

@@ -189,13 +189,13 @@ def test_a_plan_under_the_floor_gets_a_caution(islands):
 
 
 @pytest.mark.parametrize("cut_short", [None, False, True])
-@pytest.mark.parametrize(("bound", "shown"), [(None, None), (0.0, "0%"), (0.1999, "19.9%")])
+@pytest.mark.parametrize(("bound", "shown"), [(None, None), (0.0, None), (0.1999, "19.9%")])
 def test_the_summary_tells_of_a_short_audit_and_of_the_bound(islands, cut_short, bound, shown):
     plan = searched(islands, cut_short=cut_short, bound=bound)
     assert ("cut short" in report.summary(plan)) == bool(cut_short)
-    assert ("against every attack" in report.section("bounds", plan)) == (bound is not None)
+    assert ("against every attack" in report.section("bounds", plan)) == bool(shown)
     assert not cut_short or report.summary(plan).index("cut short") < report.summary(plan).index("Draw lots")
-    assert (f"at least {shown} against every attack" in report.summary(plan)) == (bound is not None)
+    assert (f"at least {shown or '0%'} against every attack" in report.summary(plan)) == bool(shown)
 
 
 @pytest.mark.parametrize("side", [8, 45])

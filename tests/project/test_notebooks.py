@@ -86,7 +86,7 @@ def test_two_runs_write_the_same_bytes_whatever_kernel_is_installed(tmp_path):
         ]
         environment = {"JUPYTER_PATH": str(tmp_path / "jupyter"), "KNIGHTLIB_CACHE": str(tmp_path / cache)}
         done = make("figure1", *variables, **environment)
-        assert "/2] alpha=812 beta=20 k=5" in done.stdout, done.stderr
+        assert "[1/1] alpha=812 beta=20 k=5" in done.stdout, done.stderr
         written.append({path.name: path.read_bytes() for path in out.rglob("*.*")})
     assert written[0] == written[1] and len(written[0]) == 14
 
@@ -165,3 +165,66 @@ def test_the_planners_notebook_takes_options_as_the_command_does(tmp_path):
     RUN["main"](["04", f"network={tmp_path / 'ring.csv'}", *game, f"out={tmp_path / 'out'}"])
     # By hand: an outbreak that starts on 1 spreads one time in ten, and its window misses node 3.
     assert "90.0%" in (tmp_path / "out" / "report.html").read_text("utf-8")
+
+
+RING = "source,target\n" + "".join(f"{v},{(v + 1) % 6}\n" for v in range(6))
+ON_THE_RING = {
+    "p": "1.0",
+    "directed": "false",
+    "alpha": "6",
+    "beta": "1,3",
+    "k": "1",
+    "c1": "1",
+    "c2": "0",
+    "runs": "2",
+}
+
+
+@pytest.mark.slow
+def test_figure_1_on_ones_own_file_from_make_and_what_it_says_of_the_cache(tmp_path):
+    (tmp_path / "ring.csv").write_text(RING)
+    variables = [f"{name.upper()}={value}" for name, value in ON_THE_RING.items()]
+    variables += [f"NETWORK={os.path.relpath(tmp_path / 'ring.csv', ROOT)}", f"OUT={tmp_path / 'out'}"]
+    # Two games by each solver, one further run, and the table of nodes.
+    for more, cached in (([], 0), ([], 6), (["CACHE=false"], 0)):
+        done = make("figure1", *variables, *more, KNIGHTLIB_CACHE=str(tmp_path / "cache"))
+        assert f"\n{cached} of its 6 results were taken from the cache" in done.stdout, done.stderr
+    assert "stand-in" not in done.stdout
+    assert pd.read_csv(tmp_path / "out" / "figure1.csv").utility.tolist() == pytest.approx(
+        [1 / 6, 3 / 6], abs=1e-5
+    )
+
+
+def papermill(checkout, name, **parameters):
+    """Plain papermill, in the root of a copy of the notebooks and their results."""
+    for folder in ("notebooks", "figures"):
+        shutil.copytree(ROOT / folder, checkout / folder, dirs_exist_ok=True)
+    (checkout / "ring.csv").write_text(RING)
+    options = [word for pair in parameters.items() for word in ("-p", *pair)]
+    command = [sys.executable, "-m", "papermill", name, "out.ipynb", "-p", "network", "ring.csv", *options]
+    environment = os.environ | {"PYTHONPATH": str(ROOT), "PATH": os.path.dirname(sys.executable)}
+    done = subprocess.run(command, cwd=checkout, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.slow
+def test_plain_papermill_and_a_copied_cell_that_changes_nothing_else(tmp_path):
+    notebook = json.loads((ROOT / "notebooks" / "02-figure-1.ipynb").read_bytes())
+    cells = notebook["cells"]
+    for place, cell in reversed(list(enumerate(cells))):
+        if "= kl.sweep(" in (source := "".join(cell["source"])):
+            changed = source.replace("c1=c1", "c1=2").replace("effort=effort", "effort=0.1")
+            cells.insert(place + 1, cell | {"source": changed, "id": f"copy-{place}"})
+    assert sum("c1=2" in "".join(cell["source"]) for cell in cells) == 2
+    (tmp_path / "copy.ipynb").write_text(json.dumps(notebook))
+    papermill(tmp_path, "copy.ipynb", **ON_THE_RING)
+    for name in ("figure1", "figure1-knight"):
+        table = pd.read_csv(tmp_path / "out" / "lab" / f"{name}.csv")
+        assert table[["beta", "c1", "effort"]].to_numpy().tolist() == [[1, 1, 1], [3, 1, 1]]
+
+
+@pytest.mark.slow
+def test_the_planners_notebook_takes_a_range_as_text_from_plain_papermill(tmp_path):
+    game = {"k": "1", "alpha": "2", "beta": "2", "c1": "1", "c2": "0", "directed": "true", "jobs": "1"}
+    papermill(tmp_path, "notebooks/04-your-network.ipynb", **game, p="0.1", p_range="0.05,0.3")
+    assert "0.05" in (tmp_path / "out" / "plan" / "report.html").read_text("utf-8")

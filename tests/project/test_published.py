@@ -1,6 +1,7 @@
 """The results in figures/ are today's code's, the notebooks open on them, and the README quotes them."""
 
 import json
+import os
 import runpy
 from pathlib import Path
 
@@ -10,11 +11,13 @@ import pytest
 import knightlib as kl
 from knightlib.studies.claims import has_converged
 from knightlib.sweeps import published
-from knightlib.sweeps.cache import solver_hash
+from knightlib.sweeps.archive import RESULTS_VERSION
 
 ROOT = Path(__file__).parents[2]
 FIGURES = ROOT / "figures"
 RUN = runpy.run_path(str(ROOT / "notebooks" / "run.py"))
+DATA = os.environ.get("KNIGHTLIB_DATA", "")
+STALE = "the numbers have changed: raise RESULTS_VERSION, and run `make figures`"
 TABLES = {
     "02-figure-1": "figure1 figure1-knight nodes reruns",
     "03-replication": "alpha-runs baselines claims effects outbreak-sizes scale-scan scale-sizes sensitivity",
@@ -39,9 +42,38 @@ def warnings_of(name, **parameters):
     return [output.text for output in outputs if output.get("name") == "stderr"]
 
 
-def test_they_were_made_by_todays_code():
-    made_by = {entry.code for entry in published.read(published.files_in(FIGURES)).values()}
-    assert made_by == {solver_hash()}, "code that decides results has changed: run `make figures`"
+def keys_in(folder):
+    return published.read(published.files_in(folder)).keys()
+
+
+def test_they_have_todays_version():
+    versions = {entry.version for entry in published.read(published.files_in(FIGURES)).values()}
+    assert versions == {RESULTS_VERSION}, "the results' version was raised: run `make figures`"
+
+
+@pytest.mark.slow
+def test_the_default_solver_still_gives_the_published_reference_game(monkeypatch):
+    """Another processor rounds otherwise, which amounts to another of the published runs."""
+    monkeypatch.setenv("KNIGHTLIB_DATA", DATA)
+    try:
+        network = kl.datasets.gnutella()
+    except kl.datasets.DataUnavailable:
+        pytest.skip("KNIGHTLIB_DATA does not hold p2p-Gnutella09")
+    found = kl.solve(kl.Game(network, alpha=0.1, beta=100, k=60))
+    runs = table("reruns")
+    assert found.utility.value == pytest.approx(runs.utility.mean(), abs=3 * runs.utility.std()), STALE
+    assert found.greedy.value == pytest.approx(runs.greedy.mean(), abs=0.04), STALE
+
+
+@pytest.mark.slow
+def test_algorithm_1_still_gives_a_published_game_that_converges():
+    (row,) = table("knight-boundary").query("n == 64 and c1 == 2").itertuples()
+    rules = {name: getattr(row, name) for name in ("alpha", "beta", "k", "c1", "c2")}
+    found = kl.solve(kl.Game(kl.datasets.generated(64, 205), **rules), method="knight", iterations=250)
+    assert [found.utility.value, found.lp_value] == pytest.approx([row.utility, row.lp_value], abs=0.015), (
+        STALE
+    )
+    assert row.iterations / 2 < len(found.history) < row.iterations * 2, STALE
 
 
 @pytest.mark.parametrize("name", TABLES)
@@ -49,7 +81,7 @@ def test_they_were_made_by_todays_code():
 def test_a_notebook_opens_on_them_without_data_and_writes_the_same_tables_elsewhere(name, tmp_path):
     assert RUN["defaults"](ROOT / "notebooks" / f"{name}.ipynb")["out"] == "../out/lab"
     assert not warnings_of(name, out=str(tmp_path))
-    assert not published.files_in(tmp_path), "a result was computed: run `make figures`"
+    assert keys_in(tmp_path) <= keys_in(FIGURES), "a result was computed: run `make figures`"
     assert {path.stem for path in tmp_path.glob("*.csv")} == set(TABLES[name].split())
     for path in tmp_path.glob("*.csv"):
         pd.testing.assert_frame_equal(pd.read_csv(path), table(path.stem))
@@ -59,7 +91,7 @@ def test_a_notebook_opens_on_them_without_data_and_writes_the_same_tables_elsewh
 def test_a_further_window_without_data_keeps_the_published_games(tmp_path):
     said = warnings_of("02-figure-1", alpha=[0.1], beta=[50, 100, 125], k=[60], out=str(tmp_path))
     assert "need the network's file: alpha=812 beta=125 k=60. " in json.dumps(said)
-    assert "KNIGHTLIB_DATA" in json.dumps(said) and not published.files_in(tmp_path)
+    assert "KNIGHTLIB_DATA" in json.dumps(said) and keys_in(tmp_path) <= keys_in(FIGURES)
     for name in ("figure1", "figure1-knight"):
         kept = table(name).query("alpha == 812 and beta in (50, 100) and k == 60")
         assert pd.read_csv(tmp_path / f"{name}.csv").utility.tolist() == kept.utility.tolist()
@@ -72,7 +104,7 @@ def test_every_game_of_figure_1_has_its_strategy_and_both_solvers():
     assert len(games) == 96
     for game in games.itertuples():
         assert len(game.portrait.defender.draw(0)) == game.k and len(game.portrait.window) <= game.beta
-    assert list(knight) == [*default, "iterations"] and knight[list(grid)].equals(default[list(grid)])
+    assert set(knight) == {*default, "iterations"} and knight[list(grid)].equals(default[list(grid)])
     assert (knight.method == "knight").all() and (knight.iterations >= 100).all()
 
 

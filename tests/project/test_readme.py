@@ -33,6 +33,12 @@ def test_the_worked_example_of_ones_own_oracles_shows_what_it_says():
     for attack in (names["hunch"], mine.attack):
         assert found.utility.low <= kl.utility(game, mine.defender, attack, rng=1).high
 
+    # Two arcs of weight 1/2 always infect their target together. In a cascade they would do so 3 times in 4.
+    pair = kl.Attack(["Medici", "Pazzi"])
+    game = kl.Game(names["families"], alpha=1, beta=15, k=1)
+    assert kl.utility(game, {"Salviati"}, pair, spread=names["linear_threshold"], samples=200).value == 1
+    assert 0 < names["worst"] < names["run"].history.lp_value.iloc[-1] + 0.03
+
 
 @pytest.mark.parametrize("page", ["README.md", "docs/game.md", "docs/running.md"])
 def test_python_blocks_run(page, tmp_path, monkeypatch):

@@ -22,12 +22,12 @@ import knightlib as kl
 from knightlib.compat.forwarding import MOVED, RETIRED
 
 ROOT = Path(__file__).parents[2]
-FIRST, SECOND = "5e7db4c", "a927e86"
+FIRST, SECOND, THIRD = RELEASES = "5e7db4c", "a927e86", "0eed203"
 
 
 @pytest.fixture(scope="module")
 def releases(tmp_path_factory):
-    return {commit: unpacked(commit, tmp_path_factory.mktemp(commit)) for commit in (FIRST, SECOND)}
+    return {commit: unpacked(commit, tmp_path_factory.mktemp(commit)) for commit in RELEASES}
 
 
 def unpacked(commit, folder):
@@ -59,7 +59,7 @@ def run(release, script, *arguments, **variables):
     ("commit", "number"),
     [
         *product([FIRST], ["01", "02", "03", "05"]),
-        *product([SECOND], ["01", "02", "03", "04", "05", "06", "07"]),
+        *product([SECOND, THIRD], ["01", "02", "03", "04", "05", "06", "07"]),
     ],
 )
 @pytest.mark.slow
@@ -117,15 +117,37 @@ def test_sweep_finds_the_results_that_a_release_wrote(releases, monkeypatch):
             kl.sweep(network, **game | change)
 
 
+@pytest.mark.parametrize("number", ["02", "03", "07"])
+@pytest.mark.parametrize("results", ["its own", "today's"])
+@pytest.mark.slow
+def test_a_copy_of_a_released_notebook_opens_on_results_without_data(releases, number, results, tmp_path):
+    figures = (releases[THIRD] if results == "its own" else ROOT) / "figures"
+    script = f"""
+import runpy, pathlib
+(notebook,) = pathlib.Path("notebooks").glob("{number}*.ipynb")
+parameters = {dict(published=str(figures), out=str(tmp_path))}
+runpy.run_path("notebooks/run.py")["execute"](notebook, None, parameters)
+"""
+    (releases[THIRD] / "notebooks" / f"open-{tmp_path.name}.py").write_text(script)
+    said = run(releases[THIRD], f"open-{tmp_path.name}.py")
+    assert "loaded from the published results" in said and "Time estimate" not in said
+    tables = list(tmp_path.glob("*.csv"))
+    assert len(tables) >= 4
+    for path in tables:
+        saved = pd.read_csv(figures / path.name)
+        columns = list(pd.read_csv(releases[THIRD] / "figures" / path.name))
+        pd.testing.assert_frame_equal(pd.read_csv(path)[columns], saved[columns])
+
+
 def test_the_published_tables_keep_their_columns(releases):
-    for path in (releases[SECOND] / "figures").glob("*.csv"):
+    for path in (path for commit in (SECOND, THIRD) for path in (releases[commit] / "figures").glob("*.csv")):
         columns = set(pd.read_csv(path))
         if (first := releases[FIRST] / "figures" / path.name).exists():
             columns |= set(pd.read_csv(first))
         assert columns <= set(pd.read_csv(ROOT / "figures" / path.name)), path.name
 
 
-@pytest.mark.parametrize("commit", [FIRST, SECOND])
+@pytest.mark.parametrize("commit", RELEASES)
 @pytest.mark.slow
 def test_the_released_planner_runs_unchanged(releases, commit, tmp_path):
     (tmp_path / "ring.csv").write_text("source,target\na,b\nb,c\nc,a\n")
@@ -168,7 +190,7 @@ def test_a_module_that_kept_its_file_forwards_the_names_that_left_it(name):
         _ = module.nothing
 
 
-@pytest.mark.parametrize("commit", [FIRST, SECOND])
+@pytest.mark.parametrize("commit", RELEASES)
 def test_the_released_notebooks_find_every_name_that_they_use_of_the_studies(releases, commit):
     used = []
     for path in (releases[commit] / "notebooks").glob("*.ipynb"):
@@ -190,7 +212,10 @@ def test_a_path_that_never_was_is_still_an_error():
         importlib.import_module("knightlib.pictures.nothing")
 
 
-@pytest.mark.parametrize(("commit", "index", "names"), [(FIRST, "__init__.py", 22), (SECOND, "core.py", 20)])
+@pytest.mark.parametrize(
+    ("commit", "index", "names"),
+    [(FIRST, "__init__.py", 22), (SECOND, "core.py", 20), (THIRD, "core.py", 20)],
+)
 def test_every_released_name_keeps_its_arguments_and_their_defaults(releases, commit, index, names):
     def check(old, new):
         now = inspect.signature(new).parameters

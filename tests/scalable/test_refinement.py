@@ -33,7 +33,7 @@ def test_it_gives_up_where_it_is_not_catching_up():
 
 def test_it_gives_up_once_its_work_is_spent():
     game = kl.Game(kl.datasets.generated(100, 320), alpha=10, beta=8, k=3, c1=2, c2=2)
-    assert iterations_run(game, 0.0, Settings(max_training_work=1))[0] == 1
+    assert iterations_run(game, 0.0, Settings(max_oracle_work=1))[0] == 1
 
 
 def test_on_a_network_of_over_a_hundred_nodes_sets_beat_any_strata():

@@ -10,6 +10,7 @@ import reference as ref
 
 import knightlib as kl
 from knightlib.model.monitors import Placement, mix_placements
+from knightlib.scalable.settings import SETTINGS
 from knightlib.scalable.strata import stratify
 
 NODES, STRATA = np.array([0, 1, 2, 4, 5]), np.array([1, 0, 1, 0, 1])
@@ -51,7 +52,9 @@ def test_nodes_that_share_windows_share_a_stratum():
     rings = ref.network_of(range(40), [(v, (v + 5) % 40, 1.0) for v in range(40)])
     game = kl.Game(rings, alpha=4, beta=4, k=5, c1=1, c2=0)
     mix = kl.AttackerStrategy.from_attacks(rings, [kl.Attack([v]) for v in range(40)])
-    found = stratify(game, np.full(40, 1 / 8), brute.windows_of(game, mix, 2000, 0), np.random.default_rng(0))
+    found = stratify(
+        game, np.full(40, 1 / 8), brute.windows_of(game, mix, 2000, 0), SETTINGS, np.random.default_rng(0)
+    )
     assert {frozenset(found.nodes[found.strata == s] % 5) for s in range(5)} == {
         frozenset([r]) for r in range(5)
     }

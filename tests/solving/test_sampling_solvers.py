@@ -12,8 +12,9 @@ from knightlib.model.attacks import legal_moves
 from knightlib.progress import Progress
 from knightlib.scalable import auto
 from knightlib.scalable.attacker import best_attack
-from knightlib.scalable.relaxation import reach_anyway, shortfalls
+from knightlib.scalable.relaxation import reach_anyway
 from knightlib.scalable.settings import Resources, Settings
+from knightlib.scalable.trainer import CoverageTrainer
 from knightlib.scalable.training import Training
 
 EFFORT = 0.03
@@ -85,9 +86,7 @@ def test_a_lower_alpha_stands_in_only_if_no_outbreak_ends_between_the_two(p, any
     arcs = [(v, v + 1, p if v == 12 else 1.0) for v in range(29)]
     game = kl.Game(ref.network_of(range(30), arcs), alpha=20, beta=2, k=1, c1=1, c2=0)
     attacks, _ = legal_moves(game, kl.Attack([0]))
-    short = shortfalls(game, attacks, Resources(1), np.random.default_rng(0))
-    assert short == pytest.approx([1 - p], abs=0.05)
-    assert reach_anyway(short) is anyway
+    assert reach_anyway(game, attacks, Resources(1), np.random.default_rng(0)) is anyway
 
 
 def test_the_real_game_is_solved_where_the_relaxed_games_best_attack_falls_short(monkeypatch):
@@ -205,10 +204,29 @@ def test_a_lead_within_the_disagreement_of_the_search_goes_to_uniform_monitors(
     assert kl.solve(large, effort=0.05).method == method
 
 
-def test_training_at_a_higher_alpha_can_fall_back_on_the_strategy_for_a_lower(large, monkeypatch):
-    training = Training(large, Resources(0.1), np.random.default_rng(0)).run(Progress(False))
-    relaxed, _ = training.best()
-    training.raise_alpha(large.replace(alpha=50))
-    hopeless = kl.DefenderStrategy.from_sets(large.network, [range(12)])
-    monkeypatch.setattr(training.trainer, "average", lambda: hopeless)
-    assert training.run(Progress(False), pause=2).best()[0] is relaxed
+def fans(chance):
+    """Nodes 0 to 9 each reach 30 leaves of their own with this chance, and 100 more nodes reach nothing."""
+    arcs = [(hub, 110 + 30 * hub + leaf, chance) for hub in range(10) for leaf in range(30)]
+    return kl.Game(
+        ref.network_of(range(410), arcs), alpha=32, beta=5, k=5, c1=2, c2=0, entry_points=range(10)
+    )
+
+
+@pytest.mark.parametrize(("chance", "barely"), [(0.5, True), (1.0, False)])
+def test_where_outbreaks_barely_reach_alpha_training_starts_on_the_spreaders(chance, barely):
+    """Two hubs infect 2 + Binomial(60, chance) nodes. At a chance of 1, a lone hub's 31 are enough too."""
+    game = fans(chance).replace(alpha=32 if barely else 20)
+    trainer = CoverageTrainer(game, Resources(1), np.random.default_rng(0))
+    assert trainer.settings == (Settings().for_barely_reached() if barely else Settings())
+    coverage = trainer.strategy().coverage()
+    over_even = np.mean([coverage[hub] for hub in range(10)]) / (5 / 410)
+    assert over_even > 5 if barely else over_even < 1
+
+
+def test_a_game_whose_outbreaks_barely_reach_alpha_is_solved_to_its_value():
+    """Only two hubs reach α, with P(Binomial(60, 1/2) ≥ 30). Five monitors on the ten hubs meet a given pair
+    with chance 1 - C(8, 5) / C(10, 5) = 7/9, and no strategy meets every pair more often."""
+    game = fans(0.5).replace(beta=2)
+    reach = sum(math.comb(60, leaves) for leaves in range(30, 61)) / 2**60
+    found = kl.solve(game, effort=0.2)
+    assert found.utility.value == pytest.approx(1 - reach * 2 / 9, abs=0.02) and not found.cut_short

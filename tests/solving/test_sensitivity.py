@@ -29,11 +29,7 @@ def sets_of(game):
 
 
 def payoffs(game, sets=None, attacks=None):
-    s, perfect = game.sensitivity, game.replace(sensitivity=1, fixed=None)
-    standing = [{*chosen, *(game.fixed or ())} for chosen in sets or sets_of(game)]
-    parts = list({frozenset(x) for m in standing for j in range(len(m) + 1) for x in combinations(m, j)})
-    chances = [[s ** len(x) * (1 - s) ** len(m - x) * (x <= m) for x in parts] for m in standing]
-    return np.array(chances) @ brute.matrix(perfect, parts, attacks)
+    return brute.with_failures(game, sets or sets_of(game), attacks)
 
 
 @pytest.mark.parametrize("game", GAMES)

@@ -8,8 +8,10 @@ import pytest
 from reference import network_of
 
 import knightlib as kl
+from knightlib.model.keys import digest
 from knightlib.studies import experiments
-from knightlib.sweeps import sweep as module
+from knightlib.sweeps import archive, running
+from knightlib.sweeps import rows as module
 
 RING = network_of("abcd", [(u, v, 1.0) for u, v in zip("abcd", "bcda", strict=True)])
 GAME = {"alpha": 4, "k": 1, "c1": 1, "c2": 0, "cache": False, "jobs": 1}
@@ -68,7 +70,7 @@ def test_saving_where_one_loads_loses_no_result(tmp_path, solved):
     publish(tmp_path)
     results = kl.Results(tmp_path, out=tmp_path)
     results.save("mine", kl.sweep(RING, **GAME, beta=[1, 3], published=results))
-    kl.sweep(RING, **GAME, beta=[1, 2], published=tmp_path)
+    kl.sweep(RING, **GAME, beta=[1, 2, 3], published=tmp_path)
     assert solved == [1, 2, 3]
 
 
@@ -86,11 +88,99 @@ def test_runs_count_up_from_rng():
     assert table[["beta", "rng"]].to_numpy().tolist() == [[1, 5], [1, 6], [2, 5], [2, 6]]
 
 
+def loads(folder, solved, **options):
+    """The table, which must come from the folder alone."""
+    before = len(solved)
+    table = kl.sweep(RING, **GAME | options, published=folder)
+    assert len(solved) == before
+    return table
+
+
+@pytest.mark.parametrize("start", ["the same object", "the same folder", "another folder", "nothing"])
+def test_a_widened_sweep_loads_whole_from_where_it_was_saved(start, tmp_path, solved):
+    first, out = tmp_path / "first", tmp_path / ("out" if start == "another folder" else "first")
+    results = kl.Results(None, out=first)
+    results.save("mine", kl.sweep(RING, **GAME, beta=[1, 2], published=results, details=True))
+    if start != "the same object":
+        results = kl.Results(None if start == "nothing" else first, out=out)
+    results.save("mine", kl.sweep(RING, **GAME, beta=[2, 3], published=results, details=True))
+    assert loads(out, solved, beta=[2, 3], details=True).utility.tolist() == pytest.approx([0.5, 0.75])
+    assert loads(first, solved, beta=1).utility.tolist() == pytest.approx([0.25])
+
+
+def test_rows_that_no_result_backs_are_saved_with_a_warning(tmp_path):
+    table = kl.sweep(RING, **GAME, beta=[1, 2])
+    with pytest.warns(UserWarning, match="2 of its 2 rows cannot be loaded"):
+        kl.Results(None, out=tmp_path).save("mine", table)
+    assert len(pd.read_csv(tmp_path / "mine.csv")) == 2
+
+
+def edit(file, change):
+    content = json.loads(gzip.decompress(file.read_bytes()))
+    change(content)
+    file.write_bytes(gzip.compress(json.dumps(content).encode()))
+
+
+def set_utility(value):
+    return lambda content: next(iter(content["parts"].values()))[0].update(utility=value)
+
+
+def swap_games(content):
+    content["jobs"] = dict(zip(content["jobs"], reversed(content["jobs"].values()), strict=True))
+
+
+def as_format_2(content, code="4b41802b3dd52efb"):
+    for name in ("format", "version", "seal"):
+        del content[name]
+    content["code"] = code
+
+
+def forge(content):
+    """Format 2 has no seal, so a part can be given a checksum that fits."""
+    as_format_2(content)
+    job = next(iter(content["jobs"].values()))
+    rows = [content["parts"][job["rows"]][0] | {"utility": 7.5}]
+    job["rows"] = digest(rows)
+    content["parts"][job["rows"]] = rows
+
+
+@pytest.mark.parametrize(
+    "change", [set_utility(7.5), set_utility(0.3), swap_games, lambda x: x.update(version=0), forge]
+)
+def test_an_edited_file_is_refused_by_name_and_never_overwritten(change, tmp_path):
+    publish(tmp_path)
+    file = tmp_path / "results" / "mine.json.gz"
+    edit(file, change)
+    edited = file.read_bytes()
+    with pytest.raises(ValueError, match="mine.json.gz was edited"):
+        kl.sweep(RING, **GAME, beta=1, published=tmp_path)
+    with pytest.raises(ValueError, match="mine.json.gz was edited"):
+        publish(tmp_path, beta=3)
+    assert file.read_bytes() == edited and len(pd.read_csv(tmp_path / "mine.csv")) == 1
+
+
+def test_the_stamp_is_the_version_and_not_the_source(tmp_path, monkeypatch, recwarn):
+    publish(tmp_path)
+    monkeypatch.setattr(archive, "code_version", lambda: "reworded")
+    kl.sweep(RING, **GAME, beta=1, published=tmp_path)
+    assert not recwarn
+    monkeypatch.setattr(running, "RESULTS_VERSION", archive.RESULTS_VERSION + 1)
+    with pytest.warns(UserWarning, match="made by other code"):
+        kl.sweep(RING, **GAME, beta=1, published=tmp_path)
+
+
+def test_a_newer_format_is_refused(tmp_path):
+    publish(tmp_path)
+    edit(tmp_path / "results" / "mine.json.gz", lambda content: content.update(format=4))
+    with pytest.raises(ValueError, match="format 4.*upgrade"):
+        kl.sweep(RING, **GAME, beta=1, published=tmp_path)
+
+
 def test_results_of_other_code_are_pointed_out_and_a_damaged_file_is_named(tmp_path):
     publish(tmp_path)
     file = tmp_path / "results" / "mine.json.gz"
-    content = json.loads(gzip.decompress(file.read_bytes()))
-    file.write_bytes(gzip.compress(json.dumps(content | {"code": "other"}).encode()))
+    edit(file, lambda content: as_format_2(content, "other"))
+    publish(tmp_path, beta=3)  # which must not pass the older results off as today's
     with pytest.warns(UserWarning, match="made by other code"):
         kl.sweep(RING, **GAME, beta=1, published=tmp_path)
     file.write_bytes(file.read_bytes()[:50])

@@ -18,7 +18,7 @@ import knightlib as kl
 from knightlib import compiled
 from knightlib.scalable import auto
 from knightlib.sweeps import cache, tasks, workers
-from knightlib.sweeps import sweep as module
+from knightlib.sweeps import rows as module
 
 # A sure cycle takes every outbreak to all nodes, so games that differ in α can share their training.
 NET = network_of(range(80), [(v, (v + step) % 80, p) for v in range(80) for step, p in ((1, 1.0), (7, 0.3))])
@@ -109,6 +109,7 @@ DECIDING = [
     "paper/knight",
     "scalable/search",
     "solving/solve",
+    "sweeps/rows",
     "sweeps/sweep",
     "sweeps/tasks",
 ]
@@ -204,6 +205,14 @@ def test_numpy_values_iterators_and_repeats(solved):
         ({"scheduler": 8786}, "scheduler=8786"),
         ({"iterations": 5}, "only applies"),
         ({"method": "exact"}, "too large"),
+        ({"ties": ["random", "nobody"]}, "ties='nobody'"),
+        ({"method": ["auto", "best"]}, "method='best'"),
+        ({"attacker_oracle": print}, "attacker_oracle only applies"),
+        ({"method": "knight", "defender_oracle": len}, "takes .game, attacker, rng."),
+        ({"beta": range(1, 10**12)}, "at most 100,000"),
+        ({"alpha": range(1, 81), "beta": range(1, 81), "k": range(1, 81)}, "512,000 games.*at most 100,000"),
+        ({"runs": 10**9}, "runs=1000000000 .* at most 100,000"),
+        ({"method": "knight", "iterations": 10**9}, "at most 1,000,000"),
     ],
 )
 def test_bad_input_is_refused_before_any_work(change, message, solved):
