@@ -55,7 +55,7 @@ help:
 	@echo "$$HELP"
 
 figures: $(READY)
-	@"$(PYTHON)" notebooks/run.py 01 02 03 05 06 07 $(PARAMETERS)
+	@"$(PYTHON)" notebooks/run.py 01 02 03 05 06 07 08 $(PARAMETERS)
 
 figure1: $(READY)
 	@"$(PYTHON)" notebooks/run.py 02 $(PARAMETERS)

@@ -1,6 +1,6 @@
 """Run notebooks through papermill, with checked parameters and output that is the same on every run.
 
-    python notebooks/run.py 01 02 03 05 06 07
+    python notebooks/run.py 01 02 03 05 06 07 08
     python notebooks/run.py 02 beta=50,100 k=60 out=mine
 
 Other scripts import `defaults`, `typed` and `execute`.
@@ -49,8 +49,8 @@ QUICK = {
 }
 # Notebook 02's results by each solver. METHOD computes one anew, and keeps the other's.
 RESULTS = {"auto": ["figure1", "reruns"], "knight": ["figure1-knight"]}
-# These run after the others, as 03 loads the results of 02, and 07 takes about as long as 03.
-LATER = ("03", "07")
+# These run after the others, since they load the results of 02.
+LATER = ("03", "07", "08")
 # A finished or loaded game, or an estimate of the time: they differ from run to run.
 _PROGRESS_LINE = re.compile(r"^(\[ *\d+/\d+\] |Time estimate: ).*\n?", re.M)
 _LONGEST_FOLDER = 70  # bytes; the whole path of a socket must stay under about 100

@@ -15,7 +15,7 @@ def greedy_cover(game: Game, windows: Windows) -> tuple[Array, float]:
     By Lemma 3 no set beats the nodes picked so far plus the k largest marginal gains.
     """
     ends, holders, _ = incidence_of(windows, game.network.n)
-    chosen, bound = _greedy(windows, ends, holders, np.diff(ends), game.sites.copy(), game.k)
+    chosen, bound = _greedy(windows, ends, holders, np.diff(ends), game.sites.astype(np.uint32), game.k)
     return np.sort(chosen), bound / max(windows.size, 1)
 
 
@@ -35,9 +35,12 @@ def _greedy(
     histogram = np.zeros(len(waiting) + 1, np.int64)
     for turn in range(k):
         best = sites[0]
+        most = -1
         for v in sites:
-            best = v if gains[v] > gains[best] else best
-        if gains[best] == 0:  # every window is won, but new ones will not be: take the node in most of these
+            if gains[v] > most:
+                best = v
+                most = gains[v]
+        if most == 0:  # every window is won, but new ones will not be: take the node in most of these
             for v in sites:
                 if gains[v] == 0 and ends[v + 1] - ends[v] > ends[best + 1] - ends[best]:
                     best = v
@@ -46,13 +49,13 @@ def _greedy(
                 histogram[max(gains[v], 0)] += 1
             optimistic = won
             left = k
-            for gain in range(gains[best], -1, -1):
+            for gain in range(most, -1, -1):
                 optimistic += gain * min(left, histogram[gain])
                 left = max(left - histogram[gain], 0)
                 histogram[gain] = 0
             bound = min(bound, optimistic)
         chosen[turn] = best
-        won += gains[best]
+        won += most
         for i in holders[ends[best] : ends[best + 1]]:
             for j in range(starts[i], starts[i + 1] if waiting[i] else 0):
                 gains[nodes[j]] -= 1

@@ -54,9 +54,19 @@ class _Code:
         return self.shuffle_vector(self.insert_element(blank, scalar, _START), blank, zeros)
 
     def only(self, mask: Value, vector: Value) -> Value:
-        """Zero outside `mask`. Choosing between new and old would become a masked store, slow on AMD."""
-        lanes = self.bitcast(mask, ir.VectorType(ir.IntType(1), LANES))
-        return self.select(lanes, vector, vector.type(None))
+        """Zero outside `mask`. Each lane's bit is moved to the sign, and spread from there over 32 bits.
+
+        A vector of single bits would be simpler, but without AVX-512 LLVM may take one apart bit by bit.
+        """
+        words = ir.VectorType(_INT, LANES)
+        halves = self.bitcast(mask, ir.VectorType(_INT, 2))
+        own_half = self.shuffle_vector(halves, halves, words([lane // 32 for lane in range(LANES)]))
+        signs = self.shl(own_half, words([31 - lane % 32 for lane in range(LANES)]))
+        kept = self.and_(self.bitcast(vector, words), self.ashr(signs, self.splat(_INT(31))))
+        return self.bitcast(kept, vector.type)
+
+    def larger(self, one: Value, other: Value) -> Value:
+        return self.select(self.fcmp_ordered(">", one, other), one, other)
 
 
 def _operation(result: Any, *wanted: Any) -> Callable[[Any], Callable[..., Any]]:
@@ -144,6 +154,18 @@ def add_scaled(code: _Code, into: Value, i: Value, factor: Value, source: Value,
     """into[i : i + ROW] += factor * source[j : j + ROW], for float32."""
     code.width = ROW
     code.update(into, i, code.fadd, code.fmul(code.splat(factor), code.read(source, j)))
+
+
+@_operation(void, Array, int64, Array, int64, float32, float32, Array)
+def add_surplus(
+    code: _Code, into: Value, i: Value, slopes: Value, j: Value, rise: Value, fall: Value, costs: Value
+) -> None:
+    """into[i : i + ROW] += max(s * rise, s * fall, costs) - costs, with s = slopes[j : j + ROW]."""
+    code.width = ROW
+    slope = code.read(slopes, j)
+    cost = code.read(costs)
+    gain = code.larger(code.fmul(slope, code.splat(rise)), code.fmul(slope, code.splat(fall)))
+    code.update(into, i, code.fadd, code.fsub(code.larger(gain, cost), cost))
 
 
 @_operation(int64, int64)

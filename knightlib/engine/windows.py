@@ -28,6 +28,8 @@ from .spread import (
     uniform,
 )
 
+_PILOT = 256  # the outbreaks that tell whether the others need be followed to α
+
 
 class Windows(NamedTuple):
     """Sample i has the window nodes[starts[i] : starts[i + 1]]; only a `threat` can beat the defender."""
@@ -91,6 +93,19 @@ def sample_windows(
     return windows
 
 
+def quick_windows(game: Game, moves: AttackArrays, rows: Array, random: np.random.Generator) -> Windows:
+    """`sample_windows` in another order, which stops most outbreaks after their window if that is safe.
+
+    Following an outbreak to α is most of the work. So a pilot is followed first. If all of its outbreaks
+    reach α, we assume that the others do too. If a share f of them fall short, the pilot misses that with a
+    chance of at most (1 - f)^256. So on average, under 0.15% of the sample is wrongly taken for a threat.
+    """
+    in_pilot = random.permutation(len(rows)) < _PILOT
+    pilot = sample_windows(game, moves, rows[in_pilot], random)
+    rules = game.replace(alpha=1) if pilot.threat.all() else game
+    return join([pilot, sample_windows(rules, moves, rows[~in_pilot], random)])
+
+
 def thinned(game: Game, windows: Windows, random: np.random.Generator) -> Windows:
     """Keep each node with the chance `game.sensitivity`. A fixed monitor that is kept ends the threat."""
     kept = np.flatnonzero(random.random(len(windows.nodes)) < game.sensitivity)
@@ -107,9 +122,13 @@ def sample_mix(
     random: np.random.Generator,
     threads: int = 1,
 ) -> Windows:
-    """Worlds that each draw an attack from a mix, independently. They run in order, which is faster."""
-    rows = np.sort(random.choice(moves.size, samples, p=weights / weights.sum()))
-    return sample_windows(game, moves, rows, random, threads=threads)
+    """Worlds that each draw an attack from a mix."""
+    return sample_windows(game, moves, drawn_rows(weights, samples, random), random, threads=threads)
+
+
+def drawn_rows(weights: Array, samples: int, random: np.random.Generator) -> Array:
+    """Rows for `samples` worlds, drawn independently. They are sorted, since they then run faster."""
+    return np.sort(random.choice(len(weights), samples, p=weights / weights.sum()))
 
 
 def systematic_sample(weights: Array, samples: int, random: np.random.Generator) -> Array:

@@ -136,7 +136,7 @@ def gnutella(
         note = f"Probabilities were drawn uniformly from 0 to 1{draw}."
     else:
         reading = ", weighted cascade"
-        note = "A probability is 1 / the in-degree of the arc's target, which is not the paper's assumption."
+        note = "An edge's probability is 1 / the in-degree of its target. The paper does not assume that."
     notes = ["Gnutella on 9 August 2002, from SNAP.", note]
     options: dict[str, Any] = {"adjust": adjust, "rng": rng, "name": _NAME + reading, "notes": notes}
     try:

@@ -12,7 +12,7 @@ from collections.abc import Callable, Hashable, Sequence
 import numpy as np
 
 from ..engine.cover import greedy_cover
-from ..engine.windows import Sampler, join, sample_mix
+from ..engine.windows import Sampler, drawn_rows, sample_windows
 from ..model import checks
 from ..model.attacks import AttackerStrategy, legal_moves
 from ..model.checks import Rng
@@ -21,7 +21,6 @@ from .estimate import accuracy, log_choose, martingale_samples
 from .utility import exact_utility
 
 _MOST_ENTRIES = 2**28  # nodes in all the sampled windows: 2 GB, with the index that greedy builds
-_PILOT = 256  # the outbreaks that tell whether the others need be followed to α
 
 
 def greedy(candidates: Sequence[Hashable], k: int, worth: Callable[[set[Hashable]], float]) -> set[Hashable]:
@@ -39,37 +38,19 @@ def exact_greedy(game: Game, attacker: AttackerStrategy, rng: np.random.Generato
 
 
 def sampled_greedy(
-    game: Game, attacker: Attack | AttackerStrategy, rng: np.random.Generator, *, samples: int
+    game: Game,
+    attacker: Attack | AttackerStrategy,
+    rng: np.random.Generator,
+    *,
+    samples: int,
+    sample: Sampler = sample_windows,
 ) -> set[Hashable]:
     """The oracle of a large game: Algorithm 2, compiled, on the share of sampled outbreaks that a set wins.
 
     Each outbreak draws its attack independently, as the bound of `oracle_samples` assumes.
     """
-    windows = sample_mix(game, *legal_moves(game, attacker), samples, rng)
-    return {game.network.nodes[v] for v in greedy_cover(game, windows)[0]}
-
-
-def quick_greedy(
-    game: Game, attacker: AttackerStrategy, rng: np.random.Generator, *, samples: int
-) -> set[Hashable]:
-    """`sampled_greedy`, with most outbreaks stopped after their window if those of a pilot all reach α.
-
-    Following an outbreak to α is most of the work. If a share f of them fall short, the pilot misses that
-    with chance (1 - f)^256. So on average, under 0.15% of the sample is wrongly taken for a threat.
-    """
     moves, weights = legal_moves(game, attacker)
-    pilot = sample_mix(game, moves, weights, _PILOT, rng)
-    rules = game.replace(alpha=1) if pilot.threat.all() else game
-    windows = join([pilot, sample_mix(rules, moves, weights, samples - _PILOT, rng)])
-    return {game.network.nodes[v] for v in greedy_cover(game, windows)[0]}
-
-
-def greedy_on(
-    sample: Sampler, game: Game, attacker: AttackerStrategy, rng: np.random.Generator, *, samples: int
-) -> set[Hashable]:
-    """`sampled_greedy`, on the outbreaks of a user's own diffusion."""
-    rows = rng.choice(attacker.moves.size, samples, p=attacker.weights)
-    windows = sample(game, attacker.moves, rows, rng)
+    windows = sample(game, moves, drawn_rows(weights, samples, rng), rng)
     return {game.network.nodes[v] for v in greedy_cover(game, windows)[0]}
 
 

@@ -19,12 +19,13 @@ from typing import Protocol
 
 import numpy as np
 
+from ..engine.windows import Sampler, quick_windows
 from ..model.attacks import AttackerStrategy
 from ..model.game import Attack, Game, site_labels
 from ..model.monitors import DefenderStrategy
 from .attacker_oracle import CHEAP, Enumeration, is_within
 from .corelp import CoreLP, Equilibrium
-from .defender_oracle import exact_greedy, quick_greedy, sampled_greedy
+from .defender_oracle import exact_greedy, sampled_greedy
 from .restricted import ExactGame, RestrictedGame, SampledGame
 
 Monitors = Collection[Hashable]
@@ -88,18 +89,23 @@ class AttackSearch(Protocol):
 
 
 def choose_oracles(
-    game: Game, search: AttackSearch, rng: np.random.Generator, samples: int | None = None
+    game: Game,
+    search: AttackSearch,
+    rng: np.random.Generator,
+    samples: int = GREEDY_SAMPLES,
+    sample: Sampler = quick_windows,
+    *,
+    is_cascade: bool = True,
 ) -> DoubleOracle:
-    """A tiny game gets exact payoffs and the paper's enumeration, and any other samples and the `search`.
+    """A tiny game gets exact payoffs and the paper's enumeration, if its outbreaks are cascades.
 
-    With `samples`, the defender oracle follows that many outbreaks to α, as the bound of Theorem 1 asks.
+    Any other gets the `search`, and outbreaks from `sample`: `samples` of them for each greedy set.
     """
-    if is_within(game, CHEAP):
+    if is_cascade and is_within(game, CHEAP):
         return DoubleOracle(ExactGame(game), exact_greedy, Enumeration(game), Convergence(ROUNDING), rng)
-    greedy = partial(quick_greedy, samples=GREEDY_SAMPLES)
-    if samples is not None:
-        greedy = partial(sampled_greedy, samples=samples)
-    return DoubleOracle(SampledGame(game, rng), greedy, search, Convergence(TOLERANCE, search.afresh), rng)
+    restricted = SampledGame(game, rng, sample)
+    greedy = partial(sampled_greedy, samples=samples, sample=sample)
+    return DoubleOracle(restricted, greedy, search, Convergence(TOLERANCE, search.afresh), rng)
 
 
 @dataclass

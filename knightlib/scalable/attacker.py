@@ -8,6 +8,7 @@ import numpy as np
 from ..engine.blocks import draw_key
 from ..engine.threads import in_parallel
 from ..model.attacks import NO_ATTACKS, AttackArrays, stack
+from ..model.checks import Array
 from ..model.game import Game
 from ..model.monitors import DefenderStrategy, is_uniform
 from ..paper.attacker_oracle import CHEAP, Enumeration, as_sets, is_exhaustive, is_within
@@ -64,7 +65,15 @@ def _search_in_waves(
     polish = settings.polish.at(effort)
     lowest = game.floor if is_uniform(game, strategy) else 0.0  # no attack can leave less
 
+    def is_unbeatable(attacks: AttackArrays, scores: Array) -> bool:
+        """Whether the first attack leaves the least that any can. Its score says if that is worth a test."""
+        if 1 - scores[0] > lowest + settings.near_unbeatable:
+            return False
+        return left_by(game, strategy, attacks, random, resources).value < lowest + settings.hopeless
+
     best = search.population(known)
+    if best.size and is_unbeatable(best, search.scores(best.first(1), 1)):
+        return Found(best.first(1))
     finalists = [best.first(2)]
     peaks: list[float] = []  # the best score of each wave
     idle = 0  # the last waves that have gained nothing
@@ -75,10 +84,8 @@ def _search_in_waves(
         if peaks and search.work >= until:
             break
         found, scores = search.halve(search.starts(wave[0].attacks), wave, until)
-        if 1 - scores[0] <= lowest + settings.near_unbeatable:
-            left = left_by(game, strategy, found, random, resources)
-            if left.value < lowest + settings.hopeless:
-                return Found(found.first(1))
+        if is_unbeatable(found, scores):
+            return Found(found.first(1))
 
         # Polished attacks would draw the new ones to themselves, so they join only now.
         rivals = stack([best, found])

@@ -19,6 +19,7 @@ Each routine changes `buffers.trial`, which holds the whole attack when it is ca
 import numpy as np
 
 from ..compiled import float32, inline, int64, routine
+from ..engine.lanes import add_surplus
 from ..engine.spread import CSRGraph
 from ..model.attacks import AttackArrays
 from ..model.checks import Array
@@ -37,12 +38,11 @@ def _misfit(excess: float, slack: float) -> float:
 def value_seeds(graph: CSRGraph, options: Options, adjoint: Adjoint, arc_costs: Array) -> int:
     """Fill `seed_worth` with A[0] + B, for `arc_costs` of shape (variants,). Returns the work."""
     for e in range(len(graph.p)):
-        rise = float32(options.high[e] - graph.p[e])
-        fall = float32(options.low[e] - graph.p[e])
-        slopes = adjoint.worth[VARIANTS * graph.targets[e] :]
-        worth = adjoint.first_worth[VARIANTS * graph.sources[e] :]
-        for variant, cost in enumerate(arc_costs):
-            worth[variant] += max(slopes[variant] * rise, slopes[variant] * fall, cost) - cost
+        rise = options.high[e] - graph.p[e]
+        fall = options.low[e] - graph.p[e]
+        source = VARIANTS * int64(graph.sources[e])
+        target = VARIANTS * int64(graph.targets[e])
+        add_surplus(adjoint.first_worth, source, adjoint.worth, target, rise, fall, arc_costs)
 
     for first in range(0, len(adjoint.first_worth), TILE):  # a transpose, in pieces that fit the cache
         tile = adjoint.first_worth[first : first + TILE]

@@ -86,6 +86,9 @@ class Settings(NamedTuple):
     cheap_waves: int = 2  # the same, until `patient_work` is spent
     verdict_blocks: int = 64  # on which a wave's gain is measured
     gain: float = 0.002  # less is no reason to go on: the interval of a reported utility is about as wide
+    # The same for a strategy of Algorithm 1 that is known to be worse than uniform monitors. Its utility
+    # differs by tenths from one iteration to the next, so thousandths are not worth a longer search.
+    coarse_gain: float = 0.01
     relative_gain: float = 0.05  # or this share of the attacker's chance, where it has little to lose
     hopeless: float = 2e-4  # an attacker's chance this small is as good as none
     agreement: float = 5.0  # two waves that end within so many gains of the best attack confirm it
@@ -120,7 +123,7 @@ class Settings(NamedTuple):
     temperature: float = 0.05  # an attack this much weaker than the best moves e times fewer monitors
     min_weight: float = 0.05  # of the best attack's; one that would move fewer is not worth its simulation
     restart: float = 0.1  # how often a step replaces the weakest attack by a new start
-    clone: float = 0.3  # or by a copy of the strongest, which then gets more of the search
+    clone: float = 0.0  # or by a copy of the strongest; the copies deepen the search, but narrow it
     grace: int = 10  # the steps that a new start needs before it can be judged
     first_step: float = 3.0  # of the multiplicative update; large, to get away from the start quickly
     step_decay: float = 0.55  # from one epoch to the next, as the chances need only settle
@@ -192,6 +195,7 @@ class Settings(NamedTuple):
             patient_work=5e8,
             first_surveys=12,
             replayed=8,
+            clone=0.3,
             first_step=2.0,
             max_training_work=1.6e9,
             review=(Stage(12, 1, 4), Stage(4, 2, 4)),
@@ -204,7 +208,9 @@ class Settings(NamedTuple):
 
     def for_few_seeds(self) -> "Settings":
         """The backward pass then has little to go by, so training must explore, and for longer."""
-        return self._replace(training_trials=2, temperature=0.07, settled=2.5, max_training_work=8e9)
+        return self._replace(
+            training_trials=2, clone=0.3, temperature=0.07, settled=2.5, max_training_work=8e9
+        )
 
     def for_single_source(self) -> "Settings":
         """A lone seed's window lies in one region, so chances must gather far more, by larger steps.
@@ -212,6 +218,7 @@ class Settings(NamedTuple):
         A review screens every seed, so its first stage has no number of attacks.
         """
         return self._replace(
+            clone=0.3,
             temperature=0.1,
             first_step=6.0,
             step_decay=0.7,

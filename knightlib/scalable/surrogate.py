@@ -161,6 +161,7 @@ def miss_chance(
         scores.load[lane] = scores.last_load[lane] = 0
 
     is_single = len(defence.weights) == 1
+    closed = 0  # the lanes whose window is full
     for t in range(worlds.counters[ROUNDS]):
         closing = worlds.closing[t]
         _set_shares(scores, closing)
@@ -168,9 +169,9 @@ def miss_chance(
             v = worlds.log_nodes[i]
             lanes = worlds.log_masks[i]
             q = defence.q[v]
-            add_where(scores.last_load, lanes & closing, q)
-            if lanes & ~closing:
-                add_where(scores.load, lanes & ~closing, q)
+            if q == 0:  # a mix of sets leaves most nodes unwatched
+                continue
+            add_where(scores.last_load, lanes, q)
             if defence.stratified:
                 take_where(scores.part_misses, LANES * defence.parts[v], lanes, scores.shares, q)
             elif is_single:
@@ -182,6 +183,11 @@ def miss_chance(
                     if not defence.is_set[part]:
                         take_where(scores.loads, LANES * part, lanes, scores.shares, defence.chances[j])
                 worlds.counters[WORK] += defence.starts[v + 1] - defence.starts[v]
+        closed |= closing
+        for lane in range(LANES):
+            if not closed >> lane & 1:
+                scores.load[lane] += scores.last_load[lane]
+                scores.last_load[lane] = 0
 
     for lane in range(LANES):
         count = worlds.counts[lane]

@@ -2,32 +2,28 @@
 
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager
-from functools import partial
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
+from ..engine.windows import Sampler, quick_windows, sample_windows
 from ..model import checks
 from ..model.attacks import AttackerStrategy, decode, legal_attack
 from ..model.checks import Array, Rng
 from ..model.game import Attack, Game, require_game
 from ..model.monitors import DefenderStrategy
 from ..paper.corelp import CoreLP, Equilibrium
-from ..paper.defender_oracle import greedy_on, oracle_samples
+from ..paper.defender_oracle import oracle_samples
 from ..paper.diffusion import Spread
 from ..paper.estimate import accuracy
 from ..paper.knight import (
     GREEDY_SAMPLES,
-    TOLERANCE,
     AttackerOracle,
-    Convergence,
     DefenderOracle,
-    DoubleOracle,
     Monitors,
     choose_oracles,
 )
-from ..paper.restricted import SampledGame
 from ..paper.utility import sampler_of
 from ..progress import Progress
 from ..scalable.auto import stream
@@ -117,27 +113,25 @@ class Knight:
         self._progress = progress
         first_sets = each_legal("monitor_sets", monitor_sets, game, legal_monitors)
         first_attacks = each_legal("attacks", attacks, game, legal_attack)
-        samples = None
+        samples = GREEDY_SAMPLES
+        sample: Sampler = quick_windows
         if epsilon is not None or delta is not None:
             if defender_oracle is not None:
                 raise ValueError(
                     "epsilon and delta size the greedy oracle, which defender_oracle replaces: drop them."
                 )
             samples = oracle_samples(game, *accuracy(epsilon, delta))
+            sample = sample_windows  # the bound of Theorem 1 needs every outbreak followed to α
+        if spread is not None:
+            if attacker_oracle is None:
+                raise ValueError("spread needs your attacker_oracle too: the library's knows only cascades.")
+            if audit_every is not None:
+                raise ValueError(f"Drop audit_every. {_ONLY_CASCADES}")
+            sample = sampler_of(spread)
 
         playing, self._watching, _ = self._streams()
         search = SearchOracle(self._resources, playing)
-        if spread is None:
-            loop = choose_oracles(game, search, playing, samples)
-        elif attacker_oracle is None:
-            raise ValueError("spread needs your attacker_oracle too: the built-in one knows only cascades.")
-        elif audit_every is not None:
-            raise ValueError(f"Drop audit_every. {_ONLY_CASCADES}")
-        else:
-            sample = sampler_of(spread)
-            greedy = partial(greedy_on, sample, samples=samples or GREEDY_SAMPLES)
-            restricted = SampledGame(game, playing, sample)
-            loop = DoubleOracle(restricted, greedy, attacker_oracle, Convergence(TOLERANCE), playing)
+        loop = choose_oracles(game, search, playing, samples, sample, is_cascade=self._is_cascade)
         if defender_oracle is not None:
             loop.defender_oracle = checked("defender_oracle", defender_oracle, legal_monitors)
             loop.convergence.patience = PATIENCE

@@ -52,8 +52,11 @@ def audit_of_loop(loop: DoubleOracle, resources: Resources, random: np.random.Ge
     """Whichever oracles Algorithm 1 ran on, the library's own attacker audits its latest strategy."""
     restricted = loop.restricted
     x = loop.equilibrium.defender
-    known = [restricted.strongest_attack(x)]
-    return run_audit(restricted.game, restricted.defender(x), resources, random, known)
+    attack = restricted.strongest_attack(x)
+    settings = resources.settings
+    if restricted.left_by(attack, x) < restricted.game.floor:
+        resources = resources._replace(settings=settings._replace(gain=settings.coarse_gain))
+    return run_audit(restricted.game, restricted.defender(x), resources, random, [attack])
 
 
 def solution_of_loop(loop: DoubleOracle, resources: Resources, random: np.random.Generator) -> Solution:

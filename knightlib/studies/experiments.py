@@ -16,9 +16,13 @@ from ..sweeps.tasks import Task
 from . import measures
 
 
-def outbreak_sizes(game: Game, **run: Any) -> pd.DataFrame:
-    """How many of 4,096 outbreaks end at each size: from one random seed, from c1, and from chosen ones."""
-    return _table(measures.outbreaks, [game], 5, **run)
+def outbreak_sizes(game: Game, *, edges: str | None = None, **run: Any) -> pd.DataFrame:
+    """How many of 4,096 outbreaks end at each size, from random, chosen and top-degree seeds.
+
+    With `edges`, the network is first made "reversed" or "undirected". Each edge keeps its probability.
+    """
+    options = {} if edges is None else {"edges": checks.one_of("edges", edges, list(measures.EDGES))}
+    return _table(measures.outbreaks, [game], 5, [options], **run)
 
 
 def typical_sizes(games: Iterable[Game], **run: Any) -> pd.DataFrame:
@@ -44,6 +48,12 @@ def default_work(game: Game, *, shares: Sequence[float], **run: Any) -> pd.DataF
     """The default solver at these `shares` of its effort: its seconds, and what a full audit leaves."""
     variants = [{"share": checks.positive("shares", share)} for share in shares]
     return _table(measures.timed, [game], 15, variants, **run)
+
+
+def drawn_sets(game: Game, *, sizes: Sequence[int], **run: Any) -> pd.DataFrame:
+    """For each of the `sizes`: the utility of so many sets, drawn from the default solver's strategy."""
+    options = {"sizes": [checks.count("sizes", size) for size in sizes]}
+    return _table(measures.drawn, [game], 100, [options], **run)
 
 
 def reaudits(games: Iterable[Game], *, iterations: int, audits: int, **run: Any) -> pd.DataFrame:

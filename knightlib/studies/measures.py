@@ -5,24 +5,24 @@ import math
 import time
 from typing import Any
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 
 from ..model.game import Attack, Game
 from ..model.monitors import DefenderStrategy, node_chances, uniform_monitors
+from ..model.network import Network
 from ..paper.cascade import outbreak_sizes
-from ..paper.knight import choose_oracles
 from ..scalable.auto import RelaxedOutcomes
-from ..scalable.oracle import SearchOracle
-from ..scalable.settings import Resources
 from ..solving.audit import audit
-from ..solving.methods import audit_of_loop
+from ..solving.knight import Knight
 from ..solving.solve import solve
 from ..sweeps.baselines import baselines, compare
 from ..sweeps.cache import Row
 from ..sweeps.rows import row_of
 
 SOLVER = "default solver"
+EDGES = {"reversed": nx.reverse, "undirected": nx.to_undirected}
 _PER_DRAW = 16  # the outbreaks from one draw of random seeds
 
 
@@ -35,21 +35,33 @@ def _random_attack(game: Game, seeds: int, random: np.random.Generator) -> Attac
 
 
 def outbreaks(
-    game: Game, threads: int, _: RelaxedOutcomes, *, effort: float, rng: int, samples: int = 4096
+    game: Game,
+    threads: int,
+    _: RelaxedOutcomes,
+    *,
+    effort: float,
+    rng: int,
+    samples: int = 4096,
+    edges: str | None = None,
 ) -> Row:
-    """How many outbreaks end at each size, for three kinds of attack.
+    """How many outbreaks end at each size, for four kinds of attack.
 
-    The last is the audit's attack on uniform monitors, which has nowhere to hide and so plays for reaching α.
+    The chosen attack is the audit's on uniform monitors. It has nowhere to hide, so it plays for reaching α.
     """
+    if edges is not None:
+        graph = EDGES[edges](game.network.to_networkx())
+        game = Game(Network.from_networkx(graph), **game.parameters)
     network = game.network
     random = np.random.default_rng(rng)
     draws = range(math.ceil(samples / _PER_DRAW))
+    seeds = game.most_seeds
+    hubs = np.argsort(-np.diff(network.starts), kind="stable")[:seeds]
+    chosen = audit(game, uniform_monitors(game), effort=effort, rng=rng, threads=threads).attack
     kinds = {
         "1 random seed": [_random_attack(game, 1, random) for _draw in draws],
-        f"{game.most_seeds} random seeds": [_random_attack(game, game.most_seeds, random) for _draw in draws],
-        "chosen seeds and arcs": [
-            audit(game, uniform_monitors(game), effort=effort, rng=rng, threads=threads).attack
-        ],
+        f"{seeds} random seeds": [_random_attack(game, seeds, random) for _draw in draws],
+        "chosen seeds and arcs": [chosen],
+        f"{seeds} top-degree seeds": [Attack(network.nodes[v] for v in hubs)],
     }
     rows = []
     for kind, attacks in kinds.items():
@@ -86,8 +98,9 @@ def contest(game: Game, threads: int, _: RelaxedOutcomes, *, effort: float, rng:
     return _rows(table.assign(alpha=game.alpha, beta=game.beta, k=game.k, floor=game.floor))
 
 
-def _watched(defender: DefenderStrategy) -> Row:
-    return {"sets": len(defender.weights), "watched": int(np.count_nonzero(node_chances(defender)))}
+def _watched(defender: DefenderStrategy) -> int:
+    """The number of nodes that ever hold a monitor."""
+    return int(np.count_nonzero(node_chances(defender)))
 
 
 def reaudited(
@@ -95,7 +108,9 @@ def reaudited(
 ) -> Row:
     """A solve, and what further `audits` leave of its strategy, which know none of its attacks."""
     solution = solve(game, effort=effort, rng=rng, threads=threads, progress=False, **how)
-    row = row_of(solution) | _watched(solution.defender)
+    row = row_of(solution)
+    row["sets"] = len(solution.defender.weights)
+    row["watched"] = _watched(solution.defender)
     row["attacked"] = float(solution.history["attacked"].iloc[-1])
     for i in range(1, audits + 1):
         row[f"audit_{i}"] = audit(
@@ -120,17 +135,30 @@ def trial(
     game: Game, threads: int, _: RelaxedOutcomes, *, audited: list[int], effort: float, rng: int
 ) -> Row:
     """Algorithm 1 by iteration, up to the last of those `audited`. Its seconds leave the audits out."""
-    playing, watching = np.random.default_rng(rng).spawn(2)
-    loop = choose_oracles(game, SearchOracle(Resources(effort), playing), playing)
-    convergence = loop.convergence
+    run = Knight(game, effort=effort, rng=rng, threads=1, progress=False)
     seconds = 0.0
-    while not convergence.reached and len(convergence.history) < max(audited):
+    rows = []
+    for iteration in range(1, max(audited) + 1):
         start = time.process_time()
-        _value, x, _y = loop.run(1)
+        run.run(1)
         seconds += time.process_time() - start
-        row = convergence.history[-1]
-        row["seconds"] = round(seconds, 1)
-        if row["iteration"] in audited or convergence.reached:
-            found = audit_of_loop(loop, Resources(effort, threads), watching)
-            row |= _watched(loop.restricted.defender(x)) | {"audited": found.utility.value}
-    return _rows(pd.DataFrame(convergence.history).assign(floor=game.floor))
+        rows.append({"seconds": round(seconds, 1), "floor": game.floor})
+        if iteration in audited or run.converged:
+            rows[-1] |= {"watched": _watched(run.defender), "audited": run.solution().utility.value}
+        if run.converged:
+            break
+    return _rows(run.history.join(pd.DataFrame(rows)))
+
+
+def drawn(game: Game, threads: int, _: RelaxedOutcomes, *, sizes: list[int], effort: float, rng: int) -> Row:
+    """The utility of an even mix of so many sets, drawn from the default solver's strategy."""
+    run: dict[str, Any] = {"effort": effort, "rng": rng, "threads": threads}
+    solution = solve(game, progress=False, **run)
+    random = np.random.default_rng(rng)
+    rows = []
+    for size in sizes:
+        sets = [solution.defender.draw(random) for _set in range(size)]
+        mix = DefenderStrategy.from_sets(game.network, sets)
+        found = audit(game, mix, attacks=[solution.attack], **run)
+        rows.append({"sets": size, "utility": found.utility.value, "cut_short": found.cut_short})
+    return {"rows": rows}

@@ -13,7 +13,7 @@ from ..model.keys import digest
 from .cache import Row, code_version
 
 # Raise it by hand with any change that moves a published number by more than another processor would.
-RESULTS_VERSION = 2
+RESULTS_VERSION = 3
 FORMAT = 3
 UTILITIES = ("utility", "audited", "random_utility", "lp_value")
 STUDY = "study"  # among the networks of a file that holds results by the keys of format 1

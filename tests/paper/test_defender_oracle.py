@@ -8,7 +8,8 @@ from brute import against, attacker_mix, windows_of
 
 import knightlib as kl
 from knightlib.engine.cover import greedy_cover
-from knightlib.paper.defender_oracle import exact_greedy, oracle_samples, quick_greedy
+from knightlib.engine.windows import quick_windows
+from knightlib.paper.defender_oracle import exact_greedy, oracle_samples, sampled_greedy
 
 
 @pytest.mark.parametrize("rng", range(12))
@@ -122,4 +123,4 @@ def test_the_quick_oracle_does_not_watch_outbreaks_that_stay_under_alpha(alpha, 
     network = ref.network_of("abc", [("b", "c", 1.0)])
     mix = kl.AttackerStrategy.from_attacks(network, [kl.Attack(["a"]), kl.Attack(["b"])], weights=[0.8, 0.2])
     game = kl.Game(network, alpha=alpha, beta=1, k=1)
-    assert quick_greedy(game, mix, np.random.default_rng(0), samples=4096) == {best}
+    assert sampled_greedy(game, mix, np.random.default_rng(0), samples=4096, sample=quick_windows) == {best}
