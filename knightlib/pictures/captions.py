@@ -13,7 +13,7 @@ WORDS = {
     "beta": "β = {:,}",
     "k": "k = {} monitors",
     "c1": "{} seeds",
-    "c2": "{} bent arcs",
+    "c2": "{} adjusted edges",
     "ties": "ties: {}",
     "model": "{} cascade",
     "sensitivity": "sensitivity {:g}",
@@ -26,11 +26,11 @@ WORDS = {
     "defender_oracle": "defender oracle: {}",
 }
 AXES = {
-    "alpha": "α, the outbreak that counts, in nodes",
+    "alpha": "α, the size at which an outbreak counts",
     "beta": "β, the window in nodes",
     "k": "k, the number of monitors",
     "c1": "c1, the number of seeds",
-    "c2": "c2, the number of bent arcs",
+    "c2": "c2, the number of adjusted edges",
 }
 _USUAL = {"network": "", "ties": "random", "model": "independent", "sensitivity": 1, "effort": 1}
 _SOLVERS = {"auto": "default solver", "knight": "Algorithm 1", "exact": "exact solver"}
@@ -100,11 +100,11 @@ def caption_of(table: pd.DataFrame, margin: float, has_runs: bool) -> list[str]:
     elif not _is_exact(table).all():
         lines.append(
             "Bars: 95% intervals, for the sampling of outbreaks only. "
-            "A rerun of solver and audit can move a point by more."
+            "Solving a game again can move a point by more."
         )
-    lines.append(f"Dashed: the floor, {floor_in(table)}.")
+    lines.append(f"Dashed: {floor_in(table)}.")
     if "knight" in solvers and "lp_value" in table:
-        lines.append("Dotted: the value that Algorithm 1 reports, which is no utility.")
+        lines.append("Dotted: the value that Algorithm 1 reports. It counts only the attacks on its list.")
     if _shares_work(table):
         count = table["alpha"].nunique()
         lines.append(
@@ -115,25 +115,25 @@ def caption_of(table: pd.DataFrame, margin: float, has_runs: bool) -> list[str]:
 
 def utility_in(table: pd.DataFrame) -> str:
     if _is_exact(table).all():
-        return "utility against the best of all attacks"
-    return "utility against the strongest attack found, so an estimate from above"
+        return "utility under the best of all attacks"
+    return "utility under the strongest attack found (a stronger attack may exist)"
 
 
 def floor_in(table: pd.DataFrame) -> str:
     if _is_exact(table).any():
-        return "what some strategy is proved to earn"
-    return "what uniform monitors are proved to earn"
+        return "a proved lower bound on the game's value"
+    return "the lower bound that is proved for uniformly random monitors"
 
 
 def _is_exact(table: pd.DataFrame) -> pd.Series:
-    """Where every attack was tried, the strategy's utility is itself a floor."""
+    """Where every attack was tried, the strategy's utility is itself a lower bound."""
     return (table["low"] == table["high"]) & (table["floor"] >= table["utility"] - _ROUNDING)
 
 
 def cut_short(table: pd.DataFrame) -> list[str]:
     count = table["cut_short"].sum() if "cut_short" in table else 0
     return (
-        [f"The audit was cut short in {count} of {len(table)} games, so those may be too high."]
+        [f"The audit was cut short in {count} of {len(table)} games, so those utilities may be too high."]
         if count
         else []
     )

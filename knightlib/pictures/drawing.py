@@ -176,7 +176,7 @@ def verdict(game: Game, rounds: Sequence[set[Hashable]], window: set[Hashable], 
 def network_figure(network: Network) -> Figure:
     figure, (ax,) = panels(1)
     Drawing(network).plain(ax)
-    ax.set_title("The chance that an infection crosses each link", size=10)
+    ax.set_title("The probability that an infection crosses each edge", size=10)
     return figure
 
 
@@ -201,10 +201,10 @@ def solution_figure(solution: Solution, drawing: Drawing | None = None, spare: i
     figure, (left, right, *_) = panels(2 + spare)
     drawing.coverage(left, solution.defender.coverage())
     drawing.attack(right, solution.attack)
-    left.set_title("Coverage\nEach node's chance of holding a monitor", size=10)
+    left.set_title("Coverage\nEach node's probability of holding a monitor", size=10)
     worst = "The worst attack" if solution.exhaustive else "The worst attack found"
-    right.set_title(f"{worst}\nSeeds (c1 = {game.c1}) and bent arcs (c2 = {game.c2})", size=10)
-    floor = f"uniform monitors earn at least {game.floor:.3f}"
-    caveat = "" if solution.exhaustive else f",\nan estimate from above; {floor}"
+    right.set_title(f"{worst}\nSeeds (c1 = {game.c1}) and adjusted edges (c2 = {game.c2})", size=10)
+    floor = f"Uniformly random monitors guarantee {game.floor:.3f}."
+    caveat = "" if solution.exhaustive else f"\nA stronger attack may exist. {floor}"
     figure.suptitle(f"α = {game.alpha}, β = {game.beta}, k = {game.k}: utility {solution.utility}{caveat}")
     return figure

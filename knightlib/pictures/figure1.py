@@ -40,7 +40,7 @@ def figure1(
     are drawn as dots about their mean.
 
     The paper's own grid by Algorithm 1 gets a panel for each α and k. It shows the value that CoreLP reports,
-    what the strategy earns, and the bounds on the game's value.
+    the strategy's audited utility, and the bounds on the game's value.
 
     Parameters
     ----------
@@ -56,7 +56,7 @@ def figure1(
         Whether to say under the figure who solved the games, and what the lines mean.
     margin : float, default 0.0
         How far a rerun of solver and audit may move a utility. No error bar is then shorter than that,
-        except below a floor that is proved for the strategy. Without it, the bars cover only the
+        except below a lower bound that is proved for the strategy. Without it, the bars cover only the
         sampling of outbreaks, which is much less.
 
     Returns
@@ -170,7 +170,8 @@ def figure1_compact(default: pd.DataFrame, knight: pd.DataFrame, *, title: str |
         right.plot(line["beta"], line["lp_value"], **looks[k], **_REPORTED)
     caption = [
         f"Solid: {utility_in(both)}.",
-        f"Dotted: the value that Algorithm 1 reports. Dashed: {floor_in(both)}.",
+        "Dotted: the value that Algorithm 1 reports.",
+        f"Dashed: {floor_in(both)}.",
     ]
     handles = [Line2D([], [], label=words(line, ["k"]), **looks[k]) for k, line in both.groupby("k")]
     return _with_key(figure, handles, caption + cut_short(both))
@@ -229,15 +230,16 @@ def _by_knight(table: pd.DataFrame, title: str, caption: bool) -> Figure:
         ax.label_outer()
     handles = [
         Line2D([], [], color="black", marker="o", ms=4, label="what it reports: CoreLP's value", **_REPORTED),
-        Line2D([], [], color="black", marker="o", ms=4, label="what its strategy earns"),
+        Line2D([], [], color="black", marker="o", ms=4, label="its strategy's audited utility"),
         Patch(color=GREY, alpha=0.3, label="where the game's value is proved to lie"),
         Line2D([], [], label=f"reported over {_SLACK} outside those bounds", **_BROKEN),
     ]
     most = f", in at most {table['iterations'].max():,} iterations" if "iterations" in table else ""
     text = [
         f"Solved by the paper's Algorithm 1, each game by itself{most}.",
-        f"What a strategy earns is its {utility_in(table)}.",
-        f"The band starts at {floor_in(table)}. Its top fails with a chance of at most 0.002.",
+        f"Solid: {utility_in(table)}.",
+        f"The band starts at {floor_in(table)}.",
+        "Its upper bound rests on samples, and is wrong with a probability of at most 0.002.",
     ]
     return _with_key(figure, handles, text + cut_short(table) if caption else [], columns=2)
 

@@ -11,9 +11,9 @@ from .style import BLUE, GREY, ORANGE, VERMILION, Chart
 
 _LEAST, _MOST = 0.01, 100  # multiples of the uniform chance; the rest are drawn at these ends
 _STRATEGIES = {
-    "uniform": "uniform monitors, which were not bettered",
-    "knight": "Algorithm 1's mix",
-    "exact": "the best mix",
+    "uniform": "uniformly random monitors, since nothing better was found",
+    "knight": "Algorithm 1's strategy",
+    "exact": "the optimal strategy",
 }
 
 
@@ -25,7 +25,7 @@ def portrait_figure(portrait: Portrait) -> Figure:
     figure.subplots_adjust(0.08, 0.08, 0.98, 0.86, 0.22, 0.42)
     (degree, reach), (course, window) = figure.subplots(2, 2)
     seeds = nodes[nodes.index.isin(portrait.attack.seeds)]
-    _chances(degree, nodes, seeds, "in_degree", "in-degree: the arcs that lead to the node")
+    _chances(degree, nodes, seeds, "in_degree", "in-degree: the edges that lead to the node")
     _chances(reach, nodes, seeds, "reach", "reach: the mean size of an outbreak from the node alone")
     degree.set_title("Where the monitors go, by in-degree")
     reach.set_title("Where the monitors go, by reach")
@@ -33,7 +33,7 @@ def portrait_figure(portrait: Portrait) -> Figure:
     _window(window, portrait)
     for ax in (degree, reach, window):
         ax.axhline(1, color="black", ls="--", lw=1, label="uniform monitors")
-        ax.set(yscale="log", ylim=(0.7 * _LEAST, _MOST / 0.7), ylabel="chance of a monitor ÷ uniform")
+        ax.set(yscale="log", ylim=(0.7 * _LEAST, _MOST / 0.7), ylabel="monitor's probability ÷ uniform")
         ax.set_yticks([0.01, 0.1, 1, 10, 100], ["≤ 0.01", "0.1", "1", "10", "100"])
     for ax in figure.axes:
         ax.spines[["top", "right"]].set_visible(False)
@@ -42,8 +42,8 @@ def portrait_figure(portrait: Portrait) -> Figure:
     strategy = _STRATEGIES.get(row["method"], "a trained strategy")
     figure.suptitle(
         f"α = {row['alpha']:,}, β = {row['beta']}, k = {row['k']}: {strategy}\n"
-        f"Utility {row['utility']:.3f}, an estimate from above; "
-        f"uniform monitors earn at least {row['floor']:.3f}"
+        f"Utility {row['utility']:.3f} (a stronger attack may exist). "
+        f"Uniformly random monitors guarantee {row['floor']:.3f}."
     )
     return figure
 
@@ -83,7 +83,7 @@ def _window(ax: Axes, portrait: Portrait) -> None:
         if len(nodes) > len(window) / 25:
             ax.text(places.mean(), _MOST, str(number), color=colour, ha="center", va="top", size=9)
         start += len(nodes)
-    ax.set_title(f"One window: its chances sum to {window['chance'].sum():.2f}")
+    ax.set_title(f"One window: its probabilities sum to {window['chance'].sum():.2f}")
     ax.set_xlabel("its nodes, by the round that infected them (0 is the seeds)")
 
 

@@ -8,7 +8,7 @@ from ..pictures.panels import bars, legend_below, panels
 from ..pictures.style import BLUE, GREY, ORANGE
 from .claims import SMALLEST, SYMBOLS
 
-AUDITED = "audited utility (an estimate from above)"
+AUDITED = "audited utility (may be optimistic)"
 
 
 def effect_sizes(table: pd.DataFrame, *, title: str = "") -> Figure:
@@ -36,10 +36,10 @@ def baseline_chart(table: pd.DataFrame, *, title: str = "") -> Figure:
     ax.errorbar(worst, rows, xerr=bars(table), fmt="o", color=BLUE, label=f"worst case: {AUDITED}")
     errors = bars(table, "random_utility", "random_low", "random_high")
     ax.errorbar(usual, rows, xerr=errors, fmt="s", mfc="none", ms=8, color=ORANGE, label="random attacker")
-    ax.axvline(game.floor, ls="--", color=GREY, label="floor (proved for uniform monitors)")
+    ax.axvline(game.floor, ls="--", color=GREY, label="lower bound (uniformly random monitors)")
     ax.set(title=f"β = {game.beta}, k = {game.k}", xlabel="defender's utility", xlim=(-0.03, 1.03))
     ax.invert_yaxis()
-    return legend_below(figure)
+    return legend_below(figure, 3)
 
 
 def sensitivity_chart(table: pd.DataFrame, *, title: str = "") -> Figure:
@@ -50,8 +50,8 @@ def sensitivity_chart(table: pd.DataFrame, *, title: str = "") -> Figure:
     ax.axvspan(base - SMALLEST, base + SMALLEST, color=GREY, alpha=0.2, lw=0, label="too small to count")
     half = table["change_high"] - table["change"]
     ax.errorbar(table["utility"], rows, xerr=half, fmt="o", color=BLUE, label=AUDITED)
-    ax.plot(table["floor"], rows, "|", color="black", ms=9, label="floor (uniform monitors)")
+    ax.plot(table["floor"], rows, "|", color="black", ms=9, label="lower bound (uniformly random monitors)")
     ax.set_yticks(rows, table["varied"] + ": " + table["value"])
     ax.set(xlabel="defender's utility; bars are 95% intervals of the change", xlim=(-0.03, 1.03))
     ax.invert_yaxis()
-    return legend_below(figure)
+    return legend_below(figure, 2)

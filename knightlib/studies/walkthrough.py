@@ -45,7 +45,7 @@ def duel_figure(game: Game, duels: Mapping[str, tuple[DefenderStrategy, Audit]])
         picture.attack(axes[count + i], found.attack)
         bare = np.count_nonzero(node_chances(strategy) == 0)
         axes[i].set_title(name + (f"\n{bare} nodes are never watched" if bare else ""), size=10)
-        axes[count + i].set_title(f"The worst attack found\nleaves {found.utility:.2f}", size=10)
+        axes[count + i].set_title(f"The worst attack found\nUtility {found.utility:.2f}", size=10)
     return figure
 
 
@@ -55,7 +55,7 @@ def strata_figure(game: Game, strategy: DefenderStrategy) -> Figure:
     nodes, _, strata = strategy.placements[0]
     figure, (left, right) = drawing.panels(2)
     picture.coverage(left, strategy.coverage())
-    left.set_title("Each node's chance of holding a monitor", size=10)
+    left.set_title("Each node's probability of holding a monitor", size=10)
     colours = colormaps["Set2"](np.zeros(len(nodes), int) if strata is None else strata % 8)
     picture.filled(right, {game.network.nodes[v]: colour for v, colour in zip(nodes, colours, strict=True)})
     words = (

@@ -60,7 +60,7 @@ def baselines(
     dict of DefenderStrategy
         - "uniform random": k candidates drawn uniformly.
         - "top in-degree", "top PageRank": the k highest, ignoring probabilities; the first label wins a tie.
-        - "random by degree": chances in proportion to in-degree plus out-degree, capped at 1.
+        - "random by degree": probabilities in proportion to in-degree plus out-degree, capped at 1.
         - "greedy vs random attacker": Algorithm 2 against the random attacker of `compare`, which is the
           outbreak detection of Leskovec et al. (2007) with this game's payoff.
         - "best fixed found": the set with the best worst case, by enumeration in a tiny game and by search
@@ -112,8 +112,8 @@ def compare(
 ) -> pd.DataFrame:
     """Put several strategies through the same audit, and set each against a random attacker too.
 
-    The random attacker draws c1 seeds uniformly from the entry points, bends no arc, and knows nothing of the
-    monitors. No row depends on which other strategies are compared.
+    The random attacker draws c1 seeds uniformly from the entry points, adjusts no edge, and knows nothing
+    of the monitors. No row depends on which other strategies are compared.
 
     Parameters
     ----------
@@ -131,7 +131,7 @@ def compare(
     -------
     pandas.DataFrame
         A row for each `strategy`. `utility`, with its 95% interval `low` to `high`, comes from `audit`, so in
-        a large game it is an estimate from above. `random_utility`, `random_low` and `random_high` are earned
+        a large game it may be optimistic. `random_utility`, `random_low` and `random_high` are the same
         against the random attacker.
 
     Examples

@@ -28,7 +28,7 @@ class Portrait:
 
     @cached_property
     def defender(self) -> DefenderStrategy:
-        """The strategy, with its chances to seven digits. It can be drawn from, and audited."""
+        """The strategy, with its probabilities to seven digits. It can be drawn from, and audited."""
         saved = self.result["defender"]
         placements = tuple(
             Placement(

@@ -125,9 +125,7 @@ def _line(task: Task, result: Row) -> str:
     row = result["rows"][0]
     if "exhaustive" not in row:
         return task.function.__name__.replace("_", " ")
-    estimate = "an estimate from above, cut short" if row["cut_short"] else "an estimate from above"
-    kind = "exact" if row["exhaustive"] else estimate
-    line = (
-        "alpha={alpha} beta={beta} k={k}{label}: utility {utility:.3f} ({kind}), floor {floor:.3f}, {method}"
-    )
-    return line.format(**row, label=task.label, kind=kind)
+    searched = "its audit was cut short" if row["cut_short"] else "may be optimistic"
+    kind = "exact" if row["exhaustive"] else searched
+    game = "alpha={alpha} beta={beta} k={k}".format(**row) + task.label
+    return f"{game}: utility {row['utility']:.3f} ({kind}), lower bound {row['floor']:.3f}, {row['method']}"

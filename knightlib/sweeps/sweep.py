@@ -72,17 +72,17 @@ def sweep(
     k : int or list of int
         The numbers of monitors.
     c1, c2 : int or list of int, default 30 and 50
-        The most seeds, and the most bent arcs, that the attacker can have.
+        The most seeds, and the most adjusted edges, that the attacker can have.
     ties : {"random", "attacker", "defender"} or list of them, default "random"
         Who gets the round in which the count passes β: see `Game`.
     model : {"independent", "repeated"} or list of them, default "independent"
-        Whether an infected node tries its arcs once, or again in every round.
+        Whether an infected node tries its edges once, or again in every round.
     candidates, entry_points : collection of nodes, optional
         Where monitors may stand, and where seeds may start; by default anywhere.
     fixed : collection of nodes, optional
         Monitors that always stand, besides the k that are drawn.
     sensitivity : float or list of float, default 1.0
-        The chance that a monitor in the window raises the alarm.
+        The probability that a monitor in the window raises the alarm.
     method : {"auto", "knight", "exact"} or list of them, default "auto"
         The solver: see `solve`.
     effort : float, default 1.0
@@ -121,7 +121,7 @@ def sweep(
         A row for each game: `alpha`, `beta` (as counts), `k` and the network's `n`; `utility` with its 95%
         interval `low` to `high`; and `floor`, `ceiling`, `greedy`, `gap`, `method`, `lp_value`, `stopped`,
         `cut_short` and `bound` as in `Solution`. Under "knight", `iterations` counts those that were run.
-        Where the attacker is a search, `utility` is an estimate from above.
+        Where the attacker is a search, `utility` may be optimistic, since a stronger attack may exist.
 
         The other columns name the game: `network`, `c1`, `c2`, `ties`, `model`, `sensitivity`, `effort`, and
         as `solver` the method that was asked for. Lists of nodes and oracles get a column if they are given.

@@ -95,7 +95,7 @@ def labels(figure):
 
 def test_any_columns_can_be_drawn_and_the_words_come_from_the_table():
     figure = kl.pictures.figure1(by_rules(), x="c1", lines="ties", panels="network", caption=False)
-    assert figure.get_suptitle() == "β = 20, k = 3 monitors, 1 bent arc, repeated cascade"
+    assert figure.get_suptitle() == "β = 20, k = 3 monitors, 1 adjusted edge, repeated cascade"
     assert [ax.get_title() for ax in figure.axes] == [
         "mine, α = 0.1n = 100 nodes",
         "yours, α = 0.1n = 200 nodes",
@@ -136,7 +136,7 @@ def test_two_solvers_are_never_one_line_and_both_are_named(budgets):
 def test_the_caption_knows_exact_games_and_audits_that_were_cut_short():
     table = made_up([100], budgets=[1])
     exact = table.assign(low=table.utility, high=table.utility, floor=table.utility, method="exact")
-    assert "from above" not in caption(kl.pictures.figure1(exact))
+    assert "stronger attack" not in caption(kl.pictures.figure1(exact))
     assert "cut short in 1 of 3" in caption(kl.pictures.figure1(table.assign(cut_short=[True, False, False])))
 
 

@@ -63,7 +63,7 @@ def test_the_sliders_start_from_a_network_or_a_game():
 
 def test_a_searched_utility_is_called_an_estimate():
     game = kl.Game(kl.Network.from_networkx(nx.karate_club_graph(), p=0.3), alpha=9, beta=5, k=3, c1=2, c2=2)
-    assert "estimate from above" in kl.explore(game, effort=0.01).figure().get_suptitle()
+    assert "A stronger attack may exist" in kl.explore(game, effort=0.01).figure().get_suptitle()
 
 
 @pytest.fixture

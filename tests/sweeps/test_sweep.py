@@ -169,7 +169,7 @@ def test_only_an_exhaustive_audit_is_called_exact(capsys):
     """In the repeated model no list of attacks is complete, although each payoff is exact."""
     table = kl.sweep(CHAIN.scaled(0.5), **TINY | {"beta": 1, "c2": 1}, model="repeated", cache=False)
     assert table.low[0] == table.high[0]
-    assert "utility 0.500 (an estimate from above)" in capsys.readouterr().out
+    assert "utility 0.500 (may be optimistic)" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("spoil", [lambda s: s[:40], lambda s: "[]", lambda s: s.replace('"k": 1', '"k": 7')])
