@@ -42,46 +42,53 @@ def read_network(
 ) -> Network:
     """Read a network from a table, a matrix, or a graph format such as GraphML, GML, GEXF, Pajek or JSON.
 
-    The format, compression, encoding and separator are found from the content. Self-loops are dropped.
-    Whatever may have been misread gives a warning that names the option which mends it.
+    The format, compression, encoding and separator are detected from the content. An undirected edge becomes
+    two directed edges, and self-loops are dropped. If something may have been misread, a warning says how to
+    correct it.
 
     Parameters
     ----------
     path : str or path
         The file.
     p : float, int or str, optional
-        A float for all arcs, "uniform", "weighted-cascade", the name of a column or attribute, or the
-        position of a column as an int from 0. Without it the file needs a column named as a probability.
+        The probability that an infection crosses an edge. A float applies to all edges. A str names the
+        column or attribute that holds the probabilities, and an int gives a column's position, counted
+        from 0. "uniform" draws each probability uniformly from 0 to 1. "weighted-cascade" uses 1 divided by
+        the number of edges into the target. By default, the column named p, prob or probability is used.
     directed : bool, optional
-        Overrides the file. If neither says, the network is directed and a warning is given.
+        Whether edges go one way only. This overrides the file. If neither you nor the file says, the network
+        is read as directed, with a warning.
     source, target : str or int, optional
-        The columns of an arc's two ends, by name or by position from 0. With ``target="*"``, each row is a
-        node and then its neighbours.
+        The columns that hold an edge's two ends, by name or by position from 0. With ``target="*"``, each
+        row is a node followed by its neighbours.
     header : bool, optional
-        Whether the first row of a table is a header, where that is not plain.
+        Whether the first row of a table is a header. By default this is detected.
     sheet : str, optional
-        The sheet of an Excel workbook that has several.
+        The sheet to read, if an Excel workbook has several.
     repeats : {"highest", "combine"}, default "highest"
-        A repeated arc counts once, with its highest probability; or each row is a contact that may pass the
-        infection on by itself, so that n of them give 1 - (1 - p)^n.
+        What to do with an edge that is listed several times. With "highest", it counts once and keeps its
+        highest probability. With "combine", each row is a separate contact that can pass on the infection,
+        so that n rows give the probability 1 - (1 - p)^n.
     count : str or int, optional
-        A column that gives each row's n: a number of contacts, or a duration in the unit that `p` is for.
+        A column that gives the n in that formula for each row. It can be a number of contacts, or a
+        duration: if `p` is the probability per minute, give minutes.
     where : str or int, optional
-        A column that is 0, false or blank on the rows that are no arcs.
+        A column that says which rows are edges. A row is left out if it has 0, false or a blank there.
     labels : str, optional
-        The attribute of the nodes that they go by, such as "name". By default names are kept beside the ids.
+        The node attribute to use as the nodes' labels, such as "name". By default, nodes keep their ids, and
+        their display names are stored in the network's `names`.
     missing : str or list of str, optional
-        Marks that stand for no node, such as "NA". A row with one gives no arc.
+        Values that mean "no node", such as "NA". A row with such a value gives no edge.
     merge : bool or "loose", default False
-        True makes one node of 2 and 2.0, and of names that differ only in spaces or Unicode form. "loose"
-        also does so for DC01 and dc01, and for 100000, 1e+05 and 0100000.
+        Whether to treat different spellings as one node. True merges 2 with 2.0, and names that differ only
+        in spaces or Unicode form. "loose" also merges DC01 with dc01, and 100000 with 1e+05 and 0100000.
     split : str, optional
         The separator within cells that list several nodes.
     adjust : float, default 0.1
-        How far the attacker can move a probability p: by min(adjust, p, 1 - p) either way.
-        Columns `low` and `high` win over it.
+        The attacker can raise or lower an edge's probability p by up to min(adjust, p, 1 - p). Columns named
+        `low` and `high` override this, by giving each edge its own interval.
     rng : int, numpy.random.Generator or None, default 0
-        Draws the probabilities for "uniform". None draws new ones at each call.
+        The random seed or generator for ``p="uniform"``. None gives new probabilities at each call.
 
     Returns
     -------
@@ -155,12 +162,14 @@ def _network(read: Callable[[], Listing], options: Options, name: str, prefix: s
     except (ValueError, OSError) as error:
         problem = f"{error} {listing.caveat}".strip()
         if prefix:
-            problem = re.sub(r"^(Line|Link|Node|Row|Record) ", lambda start: start[0].lower(), problem)
+            problem = re.sub(r"^(Line|Edge|Node|Row|Record) ", lambda start: start[0].lower(), problem)
         raise ValueError(prefix + problem) from None
     except RecursionError:
-        raise ValueError(f"{prefix}Its nesting is too deep to follow: check that it is sound.") from None
+        raise ValueError(
+            f"{prefix}The nesting is too deep to read: check that the input is not damaged."
+        ) from None
     except MemoryError:
-        raise ValueError(f"{prefix}It does not fit in memory: read a smaller part of the network.") from None
+        raise ValueError(f"{prefix}The network does not fit in memory: read a smaller part of it.") from None
     for doubt in listing.doubts:
         warnings.warn(prefix + doubt, stacklevel=depth)
     return network

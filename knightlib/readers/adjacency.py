@@ -19,18 +19,18 @@ def read(text: str, options: Options, *, sif: bool = False, separator: str | Non
         if named or options.header is None and header_evidence(sample):
             next(rows)
             (listing.notes if named else listing.doubts).append(
-                f"Line {line} ({shown(first)}) was taken for a header: if it is none, give header=False."
+                f"Line {line} ({shown(first)}) was taken for a header: if it is not one, give header=False."
             )
         if isinstance(start, str):
             if len(found := headings.find(first, start)) != 1:
-                raise ValueError(f"source={start!r} does not pick one column of {shown(first)}.")
+                raise ValueError(f"source={start!r} must match exactly one of the columns {shown(first)}.")
             start = found[0]
     if isinstance(start, str):
-        raise ValueError(f"source={start!r} names no column, since there is no header: give a position.")
+        raise ValueError(f"source={start!r} is a name, but there is no header: give the column's position.")
     for line, row in rows:
         node, *others = row[start:] or [""]
         if "{" in row[-1] or sif and len(others) == 1:
-            raise ValueError(f"Line {line} is {shown(row)}: that is no row of {listing.format}.")
+            raise ValueError(f"Line {line} is {shown(row)}, which is not a valid row of {listing.format}.")
         node = node.removesuffix(":")
         listing.index[node]
         for other in filter(None, others[sif:]):

@@ -1,4 +1,4 @@
-"""From what an input lists to a Network: direction, self-loops and repeated arcs."""
+"""From what an input lists to a Network: direction, self-loops and repeated edges."""
 
 import numpy as np
 import pandas as pd
@@ -18,8 +18,8 @@ def assemble(listing: Listing, name: str, options: Options) -> Network:
     loops = links.source == links.target
     if loops.any():
         listing.doubts.append(
-            f"Self-loops were dropped and their nodes kept: {loops.sum():,}, "
-            f"the last at {shown(listing.labels[links.source[loops].iloc[-1]])}."
+            f"Self-loops were dropped ({loops.sum():,} in all), but their nodes were kept. "
+            f"The last one is at the node {shown(listing.labels[links.source[loops].iloc[-1]])}."
         )
     live = np.zeros(len(both), bool)  # for each row, whether it gives an arc
     live[links.row[~loops]] = True
@@ -36,14 +36,14 @@ def assemble(listing: Listing, name: str, options: Options) -> Network:
     if options.repeats == "combine":
         arcs = _combined(arcs, arcs.pair, options.adjust)
         listing.notes.append(
-            "Each row is a contact, and an arc's probability is that of all its contacts together."
+            "Each row is a contact. An edge's probability is that at least one of its contacts infects."
         )
     elif options.count is not None:
         arcs = _combined(arcs, arcs.index, options.adjust)
     arcs = _without_repeats(listing, arcs)
     if arcs.empty:
-        listing.doubts.append("The network has no arcs.")
-    summary = f"Read as {listing.format}: {len(listing.labels):,} nodes and {len(arcs):,} arcs."
+        listing.doubts.append("The network has no edges.")
+    summary = f"Read as {listing.format}: {len(listing.labels):,} nodes and {len(arcs):,} directed edges."
     return Network.from_arcs(
         listing.labels,
         arcs.source,
@@ -66,11 +66,9 @@ def _both_ways(listing: Listing, directed: bool | None) -> Array:
     one, two, unsaid = (np.count_nonzero(said == way) for way in (ONE_WAY, BOTH_WAYS, UNSAID))
     if directed is None or listing.symmetric:
         if one and two:
-            listing.notes.append(
-                f"The {origin} has {one:,} directed arcs and {two:,} edges that go both ways."
-            )
+            listing.notes.append(f"The {origin} has {one:,} directed edges and {two:,} undirected ones.")
         elif one or two:
-            kind = "directed." if one else "undirected, so each edge is two arcs."
+            kind = "directed." if one else "undirected, so each edge counts once in each direction."
             listing.notes.append(f"The {origin} says that it is {kind}")
         if unsaid:
             which = "it is" if unsaid == len(said) else f"{unsaid:,} of its rows are"
@@ -80,7 +78,9 @@ def _both_ways(listing: Listing, directed: bool | None) -> Array:
             )
         return said == BOTH_WAYS
     listing.notes.append(
-        "It is directed, as given." if directed else "It is undirected, as given, so each edge is two arcs."
+        "It was read as directed, as requested."
+        if directed
+        else "It was read as undirected, as requested, so each edge counts once in each direction."
     )
     if two if directed else one:
         kind = "undirected" if directed else "directed"
@@ -113,11 +113,13 @@ def _without_repeats(listing: Listing, arcs: pd.DataFrame) -> pd.DataFrame:
         return arcs
     ranked = repeated.sort_values(["p", "high", "low", "row"], ascending=[False, False, True, True])
     dropped = ranked[ranked.pair.duplicated()]
-    doubt = "Repeated arcs count once"
+    doubt = "Repeated edges count once"
     if repeated.groupby("pair").p.nunique().max() > 1:
         doubt += ", with the highest of their differing probabilities"
     doubt += f". Repeats dropped: {dropped.row.nunique():,}, starting at {listing.at(dropped.row.min())}."
     if len(dropped) >= _MANY * len(arcs):
-        doubt += " If each row is a contact, give repeats='combine', with p as the chance for one contact."
+        doubt += (
+            " If each row is a contact, give repeats='combine', with p as the probability for one contact."
+        )
     listing.doubts.append(doubt)
     return arcs.drop(dropped.index)

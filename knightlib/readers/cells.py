@@ -127,5 +127,6 @@ def _quoted_rows(source: Iterable[str], separator: str, first: int = 1) -> Itera
             line = reader.line_num + first
     except csv.Error as error:
         raise ValueError(
-            f"Line {line} cannot be cut into cells ({error}): close each quote, and double any inside a name."
+            f"Line {line} cannot be split into cells ({error}): "
+            "close every quote, and write a quote inside a name twice."
         ) from None

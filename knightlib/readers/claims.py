@@ -46,7 +46,7 @@ def check_counts(listing: Listing, comments: list[str], layout: Layout, may_lead
         line, cells = layout.counts
         listing.doubts.append(
             f"Line {line} ({' '.join(cells)}) was taken for the numbers of nodes and edges: "
-            "if it is an arc, give header=False."
+            "if it is an edge, give header=False."
         )
         _numbered(listing, int(cells[0]), int(cells[-1]))
     elif konect and konect_kind(comments) == "bip":
@@ -76,7 +76,7 @@ def _numbered(listing: Listing, n: int, m: int) -> None:
         first = min(min(ids), 1)
         if first >= 0 and max(ids) < first + n:
             listing.doubts[-1] = (
-                f"The header says {n:,} nodes but the arcs name {len(ids):,}: the other numbers "
+                f"The header says {n:,} nodes, but the edges use only {len(ids):,}. The other numbers "
                 f"from {first} to {first + n - 1} were kept as isolated nodes."
             )
             position = np.array(ids) - first

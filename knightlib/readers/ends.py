@@ -86,7 +86,7 @@ def _guessed(sample: Sample, options: Options, listing: Listing) -> Pair:
         return pair
     offers = [
         f"source={sample.column(i)} and target={sample.column(j)} "
-        f"for arcs such as {shown(row[i])} -> {shown(row[j])}"
+        f"for edges such as {shown(row[i])} -> {shown(row[j])}"
         for row in sample.rows[:1]
         for i, j in pairs[:3]
         if sample.alike(i, j)
@@ -98,7 +98,7 @@ def _guessed(sample: Sample, options: Options, listing: Listing) -> Pair:
             "target='*' if it is an adjacency list, with a node and then its neighbours in each row"
         )
     raise ValueError(
-        f"It is not plain which columns hold the nodes. The first rows are {sample}. "
+        f"It is not clear which columns hold the nodes. The first rows are {sample}. "
         + "; or ".join(["Give source and target, by name or by position from 0", *offers])
         + "."
     )
@@ -124,8 +124,9 @@ def _check_two_modes(sample: Sample, free: list[int], doubts: list[str]) -> None
         entries.remove(max(entries, key=lambda values: len(values - _FLAGS)))  # the people
     cells = set().union(*entries)
     problem = (
-        "It looks like a table of people by rooms, whose cells are no nodes: if so, list each pair on a row "
-        "of its own, as pandas.melt does. Otherwise give source and target."
+        "This looks like a table of people by rooms, whose cells are flags or counts rather than nodes. "
+        "If it is, put each pair on its own row, for example with pandas.melt. "
+        "Otherwise give source and target."
     )
     if len(entries) > 1 and cells <= _FLAGS and (named or len(sample.rows) > 2):
         raise ValueError(f"{problem} The first rows are {sample}.")
@@ -187,7 +188,9 @@ def _given(sample: Sample, options: Options) -> Pair:
         else:
             matches = headings.find(sample.header, choice) if isinstance(choice, str) else [choice]
         if len(matches) != 1 or matches[0] >= sample.width:
-            problem = f"Give {role} too" if choice is None else f"{role}={choice!r} does not pick one column"
+            problem = (
+                f"Give {role} too" if choice is None else f"{role}={choice!r} must match exactly one column"
+            )
             raise ValueError(
                 f"{problem}. The first rows are {sample}. "
                 f"Give a name, or a position from 0 to {sample.width - 1}."

@@ -12,14 +12,14 @@ _COMMENTS = r"(?:[#%].*+\s*+)*+"
 _UNREAD = {
     r"version https://git-lfs\.": "a Git LFS pointer, not the data: fetch the file with `git lfs pull`",
     r"(?:(?://.*+|#.*+|/\*(?s:.*?)\*/)\s*+)*+(strict\s++)?(di)?graph\b[^\n,;{]*+\s*+\{": (
-        "a DOT file, which is not read: open it with networkx.nx_pydot.read_dot, "
+        "a DOT file, which knightlib cannot read: open it with networkx.nx_pydot.read_dot, "
         "and use Network.from_networkx"
     ),
     r"(?:;.*+\s*+)*+\[(TITLE|JUNCTIONS|RESERVOIRS|TANKS|PIPES|OPTIONS)\]": (
-        "an EPANET file, which is not read: open it with WNTR, "
+        "an EPANET file, which knightlib cannot read: open it with WNTR, "
         "and give its to_graph() to Network.from_networkx"
     ),
-    r"nodedef>|dl\s+n\s*=": "a GDF or UCINET file, which is not read: export the network as GraphML or CSV",
+    r"nodedef>|dl\s+n\s*=": "a GDF or UCINET file, which knightlib cannot read: export it as GraphML or CSV",
 }
 _BY_START = {
     r"%+ ?MatrixMarket": ".mtx",
@@ -38,7 +38,7 @@ def read(file: Path, options: Options) -> Listing:
     if content.workbook:
         return workbook.read(content, options)
     if options.sheet:
-        raise ValueError("This is no workbook: leave out sheet.")
+        raise ValueError("This is not an Excel workbook: leave out the option sheet.")
     if content.data.startswith(b"PAR1\x15"):
         return frames.read_parquet(content, options)
     name = content.name
@@ -47,7 +47,7 @@ def read(file: Path, options: Options) -> Listing:
     listing = _read_text(body, Path(name.lower()).suffix, options)
     listing.doubts[:0] = doubts
     if not file.name.startswith(name):
-        listing.notes.insert(0, f"It is the archive's {name}.")
+        listing.notes.insert(0, f"The file {name} was read from the archive.")
     return listing
 
 
@@ -61,7 +61,8 @@ def _read_text(body: str, ending: str, options: Options) -> Listing:
     if kind in _SELF_DESCRIBING:
         if options.names_ends or options.header is not None:
             raise ValueError(
-                "This format says itself where each arc starts and ends: leave out source, target and header."
+                "This format already says where each edge starts and ends: "
+                "leave out the options source, target and header."
             )
         return _SELF_DESCRIBING[kind].read(body)
     if kind in (".json", ".jsonl", ".ndjson", ".cyjs"):

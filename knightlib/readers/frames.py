@@ -68,8 +68,8 @@ def _square(frame: pd.DataFrame) -> pd.DataFrame | None:
     if frame.index.equals(frame.columns):
         if unnamed:
             raise ValueError(
-                "A square without names may be an edge list or a matrix: give source and target, "
-                "or name its rows and columns alike."
+                "A square table without names could be an edge list or a matrix. For an edge list, give "
+                "source and target. For a matrix, use the same names for its rows and its columns."
             )
         return frame
     like_an_edge_list = len(frame) <= 3 and list(map(str, frame.columns[:2])) == ["0", "1"]
@@ -95,7 +95,7 @@ def _matrix(frame: pd.DataFrame, listing: Listing) -> Listing:
     entries = numbers.to_numpy(float, na_value=0)
     for i, j in np.argwhere(np.isinf(entries)):
         if isinstance(cell := frame.iat[i, j], str):
-            raise ValueError(f"Row {i}: {shown(cell)} is no number. Write 0 where there is no arc.")
+            raise ValueError(f"Row {i}: {shown(cell)} is not a number. Write 0 where there is no edge.")
     matrix.name_nodes(listing, _labels(frame.index.to_series()))
     listing.sources, listing.targets = np.nonzero(entries)
     listing.places = listing.sources
@@ -108,7 +108,7 @@ def read_parquet(content: Content, options: Options) -> Listing:
     try:
         file = parquet.ParquetFile(io.BytesIO(content.data))
         facts = file.metadata
-        limits.check("arcs", facts.num_rows)
+        limits.check("edges", facts.num_rows)
         limits.check("columns", facts.num_columns)
         groups = range(facts.num_row_groups)
         limits.check_unpacked(sum(facts.row_group(i).total_byte_size for i in groups), content.most)
@@ -126,13 +126,13 @@ def read_parquet(content: Content, options: Options) -> Listing:
 def read_zeek(text: str, options: Options) -> Listing:
     fields = set(re.findall(r"(?m)^#fields\t(.*)", text))
     if len(fields) != 1:
-        raise ValueError(f"It has {len(fields)} different #fields lines: a Zeek log of one kind has one.")
+        raise ValueError(f"The Zeek log has {len(fields)} different #fields lines, but must have one.")
     header = fields.pop().strip().split("\t")
     body = without_comments(text)
     for line, row in enumerate(lines(body), 1):
         if (width := row.rstrip().count("\t") + 1) != len(header) and not row.isspace():
             raise ValueError(
-                f"Line {line} has {width} fields, and #fields names {len(header)}: mend or delete it."
+                f"Line {line} has {width} fields, but #fields names {len(header)}: correct or delete it."
             )
     frame = pd.read_csv(
         io.StringIO(body),

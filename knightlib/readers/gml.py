@@ -45,7 +45,9 @@ def read(text: str) -> Listing:
                 labels[node] = label
             elif len(stack) == 1 and name == "graph":
                 if graph is not None:
-                    raise ValueError(f"{describe(offset)}: a second graph starts. Keep one graph to a file.")
+                    raise ValueError(
+                        f"{describe(offset)}: a second graph starts. Save each graph in its own file."
+                    )
                 graph = values
         elif kind:
             raise ValueError(

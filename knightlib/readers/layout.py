@@ -54,7 +54,7 @@ def find_layout(sample: list[Row], comments: list[str], separator: str, options:
         if evidence == "some":
             layout.doubts.append(
                 f"Line {line} ({shown(first)}) was taken for a header: give header=True to confirm that, or "
-                "header=False if it is an arc."
+                "header=False if it is an edge."
             )
         return layout
     for comment in reversed(comments[-5:]):
@@ -105,7 +105,7 @@ def _without_titles(sample: list[Row]) -> Layout:
             break
         layout.titles.append(layout.body.pop(0))
     if not layout.body:
-        raise ValueError("No row has a source and a target: give a file with one arc to a line.")
+        raise ValueError("No row has a source and a target: give a file with one edge on each line.")
     return layout
 
 

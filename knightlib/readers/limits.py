@@ -7,7 +7,7 @@ FREE_BYTES = 20_000_000
 MOST = {
     "bytes": MOST_BYTES,  # after decompression
     "nodes": 20_000_000,
-    **dict.fromkeys(["arcs", "edges", "entries", "lines"], 100_000_000),  # as listed
+    **dict.fromkeys(["edges", "entries", "lines"], 100_000_000),  # as listed
     "characters": 2_000_000,  # on a line, in the formats that have a row per line
     "columns": 1000,  # of an edge list
     "levels": 100,  # of nesting, in XML and GML
@@ -19,8 +19,8 @@ def check(what: str, value: int) -> int:
     limit = MOST[what.split()[0]]
     if value > limit:
         raise ValueError(
-            f"{value:,} {what} are past the limit of {limit:,}. "
-            "Check that the file is sound, or read a smaller part of the network."
+            f"{value:,} {what} are more than the limit of {limit:,}. "
+            "Check that the file is not damaged, or read a smaller part of the network."
         )
     return value
 
@@ -29,5 +29,5 @@ def check_unpacked(size: int, most: int) -> None:
     if size > most:
         raise ValueError(
             f"It unpacks to more than {most:,} bytes, the limit for a compressed file of its size. "
-            "If it is sound, unpack it first, or save it as CSV."
+            "If you trust the file, unpack it first, or save it as CSV."
         )

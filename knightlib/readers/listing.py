@@ -137,7 +137,7 @@ class Listing:
         column.used = True
         if column.varies:
             self.doubts.append(
-                f"Column {column} changes over time, and each edge got its most extreme value."
+                f"Column {column} changes over time. Each edge was given its most extreme value."
             )
         return column.filled(len(self.sources))
 
@@ -145,11 +145,11 @@ class Listing:
         """Take in the declared nodes. They go by their `labels` if those tell them apart, and else by id."""
         self.attributes = dict(nodes)
         if again := len(nodes) - len(self.attributes):
-            self.doubts.append(f"Nodes declared again under one id were merged: {again:,}.")
+            self.doubts.append(f"Nodes that were declared with the same id were merged ({again:,} repeats).")
         if nodes and (strays := [key for key in self.index if key and key not in self.attributes]):
             self.doubts.append(
-                f"Nodes that edges use but the file does not declare were added: {len(strays):,}, "
-                f"such as {shown(strays[0])}."
+                f"The edges use nodes that the file does not declare, such as {shown(strays[0])}. "
+                f"These nodes were added ({len(strays):,} in all)."
             )
         if linked := [key for key in boxes if key in self.index]:
             self.doubts.append(f"Group boxes that have edges were kept as nodes, such as {shown(linked[0])}.")
@@ -161,7 +161,7 @@ class Listing:
             self.labels = chosen
         else:
             self.doubts.append(
-                "Some nodes share a label, so all nodes go by their ids, and show their labels."
+                "Some nodes share a label, so ids identify the nodes. The labels are kept as display names."
             )
 
     def compare(self, what: str, claimed: int, found: int) -> None:
@@ -190,7 +190,8 @@ def number(value: Any) -> float:
 def direction(word: Any, where: str) -> int:
     if (found := DIRECTIONS.get(str(word).strip().lower())) is None:
         raise ValueError(
-            f"{where}: {shown(word)} is no direction. Write 1, true or directed, or their opposite."
+            f"{where}: {shown(word)} is not a direction. Write 1, true or directed, "
+            "or else 0, false or undirected."
         )
     return found
 

@@ -26,7 +26,7 @@ def read(text: str) -> Listing:
         raise ValueError(f"Line {line} is {shown(size)}: expected the numbers of rows, columns and entries.")
     n = limits.check("nodes in the header", int(size[0]))
     if size[0] != size[1]:
-        raise ValueError(f"Line {line} gives {n} rows and {size[1]} columns: a network's matrix is square.")
+        raise ValueError(f"Line {line} gives {n} rows and {size[1]} columns: the matrix must be square.")
 
     listing = Listing("Matrix Market", labels=range(1, n + 1), symmetric=symmetry != "general")
     listing.directions = BOTH_WAYS if listing.symmetric else ONE_WAY
@@ -46,7 +46,7 @@ def read(text: str) -> Listing:
     if not dense:
         listing.compare("entries", int(size[2]), len(listing.sources) + zeros)
     if zeros:
-        listing.doubts.append(f"Entries that are stored as 0 give no arc: {zeros:,}.")
+        listing.doubts.append(f"Entries stored as 0 ({zeros:,} in all) were not read as edges.")
     return listing
 
 
@@ -59,7 +59,9 @@ def _coordinates(rows: Iterator[Row], n: int, symmetry: str) -> Iterator[Row]:
             if not row:
                 raise ValueError(f"The file ends before row {i} of column {j}: check that it is complete.")
             if not abs(value := number(row[0])) < float("inf"):
-                raise ValueError(f"Line {line}: {shown(row[0])} is no number. Write 0 where there is no arc.")
+                raise ValueError(
+                    f"Line {line}: {shown(row[0])} is not a number. Write 0 where there is no edge."
+                )
             if value:
                 yield line, [str(i), str(j), row[0]]
     for line, _ in rows:

@@ -29,7 +29,7 @@ def read(text: str) -> Listing:
 
     def doctype(name: str, system: object, public: object, has_definitions: int) -> None:
         if has_definitions:
-            raise error("entity definitions can expand without limit and are refused. Delete the DOCTYPE")
+            raise error("entity definitions are refused, since they can expand endlessly. Delete the DOCTYPE")
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         nonlocal scope, key, has_graph
@@ -73,11 +73,11 @@ def read(text: str) -> Listing:
             scope = get("class", "")
         elif tag == "graph":
             if has_graph and not open_graphs:
-                raise error("a second graph starts. Keep one graph to a file")
+                raise error("a second graph starts. Save each graph in its own file")
             has_graph = True
             open_graphs.append(inherited(get("edgedefault") or get("defaultedgetype")))
         elif tag == "hyperedge":
-            raise error("a hyperedge is no arc. Replace it by edges")
+            raise error("hyperedges cannot be read. Replace this one with ordinary edges")
 
     def end(_: str) -> None:
         tag = path.pop()
@@ -124,7 +124,7 @@ def read(text: str) -> Listing:
     except expat.ExpatError as fault:
         raise ValueError(
             f"Line {fault.lineno} is not well-formed XML ({expat.ErrorString(fault.code)}): "
-            "mend it or export the file again."
+            "correct it or export the file again."
         ) from None
     labels = {}
     if listing.format == "GEXF":

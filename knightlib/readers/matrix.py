@@ -30,7 +30,8 @@ def read(text: str, separator: str, sample: list[Row]) -> Listing | None:
             listing.notes += [f"Line {line} was skipped as a title." for line, _ in sample[:top]]
             if size <= 3 and not labelled:
                 listing.doubts.append(
-                    "So small a square could be an edge list too: if it is, give source and target."
+                    "This small square table was read as a matrix: "
+                    "if it is an edge list, give source and target."
                 )
             return listing
         if sum(map(bool, table[0])) > 1 and (len(table[0]) == widest or NUMBER.fullmatch(table[0][-1])):
@@ -88,9 +89,9 @@ def _is_square(table: list[list[str]], size: int) -> bool:
 
 def name_nodes(listing: Listing, names: Sequence[object]) -> None:
     if len(set(names)) < len(names) or "" in names:
-        raise ValueError(f"The names {shown(names)} repeat or have gaps: give each row and column its own.")
+        raise ValueError(f"Some of the names {shown(names)} are repeated or blank: give each node its own.")
     listing.labels = names
-    listing.notes.append("Each entry other than 0 is an arc from its row to its column.")
+    listing.notes.append("Each nonzero entry is an edge from its row to its column.")
 
 
 def _fill(rows: Iterable[Row], size: int, header: list[str], labelled: bool) -> Listing:
@@ -110,10 +111,12 @@ def _fill(rows: Iterable[Row], size: int, header: list[str], labelled: bool) -> 
                 continue
             value = number(cell)
             if math.isinf(value) and i != j:
-                raise ValueError(f"Line {line}: {shown(cell)} is no number. Write 0 where there is no arc.")
+                raise ValueError(
+                    f"Line {line}: {shown(cell)} is not a number. Write 0 where there is no edge."
+                )
             if value and math.isfinite(value):
                 listing.link(i, j, line, cell)
-        limits.check("arcs", len(listing.sources))
+        limits.check("edges", len(listing.sources))
     names = header or beside
     name_nodes(listing, names or range(size))
     if not names:
@@ -123,7 +126,8 @@ def _fill(rows: Iterable[Row], size: int, header: list[str], labelled: bool) -> 
         listing.sources = [position[beside[i]] for i in listing.sources]
     elif labelled:
         listing.doubts.append(
-            "Rows and columns have different names: they were matched in order, under those of the columns. "
-            "If they are different things, as people and rooms are, list each pair on a row of its own."
+            "The rows and the columns have different names. They were matched in order, and the nodes got "
+            "the names of the columns. If rows and columns are different things, such as people and rooms, "
+            "put each pair on its own row."
         )
     return listing

@@ -17,14 +17,14 @@ _IDS = ("id", "name", "label", "key")  # what a node goes by, in this order
 
 def read(text: str, options: Options) -> Listing:
     if "\\u0000" in text.replace("\\\\", ""):
-        raise ValueError("It holds the character \\u0000, which no name may have: delete it.")
+        raise ValueError("The file contains the character \\u0000, which is not allowed: delete it.")
     if re.match(r"\s*+\{.*\}[ \t]*\n\s*+\{", text):
         numbered = [(line, row) for line, row in enumerate(lines(text), 1) if not row.isspace()]
         listing = Listing("JSON Lines", places=[line for line, _ in numbered])
         nodes: list[Any] = []
         links = [_parsed(row, line) for line, row in numbered]
     else:
-        listing = Listing("node-link JSON", describe="Link {}".format)
+        listing = Listing("node-link JSON", describe="Edge {}".format)
         nodes, links = _lists(_parsed(text, 1), listing)
         listing.places = range(1, len(links) + 1)
     links = [
@@ -48,7 +48,7 @@ def _parsed(text: str, line: int) -> Any:
         return json.loads(text, strict=False)
     except json.JSONDecodeError as error:
         line += min(error.lineno - 1, text.rstrip().count("\n"))
-        raise ValueError(f"Line {line} is not JSON ({error.msg}): mend it or export it again.") from None
+        raise ValueError(f"Line {line} is not JSON ({error.msg}): correct it or export it again.") from None
 
 
 def _lists(document: Any, listing: Listing) -> tuple[list[Any], list[Any]]:
@@ -109,7 +109,7 @@ def _all(items: Any, kind: type) -> bool:
 
 def _neighbours(document: Record) -> list[str]:
     if any(isinstance(x, dict | list) for row in document.values() for x in row):
-        raise ValueError(f"Its keys are {shown(list(document))}: call the list of links 'links' or 'edges'.")
+        raise ValueError(f"Its keys are {shown(list(document))}: put the edges under 'links' or 'edges'.")
     return [*document, *(_text(x) for row in document.values() for x in row if x is not None)]
 
 
@@ -122,9 +122,9 @@ def _declare(nodes: list[Any], links: list[Record], keys: list[str], counted: bo
         for i, link in enumerate(links, 1):
             if not (0 <= link[keys[0]] < len(nodes) and 0 <= link[keys[1]] < len(nodes)):
                 raise ValueError(
-                    f"Link {i} is {shown(link)}: give positions from 0 to {len(nodes) - 1}, or ids."
+                    f"Edge {i} is {shown(link)}: give positions from 0 to {len(nodes) - 1}, or ids."
                 )
-        listing.notes.append("Links give the positions of their nodes, counted from 0.")
+        listing.notes.append("The edges refer to nodes by their positions, counted from 0.")
         ids = list(map(str, range(len(nodes))))
     elif "" in names:
         raise ValueError(f"Node {names.index('') + 1} has no 'id' or 'name': give it one.")
@@ -139,7 +139,7 @@ def _end_keys(links: list[Record], has_nodes: bool, options: Options, listing: L
         return ["source", "target"]
     if len(keys) < 2:
         raise ValueError(
-            f"{listing.where(0)} has the keys {shown(keys)}: a link needs a source and a target."
+            f"{listing.where(0)} has the keys {shown(keys)}: an edge needs a source and a target."
         )
     rows = ([_text(link.get(key)) for key in keys] for link in links[:SAMPLE])
     ends = find_ends(Sample(keys, rows, len(keys)), options, listing)

@@ -38,7 +38,10 @@ def find_nodes(
         return [v if v in known else _node(names, str(v), what) for v in labels]
     if os.path.isfile(file := os.path.expanduser(given)):
         if given in names:
-            raise ValueError(f"{what}={given!r} is a node and a file: write '{given},' or './{given}'.")
+            raise ValueError(
+                f"{what}={given!r} is both a node and a file: "
+                f"write '{given},' for the node, or './{given}' for the file."
+            )
         return _read(Path(file), names, what)
     typed = os.fspath(given)
     if _find(names, typed) is None and not re.search(r"[,;\n]", typed):

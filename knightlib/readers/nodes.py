@@ -29,7 +29,7 @@ def resolve(listing: Listing, options: Options) -> pd.DataFrame:
     """Settle the listing's `labels` and `names`, and give the links: their source, target and row."""
     labels: Any = list(listing.index) if listing.labels is None else listing.labels
     limits.check("nodes", len(labels))
-    rows = range(limits.check("arcs", len(listing.sources)))
+    rows = range(limits.check("edges", len(listing.sources)))
     links = pd.DataFrame({"source": listing.sources, "target": listing.targets, "row": rows}, dtype=np.int64)
     names = _attribute(listing, _NAMES)
     if options.labels:
@@ -76,8 +76,8 @@ def _relabelled(listing: Listing, wanted: str, names: dict[int, str]) -> list[Ha
     if wanted == "id" and listing.attributes and not found:
         return list(listing.index)
     if not (found := found or (names if wanted in _NAMES else {})):
-        offer = f"choose from {shown(known)}" if known else "these have none, so leave it out"
-        raise ValueError(f"labels={wanted!r} is no attribute of the nodes: {offer}.")
+        offer = f"choose from {shown(known)}" if known else "these have none, so leave the option out"
+        raise ValueError(f"labels={wanted!r} is not an attribute of the nodes: {offer}.")
     labels = [found.get(i, node) for i, node in enumerate(listing.index)]
     uses = Counter(labels)
     odd = []
@@ -153,7 +153,10 @@ def _report_lost(
     marked = gone & np.array([str(label) != "" for label in labels], bool)
     lost = gone[u] | gone[v]
     missing = marked[u] | marked[v]
-    sentence = "Rows with a {} end give no arc, and their other end was kept as a node: {:,}, starting at {}."
+    sentence = (
+        "Rows with a {} end were not read as edges, but the other end was kept as a node. "
+        "Such rows: {:,}, starting at {}."
+    )
     if missing.any():
         listing.notes.append(sentence.format("missing", missing.sum(), listing.at(missing.argmax())))
     if (blank := lost & ~missing).any():
@@ -162,8 +165,8 @@ def _report_lost(
         isolated = others[~gone[others] & ~np.isin(others, [u[~lost], v[~lost]])]
         if names := [str(labels[i]) for i in isolated[-5:]]:
             doubt += (
-                f" Left without an arc: {', '.join(map(shown, names))}. If {shown(names[-1])} is no node, "
-                f"as in a line of totals, give {options.also_missing(names[-1:])}."
+                f" Nodes left without an edge include {', '.join(map(shown, names))}. If {shown(names[-1])} "
+                f"is not a node, as in a line of totals, give {options.also_missing(names[-1:])}."
             )
         listing.doubts.append(doubt)
 
@@ -171,7 +174,7 @@ def _report_lost(
 def _expanded(links: pd.DataFrame, positions: Parts) -> pd.DataFrame:
     """A link from each node of a row's source to each node of its target."""
     sizes = np.array(list(map(len, positions)))
-    limits.check("arcs", sizes[links.source] @ sizes[links.target])
+    limits.check("edges", sizes[links.source] @ sizes[links.target])
     nodes = pd.Series(positions, dtype=object).explode().dropna().astype(np.int64)
     for end in ("source", "target"):
         links = links.join(nodes.rename("node"), on=end, how="inner")

@@ -57,8 +57,8 @@ class Options:
         checks.one_of("repeats", self.repeats, ("highest", "combine"))
         if self.p in RULES and (self.repeats == "combine" or self.count is not None):
             raise ValueError(
-                f"p={self.p!r} is a rule for whole arcs, so contacts cannot be combined: give p as the "
-                "chance that one contact passes the infection on."
+                f"p={self.p!r} sets the probability of a whole edge, so contacts cannot be combined: "
+                "give p as the probability that one contact passes on the infection."
             )
         self.adjust = checks.probability("adjust", self.adjust)
         checks.generator(self.rng)

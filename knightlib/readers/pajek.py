@@ -25,7 +25,7 @@ def read(text: str) -> Listing:
     def vertex(word: str) -> int:
         found = int(word) if word.isdecimal() and len(word) < 20 else numbers.get(word, 0)
         if not 0 < found <= n:
-            raise ValueError(f"Line {line}: {shown(word)} is no vertex. They are numbered from 1 to {n}.")
+            raise ValueError(f"Line {line}: {shown(word)} is not a vertex. Use a number from 1 to {n}.")
         return found
 
     def add(source: str, target: str, weight: str = "") -> None:
@@ -48,7 +48,7 @@ def read(text: str) -> Listing:
             matrix_rows = skipped = 0
             if section == "vertices" and n < 0:
                 if not rest or not COUNT.fullmatch(rest[0]):
-                    raise ValueError(f"Line {line}: *Vertices must be followed by their number.")
+                    raise ValueError(f"Line {line}: *Vertices must be followed by the number of vertices.")
                 n = limits.check("nodes in the header", int(rest[0]))
                 first_mode = int(rest[1]) if rest[1:] and COUNT.fullmatch(rest[1]) else 0
             elif section in _SECTIONS and n < 0:
@@ -59,7 +59,7 @@ def read(text: str) -> Listing:
             elif section not in _SECTIONS and (section != "network" or n >= 0):
                 raise ValueError(
                     f"Line {line} is {shown(content.strip())}: expected *Arcs, *Edges, *Arcslist, "
-                    "*Edgeslist or *Matrix, and one network to a file."
+                    "*Edgeslist or *Matrix. A file can hold only one network."
                 )
         elif section in ("arcs", "edges"):
             if len(row) < 2:

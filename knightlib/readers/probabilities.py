@@ -10,8 +10,8 @@ from .listing import Column, Listing, number, shown, truth
 from .options import Choice, Options
 
 _RULE_NOTES = {
-    "uniform": "Each arc's probability was drawn uniformly from 0 to 1.",
-    "weighted-cascade": "Each arc's probability is 1 divided by the number of arcs into its target.",
+    "uniform": "Each edge's probability was drawn uniformly from 0 to 1.",
+    "weighted-cascade": "Each edge's probability is 1 divided by the number of edges into its target.",
 }
 
 
@@ -24,7 +24,7 @@ def choose(listing: Listing, options: Options, live: Array) -> pd.DataFrame:
     if isinstance(p, float):
         chosen["p"] = p
     if isinstance(p, float) or p in RULES:
-        each = "contact" if options.repeats == "combine" or options.count is not None else "arc"
+        each = "contact" if options.repeats == "combine" or options.count is not None else "edge"
         listing.notes.append(_RULE_NOTES.get(str(p), f"Every {each} has the probability {p}, as given."))
         listing.notes += [f"The {listing.origin}'s column {column} was not used." for column in plain]
     elif live.any():
@@ -35,7 +35,7 @@ def choose(listing: Listing, options: Options, live: Array) -> pd.DataFrame:
     ends = {key: column for column in columns if (key := headings.key(column.name)) in ("low", "high")}
     if ends and p in RULES:
         listing.doubts.append(
-            f"The {listing.origin}'s intervals were not used, since they do not go with p={p!r}."
+            f"The {listing.origin}'s intervals were not used, since they cannot be combined with p={p!r}."
         )
         ends = {}
     for name, column in ends.items():
@@ -47,8 +47,8 @@ def choose(listing: Listing, options: Options, live: Array) -> pd.DataFrame:
                 f"{listing.where(row)} has {name}={values[row]:g} and p={chosen.p[row]:g}, but "
                 "low <= p <= high must hold: correct it, or give another p."
             )
-    reach = f"the attacker may move a probability by up to {options.adjust:g}."
-    given = f"Intervals are from {' and '.join(map(str, ends.values()))}; where there is none, {reach}"
+    reach = f"the attacker may adjust an edge's probability by up to {options.adjust:g}."
+    given = f"Intervals are from {' and '.join(map(str, ends.values()))}. Where none is given, {reach}"
     listing.notes.append(given if ends else reach.capitalize())
     return chosen
 
@@ -62,15 +62,22 @@ def contacts(listing: Listing, options: Options, live: Array) -> Array:
             continue
         if len(found := _matching(columns, choice)) != 1:
             offer = f"choose from {', '.join(map(str, columns[:20]))}" if columns else "there is none"
-            raise ValueError(f"{option}={choice!r} does not pick one column of values: {offer}.")
+            raise ValueError(f"{option}={choice!r} must match exactly one column of values: {offer}.")
         values = np.fromiter(map(truth, listing.use(found[0])), float)
         if option == "where":
-            _refuse(listing, found[0], live & np.isinf(values), "where needs a number, or true or false")
+            _refuse(
+                listing, found[0], live & np.isinf(values), "the option where needs a number, true or false"
+            )
             counts[~(abs(values) > 0)] = 0
-            listing.notes.append(f"Rows with 0 or nothing in column {found[0]} give no arc.")
+            listing.notes.append(f"Rows with 0 or nothing in column {found[0]} were not read as edges.")
         else:
             valid = np.isfinite(values) & (values >= 0)
-            _refuse(listing, found[0], live & (counts > 0) & ~valid, "count needs a number of at least 0")
+            _refuse(
+                listing,
+                found[0],
+                live & (counts > 0) & ~valid,
+                "the option count needs a number of at least 0",
+            )
             counts *= np.where(valid, values, 0)
             listing.notes.append(f"Column {found[0]} gives each row's number of contacts.")
     return counts
@@ -98,13 +105,13 @@ def _pick_p(columns: list[Column], plain: list[Column], p: Choice) -> Column:
             "Several columns are named as probabilities" if plain else "No column is named as a probability"
         )
     elif isinstance(p, str):
-        problem = f"p={p!r} does not pick one column of values"
+        problem = f"p={p!r} must match exactly one column of values"
     else:
-        problem = f"p={p} is the position of no column of values"
-        problem += f" (write {p}.0 to give every arc that probability)" if p <= 1 else ""
+        problem = f"p={p} is not the position of a column of values"
+        problem += f" (write {p}.0 to give every edge that probability)" if p <= 1 else ""
     offers = "".join(f", or p={column}" for column in columns[:100] if _could_be_p(column))
     raise ValueError(
-        f"{problem}. Give p as a number for all arcs (p=0.1), 'uniform', 'weighted-cascade'{offers}."
+        f"{problem}. Give p as a number for all edges (p=0.1), 'uniform', 'weighted-cascade'{offers}."
     )
 
 

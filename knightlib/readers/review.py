@@ -49,8 +49,8 @@ def _direction(ends: Sequence[Column], labels: Sequence[Any], one_way: pd.DataFr
     source, target = ends
     for arc in one_way.head(1).itertuples():
         yield (
-            f"The headings do not say which end is the source. Arcs were read from column {source} to column "
-            f"{target}, as in {shown(labels[arc.source])} -> {shown(labels[arc.target])}: "
+            f"The headings do not say which end is the source. Edges were read from column {source} to "
+            f"column {target}, as in {shown(labels[arc.source])} -> {shown(labels[arc.target])}: "
             f"give source={target} and target={source} to swap them, "
             f"or source={source} and target={target} to confirm."
         )
@@ -77,7 +77,7 @@ def _marks(listing: Listing, links: pd.DataFrame, options: Options) -> Iterator[
         yield (
             f"{' and '.join(found)[:200]} may mark a missing value, an error or a total, but was "
             f"read as a node, on {marked.sum():,} of the {len(marked):,} rows: "
-            f"give {options.also_missing(found)} to drop those arcs{confirm}."
+            f"give {options.also_missing(found)} to drop those edges{confirm}."
         )
 
 
@@ -91,8 +91,8 @@ def _twins(labels: Sequence[Any]) -> Iterator[str]:
         merge = all(canonical(twin) == canonical(label) for twin, label in twins) or LOOSE
         examples = ", ".join(f"{ascii(twin)[:80]} and {ascii(label)[:80]}" for twin, label in twins[:3])
         yield (
-            f"{examples} look alike but were read as two nodes: give merge={merge!r} to make each such pair "
-            f"one, which leaves {len(first):,} of the {len(labels):,} nodes."
+            f"{examples} look alike but were read as two nodes: give merge={merge!r} to merge each such "
+            f"pair, which leaves {len(first):,} of the {len(labels):,} nodes."
         )
 
 
@@ -107,7 +107,7 @@ def _lists(labels: list[str]) -> Iterator[str]:
             if is_bracketed(label) or len(parts) > 1 and known > (mark == "," and ", " in label):
                 yield (
                     f"{shown(label)} was read as one node, but looks like a list: "
-                    f"give split={mark!r} to make an arc for each of {shown(parts)}."
+                    f"give split={mark!r} to make an edge for each of {shown(parts)}."
                 )
                 return
 
@@ -131,9 +131,9 @@ def _ties(column: Column, arcs: pd.DataFrame, rows: int) -> Iterator[str]:
     leaves_enough = after >= before * 2 / 3 and len(kept) >= _MANY * len(arcs)
     if 0 < len(kept) < len(arcs) and (leaves_enough or every_pair):
         yield (
-            f"Column {column} is 0 on {np.mean(values == 0):.0%} of the rows, and those were read as arcs "
-            f"too: if 0 means no link, give where={column}, which leaves {kept.pair.nunique():,} of the "
-            f"{arcs.pair.nunique():,} arcs."
+            f"Column {column} is 0 on {np.mean(values == 0):.0%} of the rows, and those were read as edges "
+            f"too: if 0 means no edge, give where={column}, which leaves {kept.pair.nunique():,} of the "
+            f"{arcs.pair.nunique():,} edges."
         )
 
 
@@ -144,9 +144,9 @@ def _strangers(links: pd.DataFrame, guessed: bool, one_way: bool) -> Iterator[st
     remedies = []
     if guessed:
         problem += ", as in a table of nodes"
-        remedies.append("if these are not the columns of an arc's ends, give source and target")
+        remedies.append("if these are not the columns of an edge's ends, give source and target")
     if one_way:
         problem += ", so an outbreak stops after one step"
-        remedies.append("if links go both ways, give directed=False")
+        remedies.append("if edges go both ways, give directed=False")
     if remedies:
         yield f"{problem}: {'; '.join(remedies)}."

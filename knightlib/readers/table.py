@@ -47,7 +47,7 @@ def read(text: str, options: Options, *, separator: str | None = None) -> Listin
             bare = restored
             layout = find_layout(cells.sample(bare, separator), comments, separator, options)
     if not layout.body:
-        raise ValueError("The file has a header but no rows: give one with an arc to a line.")
+        raise ValueError("The file has a header but no rows: give one with an edge on each line.")
     first_rows = Sample(layout.header, [row for _, row in layout.body], layout.width)
     if not options.names_ends and (konect or layout.counts and layout.width == 3):
         options = replace(options, source=0, target=1)
@@ -83,8 +83,8 @@ def _names_like_comments(text: str, separator: str, layout: Layout, headed: bool
 
     restored = COMMENT.sub(keep, text)
     if found:
-        fate = "read as arcs: put a space after the mark to make a comment"
-        fate = fate if headed else "skipped as comments: quote the first name to keep one"
+        fate = "read as edges: to make one a comment, put a space after its # or %"
+        fate = fate if headed else "skipped as comments: to read one as an edge, quote its first name"
         listing.doubts.append(f"Lines such as {shown(found[0])} ({len(found):,} in all) were {fate}.")
     return restored if found and headed else ""
 
@@ -175,7 +175,7 @@ def _describe(listing: Listing, layout: Layout, sample: Sample, ends: headings.P
         if set(map(kind_of, names)) == {"fraction"}:
             listing.doubts.append(
                 f"Column {sample.column(end)} was read as names of nodes, but holds numbers such as "
-                f"{shown(names[0])}: if they are no names, give source and target."
+                f"{shown(names[0])}: if those are not names, give source and target."
             )
     for line, row in layout.titles:
         words = [cell for cell in row if cell]
@@ -191,7 +191,7 @@ def _doubt_first_row(listing: Listing, line: int, row: list[str]) -> None:
         uses = np.bincount(np.concatenate([listing.sources, listing.targets]))
         if uses[listing.sources[0]] == uses[listing.targets[0]] == 1:
             listing.doubts.append(
-                f"Line {line} ({shown(row)}) was read as an arc, though its names occur nowhere else: "
+                f"Line {line} ({shown(row)}) was read as an edge, though its names occur nowhere else: "
                 "give header=True if it is a header, or header=False to confirm."
             )
 

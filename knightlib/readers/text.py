@@ -25,7 +25,7 @@ def decode(content: bytes) -> tuple[str, list[str]]:
     text, doubts = _decode(content)
     text = text.replace("\ufeff", "").rstrip("\0\x1a")
     if "\0" in text:
-        raise ValueError("This is no text file, since it holds zero bytes: save the network as CSV.")
+        raise ValueError("This is not a text file, since it contains null bytes: save the network as CSV.")
     # Python on Windows writes CR CR LF when a CSV file is opened without newline="".
     text = re.sub(r"\r\r\n|\r\n?", "\n", text)
     if not text.strip():
@@ -74,7 +74,7 @@ def _decode(content: bytes) -> tuple[str, list[str]]:
             raise ValueError(f"The text is damaged {wide.upper()}: save it again as UTF-8.") from None
         line = content.count(b"\n", 0, error.start) + 1
     doubt = (
-        f"Line {line} is not UTF-8, so such bytes were read as Windows-1252: "
+        f"Line {line} is not valid UTF-8, so the invalid bytes were read as Windows-1252: "
         "if names look wrong, save the file as UTF-8."
     )
     escaped = content.decode("utf-8", "surrogateescape")

@@ -46,7 +46,7 @@ def unpack(path: Path) -> Content:
         raise ValueError(
             f"The archive or compressed data is damaged, locked or cut short ({error}): fetch it again."
         ) from None
-    raise ValueError("It is packed again and again: unpack it first.")
+    raise ValueError("The file has too many layers of compression or archives: unpack it first.")
 
 
 def _inner(content: Content) -> Content:
@@ -63,7 +63,7 @@ def _inner(content: Content) -> Content:
                 return content._replace(workbook=True)
             if {"mimetype", "[Content_Types].xml"} & names:
                 raise ValueError(
-                    "Of office files, only an .xlsx workbook is read: save it as that, or as CSV."
+                    "This is an office file, and only an .xlsx workbook can be read: save it as .xlsx or CSV."
                 )
             return _only({name for name in names if not name.endswith("/")}, archive.open, most)
     if data[257:262] == b"ustar":

@@ -33,7 +33,7 @@ def read(content: Content, options: Options) -> Listing:
     reader = adjacency if options.target == EVERY else table
     try:
         if len(filled) != 1:
-            problem = "Several sheets hold something" if filled else "No such sheet holds anything"
+            problem = "Several sheets contain data" if filled else "The sheet is missing or empty"
             raise ValueError(f"{problem}: give sheet as one of {shown(filled or saved.sheetnames)}.")
         listing = reader.read(texts[filled[0]], options, separator=",")
     except ValueError as error:

@@ -29,9 +29,11 @@ def from_text(text: bytes, network: Network | None) -> dict[str, Any]:
     try:
         document = json.loads(text)
     except ValueError as error:
-        raise ValueError(f"This is cut short, damaged, or no JSON at all ({error}): {RESTORE}") from None
+        raise ValueError(f"The file is cut short, damaged, or not JSON ({error}): {RESTORE}") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
-        raise ValueError(f'This is no plan, since it lacks "format": "{FORMAT}": give a file from `save`.')
+        raise ValueError(
+            f'This is not a plan, since it lacks "format": "{FORMAT}". Give a file that `save` wrote.'
+        )
     version: Any = document.get("version")
     if type(version) not in (int, float) or version < 1 or version % 1:
         raise ValueError(f"The plan is damaged (its version is {version!r:.40}): {RESTORE}")

@@ -30,7 +30,7 @@ def unpack(name: str, saved: dict[str, Any], kind: str, shape: tuple[int | None,
         type(length) is int and length >= 0 and wanted in (None, length)
         for length, wanted in zip(found, shape, strict=True)
     ):
-        raise ValueError(f"{name} has the shape {found!r:.40}, which does not fit the rest")
+        raise ValueError(f"{name} has the shape {found!r:.40}, which does not fit the rest of the plan")
     _check_size(name, found)
     width = np.dtype(kind).itemsize
     stream = zlib.decompressobj()
@@ -38,7 +38,7 @@ def unpack(name: str, saved: dict[str, Any], kind: str, shape: tuple[int | None,
     try:
         planes = stream.decompress(base64.b64decode(saved["data"], validate=True), size + 1)
     except (ValueError, zlib.error) as error:
-        raise ValueError(f"{name} is no zlib stream in base64: {error}") from None
+        raise ValueError(f"{name} is not a zlib stream in base64: {error}") from None
     if len(planes) != size or not stream.eof or stream.unused_data:
         raise ValueError(f"{name} does not hold the {size:,} bytes that its shape calls for")
     return np.frombuffer(planes, np.uint8).reshape(width, -1).T.copy().view(kind).reshape(found)
@@ -46,7 +46,7 @@ def unpack(name: str, saved: dict[str, Any], kind: str, shape: tuple[int | None,
 
 def _check_size(name: str, shape: tuple[int, ...]) -> None:
     if max(math.prod(shape), *shape) > MOST_NUMBERS:
-        raise ValueError(f"{name} is past the limit of {MOST_NUMBERS:,} numbers for an array in a plan.")
+        raise ValueError(f"{name} is over the limit of {MOST_NUMBERS:,} numbers for an array in a plan.")
 
 
 def protect(value: Any) -> Any:

@@ -20,7 +20,7 @@ from .packing import BYTE, FLOAT, POSITION, pack, protect, unpack, unprotect
 
 _ARRAYS = {"sources": POSITION, "targets": POSITION, "p": FLOAT, "low": FLOAT, "high": FLOAT}
 _SUBSETS = ("candidates", "entry_points", "fixed")
-LOW, HIGH, INSIDE = range(3)  # where in its interval an arc is bent to
+LOW, HIGH, INSIDE = range(3)  # where in its interval an edge's adjusted probability lies
 
 
 def to_json(
@@ -88,7 +88,7 @@ def read_fields(path: PathLike, network: Network | None) -> dict[str, Any]:
         raise MissingFile(f"There is no file at {str(path)!r}: check the path.")
     try:
         if file.stat().st_size > MOST_BYTES:
-            raise ValueError(f"This is past the limit of {MOST_BYTES:,} bytes: check that it is a plan.")
+            raise ValueError(f"The file is over the limit of {MOST_BYTES:,} bytes: check that it is a plan.")
         fields = _read(from_text(file.read_bytes(), network))
     except (ValueError, OSError) as error:
         raise ValueError(f"{file.name}: {error}") from None
@@ -132,7 +132,7 @@ def _write_attack(network: Network, attack: Attack) -> dict[str, Any]:
 
 
 def _write_attacker(network: Network, attacker: AttackerStrategy) -> dict[str, Any]:
-    """Nearly every arc is bent to an end of its interval, so only the other probabilities are stored."""
+    """Nearly every adjusted probability is an end of its edge's interval, so only the others are stored."""
     seeds, arcs, values = attacker.moves
     bent = arcs[arcs >= 0]
     p = values[arcs >= 0]
@@ -215,7 +215,7 @@ def _read_placement(network: Network, entry: dict[str, Any]) -> Placement:
     nodes = np.array(read_positions("nodes", entry["nodes"], network.n), dtype=np.int32)
     chances = np.array([checks.probability("chances", q) for q in entry.get("chances", [1] * len(nodes))])
     if chances.shape != nodes.shape or abs(chances.sum() - round(chances.sum())) > 1e-4:
-        raise ValueError("each node needs a chance, and the chances must sum to a whole number")
+        raise ValueError("each node needs a probability in `chances`, and these must sum to a whole number")
     if "strata" not in entry:
         return Placement(nodes, chances)
     return Placement(nodes, chances, checks.positions("strata", entry["strata"], len(nodes)))
@@ -233,7 +233,7 @@ def _read_attack(game: Game, saved: dict[str, Any]) -> Attack:
     seeds = read_positions("seeds", saved["seeds"], network.n)
     arcs = read_positions("arcs", saved["arcs"], network.m)
     if len(arcs) != len(saved["p"]):
-        raise ValueError("an attack needs a probability for each of its arcs")
+        raise ValueError("an attack needs a probability for each of its edges")
     attack = decode(network, AttackArrays(*np.atleast_2d(seeds, arcs, saved["p"])))
     legal_moves(game, attack)
     return attack
@@ -256,7 +256,7 @@ def _read_attacker(game: Game, saved: dict[str, Any]) -> AttackerStrategy:
     p = np.where(ends == LOW, network.low[bent], network.high[bent])
     p[ends == INSIDE] = unpack("inside", saved["inside"], FLOAT, (int((ends == INSIDE).sum()),))
     if not ((network.low[bent] - 1e-6 <= p) & (p <= network.high[bent] + 1e-6)).all():
-        raise ValueError("an attack moves an arc outside its interval")
+        raise ValueError("an attack adjusts an edge's probability to a value outside its interval")
     values = np.zeros(arcs.shape)
     values[arcs >= 0] = p
     used = np.flatnonzero(weights)
@@ -278,7 +278,7 @@ def _read_estimate(saved: dict[str, Any]) -> Estimate:
 
 def typed(name: str, value: Any, kind: type) -> Any:
     if not isinstance(value, kind):
-        raise ValueError(f"{name} holds {value!r:.40}, which is no {kind.__name__}")
+        raise ValueError(f"{name} holds {value!r:.40}, which is not of type {kind.__name__}")
     return value
 
 
@@ -294,9 +294,9 @@ def _difference(saved: Network, given: Network) -> str:
         return all(np.array_equal(getattr(saved, name), getattr(given, name)) for name in names)
 
     if (saved.n, saved.m) != (given.n, given.m):
-        return f"it has {saved.n:,} nodes and {saved.m:,} arcs, not {given.n:,} and {given.m:,}"
+        return f"it has {saved.n:,} nodes and {saved.m:,} edges, not {given.n:,} and {given.m:,}"
     if ascii(saved.nodes) != ascii(given.nodes):
         return "the nodes have other labels"
     if not same("sources", "targets"):
-        return "the arcs join other nodes"
-    return f"the arcs have other {'intervals' if same('p') else 'probabilities'}"
+        return "the edges join other nodes"
+    return f"the edges have other {'intervals' if same('p') else 'probabilities'}"

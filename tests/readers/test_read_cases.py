@@ -143,7 +143,7 @@ def test_each_row_may_have_its_own_direction(read, content):
         ("# Nodes: 2 Edges: 5\n1 2\n", {}, 1, "says 5 edges but the file lists 1"),
         ("3 9\n0 1\n1 2\n", {}, 2, "says 9 edges but the file lists 2"),
         ("%%MatrixMarket matrix coordinate pattern general\n2 2 3\n1 2\n", {}, 1, "says 3 entries"),
-        ("# c\n1 2\n\n3\n4 5\n", {}, 2, "kept as a node: 1, starting at line 4"),
+        ("# c\n1 2\n\n3\n4 5\n", {}, 2, "kept as a node. Such rows: 1, starting at line 4"),
         ("1 2\n#2 3\n", {"directed": True}, 1, "skipped as comments"),
         ("who,whom\n1,2\n", {}, 1, "taken for a header"),
         ("who,whom\nann,bob\nbob,cid\n", {}, 3, "if it is a header"),
@@ -217,7 +217,7 @@ REFUSALS = [
     ("from,to,p,low\na,b,0.5,0.6\n", {"p": None}, "line 2 has low=0.6"),
     (",a,b,c\na,0,1,0\nb,0,0,x\nc,0,0,0\n", {}, "line 3: 'x'"),
     (",a,b,c\na,0,1,0\nb,0,0,1\n", {}, "square"),
-    ("*Vertices 2\n*Arcs\n1 3\n", {}, "line 3: '3' is no vertex"),
+    ("*Vertices 2\n*Arcs\n1 3\n", {}, "line 3: '3' is not a vertex"),
     ("graph [\nnode [ id 1 ]\nedge [ source 1 ]\n]", {}, "line 3"),
     ("graph [ node [ id 1 ]", {}, "never closed"),
     (MIXED_XML[:-9], {}, "line 2 is not well-formed"),
@@ -251,7 +251,7 @@ def test_a_gzip_bomb(read):
         read(gzip.compress(b"1 2\n" * 250_000) * 5000, p=0.1)
 
 
-@pytest.mark.parametrize("limit", ["bytes", "nodes", "arcs", "lines", "columns"])
+@pytest.mark.parametrize("limit", ["bytes", "nodes", "edges", "lines", "columns"])
 def test_limits(read, monkeypatch, limit):
     monkeypatch.setitem(limits.MOST, limit, 2)
     with pytest.raises(ValueError, match="limit of 2"):

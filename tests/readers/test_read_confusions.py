@@ -289,7 +289,7 @@ def test_where_says_what_it_leaves(read):
     content = "src,dst,met,missed_bytes\n" + ring
     for directed, left, listed in ((True, 8, 10), (False, 16, 20)):
         warned = read(content, p=0.1, directed=directed)[2]
-        assert f"leaves {left} of the {listed} arcs" in warned and "missed_bytes" not in warned
+        assert f"leaves {left} of the {listed} edges" in warned and "missed_bytes" not in warned
         net, _, warned = read(content, p=0.1, directed=directed, **remedy(warned))
         assert (net.m, warned) == (left, "")
 
@@ -355,7 +355,7 @@ def test_a_frame_takes_the_cells_that_a_file_does():
     text = ", a, b, c\na,-,20%,0\nb,0,-,0.5\nc,0,0,-\n"
     net = kl.Network.from_pandas(pd.read_csv(io.StringIO(text), index_col=0), p="weight", directed=True)
     assert set(net.to_networkx().edges(data="p")) == {("a", "b", 0.2), ("b", "c", 0.5)}
-    with pytest.raises(ValueError, match="Row 0: 'high' is no number"):
+    with pytest.raises(ValueError, match="Row 0: 'high' is not a number"):
         kl.Network.from_pandas(pd.read_csv(io.StringIO(text.replace("20%", "high")), index_col=0), **GIVEN)
 
 

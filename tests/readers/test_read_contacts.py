@@ -32,7 +32,7 @@ def test_a_column_of_counts_or_durations(read):
     ("options", "message"),
     [
         ({"count": "n"}, "line 3 has '-1' in column 'n'"),
-        ({"count": "m"}, "count='m' does not pick.*'n'"),
+        ({"count": "m"}, "count='m' must match exactly one.*'n'"),
         ({"where": "kind"}, "line 2 has 'x'"),
         ({"repeats": "sum"}, "'highest', 'combine'"),
         ({"repeats": "combine", "p": "uniform"}, "one contact"),

@@ -152,7 +152,7 @@ def test_a_network_without_arcs_and_an_empty_history(tmp_path):
 @pytest.mark.parametrize(
     ("other", "cause"),
     [
-        (network(RING[:-1]), "5 nodes and 5 arcs, not 5 and 4"),
+        (network(RING[:-1]), "5 nodes and 5 edges, not 5 and 4"),
         (network([("c", "b"), *RING[1:-1], ("Zoë", "c")]), "other labels"),
         (network([arc[::-1] for arc in RING]), "join other nodes"),
         (network(p=0.4), "other probabilities"),
@@ -179,7 +179,7 @@ def test_layout_and_encoding_do_not_matter(encoding, ring_file, tmp_path):
         (lambda text: re.sub('"version": .', '"version": 4', text), "version 4.*upgrade"),
         (lambda text: re.sub('"version": .', '"version": 1.5', text), "its version is 1.5"),
         (lambda text: text.replace('"floor": 0.7', '"floor": 0.8'), "checksum"),
-        (lambda text: '{"nodes": []}', "no plan"),
+        (lambda text: '{"nodes": []}', "not a plan"),
         (lambda text: "[" * 200_000, "nested"),
     ],
 )
@@ -359,7 +359,7 @@ def test_a_mix_packed_as_the_manual_says(opened):
     ("name", "saved", "cause"),
     [
         ("weights", packed([0.25, np.nan], "<f8"), "sum to 1"),
-        ("weights", {"shape": [2**26 + 1], "data": ""}, "weights is past the limit"),
+        ("weights", {"shape": [2**26 + 1], "data": ""}, "weights is over the limit"),
         ("seeds", packed([[0], [5]], "<i4"), "seeds must be distinct positions below 5"),
         ("seeds", packed([[0], [-2]], "<i4"), "seeds must be distinct positions"),
         ("seeds", packed([[0], [-1]], "<i4"), "needs a seed"),
@@ -367,7 +367,7 @@ def test_a_mix_packed_as_the_manual_says(opened):
         ("seeds", packed([[0, 2], [2, -1]], "<i4"), "budget c1"),
         ("seeds", packed([[0]], "<i4"), "seeds has the shape"),
         ("seeds", packed([[0], [2]], "<i2"), "seeds does not hold the 8 bytes"),
-        ("seeds", {"shape": [2, 1], "data": "AAAA"}, "seeds is no zlib stream"),
+        ("seeds", {"shape": [2, 1], "data": "AAAA"}, "seeds is not a zlib stream"),
         ("arcs", packed([[0, 0], [-1, -1]], "<i4"), "arcs must be distinct"),
         ("ends", packed([0, 3], "u1"), "ends must be"),
         ("inside", packed([0.7], "<f8"), "outside its interval"),
@@ -395,7 +395,7 @@ def test_what_could_not_be_opened_is_not_saved(monkeypatch, tmp_path):
     with pytest.raises(ValueError, match="bound=-0.1"):
         replace(solution, bound=-0.1).save(tmp_path / "plan.json")
     monkeypatch.setattr(packing, "MOST_NUMBERS", 4)
-    with pytest.raises(ValueError, match="sources is past the limit of 4"):
+    with pytest.raises(ValueError, match="sources is over the limit of 4"):
         solution.save(tmp_path / "plan.json")
 
 
