@@ -1,19 +1,25 @@
 define HELP
-make figures    solve every game that is not in your cache, and write figures/ and the notebooks
-make figure1    Figure 1 alone, by the default solver and by Algorithm 1
-make plan       plan monitors: make plan NETWORK=edges.csv K=10 ALPHA=0.2 BETA=15 P=0.1
-make lab        open JupyterLab, at the first notebook
-make site       build the notebooks, the docs and the API reference into out/site
-make test       run the tests (ARGS goes to pytest)
-make test-slow  run the slow ones: whole notebooks, past releases, kernels that check bounds
+make figures    run the experiments, and rewrite figures/ and the notebooks (cached games are reused)
+make figure1    compute only Figure 1, with the default solver and with the paper's Algorithm 1
+make plan       plan monitors for your network: make plan NETWORK=edges.csv K=10 ALPHA=0.2 BETA=15 P=0.1
+make lab        open the first notebook in JupyterLab
+make site       build a website in out/site from the notebooks, the docs and the API reference
+make test       run the tests, except the slow ones (ARGS is passed to pytest)
+make test-slow  run the slow tests: whole notebooks, programs from past releases, and array bounds checks
 make lint       run ruff and mypy
-make bench      time the library beside its peers (ARGS goes to the benchmarks)
+make bench      time the library and compare it with similar ones (ARGS is passed to the benchmarks)
 
-figures and figure1 take PROFILE=quick, METHOD=auto or knight, ALPHA, BETA, K, C1, C2, ADJUST, ITERATIONS,
-RNG, EFFORT, RUNS, OUT, JOBS, SCHEDULER and CACHE=false. NETWORK, P and DIRECTED play on a file of your own.
-plan takes the options of `knightlib plan` in capitals: see docs/planning.md.
-Every target uses PYTHON if given, else an active conda environment that has the library, else its own .venv.
-More is in docs/running.md.
+`make figures` and `make figure1` take these variables, which docs/running.md explains:
+  for a short trial    PROFILE=quick
+  the game             ALPHA, BETA, K, C1, C2, ADJUST
+  your own network     NETWORK, P, DIRECTED
+  the solver           METHOD=auto or METHOD=knight, ITERATIONS, EFFORT, RUNS, RNG
+  where it runs        JOBS, SCHEDULER, CACHE=false
+  the output folder    OUT
+`make plan` takes the options of `knightlib plan`, written in capitals. See docs/planning.md.
+
+To choose the Python, pass PYTHON=/path/to/python. Otherwise make uses the active conda environment, if that
+has papermill and numba. Failing that, it sets up its own environment in .venv.
 endef
 export HELP
 
@@ -55,10 +61,10 @@ help:
 	@echo "$$HELP"
 
 figures: $(READY)
-	@"$(PYTHON)" notebooks/run.py 01 02 03 05 06 07 08 $(PARAMETERS)
+	@exec "$(PYTHON)" notebooks/run.py 01 02 03 05 06 07 08 $(PARAMETERS)
 
 figure1: $(READY)
-	@"$(PYTHON)" notebooks/run.py 02 $(PARAMETERS)
+	@exec "$(PYTHON)" notebooks/run.py 02 $(PARAMETERS)
 
 plan: $(READY)
 	@exec "$(PYTHON)" notebooks/plan.py $(call ASSIGN,$(GIVEN))

@@ -1,8 +1,11 @@
 """Robust monitoring of stealthy diffusion, after S. Tang (arXiv 1804.05932).
 
-An attacker seeds an outbreak on a network and bends some arcs' probabilities. It wins by infecting α nodes
-with no monitor among the first β. The defender draws k monitors at random, and its *utility* is its chance
-of winning.
+An attacker starts an outbreak at a few nodes of a network, called the *seeds*. It may also adjust the
+probability that the infection crosses a few edges. The defender places k monitors on nodes. It uses a mixed
+strategy, which means that it picks the set of nodes at random, with probabilities of its own choosing.
+
+The attacker wins if the outbreak reaches α nodes and none of the first β infected nodes has a monitor.
+Otherwise the defender wins. The *utility* is the probability that the defender wins.
 
 Start from a `Network`: use `read_network`, `Network.from_networkx` or one of the `datasets`. Then set the
 rules in a `Game`, and `solve` it.
@@ -10,9 +13,10 @@ rules in a `Game`, and `solve` it.
 >>> import knightlib as kl
 >>> game = kl.Game(kl.datasets.two_offices(), alpha=5, beta=3, k=2, c1=2, c2=1)
 >>> solution = kl.solve(game)
->>> monitors = solution.defender.draw()  # where they stand today
+>>> monitors = solution.defender.draw()  # one set of k nodes, picked by the mixed strategy
 
-`audit` tells what any strategy is worth against an attacker who knows it. A fixed set is worth less.
+An *audit* searches for the strongest attack on a strategy, and reports the utility under that attack. Here
+it shows that keeping the monitors on the same nodes gives a lower utility than the mixed strategy does.
 
 >>> kl.audit(game, monitors).utility.value < solution.utility.value
 True
@@ -26,7 +30,7 @@ For your own network   `plan`, or the command ``knightlib plan``
 To keep a solution     `Solution.save`, `load_solution`
 =====================  ==================================================================
 
-In the source, `model/` and `paper/` are the paper, and the rest can be skipped.
+To see how the paper is implemented, read the packages `model/` and `paper/` in the source.
 """
 
 from importlib import import_module
@@ -42,7 +46,7 @@ if TYPE_CHECKING:
     from .readers import read_network
     from .studies.results import Results
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [  # noqa: F405
     "Attack",
     "AttackerStrategy",
