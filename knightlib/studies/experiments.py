@@ -16,12 +16,17 @@ from ..sweeps.tasks import Task
 from . import measures
 
 
-def outbreak_sizes(game: Game, *, edges: str | None = None, **run: Any) -> pd.DataFrame:
-    """How many of 4,096 outbreaks end at each size, from random, chosen and top-degree seeds.
+def outbreak_sizes(
+    game: Game, *, edges: str | None = None, top_degree: bool = False, **run: Any
+) -> pd.DataFrame:
+    """How many of 4,096 outbreaks end at each size: from one random seed, from c1, and from chosen ones.
 
-    With `edges`, the network is first made "reversed" or "undirected". Each edge keeps its probability.
+    With `top_degree`, the c1 nodes of highest out-degree are tried as seeds too. With `edges`, the network is
+    first made "reversed" or "undirected", and each edge keeps its probability.
     """
-    options = {} if edges is None else {"edges": checks.one_of("edges", edges, list(measures.EDGES))}
+    options: Row = {"top_degree": True} if top_degree else {}
+    if edges is not None:
+        options["edges"] = checks.one_of("edges", edges, list(measures.EDGES))
     return _table(measures.outbreaks, [game], 5, [options], **run)
 
 

@@ -43,8 +43,9 @@ def outbreaks(
     rng: int,
     samples: int = 4096,
     edges: str | None = None,
+    top_degree: bool = False,
 ) -> Row:
-    """How many outbreaks end at each size, for four kinds of attack.
+    """How many outbreaks end at each size, for each kind of attack.
 
     The chosen attack is the audit's on uniform monitors. It has nowhere to hide, so it plays for reaching α.
     """
@@ -55,14 +56,16 @@ def outbreaks(
     random = np.random.default_rng(rng)
     draws = range(math.ceil(samples / _PER_DRAW))
     seeds = game.most_seeds
-    hubs = np.argsort(-np.diff(network.starts), kind="stable")[:seeds]
     chosen = audit(game, uniform_monitors(game), effort=effort, rng=rng, threads=threads).attack
     kinds = {
         "1 random seed": [_random_attack(game, 1, random) for _draw in draws],
         f"{seeds} random seeds": [_random_attack(game, seeds, random) for _draw in draws],
         "chosen seeds and arcs": [chosen],
-        f"{seeds} top-degree seeds": [Attack(network.nodes[v] for v in hubs)],
     }
+    if top_degree:
+        out_degrees = np.diff(network.starts)[game.entries]
+        hubs = game.entries[np.argsort(-out_degrees, kind="stable")[:seeds]]
+        kinds[f"{seeds} top-degree seeds"] = [Attack(network.nodes[v] for v in hubs)]
     rows = []
     for kind, attacks in kinds.items():
         each = math.ceil(samples / len(attacks))

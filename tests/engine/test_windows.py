@@ -7,7 +7,7 @@ from scipy import stats
 
 import knightlib as kl
 from knightlib.engine.incidence import incidence_of, set_payoffs
-from knightlib.engine.windows import Windows, sample_windows, systematic_sample
+from knightlib.engine.windows import Windows, quick_windows, sample_windows, systematic_sample
 from knightlib.model.attacks import encode, stack
 
 
@@ -102,3 +102,14 @@ def test_windows_listed_by_node_score_a_set_as_plain_sets_do(rng):
         for monitors in sets
     ]
     assert set_payoffs(incidence_of(windows, 12), sets) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("p", [1.0, 0.9, 0.0])
+def test_quick_windows_count_the_outbreaks_that_fall_short(p):
+    """The window closes before the last edge of the chain, which decides whether α is reached."""
+    network = reference.network_of("abc", [("a", "b", 1.0), ("b", "c", p)])
+    game = kl.Game(network, alpha=3, beta=2, k=1)
+    moves = encode(network, kl.Attack(["a"]))
+    found = quick_windows(game, moves, np.zeros(4000), np.random.default_rng(0))
+    assert found.nodes.tolist() == [0, 1] * 4000
+    assert found.threat.mean() == pytest.approx(p, abs=0.02)
