@@ -110,7 +110,7 @@ def read_network(
     ...         print("source,target", "ann,bob", "bob,cy", sep="\\n", file=stream)
     ...     net = kl.read_network(file, p=0.1, directed=False)
     >>> net
-    Network(edges.csv: 3 nodes, 4 arcs)
+    Network(edges.csv: 3 nodes, 4 edges)
     """
     if not isinstance(path, str | os.PathLike):
         raise ValueError(f"path={path!r}: give the name of a file.")

@@ -13,20 +13,20 @@ def read(text: str, options: Options, *, sif: bool = False, separator: str | Non
     start = options.source or 0
     rows = cells.filled_rows(bare, separator)
     sample = cells.sample(bare, separator)
-    if sample and not sif:
-        line, first = sample[0]
-        named = options.header or isinstance(start, str)
-        if named or options.header is None and header_evidence(sample):
-            next(rows)
-            (listing.notes if named else listing.doubts).append(
-                f"Line {line} ({shown(first)}) was taken for a header: if it is not one, give header=False."
-            )
-        if isinstance(start, str):
-            if len(found := headings.find(first, start)) != 1:
-                raise ValueError(f"source={start!r} must match exactly one of the columns {shown(first)}.")
-            start = found[0]
+    header: list[str] = []
+    named = options.header or isinstance(start, str)
+    if sample and not sif and (named or options.header is None and header_evidence(sample)):
+        line, header = next(rows)
+        (listing.notes if named else listing.doubts).append(
+            f"Line {line} ({shown(header)}) was taken for a header: if it is not one, give header=False."
+        )
     if isinstance(start, str):
-        raise ValueError(f"source={start!r} is a name, but there is no header: give the column's position.")
+        if len(found := headings.find(header, start)) != 1:
+            raise ValueError(
+                f"source={start!r} must match exactly one of the headings {shown(header)}. "
+                "If there is no header, give the column's position."
+            )
+        start = found[0]
     for line, row in rows:
         node, *others = row[start:] or [""]
         if "{" in row[-1] or sif and len(others) == 1:

@@ -6,10 +6,8 @@ import pandas as pd
 from ..model.checks import Array
 from ..model.network import RULES, Network, interval
 from . import nodes, probabilities, review
-from .listing import BOTH_WAYS, ONE_WAY, UNSAID, Listing, shown
+from .listing import BOTH_WAYS, DIRECTIONS, UNSAID, Listing, shown
 from .options import Options
-
-_MANY = 0.1  # the share of repeats from which rows look like contacts
 
 
 def assemble(listing: Listing, name: str, options: Options) -> Network:
@@ -62,30 +60,25 @@ def assemble(listing: Listing, name: str, options: Options) -> Network:
 def _both_ways(listing: Listing, directed: bool | None) -> Array:
     """For each row, whether it stands for two arcs."""
     said = np.broadcast_to(listing.directions, len(listing.sources))
-    origin = listing.origin
-    one, two, unsaid = (np.count_nonzero(said == way) for way in (ONE_WAY, BOTH_WAYS, UNSAID))
-    if directed is None or listing.symmetric:
-        if one and two:
-            listing.notes.append(f"The {origin} has {one:,} directed edges and {two:,} undirected ones.")
-        elif one or two:
-            kind = "directed." if one else "undirected, so each edge counts once in each direction."
-            listing.notes.append(f"The {origin} says that it is {kind}")
-        if unsaid:
-            which = "it is" if unsaid == len(said) else f"{unsaid:,} of its rows are"
+    both = said == BOTH_WAYS
+    if directed is not None and not listing.symmetric:
+        opposite = "undirected" if directed else "directed"
+        if DIRECTIONS[opposite] in said:
             listing.doubts.append(
-                f"The {origin} does not say whether {which} directed, and was read as directed: "
-                "give directed=True or directed=False."
+                f"directed={directed} overrides the {listing.origin}, which has {opposite} edges."
             )
-        return said == BOTH_WAYS
+        both[:] = not directed
+    elif unsaid := np.count_nonzero(said == UNSAID):
+        which = "it is" if unsaid == len(said) else f"{unsaid:,} of its rows are"
+        listing.doubts.append(
+            f"The {listing.origin} does not say whether {which} directed, and was read as directed: "
+            "give directed=True or directed=False."
+        )
     listing.notes.append(
-        "It was read as directed, as requested."
-        if directed
-        else "It was read as undirected, as requested, so each edge counts once in each direction."
+        f"Of the edges listed, {np.sum(~both):,} were read as directed and {both.sum():,} as undirected. "
+        "An undirected edge counts once in each direction."
     )
-    if two if directed else one:
-        kind = "undirected" if directed else "directed"
-        listing.doubts.append(f"directed={directed} overrides the {origin}, which has {kind} edges.")
-    return np.full(len(said), not directed)
+    return both
 
 
 def _combined(arcs: pd.DataFrame, groups: pd.Series | pd.Index, adjust: float) -> pd.DataFrame:
@@ -113,13 +106,9 @@ def _without_repeats(listing: Listing, arcs: pd.DataFrame) -> pd.DataFrame:
         return arcs
     ranked = repeated.sort_values(["p", "high", "low", "row"], ascending=[False, False, True, True])
     dropped = ranked[ranked.pair.duplicated()]
-    doubt = "Repeated edges count once"
-    if repeated.groupby("pair").p.nunique().max() > 1:
-        doubt += ", with the highest of their differing probabilities"
-    doubt += f". Repeats dropped: {dropped.row.nunique():,}, starting at {listing.at(dropped.row.min())}."
-    if len(dropped) >= _MANY * len(arcs):
-        doubt += (
-            " If each row is a contact, give repeats='combine', with p as the probability for one contact."
-        )
-    listing.doubts.append(doubt)
+    listing.doubts.append(
+        "Repeated edges count once, with their highest probability. "
+        f"Repeats dropped: {dropped.row.nunique():,}, starting at {listing.at(dropped.row.min())}. "
+        "If each row is a contact, give repeats='combine', with p as the probability for one contact."
+    )
     return arcs.drop(dropped.index)

@@ -72,7 +72,6 @@ class Listing:
     labels: Any = None  # what the nodes go by, where not by the keys of `index`
     names: Any = None  # their display names, by label
     attributes: dict[Any, dict[str, Any]] = field(default_factory=dict)  # of the nodes, by id
-    boxes: set[int] = field(default_factory=set)  # what only groups other nodes in a drawing, by position
     sources: Any = field(default_factory=lambda: array("i"))
     targets: Any = field(default_factory=lambda: array("i"))
     directions: Any = UNSAID  # one for all rows, or one for each
@@ -142,7 +141,10 @@ class Listing:
         return column.filled(len(self.sources))
 
     def declare(self, nodes: list[Node], labels: dict[str, Any], boxes: Sequence[str] = ()) -> None:
-        """Take in the declared nodes. They go by their `labels` if those tell them apart, and else by id."""
+        """Take in the declared nodes. They go by their `labels` if those tell them apart, and else by id.
+
+        `boxes` only group other nodes in a drawing, so they are left out unless they have edges.
+        """
         self.attributes = dict(nodes)
         if again := len(nodes) - len(self.attributes):
             self.doubts.append(f"Nodes that were declared with the same id were merged ({again:,} repeats).")
@@ -153,11 +155,12 @@ class Listing:
             )
         if linked := [key for key in boxes if key in self.index]:
             self.doubts.append(f"Group boxes that have edges were kept as nodes, such as {shown(linked[0])}.")
-        self.boxes = {self.index[key] for key in [key for key in boxes if key not in self.index]}
+        for key in set(boxes) - set(linked):
+            del self.attributes[key]
         for key in self.attributes:
             self.index[key]
         chosen = [labels.get(key) or key for key in self.index]
-        if len({x for i, x in enumerate(chosen) if i not in self.boxes}) == len(chosen) - len(self.boxes):
+        if len(set(chosen)) == len(chosen):
             self.labels = chosen
         else:
             self.doubts.append(

@@ -38,8 +38,8 @@ def resolve(listing: Listing, options: Options) -> pd.DataFrame:
     absent = set(options.missing or ())
     if listing.origin != "graph" and not isinstance(labels, range) and "" in labels:
         absent.add("")
-    if absent or listing.boxes or options.split or options.merge:
-        new = [[] if i in listing.boxes else _becomes(x, options, absent) for i, x in enumerate(labels)]
+    if absent or options.split or options.merge:
+        new = [_becomes(label, options, absent) for label in labels]
         if options.merge == LOOSE:
             new = _respelt(new)
         _report_lost(listing, options, labels, new, links)
@@ -82,7 +82,7 @@ def _relabelled(listing: Listing, wanted: str, names: dict[int, str]) -> list[Ha
     uses = Counter(labels)
     odd = []
     for i, node in enumerate(listing.index):
-        if (uses[labels[i]] > 1 or i not in found) and i not in listing.boxes:
+        if uses[labels[i]] > 1 or i not in found:
             if i in found:
                 labels[i] += f" ({node})"
             odd.append(labels[i])

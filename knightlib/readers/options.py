@@ -44,13 +44,9 @@ class Options:
                 raise ValueError(f"{name}={value!r}: give True or False, or leave it out.")
         if self.merge not in (True, False, None, LOOSE):
             raise ValueError(f"merge={self.merge!r}: give True, False or {LOOSE!r}.")
-        for name, what in (
-            ("sheet", "a sheet"),
-            ("labels", "an attribute of the nodes"),
-            ("split", "a separator"),
-        ):
+        for name in ("sheet", "labels", "split"):
             if (value := getattr(self, name)) is not None and not (isinstance(value, str) and value):
-                raise ValueError(f"{name}={value!r}: give {what}, as text.")
+                raise ValueError(f"{name}={value!r}: give a string that is not empty, or leave it out.")
         if self.missing is not None:
             several = isinstance(self.missing, Iterable) and not isinstance(self.missing, str)
             self.missing = {str(mark) for mark in (self.missing if several else [self.missing])}

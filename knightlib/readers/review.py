@@ -140,13 +140,13 @@ def _ties(column: Column, arcs: pd.DataFrame, rows: int) -> Iterator[str]:
 def _strangers(links: pd.DataFrame, guessed: bool, one_way: bool) -> Iterator[str]:
     if len(links) <= 2 or links.target.isin(links.source).any():
         return
-    problem = "No node is both a source and a target"
-    remedies = []
     if guessed:
-        problem += ", as in a table of nodes"
-        remedies.append("if these are not the columns of an edge's ends, give source and target")
+        yield (
+            "No node is both a source and a target, as in a table of nodes: "
+            "if the wrong columns were read, give source and target."
+        )
     if one_way:
-        problem += ", so an outbreak stops after one step"
-        remedies.append("if edges go both ways, give directed=False")
-    if remedies:
-        yield f"{problem}: {'; '.join(remedies)}."
+        yield (
+            "No node has both an incoming and an outgoing edge, so an outbreak stops after one step: "
+            "if edges go both ways, give directed=False."
+        )

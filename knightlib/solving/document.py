@@ -27,15 +27,15 @@ def from_text(text: bytes, network: Network | None) -> dict[str, Any]:
     A file of version 1 comes back in today's layout, and `network` may lend it its labels.
     """
     try:
-        document = json.loads(text)
+        document = _by_value(text)
     except ValueError as error:
         raise ValueError(f"The file is cut short, damaged, or not JSON ({error}): {RESTORE}") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise ValueError(
             f'This is not a plan, since it lacks "format": "{FORMAT}". Give a file that `save` wrote.'
         )
-    version: Any = document.get("version")
-    if type(version) not in (int, float) or version < 1 or version % 1:
+    version = document.get("version")
+    if type(version) is not int or version < 1:
         raise ValueError(f"The plan is damaged (its version is {version!r:.40}): {RESTORE}")
     if version > VERSION:
         raise ValueError(
@@ -44,7 +44,6 @@ def from_text(text: bytes, network: Network | None) -> dict[str, Any]:
         )
     if version == 1:
         return import_module("..compat.version1", __package__).upgraded(text, network)
-    document = _by_value(text)
     if not is_intact(document):
         raise ValueError(EDITED)
     return document

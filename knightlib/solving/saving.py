@@ -26,37 +26,27 @@ LOW, HIGH, INSIDE = range(3)  # where in its interval an edge's adjusted probabi
 def to_json(
     *,
     game: Game,
-    method: str,
     defender: DefenderStrategy,
     attacker: AttackerStrategy,
     utility: Estimate,
     attack: Attack,
-    exhaustive: bool,
-    floor: float,
-    ceiling: float,
     greedy: Estimate,
-    lp_value: float | None,
-    stopped: str,
     history: pd.DataFrame,
-    cut_short: bool | None,
     bound: float | None,
-    advice: dict[str, Any] | None = None,
+    **others: Any,
 ) -> str:
-    """The text of a plan file, from the fields of a solution and any `advice` of the planner."""
+    """The text of a plan file, from the fields of a solution and any `advice` of the planner.
+
+    The `others`, such as `method`, `floor` and `advice`, are stored as they are.
+    """
     network = game.network
     content: dict[str, Any] = {
         "parameters": {name: protect(x) for name, x in game.parameters.items() if name not in _SUBSETS},
         "fingerprint": network.fingerprint,
-        "method": method,
-        "stopped": stopped,
-        "exhaustive": bool(exhaustive),
-        "cut_short": None if cut_short is None else bool(cut_short),
+        **{name: checks.plain(value) for name, value in others.items()},
         "utility": asdict(utility),
         "greedy": asdict(greedy),
-        "floor": floor,
-        "ceiling": ceiling,
         "bound": None if bound is None else checks.probability("bound", bound),
-        "lp_value": lp_value,
         "labels": [_write_label(label) for label in network.nodes],
         "candidates": None if game.candidates is None else game.sites.tolist(),
         "entry_points": None if game.entry_points is None else game.entries.tolist(),
@@ -72,8 +62,6 @@ def to_json(
     }
     if game.fixed:
         content["fixed"] = game.posts.tolist()
-    if advice:
-        content["advice"] = advice
     if network.names:
         content["names"] = [network.names.get(label) for label in network.nodes]
     return to_text(content)
@@ -290,13 +278,10 @@ def read_positions(name: str, values: Any, size: int) -> list[int]:
 
 
 def _difference(saved: Network, given: Network) -> str:
-    def same(*names: str) -> bool:
-        return all(np.array_equal(getattr(saved, name), getattr(given, name)) for name in names)
-
     if (saved.n, saved.m) != (given.n, given.m):
         return f"it has {saved.n:,} nodes and {saved.m:,} edges, not {given.n:,} and {given.m:,}"
     if ascii(saved.nodes) != ascii(given.nodes):
         return "the nodes have other labels"
-    if not same("sources", "targets"):
+    if not np.array_equal([saved.sources, saved.targets], [given.sources, given.targets]):
         return "the edges join other nodes"
-    return f"the edges have other {'intervals' if same('p') else 'probabilities'}"
+    return f"the edges have other {'intervals' if np.array_equal(saved.p, given.p) else 'probabilities'}"
