@@ -1,4 +1,4 @@
-"""The names that load together, on the first use of any. The cache's hash is then of the code that runs."""
+"""These names are all loaded when any is first used. So the cache's hash describes the code that runs."""
 
 # ruff: noqa: F401
 

@@ -1,4 +1,4 @@
-"""A progress bar for long work, in Jupyter or on a terminal. It leaves nothing behind."""
+"""A progress bar for long work, in Jupyter or on a terminal. It disappears when the work is done."""
 
 import os
 import sys
@@ -23,7 +23,7 @@ def screen() -> Any:
 
 
 class Progress:
-    """Call it with what is going on and, where that is known, the share of it that is done.
+    """Call it with a description of the current stage and, if it is known, the share that is done.
 
     Nothing shows in the first `delay` seconds, or where there is no `screen`.
     """
@@ -73,7 +73,7 @@ def ticking(state: Callable[[], tuple[str, float]]) -> Iterator[Progress]:
 class _Display:
     """A stream into one output of a notebook, which each line replaces.
 
-    tqdm's own ways would leave a saved notebook with a widget stuck at 0%, or an output for every refresh.
+    With tqdm's own displays, a saved notebook would have a widget stuck at 0%, or an output for each refresh.
     """
 
     encoding = "utf-8"

@@ -15,22 +15,17 @@ from .spread import CSRGraph, Rules, Worlds
 from .threads import in_parallel
 
 T = TypeVar("T")
-_GRAPHS: WeakKeyDictionary[Network, tuple[CSRGraph, Array]] = WeakKeyDictionary()
+_GRAPHS: WeakKeyDictionary[Network, CSRGraph] = WeakKeyDictionary()
 
 
-def _prepared(network: Network) -> tuple[CSRGraph, Array]:
-    """The graph, and for each i the most arcs that leave i + 1 nodes."""
+def csr_graph(network: Network) -> CSRGraph:
+    """The network as the kernels take it. It is built once for each network."""
     if network not in _GRAPHS:
         # Unsigned positions spare numba its check for negative indices.
         whole = (network.starts, network.sources, network.targets, np.floor(network.p * ALWAYS + 0.5))
         starts, sources, targets, thresholds = (part.astype(np.uint32) for part in whole)
-        most_arcs = np.cumsum(np.sort(np.diff(network.starts))[::-1])
-        _GRAPHS[network] = CSRGraph(starts, sources, targets, thresholds, network.p.copy()), most_arcs
+        _GRAPHS[network] = CSRGraph(starts, sources, targets, thresholds, network.p.copy())
     return _GRAPHS[network]
-
-
-def csr_graph(network: Network) -> CSRGraph:
-    return _prepared(network)[0]
 
 
 def reversed_graph(network: Network) -> CSRGraph:
@@ -65,7 +60,8 @@ def new_worlds(network: Network, rules: Rules, seeds: int) -> Worlds:
     n = network.n
     if rules.repeated and n > 2**26:
         raise ValueError(f"The network has {n:,} nodes: the repeated model takes at most {2**26:,}.")
-    arcs = int(_prepared(network)[1][rules.beta - 1])  # the most that leave the nodes of one window
+    degrees = np.sort(np.diff(network.starts))
+    arcs = int(degrees[-rules.beta :].sum())  # the most that leave the nodes of one window
     log = LANES * min(n, seeds + rules.beta + arcs)
     rounds = (LANES if rules.repeated else 1) * rules.beta + 2
     return Worlds(

@@ -3,6 +3,6 @@
 Read `network`, `game`, `attacks` and `monitors`, in that order. `datasets` has the network of section 5, and
 `checks`, `display`, `files` and `pivotal` are helpers that can be skipped.
 
-Users name nodes by their own labels. Inside the library a node or an arc is a *position*: its index in the
+Users name nodes by their own labels. Inside the library a node or an edge is a *position*: its index in the
 sorted lists of a `Network`.
 """

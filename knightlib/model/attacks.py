@@ -33,7 +33,7 @@ class AttackArrays(NamedTuple):
 
     @staticmethod
     def of_seeds(seeds: ArrayLike) -> AttackArrays:
-        """Attacks that bend no arc, from `seeds` of shape (attacks, c1), or (attacks,) for one seed each."""
+        """Attacks that adjust no edge. `seeds` has the shape (attacks, c1), or (attacks,) for one seed."""
         rows = np.array(np.c_[seeds], np.int32, order="C")
         return AttackArrays.blank(len(rows), 0, 0)._replace(seeds=rows)
 
@@ -81,7 +81,7 @@ def encode(network: Network, attack: Attack) -> AttackArrays:
         low = network.low[arc]
         high = network.high[arc]
         if not low - 1e-9 <= p <= high + 1e-9:
-            raise ValueError(f"edges[{u!r}, {v!r}]={p} lies outside that arc's interval [{low:g}, {high:g}].")
+            raise ValueError(f"edges[{u!r}, {v!r}]={p} is outside that edge's interval [{low:g}, {high:g}].")
         moves.arcs[0, i] = arc
         moves.values[0, i] = p
     return moves
@@ -97,7 +97,7 @@ def decode(network: Network, moves: AttackArrays, row: int = 0) -> Attack:
 
 
 def legal_attack(game: Game, attack: Attack) -> Attack:
-    """A copy of one attack, checked against `game`, without the arcs that it leaves as they are."""
+    """A copy of one attack, checked against `game`, without the edges that it leaves unchanged."""
     network = game.network
     seeds, arcs, values = moves = encode(network, attack)
     _check_limits(game, moves)
@@ -113,8 +113,8 @@ def legal_moves(game: Game, attacker: Attack | AttackerStrategy) -> tuple[Attack
     elif attacker._network.fingerprint == game.network.fingerprint:
         moves = attacker.moves
         weights = attacker.weights
-        checks.positions("The seeds of a mix", moves.seeds[moves.seeds != -1], game.network.n)
-        checks.positions("The arcs of a mix", moves.arcs[moves.arcs != -1], game.network.m)
+        checks.positions("The seeds of a mixed strategy", moves.seeds[moves.seeds != -1], game.network.n)
+        checks.positions("The edges of a mixed strategy", moves.arcs[moves.arcs != -1], game.network.m)
     else:
         moves = stack([encode(game.network, attack) for attack, _ in attacker])
         weights = attacker.weights
@@ -123,7 +123,7 @@ def legal_moves(game: Game, attacker: Attack | AttackerStrategy) -> tuple[Attack
 
 
 def _check_limits(game: Game, moves: AttackArrays) -> None:
-    for what, rows, name in (("seeds", moves.seeds, "c1"), ("bent arcs", moves.arcs, "c2")):
+    for what, rows, name in (("seeds", moves.seeds, "c1"), ("adjusted edges", moves.arcs, "c2")):
         used = (rows >= 0).sum(axis=1).max()
         budget = getattr(game, name)
         if used > budget:
@@ -140,9 +140,9 @@ class AttackerStrategy:
     Attributes
     ----------
     weights : numpy.ndarray
-        The chance of each attack.
+        The probability of each attack.
     moves : named tuple of `seeds`, `arcs` and `values`
-        The attacks as positions in the network, one to a row, padded with -1.
+        A row for each attack, with its nodes and edges as positions in the network. Rows are padded with -1.
 
     Examples
     --------
@@ -161,15 +161,16 @@ class AttackerStrategy:
     def from_attacks(
         cls, network: Network, attacks: Iterable[Attack], *, weights: ArrayLike | None = None
     ) -> AttackerStrategy:
-        """Mix some attacks.
+        """Build a mixed strategy from a list of attacks.
 
         Parameters
         ----------
         network : Network
         attacks : iterable of Attack
-            Or a dict or Series from each attack to its weight.
+            You can also give a dict or Series that maps each attack to its weight.
         weights : array_like, optional
-            The chance of each, summing to 1. By default those of the dict, or else all alike.
+            The probability of each attack. They must sum to 1. By default they are the dict's values, or
+            else all equal.
 
         Returns
         -------
@@ -186,12 +187,12 @@ class AttackerStrategy:
         return mix_moves(network, stack([encode(network, attack) for attack in attacks]), weights)
 
     def draw(self, rng: Rng = None) -> Attack:
-        """Draw one attack from the mix.
+        """Draw one attack from the mixed strategy.
 
         Parameters
         ----------
         rng : int or numpy.random.Generator, optional
-            Makes the draw repeatable, and so predictable. By default it comes from fresh entropy.
+            Makes the draw repeatable, and therefore predictable. By default each draw is new.
 
         Returns
         -------

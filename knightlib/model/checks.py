@@ -35,13 +35,13 @@ def count(name: str, value: Any, least: int = 1, most: float = math.inf) -> int:
     if not is_whole(value) or value < least:
         raise ValueError(f"{name}={value!r}: give a whole number of at least {least}.")
     if value > most:
-        raise ValueError(f"{name}={value!r} is more than can be run: give at most {most:,}.")
+        raise ValueError(f"{name}={value!r} is too large to run: give at most {most:,}.")
     return int(value)
 
 
 def probability(name: str, value: Any) -> float:
     if not is_number(value) or not 0 <= value <= 1:
-        raise ValueError(f"{name}={value!r} is no probability: give a number from 0 to 1.")
+        raise ValueError(f"{name}={value!r} is not a probability: give a number from 0 to 1.")
     return float(value)
 
 
@@ -55,14 +55,10 @@ def samples(value: Any) -> int:
     return count("samples", value, most=MOST_SAMPLES)
 
 
-def iterations(value: Any) -> int:
-    return count("iterations", value, most=MOST_ITERATIONS)
-
-
 def effort(value: Any) -> float:
     if is_number(value) and MOST_EFFORT < value < math.inf:
         raise ValueError(
-            f"effort={value!r} would never finish: give at most {MOST_EFFORT:,}, where 1 is usual."
+            f"effort={value!r} would never finish: give at most {MOST_EFFORT:,}. The default is 1."
         )
     return positive("effort", value)
 
@@ -149,17 +145,19 @@ def node_list(name: str, nodes: Any, known: Collection[Hashable] | None = None) 
     if isinstance(nodes, str | bytes) or not isinstance(nodes, Iterable):
         raise ValueError(f"{name}={nodes!r}: give a collection of nodes, such as [{nodes!r}].")
     if hasattr(nodes, "columns"):
-        raise ValueError(f"{name} is a table, whose headings would be taken for nodes: give one column.")
+        raise ValueError(f"{name} is a table, and its headings would be read as nodes: give one column.")
     if isinstance(nodes, Mapping) and _are_flags(nodes.values()):
         raise ValueError(
-            f"{name} is a dict of flags, and even its nodes with 0 would count: "
+            f"{name} is a dict of flags, and even the nodes whose flag is 0 would be included: "
             "list the nodes themselves, as in [node for node, flag in flags.items() if flag]."
         )
     labels = list(map(plain, nodes))
     try:
         distinct = dict.fromkeys(labels)
     except TypeError as error:
-        raise ValueError(f"{name}={nodes!r} holds something that is no node label ({error}).") from None
+        raise ValueError(
+            f"{name}={nodes!r} holds something that cannot be a node's label ({error})."
+        ) from None
     is_series = isinstance(nodes, pd.Series)
     # A short list may be the nodes 0 and 1, with a repeat.
     too_long = (
@@ -171,11 +169,11 @@ def node_list(name: str, nodes: Any, known: Collection[Hashable] | None = None) 
         if is_series:
             way = "mask.index[mask == 1]"
         raise ValueError(
-            f"{name} is a mask, which would be taken for the nodes 0 and 1: "
+            f"{name} is a mask, and its values would be read as the nodes 0 and 1: "
             f"list the nodes themselves, as in {way}."
         )
     if is_series and _may_be_scores(nodes, known):
-        doubt = f"{name} is a Series whose values are taken for the nodes"
+        doubt = f"{name} is a Series, so its values are read as the nodes"
         way = "If they are scores of the nodes in its index, give series.index"
         if known is not None and not all(label in known or str(label) in known for label in distinct):
             raise ValueError(f"{doubt}, but not all of them are nodes of the network. {way}.")
@@ -214,7 +212,7 @@ def _are_flags(values: Iterable[Any]) -> bool:
 def weights(values: Any, size: int) -> Array:
     """The weights of a mix of `size` strategies; equal ones for None."""
     if size == 0:
-        raise ValueError("A mix needs at least one strategy.")
+        raise ValueError("A mixed strategy needs at least one strategy.")
     wrong = ValueError(f"weights={values!r}: give a list of {size} numbers of at least 0 that sum to 1.")
     try:
         mix = np.full(size, 1 / size) if values is None else np.array(values, dtype=float)
@@ -230,7 +228,7 @@ def weighted(name: str, strategies: Any, values: Any) -> tuple[list[Any], Array]
     if isinstance(strategies, pd.Series) and strategies.dtype.kind in "iuf":
         strategies = mapping(name, strategies, "")
     if not isinstance(strategies, Iterable):
-        raise ValueError(f"{name}={strategies!r}: give a list of them, or a dict from each to its weight.")
+        raise ValueError(f"{name}={strategies!r}: give a list, or a dict that maps each to its weight.")
     if values is None and isinstance(strategies, Mapping) and any(x is not None for x in strategies.values()):
         values = list(strategies.values())
     listed = list(strategies)

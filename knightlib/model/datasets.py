@@ -44,7 +44,7 @@ class DataUnavailable(OSError):
 
 
 class AbsentNetwork(Network):
-    """A data set whose file is missing. It has the nodes and notes of `outline`, but no arcs to give."""
+    """A data set whose file is missing. It has the nodes and notes of `outline`, but no edges to give."""
 
     outline: Network
     reason: str
@@ -62,14 +62,14 @@ class AbsentNetwork(Network):
         return AbsentNetwork(self.outline.scaled(factor, adjust=adjust), self.reason)
 
     def __repr__(self) -> str:
-        return f"Network({self.name}: {self.n:,} nodes, and its file is missing)"
+        return f"Network({self.name}: {self.n:,} nodes, but its file is missing)"
 
     def _repr_html_(self) -> str:
         return repr(self)
 
 
 def cache_folder() -> Path:
-    """Name the folder in which downloads and finished games are kept.
+    """Give the folder in which downloads and solved games are kept.
 
     Returns
     -------
@@ -89,22 +89,23 @@ def gnutella(
 ) -> Network:
     """Load the network of the paper's experiment.
 
-    It looks in the folder named by KNIGHTLIB_DATA, then in `cache_folder()`, and then downloads from SNAP
-    unless KNIGHTLIB_OFFLINE=1. Every copy is checked against a hash of its content.
+    It looks in the folder named by KNIGHTLIB_DATA, and then in `cache_folder()`. If the file is in neither,
+    it is downloaded from SNAP, unless KNIGHTLIB_OFFLINE=1. Every copy is checked against a known hash.
 
     Parameters
     ----------
     p : {"uniform", "weighted-cascade"} or float, default "uniform"
-        The arcs' probabilities: drawn uniformly from [0, 1) as in the paper, or 1 / the in-degree of the
-        arc's target, or one number for all. The network's name says so if they are not the paper's.
+        The edges' probabilities. "uniform" draws them from [0, 1), as in the paper. "weighted-cascade" is
+        1 / the in-degree of the edge's target. A number is used for every edge. If the probabilities are not
+        the paper's, the network's name says so.
     adjust : float, default 0.1
-        How far the attacker can move a probability p: by min(adjust, p, 1 - p) either way.
+        The attacker can raise or lower a probability p by up to min(adjust, p, 1 - p).
     rng : int or numpy.random.Generator, default 0
-        Draws the probabilities.
+        The source of randomness for the probabilities.
     missing : {"raise", "defer", "stand-in"}, default "raise"
-        What to do if no good copy can be had. "defer" gives the network without its arcs, which is enough to
-        load published results, and raises the error only when the arcs are needed. "stand-in" gives
-        `gnutella_like`, under a name that says so.
+        What to do if no valid copy is available. "defer" gives the network without its edges, which is enough
+        to load published results. It raises the error only when the edges are needed. "stand-in" gives
+        `gnutella_like`, with a name that says that it is not the real network.
 
     Returns
     -------
@@ -113,7 +114,7 @@ def gnutella(
     Raises
     ------
     DataUnavailable
-        If no good copy can be had.
+        If no valid copy is available.
 
     Examples
     --------
@@ -157,14 +158,14 @@ def gnutella(
 
 
 def gnutella_like(*, adjust: float = 0.1, rng: Rng = 0) -> Network:
-    """Generate a stand-in for `gnutella()`: of the same size, and with like degrees and outbreaks.
+    """Generate a stand-in for `gnutella()`, with the same size and with similar degrees and outbreaks.
 
     Parameters
     ----------
     adjust : float, default 0.1
-        How far the attacker can move a probability p: by min(adjust, p, 1 - p) either way.
+        The attacker can raise or lower a probability p by up to min(adjust, p, 1 - p).
     rng : int or numpy.random.Generator, default 0
-        Draws the arcs and their probabilities.
+        The source of randomness for the edges and their probabilities.
 
     Returns
     -------
@@ -174,7 +175,7 @@ def gnutella_like(*, adjust: float = 0.1, rng: Rng = 0) -> Network:
     --------
     >>> import knightlib as kl
     >>> kl.datasets.gnutella_like()
-    Network(generated stand-in: 8,114 nodes, 26,013 arcs)
+    Network(generated stand-in: 8,114 nodes, 26,013 edges)
     """
     return replace(generated(_NODES, _ARCS, adjust=adjust, rng=rng), name="generated stand-in")
 
@@ -182,17 +183,17 @@ def gnutella_like(*, adjust: float = 0.1, rng: Rng = 0) -> Network:
 def generated(nodes: int, arcs: int, *, adjust: float = 0.1, rng: Rng = 0) -> Network:
     """Generate a random network shaped like Gnutella, with uniform probabilities.
 
-    As there, three nodes in five send nothing, most others send equally many arcs, nearly every node
-    receives one, and a few hubs receive twenty times the mean.
+    As in Gnutella, three nodes in five have no outgoing edge, and most of the others have equally many.
+    Nearly every node has an incoming edge, and a few hubs have twenty times the mean.
 
     Parameters
     ----------
     nodes, arcs : int
-        How many it has of each, exactly.
+        The exact numbers of nodes and of directed edges.
     adjust : float, default 0.1
-        How far the attacker can move a probability p: by min(adjust, p, 1 - p) either way.
+        The attacker can raise or lower a probability p by up to min(adjust, p, 1 - p).
     rng : int or numpy.random.Generator, default 0
-        Draws the arcs and their probabilities.
+        The source of randomness for the edges and their probabilities.
 
     Returns
     -------
@@ -202,12 +203,12 @@ def generated(nodes: int, arcs: int, *, adjust: float = 0.1, rng: Rng = 0) -> Ne
     --------
     >>> import knightlib as kl
     >>> kl.datasets.generated(200, 640)
-    Network(generated: 200 nodes, 640 arcs)
+    Network(generated: 200 nodes, 640 edges)
     """
     n = checks.count("nodes", nodes)
     m = checks.count("arcs", arcs, 0)
     if m > n * (n - 1):
-        raise ValueError(f"arcs={m}: {n} nodes have room for at most {n * (n - 1)} arcs.")
+        raise ValueError(f"arcs={m}: {n} nodes have room for at most {n * (n - 1)} edges.")
     random = checks.generator(rng)
     sources, targets = np.divmod(_random_arcs(n, m, random), n)
     return Network.from_arcs(
@@ -223,19 +224,19 @@ def generated(nodes: int, arcs: int, *, adjust: float = 0.1, rng: Rng = 0) -> Ne
 
 
 def _random_arcs(n: int, m: int, random: np.random.Generator) -> Array:
-    """`m` distinct arcs as source * n + target: a configuration model with weights fitted to Gnutella."""
+    """`m` distinct edges as source * n + target: a configuration model with weights fitted to Gnutella."""
     hub = random.random(n) < 0.008
     pull = np.where(hub, random.uniform(30, 90, n), random.gamma(0.7, 2.45, n))
     sends = random.random(n) < np.where(hub, 0.68, np.where(pull < 0.5, 0.24, 0.46))
     push = sends * random.choice([0.1, 0.5, 1.0, 2.5], n, p=[0.15, 0.04, 0.795, 0.015]) + 1e-9
-    # Rounding the running total gives every sender its share to within one arc.
+    # Rounding the running total gives every sender its share to within one edge.
     sources = np.searchsorted(np.cumsum(push) / push.sum(), (np.arange(m) + 0.5) / m)
     first = random.permutation(n)[: min(m, n - n // 100)]
     others = np.repeat(np.arange(n), random.multinomial(m - len(first), pull / pull.sum()))
     targets = random.permutation(np.concatenate([first, others]))
     keys = np.sort((sources * n + targets)[sources != targets])
-    keys = keys[np.diff(keys, prepend=-1) > 0]  # np.unique takes 40 times as long on millions of arcs
-    # Uniformly random arcs replace the self-loops and repeats.
+    keys = keys[np.diff(keys, prepend=-1) > 0]  # np.unique takes 40 times as long on millions of edges
+    # Uniformly random edges replace the self-loops and repeats.
     while (missing := m - len(keys)) > 0:
         room = n * (n - 1)
         u, step = np.divmod(random.choice(room, missing * room // (room - len(keys)), replace=False), n - 1)
@@ -285,21 +286,21 @@ def _download() -> bytes:
 
 
 def _verified(content: bytes) -> Array:
-    """The arcs in a copy of the file, whatever its header, line ends, order and compression."""
+    """The edges in a copy of the file, whatever its header, line ends, order and compression."""
     try:
         if content.startswith(b"\x1f\x8b"):
             content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(_MOST_BYTES)
         rows = (line.partition("#")[0].split() for line in content.decode("utf-8-sig").splitlines())
         pairs = sorted((int(u), int(v)) for u, v in filter(None, rows))
     except (OSError, EOFError, ValueError, zlib.error):
-        raise ValueError("the file is cut short or is no edge list") from None
+        raise ValueError("the file is incomplete or is not an edge list") from None
     if hashlib.sha256("".join(f"{u} {v}\n" for u, v in pairs).encode()).hexdigest() != _SHA256:
-        raise ValueError(f"its {len(pairs):,} arcs do not have the SHA-256 of {_NAME}")
+        raise ValueError(f"its {len(pairs):,} edges do not have the SHA-256 of {_NAME}")
     return np.array(pairs)
 
 
 def two_offices() -> Network:
-    """Build nine machines in two groups with a bridge between them: small enough to solve exactly.
+    """Build a network of nine machines in two connected groups. It is small enough to solve exactly.
 
     Returns
     -------
@@ -309,7 +310,7 @@ def two_offices() -> Network:
     --------
     >>> import knightlib as kl
     >>> kl.datasets.two_offices()
-    Network(two offices: 9 nodes, 18 arcs)
+    Network(two offices: 9 nodes, 18 edges)
     """
     links = {
         "AB": 0.8,

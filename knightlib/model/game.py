@@ -1,6 +1,6 @@
 """Section 3.2, Definition 2: the (α, β)-monitoring game, and the attacker's pure strategy.
 
-θ = (S, p')   with at most c1 seeds in S, and at most c2 arcs at which p' differs from p
+θ = (S, p')   with at most c1 seeds in S, and at most c2 edges at which p' differs from p
 """
 
 from __future__ import annotations
@@ -23,14 +23,14 @@ _PARAMETERS = ("alpha", "beta", "k", "c1", "c2", "ties", "model", "candidates", 
 
 
 class Attack:
-    """The attacker's pure strategy: where the outbreak starts, and which arcs are bent.
+    """One attack: where the outbreak starts, and which edges' probabilities are adjusted.
 
     Parameters
     ----------
     seeds : collection of nodes
-        The nodes that are infected at the start; at least one.
+        The nodes that are infected at the start. There must be at least one.
     edges : dict, optional
-        New probabilities, as ``{(source, target): p}``. Each must lie in its arc's interval.
+        New probabilities, as ``{(source, target): p}``. Each must lie in its edge's interval.
 
     Examples
     --------
@@ -67,44 +67,44 @@ class Attack:
 class Game:
     """The defender wins if the outbreak stays under `alpha` nodes, or a monitor is among its first `beta`.
 
-    Each parameter is also an attribute. A value that is assigned to one is checked as it is here.
+    Each parameter is also an attribute. If you assign a new value to one, it is checked in the same way.
 
     Parameters
     ----------
     network : Network
     alpha : int or float
         The size at which an outbreak counts, seeds included. A whole number is a number of nodes, and a
-        float strictly between 0 and 1 is a share of them, rounded up. 1.0 could be either, and is refused.
+        float strictly between 0 and 1 is a share of them, rounded up. 1.0 is ambiguous, and is refused.
     beta : int or float
-        The length of the *window*: the first nodes infected, among which a monitor is in time. Given as
-        `alpha` is.
+        A monitor detects the outbreak in time if it is among the first `beta` nodes infected. We call those
+        nodes the *window*. Like `alpha`, it is a number of nodes or a share of them.
     k : int
-        The number of monitors that are drawn.
+        The number of monitors that the defender draws.
     c1 : int, default 30
         The most seeds that the attacker can have.
     c2 : int, default 50
-        The most arcs that the attacker can bend.
+        The most edges whose probabilities the attacker can adjust.
     ties : {"random", "attacker", "defender"}, default "random"
-        Settles the round in which the count passes `beta`: its nodes come in random order, or none of them
-        counts, or all do.
+        What happens when a round infects more nodes than the window has room for. With "random", a random
+        choice of them fills the window. With "attacker" none of them counts, and with "defender" all do.
     model : {"independent", "repeated"}, default "independent"
-        Whether an infected node tries its arcs once, or again in every round.
+        Whether an infected node tries its edges once, or again in every round.
     candidates : collection of nodes, optional
-        Where monitors may stand; by default anywhere.
+        The nodes on which monitors may be placed. By default, all nodes.
     entry_points : collection of nodes, optional
-        Where seeds may start; by default anywhere.
+        The nodes that may be seeds. By default, all nodes.
     fixed : collection of nodes, optional
-        Monitors that always stand, and that the attacker knows. They count besides the k of every strategy,
-        which are drawn from the other candidates.
+        Monitors that are always in place, and that the attacker knows about. The k monitors of a strategy are
+        in addition to these, and are drawn from the other candidates.
     sensitivity : float, default 1.0
-        The chance that a monitor in the window raises the alarm, independently of the others. It holds for
-        the fixed monitors too, and the attacker knows it.
+        The probability that a monitor in the window raises the alarm, independently of the others. It applies
+        to the fixed monitors too, and the attacker knows it.
 
     Attributes
     ----------
     sites, entries, posts : numpy.ndarray
-        The positions in `network.nodes` at which monitors may be drawn, at which seeds may start, and at
-        which the fixed monitors stand.
+        Positions in `network.nodes`. `sites` are where monitors may be drawn, `entries` are where seeds may
+        start, and `posts` are where the fixed monitors are.
 
     Examples
     --------
@@ -149,7 +149,9 @@ class Game:
     ) -> None:
         n = require_network(network).n
         if not checks.is_number(sensitivity) or not 0 < sensitivity <= 1:
-            raise ValueError(f"sensitivity={sensitivity!r}: give a chance above 0 and up to 1, such as 0.7.")
+            raise ValueError(
+                f"sensitivity={sensitivity!r}: give a probability above 0 and at most 1, such as 0.7."
+            )
         sites, candidates = _subset(network, "candidates", candidates)
         entries, entry_points = _subset(network, "entry_points", entry_points)
         posts = locate(network, "fixed", () if fixed is None else fixed)
@@ -182,7 +184,9 @@ class Game:
             arguments = {"network": self.network, **self.parameters, name: value}
             vars(self).update(vars(Game(**arguments)))
         elif name in ("sites", "entries", "posts"):
-            raise AttributeError(f"{name} follows from the game: set candidates, entry_points or fixed.")
+            raise AttributeError(
+                f"{name} is computed from the game's parameters: set candidates, entry_points or fixed."
+            )
         else:
             super().__setattr__(name, value)
 
@@ -221,14 +225,17 @@ class Game:
 
     @property
     def floor(self) -> float:
-        """What k monitors drawn uniformly from the candidates are proved to earn against any attacker.
+        """A proved lower bound on the utility of k monitors that are placed uniformly at random.
+
+        It holds against every attack, so it is a lower bound on the game's value too.
 
         An outbreak that reaches α has at least min(α, β) nodes in its window. If w of those must be among
         the c candidates, the monitors miss them all with probability at most C(c - w, k) / C(c, k).
 
-        At a sensitivity s, an alarm can come from only j of the w nodes, where j is binomial with chance s,
-        and the bound is averaged over j. A node with a fixed monitor is never better for the attacker than a
-        candidate. So it counts only once the candidates run out, and is then passed with chance 1 - s.
+        At a sensitivity s, a monitor would raise the alarm at only j of the w nodes, where j is binomial with
+        probability s. The bound is then averaged over j. A node with a fixed monitor is never better for the
+        attacker than a candidate. So the bound puts such nodes in the window only when the candidates run
+        out. Each of them then stays silent with probability 1 - s.
         """
         n = self.network.n
         sites = len(self.sites)
@@ -256,12 +263,12 @@ class Game:
     def _repr_html_(self) -> str:
         rows = {
             "network": self.network,
-            "outbreak that counts, α": f"{self.alpha:,} nodes",
+            "outbreak size that counts, α": f"{self.alpha:,} nodes",
             "window, β": f"the first {self.beta:,} infected (ties: {self.ties})",
             "monitors, k": f"{self.k:,} on any of {len(self.sites):,} nodes"
             + (f", and {len(self.posts):,} fixed" if self.fixed else ""),
             "seeds, c1": f"up to {self.c1:,} on any of {len(self.entries):,} nodes",
-            "bent arcs, c2": f"up to {self.c2:,}",
+            "adjusted edges, c2": f"up to {self.c2:,}",
             "cascade": self.model,
         }
         if self.sensitivity < 1:

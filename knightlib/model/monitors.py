@@ -2,7 +2,8 @@
 
     x[M] ≥ 0 for each set M of at most k nodes,   Σ_M x[M] = 1
 
-The paper lists the sets. A strategy here may also give each node a chance, which stands for very many sets.
+The paper lists the sets. Here, a strategy may instead give each node a probability of holding a monitor. That
+describes very many sets at once.
 """
 
 from __future__ import annotations
@@ -22,9 +23,9 @@ from .pivotal import pivotal
 
 
 class Placement(NamedTuple):
-    """Node positions, and each one's chance of holding a monitor. A fixed set has every chance at 1.
+    """Node positions, and each one's probability of holding a monitor. In a fixed set they are all 1.
 
-    `strata`, if given, numbers each node's stratum from 0. Each gets one monitor, so its chances sum to 1.
+    `strata`, if given, numbers each node's stratum from 0. Each gets one monitor, so its `chances` sum to 1.
     """
 
     nodes: Array
@@ -39,7 +40,7 @@ class Placement(NamedTuple):
 
     @staticmethod
     def proportional(nodes: Array, scores: Array, k: int) -> Placement:
-        """Chances in proportion to `scores`, capped at 1, that sum to `k`. Zero scores share any excess."""
+        """Probabilities in proportion to `scores`, up to 1, that sum to `k`. Zero scores share any excess."""
         chances = np.ones(len(nodes))
         free = np.ones(len(nodes), dtype=bool)
         while free.any():
@@ -57,7 +58,7 @@ class Placement(NamedTuple):
 
     @property
     def is_even(self) -> bool:
-        """Whether all chances are the same, so that every set of that size is as likely."""
+        """Whether all the probabilities are the same, so that every set of that size is equally likely."""
         return self.strata is None and bool((self.chances == self.chances[:1]).all())
 
     def beside(self, posts: Array) -> Placement:
@@ -87,17 +88,19 @@ class Placement(NamedTuple):
 class DefenderStrategy:
     """The defender's mixed strategy. Build one with `from_sets` or `from_coverage`, or get one from `solve`.
 
-    It is a mix of *placements*, each a fixed monitor set or a chance q for every node. The nodes may be
-    split into k *strata*, which get one monitor each. Otherwise sets are drawn by pivotal sampling in random
-    order (Deville and Tillé, 1998). Either way node v holds a monitor with probability q[v], and a window is
-    missed with probability at most ∏(1 - q[v]).
+    A draw first picks one of the strategy's *placements*. A placement is either a fixed set of monitors, or a
+    probability q[v] of holding a monitor for each node v.
+
+    With probabilities, the nodes may be divided into k groups, the *strata*, which get one monitor each.
+    Without strata, the monitors are drawn by pivotal sampling in a random order (Deville and Tillé, 1998). In
+    both cases, a given group of nodes gets no monitor with a probability of at most ∏(1 - q[v]).
 
     Attributes
     ----------
     weights : numpy.ndarray
-        The chance of each placement.
+        The probability of each placement.
     placements : tuple
-        For each, its `nodes` as positions in `labels`, their `chances`, and their `strata` or None.
+        Each has `nodes` (positions in `labels`), `chances` (their probabilities), and `strata` (or None).
     labels : tuple
         The nodes of the network.
 
@@ -118,15 +121,16 @@ class DefenderStrategy:
     def from_sets(
         cls, network: Network, sets: Iterable[Iterable[Hashable]], *, weights: ArrayLike | None = None
     ) -> DefenderStrategy:
-        """Mix fixed sets of monitors.
+        """Build a mixed strategy from a list of monitor sets.
 
         Parameters
         ----------
         network : Network
         sets : iterable of collections of nodes
-            Or a dict or Series from each set to its weight.
+            You can also give a dict or Series that maps each set to its weight.
         weights : array_like, optional
-            The chance of each, summing to 1. By default those of the dict, or else all alike.
+            The probability of each set. They must sum to 1. By default they are the dict's values, or else
+            all equal.
 
         Returns
         -------
@@ -145,13 +149,14 @@ class DefenderStrategy:
 
     @classmethod
     def from_coverage(cls, network: Network, coverage: Mapping[Hashable, float]) -> DefenderStrategy:
-        """Give each node its chance of holding a monitor.
+        """Build a mixed strategy from each node's probability of holding a monitor.
 
         Parameters
         ----------
         network : Network
         coverage : dict or pandas.Series
-            The chance for each node, or 0 for one that is left out. They sum to the number of monitors.
+            The probability for each node. A node that is left out gets 0. The probabilities must sum to the
+            number of monitors.
 
         Returns
         -------
@@ -182,12 +187,12 @@ class DefenderStrategy:
         Parameters
         ----------
         rng : int or numpy.random.Generator, optional
-            Makes the draw repeatable, and so predictable. By default it comes from fresh entropy.
+            Makes the draw repeatable, and therefore predictable. By default each draw is new.
 
         Returns
         -------
         set
-            The nodes that hold a monitor, besides the game's fixed ones.
+            The nodes that get a monitor. The game's fixed monitors are not included.
 
         Examples
         --------
@@ -202,12 +207,12 @@ class DefenderStrategy:
         return {self.labels[v] for v in self.placements[chosen].draw(1, random)[0]}
 
     def coverage(self) -> dict[Hashable, float]:
-        """Give every node's chance of holding a monitor.
+        """Give every node's probability of holding a monitor.
 
         Returns
         -------
         dict
-            From each node of the network to its chance.
+            It maps each node of the network to its probability.
 
         Examples
         --------
@@ -220,7 +225,7 @@ class DefenderStrategy:
         return dict(zip(self.labels, node_chances(self).tolist(), strict=True))
 
     def sets(self) -> list[tuple[set[Hashable], float]]:
-        """List the monitor sets of a strategy that is a mix of fixed sets, as Algorithm 1's are.
+        """List the strategy's monitor sets, if it consists of fixed sets. Algorithm 1's strategies do.
 
         Returns
         -------
@@ -230,7 +235,7 @@ class DefenderStrategy:
         Raises
         ------
         ValueError
-            If the strategy gives chances to nodes instead.
+            If the strategy has a probability for each node instead.
 
         Examples
         --------
@@ -242,7 +247,7 @@ class DefenderStrategy:
         """
         if not all(placement.is_fixed for placement in self.placements):
             raise ValueError(
-                "This strategy gives chances to nodes, not a list of sets: use draw or coverage."
+                "This strategy has a probability for each node, and no list of sets: use draw or coverage."
             )
         pairs = zip(self.placements, self.weights.tolist(), strict=True)
         return [({self.labels[v] for v in placement.nodes}, weight) for placement, weight in pairs]
@@ -268,7 +273,7 @@ def mix_placements(
 
 
 def uniform_monitors(game: Game) -> DefenderStrategy:
-    """The strategy that draws k of the candidates, all alike."""
+    """The strategy that places k monitors uniformly at random on the candidates."""
     sites = game.sites
     return mix_placements(game.network, [Placement(sites, np.full(len(sites), game.k / len(sites)))])
 
@@ -280,7 +285,7 @@ def is_uniform(game: Game, strategy: DefenderStrategy) -> bool:
 
 
 def node_chances(strategy: DefenderStrategy) -> Array:
-    """Each node's chance of holding a monitor, by position."""
+    """Each node's probability of holding a monitor, by position."""
     total = np.zeros(len(strategy.labels))
     for placement, weight in zip(strategy.placements, strategy.weights, strict=True):
         total[placement.nodes] += weight * placement.chances
@@ -291,7 +296,9 @@ def legal_strategy(game: Game, defender: Defender) -> DefenderStrategy:
     """A strategy or a plain set of monitors, checked against the defender's limits in `game`."""
     network = game.network
     if isinstance(defender, Mapping):
-        raise ValueError("A dict is no monitor set: use DefenderStrategy.from_coverage for chances.")
+        raise ValueError(
+            "A dict is not a set of monitors: use DefenderStrategy.from_coverage for probabilities."
+        )
     if not isinstance(defender, DefenderStrategy):
         movable = np.setdiff1d(locate(network, "monitors", defender), game.posts)
         defender = mix_placements(network, [Placement.fixed(movable)])
@@ -308,7 +315,9 @@ def legal_strategy(game: Game, defender: Defender) -> DefenderStrategy:
         if strata is not None:
             checks.positions("The strata of a placement", strata, len(nodes))
             if strata.shape != nodes.shape or not np.allclose(np.bincount(strata, chances), 1, 0, 1e-6):
-                raise ValueError("Each node needs a stratum, and the chances in each stratum must sum to 1.")
+                raise ValueError(
+                    "Each node needs a stratum, and the probabilities in each stratum must sum to 1."
+                )
         if round(chances.sum()) > game.k:
             raise ValueError(f"There are {chances.sum():.0f} monitors, over the budget k={game.k}.")
         if game.candidates is not None:

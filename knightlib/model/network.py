@@ -1,6 +1,6 @@
-"""Sections 3.1 and 3.2: the network G = (V, E), and the adjustable interval of each arc.
+"""Sections 3.1 and 3.2: the network G = (V, E), and the adjustable interval of each edge.
 
-0 ≤ low[e] ≤ p[e] ≤ high[e] ≤ 1     for every arc e
+0 ≤ low[e] ≤ p[e] ≤ high[e] ≤ 1     for every edge e
 """
 
 from __future__ import annotations
@@ -28,37 +28,37 @@ RULES = ("uniform", "weighted-cascade")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
-    """A directed network whose arcs each have a probability, and an interval that it can be bent within.
+    """A directed network. Each edge has a probability, which the attacker can adjust within an interval.
 
     Build one with `read_network`, `from_pandas`, `from_networkx`, `from_arcs` or `datasets`. It cannot be
-    changed. Nodes are sorted by label and arcs by (source, target), so that no result depends on the order of
-    the input.
+    changed afterwards. Nodes are sorted by label and edges by (source, target), so that no result depends on
+    the order of the input. An undirected edge counts as two edges, one in each direction.
 
     Attributes
     ----------
     nodes : tuple
         The labels. A node's *position* is its index here.
     sources, targets : numpy.ndarray of shape (m,)
-        The positions of each arc's two ends.
+        The positions of each edge's two ends.
     p : numpy.ndarray of shape (m,)
-        The chance that an infection crosses each arc.
+        The probability that each edge passes on the infection.
     low, high : numpy.ndarray of shape (m,)
-        The ends of each arc's interval.
+        The ends of each edge's interval.
     name : str
         What pictures and reports call the network.
     notes : tuple of str
-        What was read and assumed.
+        Remarks on what was read, and on what was assumed.
     names : dict
         The display name of each node that has one. A list of nodes may give these in place of the labels.
     adjust : float
-        How far an arc can be bent, unless it was given an interval of its own.
+        How far an edge's probability can be adjusted, unless the edge was given its own interval.
 
     Examples
     --------
     >>> import knightlib as kl
     >>> chain = kl.Network.from_arcs("abc", [0, 1], [1, 2], p=0.5)
     >>> chain
-    Network(3 nodes, 2 arcs)
+    Network(3 nodes, 2 edges)
     >>> chain.low.tolist(), chain.high.tolist()
     ([0.4, 0.4], [0.6, 0.6])
     """
@@ -79,12 +79,12 @@ class Network:
         u, v = (checks.positions(name, getattr(self, name), self.n) for name in ("sources", "targets"))
         if len(u) != len(v) or (np.diff(u * self.n + v) <= 0).any():
             raise ValueError(
-                "The arcs must be distinct and sorted by (source, target): use Network.from_arcs."
+                "The edges must be distinct and sorted by (source, target): use Network.from_arcs."
             )
         for name in ("p", "low", "high"):
             values = getattr(self, name)
             if np.shape(values) != u.shape or not ((values >= 0) & (values <= 1)).all():
-                raise ValueError(f"{name} must hold a probability for each of the {len(u):,} arcs.")
+                raise ValueError(f"{name} must hold a probability for each of the {len(u):,} edges.")
         for array in self._columns:
             checks.read_only(array)
 
@@ -104,23 +104,23 @@ class Network:
         notes: Iterable[str] = (),
         names: Mapping[Hashable, str] | None = None,
     ) -> Network:
-        """Build a network from lists of arcs. Self-loops are dropped, and their nodes kept.
+        """Build a network from lists of directed edges. Self-loops are dropped, but their nodes are kept.
 
         Parameters
         ----------
         nodes : sequence
             Distinct labels.
         sources, targets : array_like of int
-            The two ends of each arc, as positions in `nodes`. No arc may be given twice.
+            The two ends of each edge, as positions in `nodes`. No edge may be given twice.
         p : float, array_like, "uniform" or "weighted-cascade"
-            One probability for all arcs, or one for each. "uniform" draws them from [0, 1), and
+            One probability for all edges, or one for each. "uniform" draws them from [0, 1), and
             "weighted-cascade" is 1 / the in-degree of the target.
         low, high : array_like, optional
-            The ends of each arc's interval. One that is left out, or NaN, follows from `adjust`.
+            The ends of each edge's interval. An end that is left out or NaN is computed from `adjust`.
         adjust : float, default 0.1
-            How far the attacker can move a probability p: by min(adjust, p, 1 - p) either way.
+            The attacker can raise or lower a probability p by up to min(adjust, p, 1 - p).
         rng : int, numpy.random.Generator or None, default 0
-            Draws the probabilities for "uniform". None draws new ones at each call.
+            The source of randomness for "uniform". With None, each call draws new probabilities.
         name : str, optional
             What pictures and reports call the network.
         notes : iterable of str, optional
@@ -144,7 +144,7 @@ class Network:
         u = checks.positions("sources", sources, len(labels))
         v = checks.positions("targets", targets, len(labels))
         if len(u) != len(v):
-            raise ValueError(f"There are {len(u)} sources and {len(v)} targets: give one of each per arc.")
+            raise ValueError(f"There are {len(u)} sources and {len(v)} targets: give one of each per edge.")
         given = len(u)
         key = rank[u] * len(labels) + rank[v]
         kept = np.flatnonzero(u != v)
@@ -156,12 +156,14 @@ class Network:
             if bad.any():
                 e = int(bad.argmax())
                 reason = why.format(*(column[e] for column in values))
-                raise ValueError(f"The arc {labels[u[e]]!r} -> {labels[v[e]]!r} {reason}.")
+                raise ValueError(f"The edge {labels[u[e]]!r} -> {labels[v[e]]!r} {reason}.")
 
         def per_arc(what: str, values: Any) -> Array:
             column = np.full(given, np.nan) if values is None else np.asarray(values)
             if column.shape != (given,):
-                raise ValueError(f"{what} has shape {column.shape}: give one value for each of {given} arcs.")
+                raise ValueError(
+                    f"{what} has shape {column.shape}: give one value for each of {given} edges."
+                )
             return column[kept].astype(float)
 
         refuse(np.diff(key[kept]) == 0, "is given twice: merge the copies")
@@ -172,7 +174,7 @@ class Network:
             chance = np.full(len(u), checks.probability("p", p))
         else:
             chance = per_arc("p", p)
-        refuse(~((chance >= 0) & (chance <= 1)), "has p={}: a probability lies from 0 to 1", chance)
+        refuse(~((chance >= 0) & (chance <= 1)), "has p={}: a probability must be from 0 to 1", chance)
         lows, highs = interval(chance, adjust, per_arc("low", low), per_arc("high", high))
         ordered = (lows >= 0) & (lows <= chance) & (chance <= highs) & (highs <= 1)
         rule = "has low={}, p={}, high={}: they must obey 0 <= low <= p <= high <= 1"
@@ -185,14 +187,14 @@ class Network:
 
     @classmethod
     def from_pandas(cls, frame: Any, **options: Any) -> Network:
-        """Build a network from a DataFrame with a row for each arc, by the rules of `read_network`.
+        """Build a network from a DataFrame with a row for each edge, by the rules of `read_network`.
 
         Parameters
         ----------
         frame : pandas.DataFrame
             An edge list, or an adjacency matrix whose rows and columns have the same names, in any order.
         **options
-            Those of `read_network`, such as `p`, `directed`, `source`, `target` and `repeats`.
+            The options of `read_network`, such as `p`, `directed`, `source`, `target` and `repeats`.
 
         Returns
         -------
@@ -217,17 +219,17 @@ class Network:
         Parameters
         ----------
         graph : networkx.Graph, DiGraph, MultiGraph or MultiDiGraph
-            An undirected edge becomes two arcs. The edge attributes `low` and `high` win over `adjust`, and
-            the node attribute `label` or `name` gives display names.
+            An undirected edge becomes two directed ones. The edge attributes `low` and `high` override
+            `adjust`. The node attribute `label` or `name` gives display names.
         p : float or str, default "p"
-            One probability for all arcs, the name of an edge attribute, "uniform" (drawn from [0, 1)) or
+            One probability for all edges, the name of an edge attribute, "uniform" (drawn from [0, 1)) or
             "weighted-cascade" (1 / the in-degree of the target).
         adjust : float, default 0.1
-            How far the attacker can move a probability p: by min(adjust, p, 1 - p) either way.
+            The attacker can raise or lower a probability p by up to min(adjust, p, 1 - p).
         rng : int, numpy.random.Generator or None, default 0
-            Draws the probabilities for "uniform". None draws new ones at each call.
+            The source of randomness for "uniform". With None, each call draws new probabilities.
         **options
-            Others of `read_network`, such as `repeats`, `count` and `labels`.
+            The other options of `read_network`, such as `repeats`, `count` and `labels`.
 
         Returns
         -------
@@ -238,7 +240,7 @@ class Network:
         >>> import networkx as nx
         >>> import knightlib as kl
         >>> kl.Network.from_networkx(nx.path_graph(5), p=0.3)
-        Network(5 nodes, 8 arcs)
+        Network(5 nodes, 8 edges)
         """
         p = p if isinstance(p, str) else checks.probability("p", p)
         return _readers().from_networkx(graph, {"p": p, "adjust": adjust, "rng": rng} | options)
@@ -249,7 +251,7 @@ class Network:
         Returns
         -------
         networkx.DiGraph
-            With `p`, `low` and `high` on every arc, and `name` on the nodes that have a display name.
+            With `p`, `low` and `high` on every edge, and `name` on the nodes that have a display name.
 
         Examples
         --------
@@ -267,21 +269,21 @@ class Network:
         return graph
 
     def scaled(self, factor: float, *, adjust: float = 0.1) -> Network:
-        """Multiply every probability by one factor, and make the intervals anew.
+        """Multiply every probability by one factor, and compute the intervals again.
 
-        An end of an interval that an arc was given as its own is multiplied too, up to 1.
+        If an edge was given its own interval, the ends of that interval are multiplied too, up to 1.
 
         Parameters
         ----------
         factor : float
-            Above 0, and such that no probability passes 1.
+            It must be above 0, and must not take any probability above 1.
         adjust : float, default 0.1
-            How far the attacker can move a probability p: by min(adjust, p, 1 - p) either way.
+            The attacker can raise or lower a probability p by up to min(adjust, p, 1 - p).
 
         Returns
         -------
         Network
-            A new one, with the same arcs.
+            A new network with the same edges.
 
         Examples
         --------
@@ -302,12 +304,12 @@ class Network:
 
     @property
     def m(self) -> int:
-        """The number of arcs."""
+        """The number of edges."""
         return len(self.targets)
 
     @cached_property
     def fingerprint(self) -> str:
-        """SHA-256 of the labels, arcs, probabilities and intervals."""
+        """SHA-256 of the labels, edges, probabilities and intervals."""
         digest = hashlib.sha256(_spelling(self.nodes).encode("ascii", "backslashreplace"))
         for array in self._columns:
             digest.update((array + 0.0).astype("<f8").tobytes())
@@ -315,7 +317,7 @@ class Network:
 
     @cached_property
     def starts(self) -> Array:
-        """Shape (n + 1,). The arcs out of position i are those from starts[i] up to starts[i + 1]."""
+        """Shape (n + 1,). The edges out of position i are those from starts[i] up to starts[i + 1]."""
         return checks.read_only(np.searchsorted(self.sources, np.arange(self.n + 1)))
 
     @property
@@ -329,13 +331,13 @@ class Network:
         return {name: labels[label] for label, name in display_names(self).items()} | labels
 
     def __repr__(self) -> str:
-        return f"Network({self.name + ': ' if self.name else ''}{self.n:,} nodes, {self.m:,} arcs)"
+        return f"Network({self.name + ': ' if self.name else ''}{self.n:,} nodes, {self.m:,} edges)"
 
     def _repr_html_(self) -> str:
-        rows = {"nodes": f"{self.n:,}", "arcs": f"{self.m:,}"}
+        rows = {"nodes": f"{self.n:,}", "edges": f"{self.m:,}"}
         if self.m:
             rows["probabilities"] = f"{self.p.min():.3g} to {self.p.max():.3g}, mean {self.p.mean():.3g}"
-            rows["adjustable arcs"] = f"{np.count_nonzero(self.low < self.high):,}"
+            rows["adjustable edges"] = f"{np.count_nonzero(self.low < self.high):,}"
         if self.notes:
             rows["notes"] = " ".join(self.notes)
         return html_table(f"Network {self.name}".strip(), rows)
@@ -347,7 +349,7 @@ def _readers() -> Any:
 
 
 def interval(p: Array, adjust: float, low: Any = np.nan, high: Any = np.nan) -> tuple[Array, Array]:
-    """Each arc's interval: `low` and `high`, or where those are NaN, p ∓ min(adjust, p, 1 - p)."""
+    """Each edge's interval: `low` and `high`, or where those are NaN, p ∓ min(adjust, p, 1 - p)."""
     half_width = np.minimum(adjust, np.minimum(p, 1 - p))
     low = np.where(np.isnan(low), p - half_width, low)
     high = np.where(np.isnan(high), np.minimum(p + half_width, 1), high)
@@ -355,7 +357,7 @@ def interval(p: Array, adjust: float, low: Any = np.nan, high: Any = np.nan) -> 
 
 
 def changed(network: Network, change: Callable[[Array], Array], adjust: float) -> Network:
-    """With `change` made to every probability, and to each end of an interval that an arc has of its own.
+    """With `change` made to every probability, and to each end of an interval that an edge has of its own.
 
     The other ends follow from `adjust`. `change` must keep the order of what it is given.
     """
@@ -392,13 +394,13 @@ def _position_of(network: Network, name: str, label: Hashable) -> int:
 
 
 def find_arc(network: Network, source: Hashable, target: Hashable) -> int:
-    """The position of the arc between two labels."""
+    """The position of the edge between two labels."""
     u = _position_of(network, "edges", source)
     v = _position_of(network, "edges", target)
     first, last = network.starts[u : u + 2]
     arc = int(first + np.searchsorted(network.targets[first:last], v))
     if arc == last or network.targets[arc] != v:
-        raise ValueError(f"edges: the network has no arc {source!r} -> {target!r}.")
+        raise ValueError(f"edges: the network has no edge {source!r} -> {target!r}.")
     return arc
 
 

@@ -3,7 +3,7 @@
 =================  =======  =========================================================
 `cascade`          3.1      How an outbreak spreads
 `diffusion`        3.1      Another way to spread, which a user supplies
-`utility`          3.2      Who wins an outbreak, and the defender's chance ρ of that
+`utility`          3.2      Who wins an outbreak, and the probability ρ that the defender does
 `knight`           4.1      Algorithm 1
 `restricted`       4.1      The strategies found so far, and their payoffs
 `corelp`           4.1      CoreLP and its dual
@@ -13,6 +13,6 @@
 `exact`            4.4      The oracle that makes Algorithm 1 optimal in a tiny game
 =================  =======  =========================================================
 
-The network, the game and the strategies are in `knightlib.model`. What is imported from `knightlib.engine`
-does fast what is defined here, and need not be read.
+The network, the game and the strategies are in `knightlib.model`. `knightlib.engine` has fast versions of
+what is defined here. You do not need to read it.
 """

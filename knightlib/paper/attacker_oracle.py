@@ -1,8 +1,8 @@
-"""Section 4.3: the attacker oracle, a best response to the defender's mix x.
+"""Section 4.3: the attacker oracle, a best response to the defender's mixed strategy x.
 
     AO(x) = the attack θ with the lowest  Σ_M x[M] ρ_θ(M)
 
-ρ is linear in each arc's probability, so the ends of the intervals are enough (Lemma 5). The oracle then
+ρ is linear in each edge's probability, so the ends of the intervals are enough (Lemma 5). The oracle then
 tries all O(n^c1 (2m)^c2) attacks, which only a tiny game allows: with many seeds the problem is NP-hard
 (Lemma 6). In a larger game, Algorithm 1 is handed a search instead.
 """
@@ -28,15 +28,15 @@ class _Choices(NamedTuple):
     """What is worth trying in a game."""
 
     seeds: int  # the most seeds
-    arcs: Array  # the arcs that can be bent
-    bent: int  # how many of them are
-    settings: Array  # where in its interval: 0 is the low end, 1 the high end, and NaN leaves the arc at p
+    arcs: Array  # the edges that can be adjusted
+    bent: int  # how many of them an attack adjusts
+    settings: Array  # where in its interval: 0 is the low end, 1 the high end, and NaN leaves the edge at p
 
 
 def _choices(game: Game) -> _Choices:
     network = game.network
     arcs = np.flatnonzero(network.low < network.high)
-    # Bending as many as allowed loses nothing: by Lemma 5, one end of an interval is as good as p.
+    # Adjusting as many as allowed loses nothing: by Lemma 5, one end of an interval is as good as p.
     bent = min(game.c2, len(arcs))
     if game.alpha == 1 and game.beta == network.n:
         # The paper's shortcut for α = 1. It needs β = n too, or else more infections can crowd out a monitor.
@@ -47,7 +47,7 @@ def _choices(game: Game) -> _Choices:
 
 
 def all_attacks(game: Game) -> AttackArrays:
-    """Every seed set, with every choice of arcs to bend, at every choice of their settings."""
+    """Every seed set, with every choice of edges to adjust, at every choice of their settings."""
     network = game.network
     most, arcs, bent, settings = _choices(game)
     seed_sets = [
@@ -62,7 +62,7 @@ def all_attacks(game: Game) -> AttackArrays:
     where = np.array([setting for _, setting in bends])
     values = where * network.high[edges] + (1 - where) * network.low[edges]
     values = np.where(np.isnan(where), network.p[edges], values)
-    # Each seed set gets a row for each way to bend.
+    # Each seed set gets a row for each way to adjust the edges.
     copies = (len(seed_sets), 1)
     seeds = np.repeat(np.array(seed_sets, np.int32), len(bends), axis=0)
     return AttackArrays(seeds, np.tile(edges, copies), np.tile(values, copies))
@@ -76,7 +76,7 @@ def count_attacks(game: Game) -> int:
 
 
 def is_exhaustive(game: Game) -> bool:
-    """Whether `all_attacks` is proved to hold a best attack. A grid of inner values is not."""
+    """Whether `all_attacks` is proved to hold a best attack. With a grid of inner values, it is not."""
     choices = _choices(game)
     return choices.bent == 0 or len(choices.settings) <= 2
 
@@ -96,7 +96,7 @@ class Enumeration:
         return decode(game.network, self.respond(sets, defender.weights)[0])
 
     def respond(self, sets: Array, weights: Array) -> tuple[AttackArrays, float]:
-        """The best attack on a mix of monitor sets, given as bit masks, and the utility that it leaves."""
+        """The best attack on a mix of monitor sets, given as bit masks, and the utility under it."""
         known = self._rows  # per set: its ρ against every attack. Most sets stay in the next mix.
         self._rows = {
             m: known[m] if m in known else exact_payoffs(self.game, self.ways, [m])[0] for m in sets
@@ -110,7 +110,7 @@ class Enumeration:
         )
 
     def _refine(self, attack: AttackArrays, sets: Array, weights: Array) -> tuple[AttackArrays, float]:
-        """For the repeated model: move each bent arc to its best inner value, on ever finer grids."""
+        """For the repeated model: move each adjusted edge to its best inner value, on ever finer grids."""
         game = self.game
         network = game.network
         for width in (1 / (_GRID - 1), 0.03, 0.004, 0.0005):

@@ -1,10 +1,10 @@
 """Section 3.1: the independent cascade model.
 
-The seeds are infected in round 0. A node u that is infected in round t tries each of its arcs (u, v) once,
+The seeds are infected in round 0. A node u that is infected in round t tries each of its edges (u, v) once,
 and with probability p[u, v] it infects v in round t + 1. In the repeated model it tries in every later round.
 
-`cascade` is the definition. The functions below it run compiled kernels, which the tests hold to `cascade`
-on the same coins.
+`cascade` is the definition. The functions below it run compiled kernels. The tests check that those agree
+with `cascade` on the same random outcomes.
 """
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
@@ -27,7 +27,7 @@ def cascade(
 ) -> list[set[Hashable]]:
     """One outbreak, as the nodes newly infected in each round. A round of the repeated model can be empty.
 
-    `coin(arc, attempt)` says whether a try succeeds, which it must do with probability `p[arc]`. An arc's
+    `coin(arc, attempt)` says whether a try succeeds, which it must do with probability `p[arc]`. An edge's
     attempts count from 0.
 
     >>> from random import random
@@ -49,25 +49,25 @@ def cascade(
 def outbreak_rounds(
     network: Network, attack: Attack, *, rng: Rng = 0, model: str = "independent"
 ) -> list[set[Hashable]]:
-    """Run one outbreak that nobody hinders, and list whom it infects round by round.
+    """Simulate one outbreak without monitors, and list the nodes that it infects in each round.
 
     Parameters
     ----------
     network : Network
     attack : Attack
-        The seeds, and the arcs that are bent.
+        The seeds, and the edges whose probabilities are adjusted.
     rng : int, numpy.random.Generator or None, default 0
         The same int gives the same outbreak, so calls with the default repeat each other. For a new one,
         give None, another int, or one Generator to all the calls. The outbreak is the first of those that
         `outbreak_sizes` and `utility` run for the same int.
     model : {"independent", "repeated"}, default "independent"
-        Whether an infected node tries its arcs once, or again in every round.
+        Whether an infected node tries its edges once, or again in every round.
 
     Returns
     -------
     list of set
-        The nodes newly infected in each round, from the seeds on. Rounds in which nothing happens, as the
-        repeated model has them, are left out.
+        The nodes newly infected in each round, starting with the seeds. In the repeated model a round can
+        infect nobody, and such rounds are left out.
 
     Examples
     --------
@@ -91,13 +91,13 @@ def outbreak_sizes(
     threads: int = 1,
     model: str = "independent",
 ) -> Array:
-    """Run many outbreaks that nobody hinders, and count the nodes that each infects.
+    """Simulate many outbreaks without monitors, and count the nodes that each infects.
 
     Parameters
     ----------
     network : Network
     attack : Attack
-        The seeds, and the arcs that are bent.
+        The seeds, and the edges whose probabilities are adjusted.
     samples : int, default 1000
         The number of outbreaks.
     rng : int, numpy.random.Generator or None, default 0
@@ -106,7 +106,7 @@ def outbreak_sizes(
     threads : int, default 1
         How many threads share the work. It never changes the result.
     model : {"independent", "repeated"}, default "independent"
-        Whether an infected node tries its arcs once, or again in every round.
+        Whether an infected node tries its edges once, or again in every round.
 
     Returns
     -------

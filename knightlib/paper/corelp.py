@@ -2,7 +2,7 @@
 
     maximise U   subject to   Σ_M x[M] ρ_θ(M) ≥ U for every attack θ,   Σ_M x[M] = 1,   x ≥ 0
 
-The attacker's mix y is the solution of the dual: y[θ] is the price of θ's constraint.
+The attacker's mixed strategy y is the solution of the dual: y[θ] is the price of θ's constraint.
 """
 
 from typing import NamedTuple
@@ -46,7 +46,9 @@ class CoreLP:
         # Solvers have called wrong answers optimal, so both mixes are checked against the whole matrix.
         gap = _gap(payoffs, equilibrium)
         if not gap <= _TOLERANCE * (np.ptp(payoffs) or 1):
-            raise RuntimeError(f"The LP solver's answer is no equilibrium: one side could gain {gap:.2g}.")
+            raise RuntimeError(
+                f"The LP solver's answer is not an equilibrium: one side could gain {gap:.2g}."
+            )
         return equilibrium
 
     def _begin(self) -> None:
@@ -57,7 +59,7 @@ class CoreLP:
         self.attacks: list[pulp.LpConstraint] = []
 
     def _add_monitors(self, row: Array) -> None:
-        """A variable x[M] ≥ 0, which counts in the total and earns `row` against the attacks."""
+        """A variable x[M] ≥ 0, which counts in the total and has the payoffs `row` against the attacks."""
         terms = [(self.total, 1.0), *zip(self.attacks, row.tolist(), strict=True)]
         self.x.append(self.problem.add_variable(f"x{len(self.x)}", terms))
 
@@ -72,8 +74,8 @@ def core_lp(payoffs: ArrayLike) -> Equilibrium:
 
     Parameters
     ----------
-    payoffs : array_like of shape (defences, attacks)
-        What the defender earns with each row against each column.
+    payoffs : array_like of shape (strategies, attacks)
+        The defender's payoff, with a row for each of its strategies and a column for each attack.
 
     Returns
     -------
@@ -96,7 +98,8 @@ def core_lp(payoffs: ArrayLike) -> Equilibrium:
     matrix = np.asarray(payoffs, dtype=float)
     if matrix.ndim != 2 or not matrix.size or not np.isfinite(matrix).all():
         raise ValueError(
-            "payoffs must be a matrix of finite numbers: a row per defence, a column per attack."
+            "payoffs must be a matrix of finite numbers, with a row for each of the "
+            "defender's strategies and a column for each attack."
         )
     value, x, y = equilibrium = CoreLP()(matrix)
     # One huge payoff, even if nobody plays it, can hide the differences among those that are played.
@@ -106,7 +109,7 @@ def core_lp(payoffs: ArrayLike) -> Equilibrium:
     if gap > _TOLERANCE * played_spread + rounding:
         raise ValueError(
             f"The payoffs run from {matrix.min():g} to {matrix.max():g}, which is too wide a range: the "
-            f"value is known only to within {gap:.2g}. Give the extreme ones milder values."
+            f"value is known only to within {gap:.2g}. Bring the most extreme payoffs closer to the others."
         )
     return equilibrium
 
@@ -119,6 +122,6 @@ def _mix(values: list[float | None]) -> Array:
 
 
 def _gap(payoffs: Array, equilibrium: Equilibrium) -> float:
-    """What the two players' best replies gain between them. It is 0 at a true equilibrium."""
+    """What the two players' best responses gain together. It is 0 at a true equilibrium."""
     value, x, y = equilibrium
     return ((payoffs - value) @ y).max() - (x @ (payoffs - value)).min()

@@ -1,9 +1,9 @@
-"""Section 4.2, Algorithm 2: the defender oracle, a greedy response to the attacker's mix y.
+"""Section 4.2, Algorithm 2: the defender oracle, a greedy response to the attacker's mixed strategy y.
 
     M_i = M_(i-1) ∪ { the node v with the highest  Σ_θ y[θ] ρ_θ(M_(i-1) ∪ {v}) }     for i = 1, ..., k
 
-The best set is NP-hard to find (Lemma 2). But ρ is submodular (Lemmas 3 and 4), so the greedy set earns at
-least 1 - 1/e of what the best one does (Theorem 1).
+The best set is NP-hard to find (Lemma 2). But ρ is submodular (Lemmas 3 and 4), so the greedy set's
+utility is at least 1 - 1/e of the best set's (Theorem 1).
 """
 
 import math
@@ -63,18 +63,18 @@ def best_monitors(
     delta: float | None = None,
     rng: Rng = 0,
 ) -> set[Hashable]:
-    """Choose k monitors greedily against a known attack or mix of attacks (Algorithm 2).
+    """Choose k monitors greedily against a known attack or mixed strategy (the paper's Algorithm 2).
 
     Parameters
     ----------
     game : Game
     attacker : Attack or AttackerStrategy
-        What the monitors must answer.
+        The attack, or the mixed strategy, that the monitors respond to.
     samples : int, optional
-        The number of outbreaks to choose on, 10,000 by default.
+        The number of simulated outbreaks on which the choice is based, 10,000 by default.
     epsilon, delta : float, optional
         Give both in place of `samples`. It then runs enough outbreaks that, with probability 1 - delta, the
-        set earns at least 1 - 1/e - epsilon of what the best set does (Theorem 1).
+        set's utility is at least 1 - 1/e - epsilon of the best set's (Theorem 1).
     rng : int or numpy.random.Generator, default 0
         The source of randomness.
 
@@ -104,8 +104,12 @@ def best_monitors(
 def oracle_samples(game: Game, epsilon: float, delta: float) -> int:
     """The defender oracle's sample size. The martingale bound holds for all monitor sets at once."""
     if game.floor == 0:
-        raise ValueError("epsilon is a share of the best utility, which may be 0 in this game: give samples.")
+        raise ValueError(
+            "epsilon is relative to the best utility, which may be 0 in this game: give samples."
+        )
     size = martingale_samples(epsilon / 2, log_choose(len(game.sites), game.k) - math.log(delta), game.floor)
     if size * game.beta > _MOST_ENTRIES:
-        raise ValueError(f"epsilon={epsilon} needs {size:,} windows, too many to hold: raise epsilon.")
+        raise ValueError(
+            f"epsilon={epsilon} needs {size:,} outbreaks, too many to keep in memory: raise epsilon."
+        )
     return size

@@ -17,7 +17,7 @@ from ..model.checks import Array
 
 @dataclass(frozen=True)
 class Estimate:
-    """A probability and its 95% interval. It formats and converts as its `value`.
+    """A probability and its 95% interval. With `float()` or a number format, it acts as its `value`.
 
     Parameters
     ----------
@@ -26,7 +26,7 @@ class Estimate:
     low, high : float
         The ends of the interval. They are equal where the value is exact.
     samples : int, default 0
-        The number of outbreaks behind it; 0 where it is exact.
+        The number of outbreaks that it is based on, or 0 if it is exact.
 
     Examples
     --------
@@ -89,11 +89,11 @@ def accuracy(epsilon: float | None, delta: float | None, samples: int | None = N
 
 
 def martingale_samples(epsilon: float, log_odds: float, mean: float) -> int:
-    """The N at which a mean of at least `mean` is off by a share `epsilon` with chance exp(-log_odds)."""
+    """The N at which a mean of at least `mean` is off by a share `epsilon` with a risk of exp(-log_odds)."""
     work = (2 + 2 * epsilon / 3) * (math.log(2) + log_odds)
     gain = epsilon**2 * mean
     if work > checks.MOST_SAMPLES * gain:
-        raise ValueError(f"That accuracy takes over {checks.MOST_SAMPLES:,} outbreaks: raise epsilon.")
+        raise ValueError(f"That accuracy needs more than {checks.MOST_SAMPLES:,} outbreaks: raise epsilon.")
     return math.ceil(work / gain)
 
 

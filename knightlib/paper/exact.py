@@ -2,7 +2,7 @@
 
     DO(y) = the set M with the highest  Σ_θ y[θ] ρ_θ(M),  of all C(n, k)
 
-That takes the place of the greedy oracle, which leaves Algorithm 1 only 1 - 1/e of the optimum (Theorem 2).
+That takes the place of the greedy oracle, with which only 1 - 1/e of the optimum is sure (Theorem 2).
 """
 
 import itertools
@@ -30,8 +30,8 @@ def require_feasible(game: Game) -> None:
     if count_sets(game) > 100_000 or not is_within(game, FEASIBLE):
         raise ValueError(
             f"The game is too large for method='exact': its matrix has {_about(count_sets(game))} monitor "
-            f"sets by {_about(count_attacks(game))} attacks, and each entry follows every outbreak on "
-            f"{game.network.n:,} nodes and {game.network.m:,} arcs. Use method='auto', or lower k, c1 or c2."
+            f"sets by {_about(count_attacks(game))} attacks, and each entry lists every outbreak on "
+            f"{game.network.n:,} nodes and {game.network.m:,} edges. Use method='auto', or lower k, c1 or c2."
         )
 
 

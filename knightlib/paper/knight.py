@@ -2,20 +2,19 @@
 
 The game's value is
 
-    max over mixes x of monitor sets   min over attacks θ   Σ_M x[M] ρ_θ(M),
+    max over mixed strategies x   min over attacks θ   Σ_M x[M] ρ_θ(M),
 
 but there are too many sets and attacks to write that matrix down. So KNIGHT solves the game that is
 restricted to a few of each, and lets two oracles add a good response for each player, until neither gains.
 
-`DoubleOracle` is that loop, `choose_oracles` says what it runs on, and `Convergence` when it ends. The public
-`knightlib.Knight` adds checks on its input, and the audit of its result.
+`DoubleOracle` is that loop. `choose_oracles` picks its payoffs and oracles, and `Convergence` decides when it
+ends. The public `knightlib.Knight` also checks the input and audits the result.
 """
 
 from collections.abc import Callable, Collection, Hashable
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import takewhile
-from typing import Protocol
 
 import numpy as np
 
@@ -78,19 +77,10 @@ class DoubleOracle:
         # fmt: on
 
 
-class AttackSearch(Protocol):
-    """An attacker oracle for games in which the paper's enumeration is out of reach."""
-
-    def __call__(self, game: Game, defender: DefenderStrategy, rng: np.random.Generator) -> Attack:
-        """A quick search, for every iteration."""
-
-    def afresh(self, game: Game, defender: DefenderStrategy, rng: np.random.Generator) -> Attack:
-        """A thorough one, for when the quick search gains nothing."""
-
-
 def choose_oracles(
     game: Game,
-    search: AttackSearch,
+    search: AttackerOracle,
+    second_opinion: AttackerOracle,
     rng: np.random.Generator,
     samples: int = GREEDY_SAMPLES,
     sample: Sampler = quick_windows,
@@ -99,13 +89,14 @@ def choose_oracles(
 ) -> DoubleOracle:
     """A tiny game gets exact payoffs and the paper's enumeration, if its outbreaks are cascades.
 
-    Any other gets the `search`, and outbreaks from `sample`: `samples` of them for each greedy set.
+    Any other game gets the quick `search` in every iteration, and the thorough `second_opinion` when that
+    finds nothing. Its outbreaks come from `sample`, and each greedy set is chosen on `samples` of them.
     """
     if is_cascade and is_within(game, CHEAP):
         return DoubleOracle(ExactGame(game), exact_greedy, Enumeration(game), Convergence(ROUNDING), rng)
     restricted = SampledGame(game, rng, sample)
     greedy = partial(sampled_greedy, samples=samples, sample=sample)
-    return DoubleOracle(restricted, greedy, search, Convergence(TOLERANCE, search.afresh), rng)
+    return DoubleOracle(restricted, greedy, search, Convergence(TOLERANCE, second_opinion), rng)
 
 
 @dataclass

@@ -7,6 +7,7 @@ Computing ρ is #P-hard (Lemma 1), so the matrix is exact only in a tiny game, a
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable
+from typing import Any
 
 import numpy as np
 
@@ -30,6 +31,7 @@ class RestrictedGame(ABC):
         self.game = game
         self.placements: list[Placement] = []  # one for each row
         self.moves: list[AttackArrays] = []  # one attack for each column
+        self._outbreaks: list[Any] = []  # for each column
         self.payoffs = np.zeros((0, 0))
         self.rows: dict[frozenset[Hashable], int] = {}
         self._columns: dict[Attack, int] = {}
@@ -41,14 +43,18 @@ class RestrictedGame(ABC):
             placement = Placement.fixed(locate(self.game.network, "monitors", monitors))
             self.rows = self.rows | {monitors: len(self.rows)}
             self.placements = [*self.placements, placement]
-            self.payoffs = np.vstack([self.payoffs, self._new_row(placement)])
+            row = [self._payoff(placement, outbreaks) for outbreaks in self._outbreaks]
+            self.payoffs = np.vstack([self.payoffs, row])
 
     def add_attack(self, attack: Attack) -> None:
         """Give the attack a column, unless it has one."""
         if attack not in self._columns:
             self._columns = self._columns | {attack: len(self._columns)}
             self.moves = [*self.moves, encode(self.game.network, attack)]
-            self.payoffs = np.column_stack([self.payoffs, self._new_column(self.moves[-1])])
+            outbreaks = self._outbreaks_of(self.moves[-1])
+            self._outbreaks = [*self._outbreaks, outbreaks]
+            column = [self._payoff(placement, outbreaks) for placement in self.placements]
+            self.payoffs = np.column_stack([self.payoffs, column])
 
     def defender(self, x: Array) -> DefenderStrategy:
         return mix_placements(self.game.network, self.placements[: len(x)], x)
@@ -70,33 +76,26 @@ class RestrictedGame(ABC):
         return float(x @ self.payoffs[: len(x), self._columns[attack]])
 
     def strongest_attack(self, x: Array) -> Attack:
-        """The listed attack that leaves the mix x least."""
+        """The listed attack under which the mixed strategy x has the lowest utility."""
         return min(self._columns, key=lambda attack: self.left_by(attack, x))
 
     @abstractmethod
-    def _new_row(self, monitors: Placement) -> Array:
-        """ρ of a new set against every listed attack."""
+    def _outbreaks_of(self, attack: AttackArrays) -> Any:
+        """What is kept of an attack's outbreaks, so that any later set can be scored against it."""
 
     @abstractmethod
-    def _new_column(self, attack: AttackArrays) -> Array:
-        """ρ of every row against a new attack."""
+    def _payoff(self, monitors: Placement, outbreaks: Any) -> float:
+        """ρ of one set against the attack that has these outbreaks."""
 
 
 class ExactGame(RestrictedGame):
     """Payoffs from following every way in which each outbreak can go."""
 
-    def __init__(self, game: Game) -> None:
-        super().__init__(game)
-        self._ways: list[Outcomes] = []  # per attack: the ways in which it reaches α
+    def _outbreaks_of(self, attack: AttackArrays) -> Outcomes:
+        return outcomes(self.game, attack)
 
-    def _new_row(self, monitors: Placement) -> Array:
-        sets = [mask(monitors.nodes)]
-        return np.array([exact_payoffs(self.game, ways, sets).item() for ways in self._ways])
-
-    def _new_column(self, attack: AttackArrays) -> Array:
-        self._ways = [*self._ways, outcomes(self.game, attack)]
-        sets = [mask(monitors.nodes) for monitors in self.placements]
-        return exact_payoffs(self.game, self._ways[-1], sets)[:, 0]
+    def _payoff(self, monitors: Placement, outbreaks: Outcomes) -> float:
+        return exact_payoffs(self.game, outbreaks, [mask(monitors.nodes)]).item()
 
 
 class SampledGame(RestrictedGame):
@@ -106,19 +105,12 @@ class SampledGame(RestrictedGame):
         super().__init__(game)
         self._random = random
         self._sample = sample
-        self._samples = int(np.clip(100_000 // game.beta, 1000, 8192))  # the paper takes 1,000
-        self._sets = np.zeros((0, game.k + len(game.posts)), np.int32)  # a row for each set, padded with -1
-        self._outbreaks: list[Incidence] = []  # for each attack
 
-    def _new_row(self, monitors: Placement) -> Array:
-        padded = np.full((1, self._sets.shape[1]), -1, np.int32)
-        padded[0, : len(monitors.nodes)] = monitors.nodes
-        self._sets = np.vstack([self._sets, padded])
-        return np.array([set_payoffs(outbreaks, padded)[0] for outbreaks in self._outbreaks])
-
-    def _new_column(self, attack: AttackArrays) -> Array:
-        windows = self._sample(self.game, attack, np.zeros(self._samples), self._random)
+    def _outbreaks_of(self, attack: AttackArrays) -> Incidence:
+        samples = np.clip(100_000 // self.game.beta, 1000, 8192)  # the paper takes 1,000
+        windows = self._sample(self.game, attack, np.zeros(samples), self._random)
         starts, holders, threat = incidence_of(windows, self.game.network.n)
-        outbreaks = Incidence(starts, holders.astype(np.uint16), threat)  # half the memory
-        self._outbreaks = [*self._outbreaks, outbreaks]
-        return set_payoffs(outbreaks, self._sets)
+        return Incidence(starts, holders.astype(np.uint16), threat)  # half the memory
+
+    def _payoff(self, monitors: Placement, outbreaks: Incidence) -> float:
+        return set_payoffs(outbreaks, monitors.nodes[None]).item()

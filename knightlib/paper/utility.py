@@ -2,8 +2,9 @@
 
     ρ_θ(M) = P(the outbreak of attack θ stays under α nodes,  or  a monitor of M is among its first β)
 
-The first β nodes are the *window*. Against mixes x and y the utility is Σ_M Σ_θ x[M] y[θ] ρ_θ(M), and the
-attacker's is 1 less that. `window_of` and `defender_wins` are the definition; the rest computes it fast.
+The first β nodes are the *window*. With mixed strategies x and y, the defender's utility is
+Σ_M Σ_θ x[M] y[θ] ρ_θ(M), and the attacker's is 1 minus that. `window_of` and `defender_wins` are the
+definition. The rest of this module computes it quickly.
 """
 
 import math
@@ -20,10 +21,10 @@ from ..model.checks import Array, Rng
 from ..model.game import Attack, Game, require_game
 from ..model.monitors import Defender, DefenderStrategy, legal_strategy, node_chances
 from ..model.network import locate
-from .diffusion import Spread, checked_spread
+from .diffusion import Spread, legal_rounds
 from .estimate import Estimate, accuracy, from_samples, martingale_samples
 
-_GROUPS = 32  # groups of worlds that meet their own monitor sets, for a strategy given by chances
+_GROUPS = 32  # groups of worlds that meet their own monitor sets, for a strategy given by probabilities
 _ENTRIES = 2**24  # window entries held at once
 _SMALLEST = 0.01  # below this utility, epsilon bounds the error as a share of this value instead
 
@@ -51,7 +52,7 @@ def defender_wins(
 
 def sampler_of(spread: Spread) -> Sampler:
     """`sample_windows` for a user's own diffusion: the definition above, on one outbreak after another."""
-    outbreak = checked_spread(spread)
+    name = checks.function("spread", spread, "(network, attack, rng)")
 
     def sample(
         game: Game, moves: AttackArrays, rows: Array, random: np.random.Generator, **_: object
@@ -61,7 +62,11 @@ def sampler_of(spread: Spread) -> Sampler:
         windows = []
         threats = []
         for row in rows:
-            rounds = outbreak(network, attacks[row], random)
+            answer = spread(network, attacks[row], random)
+            try:
+                rounds = legal_rounds(network, attacks[row], answer)
+            except ValueError as error:
+                raise ValueError(f"{name} gave a wrong answer. {error}") from None
             windows.append(locate(network, "window", window_of(game, rounds, random)))
             threats.append(sum(map(len, rounds)) >= game.alpha)
         starts = np.cumsum([0, *map(len, windows)])
@@ -95,10 +100,10 @@ def utility(
     rng: Rng = 0,
     threads: int = 1,
 ) -> Estimate:
-    """Estimate the defender's chance of winning against a given attack.
+    """Estimate the probability that the defender wins against a given attack.
 
-    The defender wins if the outbreak stays under α nodes, or a monitor is among its first β. For the worth
-    of a strategy against an attacker who knows it, see `audit`.
+    The defender wins if the outbreak stays under α nodes, or a monitor is among its first β. To find the
+    utility against an attacker who knows the strategy and chooses its strongest attack, use `audit`.
 
     Parameters
     ----------
@@ -106,7 +111,7 @@ def utility(
     defender : DefenderStrategy or collection of nodes
         A strategy, or one fixed set of monitors.
     attack : Attack or AttackerStrategy
-        One attack, or a mix.
+        One attack, or a mixed strategy.
     samples : int, optional
         The number of outbreaks, 10,000 by default.
     epsilon, delta : float, optional
@@ -114,7 +119,7 @@ def utility(
         error is at most epsilon * max(ρ, 0.01), where ρ is the true utility.
     spread : callable, optional
         Your own diffusion, in place of the cascade: ``spread(network, attack, rng)`` runs one outbreak, and
-        returns the set of nodes newly infected in each round, from the seeds on.
+        returns the set of nodes newly infected in each round, starting with the seeds.
     rng : int, numpy.random.Generator or None, default 0
         The same int gives the same outbreaks, so calls with the default repeat each other. For new ones,
         give None, another int, or one Generator to all the calls.
@@ -175,8 +180,8 @@ def estimate(
 ) -> Estimate:
     """`utility` on checked input: the mean payoff of `samples` outbreaks.
 
-    A strategy that gives chances to nodes is scored on sets that it draws. The outbreaks fall into `groups`
-    that share no drawn set, so that the interval covers the luck of those draws too.
+    A strategy with a probability for each node is scored on sets that it draws. The outbreaks are divided
+    into `groups` that share no drawn set, so that the interval covers the randomness of those draws too.
     """
     attacks: Array = np.zeros(samples)  # for each outbreak, its row of `moves`
     if moves.size > 1:

@@ -122,6 +122,6 @@ def _solve(game: Game, resources: Resources, seed: int, show: Progress) -> Outco
     if refined is not None and (converged or best.method == "coverage+knight"):
         mix = refined.attacker.moves, refined.attacker.weights
         return Outcome(best, mix, training.history, refined.lp_value, refined.stopped)
-    played, weights = training.trainer.played()
+    played, weights = training.played()
     mix = played, flattened(game, played, weights, resources, random)
     return Outcome(best, mix, training.history, refined and refined.lp_value, training.stopped)

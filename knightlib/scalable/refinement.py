@@ -47,7 +47,7 @@ def refine(
     effort, _, settings = resources
     iterations = affordable_iterations(game, resources)
     oracle = SearchOracle(resources, random)
-    loop = choose_oracles(game, oracle, random)
+    loop = choose_oracles(game, oracle, oracle.afresh, random)
     restricted = loop.restricted
     convergence = loop.convergence
     convergence.patience = settings.refinement_patience

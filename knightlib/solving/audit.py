@@ -1,4 +1,4 @@
-"""The audit: what a strategy is worth once a fresh, strong attacker has studied it."""
+"""The audit: a new search for the strongest attack on a strategy, and the utility under that attack."""
 
 import warnings
 from collections.abc import Iterable, Sequence
@@ -26,21 +26,23 @@ class CutShort(UserWarning):
 
 @dataclass(frozen=True)
 class Audit:
-    """What `audit` returns: the strongest attack found on a strategy, and what it leaves.
+    """What `audit` returns: the strongest attack found on a strategy, and the utility under it.
 
     Attributes
     ----------
     utility : Estimate
-        The defender's chance of winning against `attack`.
+        The probability that the defender wins against `attack`.
     attack : Attack
         The strongest attack that was found.
     exhaustive : bool
-        Whether every attack was tried. If not, a stronger may exist: `utility` is an estimate from above.
+        Whether every attack was tried. If not, `utility` may be optimistic, since a stronger attack may
+        exist.
     cut_short : bool
-        Whether the search ran out of work while it was still gaining, so that `utility` may be too high.
+        Whether the search ran out of its budget while it was still finding stronger attacks. If so, `utility`
+        may be too high.
     bound : float or None
-        With one seed and no bent arc, every seed is tried on samples. The strategy then earns at least this
-        against every attack, but for a chance of 0.001.
+        A lower bound on the strategy's utility against every attack, with 99.9% confidence. It is given if
+        the attacker has one seed and cannot adjust any edge, because every seed is then tried on samples.
 
     Examples
     --------
@@ -61,14 +63,14 @@ class Audit:
         return f"Audit(utility {describe(self.utility, self.exhaustive)})"
 
     def _repr_html_(self) -> str:
-        attack = f"{len(self.attack.seeds)} seeds, {len(self.attack.edges)} bent arcs"
+        attack = f"{len(self.attack.seeds)} seeds, {len(self.attack.edges)} adjusted edges"
         return html_table("Audit", {"utility": describe(self.utility, self.exhaustive), "attack": attack})
 
 
 def describe(utility: Estimate, exhaustive: bool) -> str:
     if exhaustive:
         return f"{utility} against the best of all attacks"
-    return f"{utility} against the strongest attack found, so an estimate from above"
+    return f"{utility} against the strongest attack found, which may be optimistic"
 
 
 def audit(
@@ -81,10 +83,10 @@ def audit(
     attacks: Iterable[Attack] | None = None,
     threads: int | None = None,
 ) -> Audit:
-    """Find the strongest attack on a strategy, and measure what it leaves on fresh samples.
+    """Find the strongest attack on a strategy, and measure the utility under it on new outbreaks.
 
-    A tiny game's attacks are all tried. In any other game the attacker is a search, so a stronger attack
-    may exist, and the utility is an estimate from above.
+    In a tiny game, every attack is tried. In any other game, the attack is found by a search. The utility may
+    then be optimistic, since a stronger attack may exist.
 
     Parameters
     ----------
@@ -92,13 +94,13 @@ def audit(
     defender : DefenderStrategy or collection of nodes
         A strategy, or one fixed set of monitors.
     effort : float, default 1.0
-        Multiplies the least length of the search. It goes on for longer while it gains.
+        Multiplies the search's minimum length. The search continues while it is finding stronger attacks.
     samples : int, default 16384
-        The number of outbreaks on which the attack that was found is scored.
+        The number of outbreaks on which the utility is measured.
     rng : int or numpy.random.Generator, default 0
         The source of randomness.
     attacks : iterable of Attack, optional
-        Attacks of your own. Each is tried as it is, and the search also starts from the best eight.
+        Attacks of your own. Each is tried unchanged, and the search also starts from the best eight of them.
     threads : int, optional
         How many threads share the work; by default one for each core. It never changes the result.
 
@@ -109,7 +111,7 @@ def audit(
 
     Examples
     --------
-    A monitor that never moves is avoided. One that is drawn at random is not.
+    The attacker can avoid a monitor that never moves. It cannot always avoid one that is placed at random.
 
     >>> import knightlib as kl
     >>> ring = kl.Network.from_arcs("abcd", [0, 1, 2, 3], [1, 2, 3, 0], p=1.0)
@@ -157,14 +159,14 @@ def scored(
     random: np.random.Generator,
     samples: int,
 ) -> Audit:
-    """Measure what an attack leaves, on outbreaks that played no part in finding it."""
+    """Measure the utility under an attack, on outbreaks that played no part in finding it."""
     attack = decode(game.network, found.attack)
     if found.proved is not None:
         return Audit(exactly(found.proved), attack, True)
     if found.cut_short:
         warnings.warn(
-            "The search for attacks was cut short on a game this large, so the utility may be too high. "
-            f"Raise effort above {max(resources.effort, 1):g} to let it go on.",
+            "The search for attacks was cut short because the game is large, so the utility may be too high. "
+            f"Raise effort above {max(resources.effort, 1):g} to search for longer.",
             CutShort,
             stacklevel=2,
         )

@@ -1,4 +1,4 @@
-"""How much the defender could earn against an attacker's mix, which bounds the game's value from above."""
+"""An upper bound on the game's value: the highest utility against one mixed strategy of the attacker."""
 
 import math
 from typing import NamedTuple
@@ -22,16 +22,16 @@ _ALMOST_ONE = 1 - 1e-9
 
 
 class Reply(NamedTuple):
-    """The defender's answer to a mix of attacks."""
+    """What the defender can achieve against a mixed strategy of the attacker."""
 
     ceiling: float
-    greedy: Estimate  # what the greedy set against the mix earns on other samples
+    greedy: Estimate  # the greedy set's utility, on other samples than it was chosen on
 
 
 def reply_to(
     game: Game, moves: AttackArrays, weights: Array, resources: Resources, random: np.random.Generator
 ) -> Reply:
-    """Answer a mix with Algorithm 2, on samples that played no part in choosing the mix."""
+    """Respond to a mixed strategy with Algorithm 2, on samples that played no part in choosing it."""
     effort, threads, settings = resources
     samples = mix_samples(game, effort, settings)
     windows = sample_mix(game, moves, weights, samples, random, threads)
@@ -44,7 +44,7 @@ def reply_to(
 
 
 def ceiling(game: Game, windows: Windows, bound: float, settings: Settings = SETTINGS) -> float:
-    """A bound on the game's value from independent `windows` of one attacker mix, wrong with chance RISK.
+    """An upper bound on the game's value, from independent `windows`. It is wrong with probability RISK.
 
     `bound` comes from `greedy_cover`. The LP relaxation of maximum coverage can lower it: for any prices λ in
     [0, 1] on the windows, no set wins more than Σ (1 - λ) plus the k largest sums of λ over a node's windows.

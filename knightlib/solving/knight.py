@@ -29,24 +29,25 @@ from ..progress import Progress
 from ..scalable.auto import stream
 from ..scalable.oracle import SearchOracle
 from ..scalable.settings import Resources
+from .ceiling import reply_to
 from .methods import audit_of_loop, solution_of_loop
 from .oracles import checked, each_legal, legal_monitors
 from .solution import Solution
 
 ITERATIONS = 200
-# For a user's oracle. One that finds a gain in one try of four goes without for so long 3 times in 1,000.
+# For a user's oracle. If it improves in one try of four, it fails 20 times in a row only 3 times in 1,000.
 PATIENCE = 20
 _ONLY_CASCADES = (
-    "The built-in audit knows only cascades, so it cannot say what a strategy is worth under your spread. "
-    "Score run.defender against attacks of your own, with utility(game, run.defender, attack, spread=...)."
+    "The built-in audit knows only cascades, so it cannot find a strategy's utility under your spread. "
+    "Measure run.defender against your own attacks, with utility(game, run.defender, attack, spread=...)."
 )
 
 
 class Knight:
-    """The paper's Algorithm 1, which you can start from your own lists, run, interrupt and carry on.
+    """The paper's Algorithm 1, which you can start from your own lists, run, interrupt and resume.
 
-    It keeps a list of monitor sets and a list of attacks. In each iteration, CoreLP solves the game between
-    the two lists, and an oracle for each player adds a response to the other's mix.
+    It keeps a list of monitor sets and a list of attacks. In each iteration, the linear program CoreLP solves
+    the game between the two lists. Each player's oracle then adds a response to the other's mixed strategy.
 
     Parameters
     ----------
@@ -58,8 +59,8 @@ class Knight:
     attacker_oracle, defender_oracle : callable, optional
         Your own oracles, as in `solve`.
     spread : callable, optional
-        Your own diffusion, as in `utility`. The payoffs and the greedy defender oracle then rest on it. It
-        needs your `attacker_oracle`, and rules out `solution`: the library's attacker knows only cascades.
+        Your own diffusion, as in `utility`. The payoffs and the greedy defender oracle then use it. The
+        library's attacker knows only cascades, so you must give `attacker_oracle` and cannot call `solution`.
     patience, tolerance, epsilon, delta, audit_every : optional
         As in `solve`.
     effort : float, default 1.0
@@ -118,20 +119,24 @@ class Knight:
         if epsilon is not None or delta is not None:
             if defender_oracle is not None:
                 raise ValueError(
-                    "epsilon and delta size the greedy oracle, which defender_oracle replaces: drop them."
+                    "epsilon and delta apply to the greedy oracle, which defender_oracle replaces: drop them."
                 )
             samples = oracle_samples(game, *accuracy(epsilon, delta))
             sample = sample_windows  # the bound of Theorem 1 needs every outbreak followed to α
         if spread is not None:
             if attacker_oracle is None:
-                raise ValueError("spread needs your attacker_oracle too: the library's knows only cascades.")
+                raise ValueError(
+                    "spread needs your attacker_oracle too: the built-in one knows only cascades."
+                )
             if audit_every is not None:
                 raise ValueError(f"Drop audit_every. {_ONLY_CASCADES}")
             sample = sampler_of(spread)
 
         playing, self._watching, _ = self._streams()
         search = SearchOracle(self._resources, playing)
-        loop = choose_oracles(game, search, playing, samples, sample, is_cascade=self._is_cascade)
+        loop = choose_oracles(
+            game, search, search.afresh, playing, samples, sample, is_cascade=self._is_cascade
+        )
         if defender_oracle is not None:
             loop.defender_oracle = checked("defender_oracle", defender_oracle, legal_monitors)
             loop.convergence.patience = PATIENCE
@@ -152,7 +157,7 @@ class Knight:
         self._search = search
 
     def run(self, iterations: int = ITERATIONS) -> Self:
-        """Run so many more iterations, or fewer if the algorithm converges.
+        """Run this many more iterations, or fewer if the algorithm converges.
 
         An iteration that is interrupted, or in which an oracle fails, is undone. The next call repeats it.
 
@@ -194,12 +199,14 @@ class Knight:
         return self
 
     def solution(self) -> Solution:
-        """Audit the latest strategy, and bound the game's value. The run can go on afterwards.
+        """Search for the strongest attack on the latest strategy, and bound the game's value.
+
+        You can continue the run afterwards.
 
         Returns
         -------
         Solution
-            What ``solve(game, method="knight")`` gives after as many iterations.
+            What ``solve(game, method="knight")`` gives after the same number of iterations.
 
         Raises
         ------
@@ -217,9 +224,11 @@ class Knight:
         if not self._is_cascade:
             raise ValueError(_ONLY_CASCADES)
         self._require_same_game()
-        self._equilibrium()
+        attacker = self.attacker
         _, _, scoring = self._streams()
-        return solution_of_loop(self._loop, self._resources, scoring)
+        verdict = audit_of_loop(self._loop, self._resources, scoring)
+        reply = reply_to(self._game, attacker.moves, attacker.weights, self._resources, scoring)
+        return solution_of_loop(self._loop, "knight", verdict, reply)
 
     @property
     def monitor_sets(self) -> list[frozenset[Hashable]]:
@@ -243,17 +252,17 @@ class Knight:
 
     @property
     def converged(self) -> bool:
-        """Whether the oracles have stopped gaining. A weak oracle stops before the game is solved."""
+        """Whether the oracles have stopped improving. With a weak oracle, the game may still be unsolved."""
         return self._loop.convergence.reached
 
     @property
     def defender(self) -> DefenderStrategy:
-        """The defender's mix from the latest CoreLP, which was solved before the oracles last answered."""
+        """The defender's mixed strategy from the latest CoreLP, before the oracles' last responses."""
         return self._loop.restricted.defender(self._equilibrium().defender)
 
     @property
     def attacker(self) -> AttackerStrategy:
-        """The attacker's mix from the latest CoreLP."""
+        """The attacker's mixed strategy from the latest CoreLP."""
         return self._loop.restricted.attacker(self._equilibrium().attacker)
 
     def __repr__(self) -> str:
@@ -275,7 +284,7 @@ class Knight:
     def _require_same_game(self) -> None:
         if self._rules != (self._game.network, self._game.parameters):
             raise ValueError(
-                "The game was changed after this run began, so its payoffs are wrong: start anew."
+                "The game was changed after this run began, so its payoffs are wrong: start a new run."
             )
 
     @contextmanager

@@ -1,13 +1,13 @@
 """From the end of a method to a `Solution`: its strategy is audited, and the game's value is bounded."""
 
 import warnings
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..model.attacks import AttackerStrategy, mix_moves
+from ..model.attacks import mix_moves
 from ..model.game import Game
-from ..model.monitors import DefenderStrategy
 from ..paper.attacker_oracle import Enumeration, is_exhaustive
 from ..paper.estimate import exactly
 from ..paper.exact import EverySet
@@ -31,21 +31,13 @@ def solve_exactly(game: Game, show: Progress) -> Solution:
     unused = np.random.default_rng(0)
     loop = DoubleOracle(restricted, EverySet(game), Enumeration(game), convergence, unused)
     while not convergence.reached and len(convergence.history) < _MOST_EXACT_ITERATIONS:
-        value, x, y = loop.run(1)
+        loop.run(1)
         show(f"Exact solver: gap {convergence.history[-1]['gap']:.1g}")
+    x = loop.equilibrium.defender
     attack = restricted.strongest_attack(x)
+    verdict = Audit(exactly(restricted.left_by(attack, x)), attack, is_exhaustive(game))
     defended = convergence.history[-1]["defended"]
-    return _solution(
-        game,
-        restricted.defender(x),
-        restricted.attacker(y),
-        Audit(exactly(restricted.left_by(attack, x)), attack, is_exhaustive(game)),
-        Reply(defended, exactly(defended)),
-        convergence.history,
-        method="exact",
-        lp_value=value,
-        stopped=convergence.stopped,
-    )
+    return solution_of_loop(loop, "exact", verdict, Reply(defended, exactly(defended)))
 
 
 def audit_of_loop(loop: DoubleOracle, resources: Resources, random: np.random.Generator) -> Audit:
@@ -59,21 +51,19 @@ def audit_of_loop(loop: DoubleOracle, resources: Resources, random: np.random.Ge
     return run_audit(restricted.game, restricted.defender(x), resources, random, [attack])
 
 
-def solution_of_loop(loop: DoubleOracle, resources: Resources, random: np.random.Generator) -> Solution:
-    """Score where Algorithm 1 stands, on fresh samples."""
-    game = loop.restricted.game
+def solution_of_loop(loop: DoubleOracle, method: str, verdict: Audit, reply: Reply) -> Solution:
+    """Algorithm 1's latest strategies. `verdict` is on the defender's, and `reply` is to the attacker's."""
     value, x, y = loop.equilibrium
-    attacker = loop.restricted.attacker(y)
     return _solution(
-        game,
-        loop.restricted.defender(x),
-        attacker,
-        audit_of_loop(loop, resources, random),
-        reply_to(game, attacker.moves, attacker.weights, resources, random),
-        loop.convergence.history,
-        method="knight",
+        loop.restricted.game,
+        verdict,
+        reply,
+        method=method,
+        defender=loop.restricted.defender(x),
+        attacker=loop.restricted.attacker(y),
         lp_value=value,
         stopped=loop.convergence.stopped,
+        history=pd.DataFrame(loop.convergence.history),
     )
 
 
@@ -83,51 +73,36 @@ def solution_of(game: Game, outcome: Outcome, resources: Resources, random: np.r
     samples = affordable(game, resources.settings.samples, resources.settings)
     return _solution(
         game,
-        defender,
-        mix_moves(game.network, *outcome.mix),
         scored(game, defender, found, resources, random, samples),
         reply_to(game, *outcome.mix, resources, random),
-        outcome.history,
         method=method,
+        defender=defender,
+        attacker=mix_moves(game.network, *outcome.mix),
         lp_value=outcome.lp_value,
         stopped=outcome.stopped,
+        history=pd.DataFrame(outcome.history),
     )
 
 
-def _solution(
-    game: Game,
-    defender: DefenderStrategy,
-    attacker: AttackerStrategy,
-    verdict: Audit,
-    reply: Reply,
-    history: list[dict[str, float]],
-    *,
-    method: str,
-    lp_value: float | None,
-    stopped: str,
-) -> Solution:
+def _solution(game: Game, verdict: Audit, reply: Reply, **fields: Any) -> Solution:
+    """Work out the bounds on the game's value. The other `fields` of the solution are passed on."""
     floor = max(game.floor, verdict.utility.value) if verdict.exhaustive else game.floor
     return Solution(
         game=game,
-        method=method,
-        defender=defender,
-        attacker=attacker,
         floor=floor,
         ceiling=_checked_ceiling(reply.ceiling, floor),
         greedy=reply.greedy,
-        lp_value=lp_value,
-        stopped=stopped,
-        history=pd.DataFrame(history),
         **vars(verdict),  # a solution has every field of an Audit
+        **fields,
     )
 
 
 def _checked_ceiling(ceiling: float, floor: float) -> float:
-    """Only rounding is evened out. To lift a wrong ceiling to the floor would claim to know the value."""
+    """Only rounding errors are corrected. Raising a wrong upper bound would claim that the value is known."""
     if ceiling < floor - ROUNDING:
         warnings.warn(
-            f"The ceiling came out as {ceiling:.6g}, under the proved floor of {floor:.6g}, so it is given "
-            "as 1. Sampling does that in at most one solve in 1,000: try another rng.",
+            f"The upper bound (ceiling) came out as {ceiling:.6g}, under the proved lower bound (floor) of "
+            f"{floor:.6g}. It is reported as 1. This happens in at most one solve in 1,000: try another rng.",
             stacklevel=2,
         )
         return 1.0

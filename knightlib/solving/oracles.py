@@ -26,7 +26,7 @@ def legal_monitors(game: Game, answer: Any) -> set[Hashable]:
 def each_legal(option: str, given: Any, game: Game, legal: Callable[[Game, Any], Answer]) -> list[Answer]:
     """The items of a list, each passed through `legal`. None is an empty list."""
     if isinstance(given, AttackerStrategy):
-        raise ValueError(f"{option} is a mix: give its attacks, as [attack for attack, weight in mix].")
+        raise ValueError(f"{option} is a mixed strategy: list its attacks, as [attack for attack, _ in mix].")
     if isinstance(given, str) or not isinstance(given, Iterable | None):
         raise ValueError(f"{option}={given!r}: give a list of {option.replace('_', ' ')}.")
     items = []

@@ -19,46 +19,52 @@ from .audit import describe
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Solution:
-    """What `solve` returns: both players' strategies, and what is known of their worth.
+    """What `solve` returns: both players' mixed strategies, the utility, and bounds on the game's value.
+
+    The utility comes from an *audit*, which is a new search for the strongest attack on the strategy.
 
     Attributes
     ----------
     game : Game
     method : str
-        What made the strategy: "exact", "knight", "coverage" (trained chances), "coverage+knight" (the sets
-        of Algorithm 1, where "auto" prefers them to those), "uniform", or from `plan`, "hedge" (a mix over a
-        range of probabilities) or "greedy" (a fixed set against a blind outbreak).
+        What produced the strategy. It is "exact" or "knight" for those methods. The method "auto" gives
+        "exact", "coverage" (a trained probability for each node), "coverage+knight" (Algorithm 1's sets, if
+        they are better) or "uniform" (monitors placed uniformly at random). `plan` can also give "hedge" (a
+        strategy for a range of edge probabilities) or "greedy" (a fixed set against a blind outbreak).
     defender : DefenderStrategy
-        The strategy. Its `draw()` gives a set to deploy.
+        The defender's mixed strategy. Its `draw()` gives a set of monitors to deploy.
     attacker : AttackerStrategy
-        The attacker's mix, from which `ceiling` and `greedy` come.
+        The attacker's mixed strategy. `ceiling` and `greedy` are measured against it.
     utility : Estimate
-        What `defender` earns against `attack`, on fresh samples. Unless the search was `exhaustive`, it is an
-        estimate from above.
+        The utility of `defender` under `attack`, on new outbreaks. Unless `exhaustive` is true, it may be
+        optimistic, since a stronger attack may exist.
     attack : Attack
-        The strongest attack on `defender` that a fresh search found.
+        The strongest attack on `defender` that the audit found.
     exhaustive : bool
         Whether every attack was tried.
     floor : float
-        The game's value is proved to be at least this, and uniform monitors to earn `game.floor`. It is
-        proved of `defender` itself only where the search was `exhaustive`, or `defender` is uniform.
+        A proved lower bound on the game's value. It is also proved for `defender` itself if `exhaustive` is
+        true, or if `defender` places monitors uniformly at random. In other cases, the utility of `defender`
+        may be lower.
     ceiling : float
-        The game's value is proved to be at most this, but for a chance of 0.001 where it rests on samples.
+        A proved upper bound on the game's value. Where it rests on samples, it holds with 99.9% confidence.
     greedy : Estimate
-        What the greedy monitor set earns against `attacker`, on held-out samples.
+        The utility of the greedy monitor set against `attacker`, on held-out samples.
     lp_value : float or None
-        CoreLP's last value, if Algorithm 1 ran. It knows only the attacks found, and so is no utility.
+        CoreLP's last value, if Algorithm 1 ran. It counts only the attacks on CoreLP's list, so it is not the
+        strategy's utility.
     stopped : {"gap", "budget"}
-        "budget" if the method ran out of work. "gap" if the oracles of Algorithm 1 gained no more or, where
-        that did not run, training had stopped improving. Training can stop far from equilibrium: see `gap`.
+        "budget" means that the method ran out of work. "gap" means that Algorithm 1 converged or, for a
+        trained strategy, that training stopped improving. Training can stop far from equilibrium: see `gap`.
     history : pandas.DataFrame
-        A row for each iteration: of Algorithm 1 under "exact" and "knight", and else of the training.
+        With "exact" and "knight", a row for each iteration of Algorithm 1. Otherwise, a row for each epoch of
+        the training.
     cut_short : bool or None, default None
-        True if the audit's search ran out of its budget, so that `utility` may be too high. None where that
-        is unknown, as for a plan file of version 1.
+        True if the audit ran out of its budget, so that `utility` may be too high. It is None if the solution
+        was loaded from a file that does not say.
     bound : float or None, default None
-        A lower confidence bound on what `defender` itself earns against every attack, wrong with a chance of
-        at most 0.001. It is given where every attack was tried on samples, as with one seed and no bent arcs.
+        A lower bound on the utility of `defender` against every attack, with 99.9% confidence. It is given if
+        every attack was tried on samples, as when the attacker has one seed and cannot adjust any edge.
 
     Examples
     --------
@@ -67,7 +73,7 @@ class Solution:
     >>> game = kl.Game(ring, alpha=4, beta=2, k=1, c1=1, c2=0)
     >>> solution = kl.solve(game)
     >>> solution
-    Solution(exact: utility 0.500 (exact) against the best of all attacks; floor 0.500, ceiling 0.500)
+    Solution(exact: utility 0.500 (exact) against the best of all attacks; game's value from 0.500 to 0.500)
     >>> len(solution.defender.draw())
     1
     """
@@ -90,7 +96,7 @@ class Solution:
 
     @property
     def gap(self) -> float:
-        """`greedy` less `utility`: an estimate, not a bound, of the distance from equilibrium."""
+        """`greedy` minus `utility`. It estimates the distance from equilibrium, and is not a bound."""
         return self.greedy.value - self.utility.value
 
     def save(self, path: PathLike) -> Path:
@@ -99,7 +105,7 @@ class Solution:
         Parameters
         ----------
         path : str or path
-            The file. It is written whole or not at all, and its folder is made if need be.
+            The file. It is written completely or not at all. Its folder is created if it does not exist.
 
         Returns
         -------
@@ -123,29 +129,31 @@ class Solution:
         if self.cut_short:
             parts.append("the audit was cut short")
         if self.bound is not None:
-            parts.append(f"bound {_rounded_down(self.bound)} against every attack")
-        parts.append(f"floor {self.floor:.3f}, ceiling {self.ceiling:.3f}")
+            parts.append(f"at least {_rounded_down(self.bound)} against every attack")
+        parts.append(f"game's value from {self.floor:.3f} to {self.ceiling:.3f}")
         return f"Solution({self.method}: {'; '.join(parts)})"
 
     def _repr_html_(self) -> str:
         rows: dict[str, object] = {"utility": describe(self.utility, self.exhaustive)}
         if self.cut_short is not None:
-            rows["audit"] = (
-                "cut short, so the utility may be too high" if self.cut_short else "ran to its end"
-            )
+            rows["audit"] = "cut short, so the utility may be too high" if self.cut_short else "finished"
         if self.bound is not None:
-            rows["bound for this strategy"] = (
+            rows["lower bound for this strategy"] = (
                 f"at least {_rounded_down(self.bound)} against every attack, with 99.9% confidence"
             )
+        is_loop = self.method in ("knight", "exact")
+        ending = "used up its budget"
+        if self.stopped == "gap":
+            ending = "converged" if is_loop else "stopped improving"
+        if is_loop:
+            ending += f" after {len(self.history):,} iterations"
         rows |= {
-            "bounds on the game's value": f"floor {self.floor:.3f}, ceiling {self.ceiling:.3f}",
-            "gap to the greedy reply (an estimate)": f"{self.gap:z.3f}",
-            "method": f"{self.method}, stopped on the {self.stopped}",
+            "the game's value": f"at least {self.floor:.3f} (floor), at most {self.ceiling:.3f} (ceiling)",
+            "gap to the greedy response (an estimate)": f"{self.gap:z.3f}",
+            "method": f"{self.method}, {ending}",
             "defender": self.defender,
             "attacker": self.attacker,
         }
-        if self.method in ("knight", "exact"):
-            rows["method"] = f"{rows['method']} after {len(self.history):,} iterations"
         if self.lp_value is not None and self.method != "exact":
             rows["CoreLP value (not a utility)"] = f"{self.lp_value:.3f}"
         return html_table("Solution", rows)
@@ -163,8 +171,8 @@ def load_solution(path: PathLike, *, network: Network | None = None) -> Solution
     path : str or path
         The file. It holds its own network.
     network : Network, optional
-        Refuse a plan that was made for other nodes, arcs, probabilities or intervals than these. It also
-        restores labels that a JSON tool has rounded in a file of version 1.
+        If you give it, the file is refused unless it was made for the same nodes, edges, probabilities and
+        intervals. It also restores labels that a JSON tool has rounded in a file of version 1.
 
     Returns
     -------

@@ -34,33 +34,35 @@ def solve(
     threads: int | None = None,
     progress: bool = True,
 ) -> Solution:
-    """Find the defender's mixed strategy, and audit it with a fresh attacker.
+    """Find the defender's mixed strategy, and then *audit* it: search for the strongest attack on it.
 
     Parameters
     ----------
     game : Game
     method : {"auto", "knight", "exact"}, default "auto"
         "knight" is the paper's Algorithm 1, which `Knight` runs step by step. "exact" finds the optimum, and
-        refuses a large game. "auto" is exact where that is cheap. Elsewhere it trains each node's chance of
-        holding a monitor, runs Algorithm 1 beside that for as long as it is catching up, and keeps the better
-        strategy. It returns uniform monitors if those may do as well.
+        refuses a large game. "auto" solves exactly where that is cheap. Otherwise it trains each node's
+        probability of holding a monitor. On a small network it also runs Algorithm 1, and returns that
+        strategy if it is better. If neither clearly beats placing monitors uniformly at random, it does that.
     effort : float, default 1.0
-        Multiplies the length of training and audit. A weaker audit can flatter the defender.
+        Multiplies the work of the training and the audit. A shorter audit can overestimate the utility.
     rng : int or numpy.random.Generator, default 0
         The source of randomness. The same `rng` gives the same solution.
     iterations : int, optional
-        For "knight": the most iterations, 200 by default.
+        For "knight": the largest number of iterations, 200 by default.
     tolerance : float, optional
-        For "knight": stop once the two oracles together gain no more than this on CoreLP's value. By
+        For "knight": stop once the two oracles together improve on CoreLP's value by at most this. By
         default 0.01, or 1e-9 in a game so small that its payoffs are exact.
     patience : int, optional
         For "knight": how many iterations in a row must gain no more than `tolerance`. By default 1 with the
-        library's oracles, and 20 with one of yours, whose answer may be unlucky.
+        library's oracles, and 20 with one of yours, since a randomised oracle can give a poor answer.
     epsilon, delta : float, optional
-        For "knight": size the greedy defender oracle's sample, as in `best_monitors`. By default it takes
-        4,096 outbreaks.
+        For "knight": set the greedy defender oracle's sample size, as in `best_monitors`. By default it takes
+        4,096 outbreaks. They also make the oracle and the payoffs simulate every outbreak up to α. Without
+        them, if 256 trial outbreaks all reach α, the rest of a sample is assumed to reach it too.
     audit_every : int, optional
-        For "knight": audit the strategy so often, and add the result to the history as `audited`.
+        For "knight": audit the strategy after the first iteration, and then at every multiple of this number.
+        The results are in the history's column `audited`.
     attacker_oracle : callable, optional
         For "knight": your own ``attack(game, defender, rng)``, which gets a `DefenderStrategy` and a NumPy
         Generator, and returns an `Attack`. The result is still audited by the library's attacker.
@@ -75,7 +77,8 @@ def solve(
     Returns
     -------
     Solution
-        Both strategies, the audited `utility`, and a `floor` and a `ceiling` on the game's value.
+        Both strategies, the audited `utility`, and lower and upper bounds on the game's value (`floor` and
+        `ceiling`).
 
     Raises
     ------
@@ -84,7 +87,7 @@ def solve(
 
     Examples
     --------
-    On a ring of four, a window of two nodes holds the one monitor half of the time.
+    On a ring of four nodes, the one monitor is among the first two that are infected half of the time.
 
     >>> import knightlib as kl
     >>> ring = kl.Network.from_arcs("abcd", [0, 1, 2, 3], [1, 2, 3, 0], p=1.0)
@@ -92,7 +95,7 @@ def solve(
     >>> print(kl.solve(game).utility)
     0.500 (exact)
 
-    Algorithm 1 gets there too, with an attacker oracle that seeds the least watched pair.
+    Algorithm 1 finds the same utility. Here its attacker oracle attacks the least watched pair of nodes.
 
     >>> def attack(game, defender, rng):
     ...     watched = defender.coverage()
@@ -134,7 +137,9 @@ def solve_checked(
 ) -> Solution:
     """`solve` on checked input. Games that differ only in α can use one `shared`: no result changes."""
     if method == "knight":
-        iterations = checks.iterations(options.pop("iterations", ITERATIONS))
+        iterations = checks.count(
+            "iterations", options.pop("iterations", ITERATIONS), most=checks.MOST_ITERATIONS
+        )
         run = Knight(
             game, effort=effort, rng=checks.Seed(seed), threads=threads, progress=show.visible, **options
         )

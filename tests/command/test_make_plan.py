@@ -106,7 +106,7 @@ def test_bad_values(environment, message):
         ({"NETWORK": "edges.csv", "K": 3}, "also needs alpha and beta. For example, give K=10"),
         ({"SOURCE": 1}, "SOURCE=1 says how to read a file"),
         ({"k": 3}, "Did you mean K"),
-        ({"PERIODS": 10**12}, "PERIODS=1000000000000: give at most"),
+        ({"PERIODS": 10**12}, "PERIODS=1000000000000 is too large to run: give at most"),
     ],
 )
 def test_bad_requests(make, given, message):

@@ -137,11 +137,11 @@ def test_attacks_are_equal_whatever_the_order_and_type_of_their_seeds():
         ([], None, "at least one seed"),
         (3, None, r"such as \[3\]"),
         ("alice", None, r"such as \['alice'\]"),
-        ([[1, 2]], None, "no node label"),
+        ([[1, 2]], None, "cannot be a node's label"),
         ([1], [(1, 2)], "give a dict"),
         ([1], {1: 0.5}, "give a dict"),
-        ([1], {(1, 2): 1.2}, "1.2 is no probability"),
-        ([1], {(1, 2): math.nan}, "nan is no probability"),
+        ([1], {(1, 2): 1.2}, "1.2 is not a probability"),
+        ([1], {(1, 2): math.nan}, "nan is not a probability"),
     ],
 )
 def test_impossible_attacks(seeds, edges, message):

@@ -92,7 +92,7 @@ def test_a_network_cannot_be_changed_behind_its_back():
 
 @pytest.mark.parametrize("p", [1.2, -0.1, math.nan, math.inf])
 def test_impossible_probabilities(p):
-    with pytest.raises(ValueError, match=f"p={p} is no probability"):
+    with pytest.raises(ValueError, match=f"p={p} is not a probability"):
         kl.Network.from_networkx(one_arc(), p=p)
     with pytest.raises(ValueError, match=f"'a' -> 'b' has {p} in column 'p', but a probability"):
         kl.Network.from_networkx(one_arc(p=p))
@@ -126,7 +126,7 @@ def test_bad_graphs(graph, options, message):
         ({"targets": [-1]}, "targets must be"),
         ({"targets": [0.5]}, "targets must be"),
         ({"targets": [1, 0]}, "1 sources and 2 targets"),
-        ({"p": [0.1, 0.2]}, "one value for each of 1 arcs"),
+        ({"p": [0.1, 0.2]}, "one value for each of 1 edges"),
         ({"sources": [0, 0], "targets": [1, 1]}, "'a' -> 'b' is given twice"),
         ({"names": {"c": "mail"}}, "'c', which is not among the nodes"),
         ({"p": "random"}, "'uniform', 'weighted-cascade'"),
@@ -143,7 +143,7 @@ def test_bad_arcs(change, message):
         ({"targets": np.array([1, 10**6])}, "targets must be .* from 0 to 2"),
         ({"nodes": ("a",)}, "sources must be .* from 0 to 0"),
         ({"sources": np.array([1, 0])}, "sorted"),
-        ({"p": np.array([0.5])}, "each of the 2 arcs"),
+        ({"p": np.array([0.5])}, "each of the 2 edges"),
         ({"high": np.array([0.5, np.nan])}, "high must hold a probability"),
     ],
 )

@@ -113,8 +113,8 @@ def test_strategies_follow_their_labels_to_another_network():
     ("coverage", "message"),
     [
         ({"a": 0.5, "b": 0.7}, "sums to 1.2"),
-        ({"a": 1.2, "b": 0.8}, "1.2 is no probability"),
-        ({"a": math.nan}, "nan is no probability"),
+        ({"a": 1.2, "b": 0.8}, "1.2 is not a probability"),
+        ({"a": math.nan}, "nan is not a probability"),
         ({"z": 1.0}, "'z' is not a node"),
     ],
 )
@@ -142,7 +142,7 @@ def test_every_member_of_a_mix_must_keep_to_the_budget():
         legal_strategy(GAME, kl.DefenderStrategy.from_sets(NET, [{"a"}, {"a", "b", "c"}]))
     for attack, message in (
         (kl.Attack(["a", "b", "c"]), "3 seeds, over its budget c1=2"),
-        (kl.Attack(["a"], {("a", "b"): 0.4, ("b", "c"): 0.4}), "2 bent arcs, over its budget c2=1"),
+        (kl.Attack(["a"], {("a", "b"): 0.4, ("b", "c"): 0.4}), "2 adjusted edges, over its budget c2=1"),
     ):
         with pytest.raises(ValueError, match=message):
             legal_moves(GAME, kl.AttackerStrategy.from_attacks(NET, [kl.Attack(["a"]), attack]))
@@ -150,10 +150,10 @@ def test_every_member_of_a_mix_must_keep_to_the_budget():
 
 def test_edited_strategies_do_not_reach_the_kernels():
     attack = kl.Attack(["a"], {("a", "b"): 0.6})
-    for part in ("seeds", "arcs"):
+    for part, word in {"seeds": "seeds", "arcs": "edges"}.items():
         mix = kl.AttackerStrategy.from_attacks(NET, [attack])
         getattr(mix.moves, part)[0, 0] = 10**6
-        with pytest.raises(ValueError, match=f"{part} of a mix"):
+        with pytest.raises(ValueError, match=f"{word} of a mixed strategy"):
             kl.utility(GAME, {"a"}, mix)
     defender = kl.DefenderStrategy.from_sets(NET, [{"a"}])
     defender.placements[0].nodes[0] = 10**6

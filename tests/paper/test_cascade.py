@@ -75,7 +75,7 @@ def test_only_rng_decides_the_worlds():
         ({"network": nx.path_graph(3)}, "Expected a Network"),
         ({"attack": ["a"]}, "Expected an Attack"),
         ({"attack": kl.Attack(["z"])}, "'z' is not a node"),
-        ({"attack": kl.Attack(["a"], {("b", "a"): 0.5})}, "no arc 'b' -> 'a'"),
+        ({"attack": kl.Attack(["a"], {("b", "a"): 0.5})}, "no edge 'b' -> 'a'"),
         ({"attack": kl.Attack(["a"], {("a", "b"): 0.9})}, r"outside .* \[0.4, 0.6\]"),
         ({"model": "threshold"}, "model='threshold'"),
         ({"rng": -1}, "rng=-1"),

@@ -97,13 +97,13 @@ def test_a_solver_that_answers_another_question_is_caught(monkeypatch):
         solve(problem)
 
     monkeypatch.setattr(GrowingProblem, "solve", wrong)
-    with pytest.raises(RuntimeError, match="no equilibrium"):
+    with pytest.raises(RuntimeError, match="not an equilibrium"):
         kl.core_lp(np.eye(2))
 
 
 def test_a_solver_that_gives_no_answer_is_caught(monkeypatch):
     monkeypatch.setattr(GrowingProblem, "solve", lambda _: None)
-    with pytest.raises(RuntimeError, match="no equilibrium"):
+    with pytest.raises(RuntimeError, match="not an equilibrium"):
         kl.core_lp(np.eye(2))
 
 

@@ -57,7 +57,7 @@ def test_the_value_is_monotone(name, sign, ties):
     [
         (nx.path_graph(100), {"k": 2, "c1": 1, "c2": 0}, "4,950 monitor sets by 100 attacks"),
         (nx.path_graph(40), {"k": 20, "c1": 1, "c2": 0}, "137,846,528,820 monitor sets"),
-        (nx.complete_graph(30), {"k": 1, "c1": 1, "c2": 0}, "30 nodes and 870 arcs"),
+        (nx.complete_graph(30), {"k": 1, "c1": 1, "c2": 0}, "30 nodes and 870 edges"),
         (nx.path_graph(8000), {"k": 1000}, r"about 10\^1307 monitor sets"),
     ],
 )

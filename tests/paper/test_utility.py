@@ -183,7 +183,7 @@ def test_no_monitors_win_only_when_the_outbreak_stays_small():
         ({"attack": kl.Attack(["a", "b"])}, "2 seeds, over its budget c1=1"),
         (
             {"attack": kl.Attack(["a"], {("a", "b"): 0.6, ("b", "c"): 0.6})},
-            "2 bent arcs, over its budget c2=1",
+            "2 adjusted edges, over its budget c2=1",
         ),
         ({"game": PATH.replace(entry_points=["b"])}, "'a' is not among the game's entry_points"),
         ({"samples": 0}, "samples=0"),

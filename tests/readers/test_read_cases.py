@@ -200,7 +200,7 @@ REFUSALS = [
     ("from,to,weight\na,b,0.5\n", {"p": None}, "'uniform', 'weighted-cascade'.*p='weight'"),
     ("from,to,p,prob\na,b,0.5,0.6\n", {"p": None}, "Several columns"),
     ("a b\n", {"p": 1}, r"write 1\.0"),
-    ("a b\n", {"p": 1.2}, "no probability"),
+    ("a b\n", {"p": 1.2}, "not a probability"),
     ("a b\n", {"p": True}, "p=True"),
     ("a b\n", {"directed": "no"}, "directed='no'"),
     ("a b\n", {"source": 0, "target": 2}, "target=2"),

@@ -15,7 +15,7 @@ EFFORT = 0.1
 def searched(game, defender, rng=0):
     with brute.as_if_large():
         found = kl.audit(game, defender, effort=EFFORT, rng=rng)
-    assert not found.exhaustive and "estimate from above" in repr(found)
+    assert not found.exhaustive and "may be optimistic" in repr(found)
     return found
 
 

@@ -55,7 +55,7 @@ def test_no_attacks_change_nothing():
         (kl.AttackerStrategy.from_attacks(GAME.network, [PLAIN]), "is a mix"),
         ([PLAIN, [0]], r"attacks\[1\]: Expected an Attack"),
         ([kl.Attack([0, 1])], r"attacks\[0\]: .* over its budget c1=1"),
-        ([kl.Attack([0], {(0, 1): 1.0})], r"attacks\[0\]: .* outside that arc's interval"),
+        ([kl.Attack([0], {(0, 1): 1.0})], r"attacks\[0\]: .* outside that edge's interval"),
     ],
 )
 def test_bad_attacks_are_refused(attacks, message):

@@ -93,7 +93,7 @@ def test_an_oracle_may_edit_and_return_the_same_attack():
         ("attacker_oracle", kl.Attack([0, 1]), "over its budget c1=1"),
         ("attacker_oracle", kl.Attack(["0"]), "'0' is not a node"),
         ("attacker_oracle", kl.Attack([4]), "entry_points"),
-        ("attacker_oracle", kl.Attack([0], {(0, 0): 0.5}), "no arc 0 -> 0"),
+        ("attacker_oracle", kl.Attack([0], {(0, 0): 0.5}), "no edge 0 -> 0"),
         ("defender_oracle", None, "give a collection of nodes"),
         ("defender_oracle", 1, "give a collection of nodes"),
         ("defender_oracle", {0: 0.5, 1: 0.5}, "got a dict"),

@@ -190,7 +190,7 @@ def test_training_alone_has_no_corelp_value():
 def test_a_ceiling_under_the_floor_is_withdrawn_and_not_lifted(monkeypatch):
     monkeypatch.setattr("knightlib.solving.ceiling.ceiling", lambda *_: 0.1)
     game = kl.Game(ref.network_of(range(4), []), alpha=1, beta=1, k=2, c1=1)
-    with pytest.warns(UserWarning, match="came out as 0.1, under the proved floor of 0.5"):
+    with pytest.warns(UserWarning, match=r"came out as 0.1, under the proved lower bound \(floor\) of 0.5"):
         assert kl.solve(game, method="knight", effort=0.01).ceiling == 1
 
 
