@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from docutils import nodes
+from sphinx.util.osutil import relative_uri
 
 import knightlib
 
@@ -16,7 +17,8 @@ root_doc = "README"
 include_patterns = ["README.md", "docs/[a-z]*.md", "docs/[a-z]*.rst", "notebooks/[0-9]*.ipynb"]
 html_theme = "furo"
 html_show_copyright = html_show_sourcelink = html_copy_source = False
-html_static_path, html_css_files = ["site.css"], ["site.css"]
+html_static_path = ["site.css", "site.js"]
+html_css_files, html_js_files = ["site.css"], ["site.js"]
 
 nb_execution_mode = "off"
 nb_render_markdown_format = "gfm"
@@ -39,7 +41,7 @@ def _numbered(notebook: Path) -> str:
 _MANUAL = ["game", "running", "planning", "reading-networks", "solvers", "search", "oracles", "paper"]
 _CONTENTS = {
     "Notebooks": [_numbered(path) for path in sorted(_ROOT.glob("notebooks/[0-9]*.ipynb"))],
-    "Manual": [f"docs/{page}" for page in (*_MANUAL, "plan-file", "performance", "api")],
+    "Manual": [f"docs/{page}" for page in (*_MANUAL, "plan-file", "performance", "api", "contributing")],
 }
 
 
@@ -57,6 +59,16 @@ def _fold_code(_: Any, page: nodes.document, name: str) -> None:
             box.append(nodes.raw("", "</details>", format="html"))
 
 
+def _link_figures(app: Any, page: nodes.document, name: str) -> None:
+    """Make each figure a link to its own file, where a phone can show it at full size."""
+    for image in list(page.findall(nodes.image)):
+        if image["uri"] in app.env.images and not isinstance(image.parent, nodes.reference):
+            _, file = app.env.images[image["uri"]]
+            address = relative_uri(app.builder.get_target_uri(name), f"_images/{file}")
+            link = nodes.reference("", "", image.deepcopy(), refuri=address, classes=["full-size"])
+            image.parent.replace(image, link)
+
+
 def _add_index(app: Any, error: Exception | None) -> None:
     if error is None:
         shutil.copy(Path(app.outdir, "README.html"), Path(app.outdir, "index.html"))
@@ -65,4 +77,5 @@ def _add_index(app: Any, error: Exception | None) -> None:
 def setup(app: Any) -> None:
     app.connect("source-read", _add_contents)
     app.connect("doctree-resolved", _fold_code)
+    app.connect("doctree-resolved", _link_figures)
     app.connect("build-finished", _add_index)
