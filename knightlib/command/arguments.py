@@ -10,7 +10,7 @@ from .options import GROUPS, OPTIONS, gathered
 
 _ABOUT = """Plan monitors for a network. It recommends a placement and a number of monitors, and writes a
 report and a schedule. Example: knightlib plan edges.csv --k 10 --alpha 0.2 --beta 15 --p 0.1"""
-_DRAW = "Print the next schedule, as CSV, from the advice in a plan's folder. Nothing is solved or saved."
+_DRAW = "Print a new schedule as CSV, following the advice in a plan's folder. Nothing is solved or saved."
 
 
 class _Parser(argparse.ArgumentParser):
@@ -46,7 +46,9 @@ def parse(arguments: Sequence[str]) -> dict[str, Any]:
         draw.add_argument(flag(name), action="append", metavar="N", help=OPTIONS[name].help)
     for each in (parser, plan):
         each.add_argument("--version", action="version", version=f"knightlib {__version__}")
-    plan.add_argument("file", nargs="?", metavar="FILE", help="the network; without one, an example is used")
+    plan.add_argument(
+        "file", nargs="?", metavar="FILE", help="the network's file (default: an example network)"
+    )
     plan.add_argument("--network", action="append", help=argparse.SUPPRESS)
     for title, options in GROUPS.items():
         group = plan.add_argument_group(title)
@@ -63,7 +65,7 @@ def parse(arguments: Sequence[str]) -> dict[str, Any]:
         command, known = ("draw", ["periods", "rng"]) if "folder" in given else ("plan", list(OPTIONS))
         close = difflib.get_close_matches(unknown[0].partition("=")[0].lower(), map(flag, known), 1)
         hint = f"Did you mean {close[0]}?" if close else f"See `knightlib {command} --help`."
-        raise ValueError(f"{unknown[0]!r} is no option, or is one argument too many. {hint}")
+        raise ValueError(f"{unknown[0]!r} is an unknown option or an extra argument. {hint}")
     if "file" in given:
         if "network" in given:
             raise ValueError("Two networks were given: keep one.")

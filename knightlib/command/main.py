@@ -96,7 +96,7 @@ def _draw(folder: str, **options: Any) -> None:
     from ..planner.wording import SCHEDULES
 
     text, action = next_schedule(folder, **options)
-    print(f"This schedule holds {SCHEDULES[action]}.", file=sys.stderr)
+    print(f"This schedule lists {SCHEDULES[action]}.", file=sys.stderr)
     sys.stdout.buffer.write(text.encode(errors="backslashreplace"))
     sys.stdout.buffer.flush()
 
@@ -121,7 +121,7 @@ def _plan(
     folder.check_output(out, periods=periods, rng=rng)
     request = Request(network, progress=not quiet, **options)
     if network is None:
-        print("No network was given, so this is a plan for an example.", file=sys.stderr)
+        print("No network was given, so this plan is for an example network.", file=sys.stderr)
     plan = request.plan()
     with stopping.tidily():
         page = plan.save(out, periods=periods, rng=rng)
@@ -141,7 +141,7 @@ def _plan(
     lines += wording.cautions(plan)
     if hedging:
         lines.append(f"To try that range: {hedging}")
-    lines.append(f"The schedule is {page.with_name(storage.SCHEDULE)}: {advice.schedule}.")
+    lines.append(f"The schedule is {page.with_name(storage.SCHEDULE)}. It lists {advice.schedule}.")
     return "\n".join([*filter(None, lines), f"The report is {page}"])
 
 

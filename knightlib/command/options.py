@@ -36,7 +36,7 @@ def probability(text: str) -> int | float | str:
 def pair(text: str) -> tuple[int | float, ...]:
     ends = re.split(r"\s*(?:,|:|\.\.|\s)\s*", text.strip(" ()[]"))
     if len(ends) != 2:
-        raise ValueError("give the lowest probability and the highest, as in 0.05,0.3")
+        raise ValueError("give the lowest and highest probability, as in 0.05,0.3")
     return tuple(map(share, ends))
 
 
@@ -85,70 +85,81 @@ class Option(NamedTuple):
 
 
 GROUPS = {
-    "the question (--alpha, --beta, and --k or --monitors are needed with a file)": {
-        "k": Option(number, "N", "the number of monitors that can move (default: as many as stand today)"),
+    "the question (with a FILE, give --alpha, --beta, and either --k or --monitors)": {
+        "k": Option(number, "N", "the number of monitors that can move (default: as in --monitors)"),
         "alpha": Option(
-            share, "SIZE", "an outbreak counts at this size: nodes, or a share such as 0.2 or 20%"
+            share, "SIZE", "the size at which an outbreak counts: a node count, or a share such as 0.2 or 20%"
         ),
-        "beta": Option(share, "SIZE", "an alarm is in time if a monitor is among this many first infected"),
+        "beta": Option(share, "SIZE", "a monitor is in time if it is among the first SIZE nodes infected"),
         "p": Option(
             probability,
             "P",
-            "the chance that an infection crosses a link: a number, weighted-cascade, uniform, or a column "
-            "(1 is a position and 1.0 a probability; default: the file's own)",
+            "the probability that an infection crosses an edge: a number, weighted-cascade, uniform, or a "
+            "column. 1 means the column at position 1, and 1.0 is a probability (default: from the file)",
         ),
-        "p_range": Option(pair, "LOW,HIGH", "hedge the plan over this range around p"),
-        "goal": Option(share, "SHARE", "find the number of monitors that wins this often (default: 95%)"),
+        "p_range": Option(pair, "LOW,HIGH", "make a plan that does well across this range for p"),
+        "goal": Option(share, "SHARE", "find how many monitors you need to win this often (default: 95%)"),
         "threat": Option(
             one_of("informed", "blind"),
             "THREAT",
-            "informed (default): an attacker who knows the plan; blind: one random first case",
+            "informed (default): an attacker who knows the plan; blind: an outbreak from one random node",
         ),
     },
-    "monitors and attacker (NODES are names with commas between, or a file of them; lists add up)": {
-        "monitors": Option(str, "NODES", "where monitors stand today; they are kept unless a change gains"),
-        "sensitivity": Option(share, "SHARE", "the chance that a monitor notices an infection (default: 1)"),
-        "fixed": Option(str, "NODES", "monitors that cannot move, and stand besides the k"),
-        "candidates": Option(str, "NODES", "where monitors may stand (default: anywhere)"),
+    "monitors and attacker (NODES: names separated by commas, or a file; repeated lists are joined)": {
+        "monitors": Option(str, "NODES", "where your monitors are today; the advice may be to keep them"),
+        "sensitivity": Option(share, "SHARE", "the probability that a monitor raises the alarm (default: 1)"),
+        "fixed": Option(str, "NODES", "monitors that cannot move, in addition to the k that can"),
+        "candidates": Option(str, "NODES", "where monitors may be placed (default: anywhere)"),
         "entry_points": Option(str, "NODES", "where outbreaks may start (default: anywhere)"),
-        "c1": Option(number, "N", "the nodes that the attacker infects at the start (default: 5)"),
-        "c2": Option(number, "N", "the links whose probability the attacker may bend (default: 10)"),
-        "adjust": Option(share, "P", "how far, unless the file has columns low and high (default: 0.1)"),
+        "c1": Option(number, "N", "how many nodes the attacker infects at the start (default: 5)"),
+        "c2": Option(number, "N", "how many edges' probabilities the attacker may adjust (default: 10)"),
+        "adjust": Option(
+            share, "P", "the largest adjustment, unless the file has columns low and high (default: 0.1)"
+        ),
         "ties": Option(
             one_of("random", "attacker", "defender"),
             "RULE",
-            "who gets the round in which beta is passed: random (default), attacker or defender",
+            "which nodes are in time in the round that passes beta: random (default) takes them in random "
+            "order, attacker takes none, and defender takes all",
         ),
         "model": Option(
             one_of("independent", "repeated"),
             "MODEL",
-            "independent (default): an infected node tries its links once; repeated: in every round",
+            "independent (default): an infected node tries each edge once; repeated: it tries in every round",
         ),
     },
     "reading the file (a COLUMN is a name, or a position from 0)": {
-        "directed": Option(answer, "true|false", "whether links go one way only (default: as the file says)"),
-        "source": Option(column, "COLUMN", "where links start"),
-        "target": Option(column, "COLUMN", "where they end; '*' if a row lists all of a node's neighbours"),
+        "directed": Option(answer, "true|false", "whether edges are directed (default: as the file says)"),
+        "source": Option(column, "COLUMN", "the column of the nodes where edges start"),
+        "target": Option(
+            column, "COLUMN", "the column where they end; '*' if a row lists all of a node's neighbours"
+        ),
         "header": Option(answer, "true|false", "whether the first row is a header"),
         "sheet": Option(str, "NAME", "the sheet of an Excel workbook"),
         "repeats": Option(
             one_of("highest", "combine"),
             "RULE",
-            "highest (default): a repeated link counts once; combine: each row is one more chance",
+            "highest (default): a repeated edge counts once; combine: each row is a separate contact",
         ),
         "count": Option(column, "COLUMN", "each row's number of contacts, or its duration"),
-        "where": Option(column, "COLUMN", "rows with 0, false or nothing in it are no links"),
-        "labels": Option(str, "ATTRIBUTE", "what the nodes go by, in place of their ids"),
-        "missing": Option(marks, "MARKS", "marks that stand for no node, such as NA"),
-        "merge": Option(merging, "true|false|loose", "make one node of 2 and 2.0; if loose, of DC1 and dc1"),
+        "where": Option(column, "COLUMN", "skip the rows in which this column is 0, false or empty"),
+        "labels": Option(str, "ATTRIBUTE", "the node attribute to use as labels, in place of ids"),
+        "missing": Option(marks, "MARKS", "values that mean a missing node, such as NA"),
+        "merge": Option(
+            merging,
+            "true|false|loose",
+            "treat 2 and 2.0 as one node; loose also merges names such as DC1 and dc1",
+        ),
         "split": Option(str, "MARK", "the separator within cells that list several nodes"),
     },
     "the run": {
         "out": Option(str, "FOLDER", "where the report and the schedule go (default: out/plan)"),
-        "periods": Option(number, "N", "the length of the schedule (default: 30)"),
-        "rng": Option(number, "N", "makes the schedule repeatable, and so predictable"),
-        "effort": Option(number, "X", "multiplies the time spent on training and on attacks (default: 1)"),
-        "jobs": Option(number, "N", "the cores to use (default: all)"),
+        "periods": Option(number, "N", "the number of periods in the schedule (default: 30)"),
+        "rng": Option(number, "N", "a random seed; it makes the schedule repeatable, and so predictable"),
+        "effort": Option(
+            number, "X", "multiplies the work on solving and on searching for attacks (default: 1)"
+        ),
+        "jobs": Option(number, "N", "the number of cores to use (default: all)"),
     },
 }
 OPTIONS = {name: option for group in GROUPS.values() for name, option in group.items()}

@@ -8,16 +8,20 @@ from .choice import WORTHWHILE, choose, earned, fixed_set, gain, risk, rival_of,
 from .findings import AS_GIVEN, ROWS, Findings, is_even
 from .scenarios import FACTORS
 from .sizing import proved_enough
-from .wording import SCHEDULES, badly_posed, counted, need, percent, points
+from .wording import SCHEDULES, UNIFORM, badly_posed, counted, need, percent, points
 
 _LARGE = 0.05  # a gain that is worth a second run, with a range for p
 _SURE = 0.2  # that range reaches this share of p to each side
-_HEADLINES = {"plan": "Use this plan", "lots": "Draw lots", "today": "Keep today's monitors"}
+_HEADLINES = {
+    "plan": "Use this plan",
+    "lots": "Place monitors uniformly at random",
+    "today": "Keep today's monitors",
+}
 _NAMES = {
     "plan": "the plan",
-    "lots": "drawing lots",
+    "lots": UNIFORM,
     "today": "today's placement",
-    "greedy": "a fixed set chosen for that",
+    "greedy": "a fixed set chosen for such outbreaks",
 }
 
 
@@ -37,7 +41,7 @@ def advise(plan: Findings) -> Advice:
     moves = _moves(plan)
     if action == "rethink":
         headline, *reasons = badly_posed(plan)
-        reasons += ["With nothing to gain, today's monitors stay where they are."] if plan.today else []
+        reasons += ["Moving today's monitors would gain nothing, so they stay."] if plan.today else []
         return Advice(
             action, None, headline, reasons, SCHEDULES["keep" if plan.today else action], None, moves
         )
@@ -50,8 +54,8 @@ def advise(plan: Findings) -> Advice:
     p_range = None
     if plan.threat == "blind":
         warnings = [
-            f"An informed attacker, who knows where the monitors stand, would leave {_NAMES[way]} "
-            f"{percent(plan.exposure)} {plan.where}."
+            f"Against an informed attacker, who knows where the monitors are, {_NAMES[way]} wins "
+            f"{percent(plan.exposure)} of the time {plan.where}."
         ]
     else:
         p_range = _narrow_range(plan, way)
@@ -96,15 +100,15 @@ def _gain(plan: Findings) -> str:
     change = gain(plan, "plan", "lots")
     if is_even(plan.solution):
         return (
-            f"No way to place {_monitors(plan)} was found that beats drawing lots, which wins "
-            f"{_wins(plan, 'lots')} of the time {plan.setting}. So this plan is to draw lots."
+            f"With {_monitors(plan)}, {UNIFORM} wins {_wins(plan, 'lots')} of the time {plan.setting}. "
+            "No better strategy was found, so the plan is to place the monitors uniformly at random."
         )
-    difference = f"a {'gain' if change >= 0 else 'loss'} of {points(abs(change))}"
+    difference = f"{'gains' if change >= 0 else 'loses'} {points(abs(change))}"
     if 0 <= change <= WORTHWHILE:
-        difference += ", too little to count on"
+        difference += ", which is too little to rely on"
     return (
-        f"With {_monitors(plan)}, the plan wins {_wins(plan, 'plan')} of the time {plan.setting}, "
-        f"and drawing lots {_wins(plan, 'lots')}: {difference}."
+        f"With {_monitors(plan)}, the plan wins {_wins(plan, 'plan')} of the time {plan.setting}. "
+        f"Uniform random placement wins {_wins(plan, 'lots')}, so the plan {difference}."
     )
 
 
@@ -116,12 +120,12 @@ def _today(plan: Findings) -> str:
     owned = len(plan.movable_today)
     if owned != game.k:
         besides = " besides the fixed ones" if game.fixed else ""
-        words += f" They differ in number from the plan's: {owned:,} against {game.k:,}{besides}."
+        words += f" You have {counted(owned, 'monitor')}{besides}, whereas the plan has {game.k:,}."
     return words
 
 
 def _blind_loss(plan: Findings, way: str) -> str:
-    """A warning, if the advised way trails a fixed set against an outbreak that nobody aims."""
+    """A warning, if the advised option is behind a fixed set against a blind outbreak."""
     wins = plan.comparison.set_index("strategy").blind_utility
     ahead = [
         f"{percent(wins[ROWS[rival]])} for {_NAMES[rival]}"
@@ -131,9 +135,9 @@ def _blind_loss(plan: Findings, way: str) -> str:
     if not ahead:
         return ""
     return (
-        f"In a blind outbreak, from one random first case and {AS_GIVEN}, {_NAMES[way]} wins "
-        f"{percent(wins[ROWS[way]])} against {' and '.join(ahead)}. "
-        "If nobody aims your outbreaks, use --threat blind."
+        f"A blind outbreak starts at one random node. Against it, {AS_GIVEN}, {_NAMES[way]} wins "
+        f"{percent(wins[ROWS[way]])} of the time, compared with {' and '.join(ahead)}. "
+        "If your outbreaks are accidents rather than attacks, use --threat blind."
     )
 
 
@@ -145,7 +149,7 @@ def _narrow_range(plan: Findings, way: str) -> tuple[float, float] | None:
 
 
 def _risks(plan: Findings, way: str, p_range: tuple[float, float] | None) -> str:
-    """What a wrong p can cost: the plan against its rival, and today's monitors against another way."""
+    """What a wrong p can cost: the plan against its rival, and today's monitors against another option."""
     rival = rival_of(plan)
     loss, worst = risk(plan, "plan", rival)
     weighed = not is_even(plan.solution) and (way == "plan" or gain(plan, "plan", rival) > 0)
@@ -154,7 +158,7 @@ def _risks(plan: Findings, way: str, p_range: tuple[float, float] | None) -> str
         given = f"the gain of {points(gain(plan, 'plan', rival))} over {_NAMES[rival]} {AS_GIVEN}"
         verdict = f"is less than {given}" if way == "plan" else f"outweighs {given}"
         if plan.given.hedged:
-            verdict = "comes outside your range"
+            verdict = "occurs outside your range"
         said += [_trailing(plan, "plan", rival), f"That loss of {points(loss)} {verdict}."]
     if rival == "today":
         said.append(_trailing(plan, way, "lots"))
@@ -162,12 +166,17 @@ def _risks(plan: Findings, way: str, p_range: tuple[float, float] | None) -> str
     if plan.today and gain(plan, way, other) <= WORTHWHILE:  # so the other scenarios have decided
         said.append(_trailing(plan, other, way))
     if p_range:
-        said.append("If you are surer of p, --p-range {:g},{:g} may keep part of the gain.".format(*p_range))
+        said.append(
+            "If you know p closely, a plan with --p-range {:g},{:g} may keep part of the gain.".format(
+                *p_range
+            )
+        )
     if words := " ".join(filter(None, said)):
         return f"The probabilities may be wrong, which matters against an informed attacker. {words}"
     if way == "plan" and not plan.given.hedged:
         return (
-            "At half, twice and three times the probabilities, the plan still does about as well or better."
+            "At half, twice and three times the probabilities, the plan still does about as well as the "
+            "alternative, or better."
         )
     return ""
 
@@ -181,7 +190,7 @@ def _trailing(plan: Findings, way: str, rival: str) -> str:
         f"At {worst.name} the probabilities" if worst.name in FACTORS else f"In the scenario {worst.name!r}"
     )
     return (
-        f"{where} {_NAMES[way]} wins {percent(worst.value(way))} against "
+        f"{where}, {_NAMES[way]} wins {percent(worst.value(way))}, compared with "
         f"{percent(worst.value(rival))} for {_NAMES[rival]}."
     )
 
@@ -189,7 +198,7 @@ def _trailing(plan: Findings, way: str, rival: str) -> str:
 def _more(plan: Findings, way: str) -> tuple[str, int | None]:
     """Whether the goal is met, and how many monitors to get if it is not.
 
-    That is the least number that reaches it against the threat, in the way advised, at the worst of a range.
+    That is the least number that reaches it against the threat, placed as advised, at the worst of a range.
     """
     game = plan.solution.game
     goal = f"your goal of {100 * plan.goal:g}% {plan.setting}"
@@ -202,12 +211,14 @@ def _more(plan: Findings, way: str) -> tuple[str, int | None]:
     words = need(plan)
     if way_to_grow(plan) == "lots" and (by_lot := plan.needed_by_lot or proved_enough(game, plan.goal)):
         count = by_lot
-        proof = "and that is proved" if count == proved_enough(game, plan.goal) else "by the attacks tried"
-        words = f"Drawing lots reaches it with {counted(count, 'monitor')}, {proof}."
+        proof = (
+            "which is proved" if count == proved_enough(game, plan.goal) else "judging by the attacks tried"
+        )
+        words = f"Uniform random placement reaches the goal with {counted(count, 'monitor')}, {proof}."
         if plan.needed is not None and game.k < plan.needed < count:
-            words += f" A plan that trusts the probabilities may get there with about {plan.needed:,}."
+            words += f" A plan that relies on the probabilities may reach it with about {plan.needed:,}."
     words = f"{_NAMES[way].capitalize()} falls short of {goal}. {words}"
     if count is None or count > owned:
         return words, count
     again = f" To place them, plan again with --k {count}." * (count > game.k)
-    return f"{words} You have {owned:,} already, so get no more.{again}", None
+    return f"{words} You already have {owned:,}, so you need no more.{again}", None

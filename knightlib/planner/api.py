@@ -22,23 +22,26 @@ from .scenarios import Scale, scenarios_of
 
 
 class Plan(Findings):
-    """What `plan` returns: a strategy, what it is worth, and what to do. Jupyter shows its recommendation.
+    """What `plan` returns: a strategy, its utility, and advice. Jupyter shows the advice.
 
     Attributes
     ----------
     solution : Solution
-        The planned strategy, audited at the given probabilities. The `advice` may be for another.
+        The planned strategy, with its utility under the strongest attack found at the given probabilities.
+        The `advice` may be to use another strategy.
     scenarios : pandas.DataFrame
-        What the `plan`, uniform monitors (`lots`) and any monitors of `today` earn at other probabilities.
+        The utility at other edge probabilities of the `plan`, of uniform random placement (`lots`), and of
+        the monitors that you have `today`, if you gave them.
     comparison : pandas.DataFrame
-        As from `compare`: the plan, today's monitors, the fixed ones alone, and the baselines. It also has
-        `blind_utility`, against one random first case.
+        The table of `compare` for the plan, today's monitors, the fixed monitors alone, and the baselines.
+        It also has `blind_utility`, which is against an outbreak from one random node.
     curve : pandas.DataFrame
-        Utility and its bounds for each number of monitors that was tried, against the threat, and at the
-        worst of any range. `quick` marks the plans that had a tenth of the effort.
+        The utility, its lower bound (`floor`) and its upper bound (`ceiling`) for each number of monitors
+        that was tried. They are against the chosen threat, in the worst scenario of any range. `quick` marks
+        the plans that got a tenth of the effort.
     needed, proved : int or None
-        The least number of monitors with which a plan was found to reach the goal, and the least that is
-        proved to. Where the advice is to draw lots, that may take more: see ``advice.monitors``.
+        The smallest number of monitors for which a plan was found that reaches the goal, and the smallest
+        that is proved to reach it. Uniform random placement may need more: see ``advice.monitors``.
 
     Examples
     --------
@@ -50,9 +53,13 @@ class Plan(Findings):
 
     @property
     def advice(self) -> Advice:
-        """The `action` ("plan", "lots", "keep" or "rethink"), `monitors` to get, `headline` and `reasons`.
+        """What to do: an `action`, with a `headline` and the `reasons` for it.
 
-        Where the advised set is fixed, `moves` lists the monitors to "keep", "remove" and "add".
+        The action is "plan" (use the plan), "lots" (place monitors uniformly at random), "keep" (keep today's
+        monitors) or "rethink" (outbreaks do not reach α). If you have too few monitors for the goal,
+        `monitors` is the number needed.
+
+        If the advice is one fixed set, `moves` lists the monitors to "keep", "remove" and "add".
         """
         return advise(self)
 
@@ -62,11 +69,11 @@ class Plan(Findings):
         Parameters
         ----------
         folder : str or path
-            It is made if need be. The files of an earlier plan move to its subfolder `earlier`.
+            It is created if necessary. The files of an earlier plan move to its subfolder `earlier`.
         periods : int, default 30
-            The length of the schedule.
+            The number of periods in the schedule.
         rng : int or numpy.random.Generator, optional
-            Makes the schedule repeatable, and so predictable. By default it comes from fresh entropy.
+            Makes the schedule repeatable, and therefore predictable. By default it uses fresh randomness.
 
         Returns
         -------
@@ -111,28 +118,33 @@ def plan(
     progress: bool = True,
     _scale: Scale | None = None,
 ) -> Plan:
-    """Solve a game, and say whether to use its strategy, draw lots, keep today's monitors, or get more.
+    """Solve a game, and advise where to place monitors and how many are needed.
 
-    To draw lots is to draw the k monitors uniformly. Each way is also audited at half, twice and three
-    times the probabilities. For monitors that can fail, give the game a `sensitivity`.
+    The options are to use the solved strategy, to place the k monitors uniformly at random, or to keep
+    today's monitors. Each option is audited, which means that it is scored against the strongest attack that
+    a search finds. The audit is repeated at half, twice and three times the edge probabilities, in case
+    those are wrong. For monitors that can fail, give the game a `sensitivity`.
 
     Parameters
     ----------
     game : Game
     monitors : collection of nodes, optional
-        Where monitors stand today: any number, on any nodes. They are kept unless another way does better.
+        Where your monitors are today. There may be any number of them, on any nodes. They are kept unless
+        another option does better.
     goal : float, default 0.95
-        The utility for which to find the number of monitors.
+        The utility that you want. The planner finds how many monitors reach it.
     threat : {"informed", "blind"}, default "informed"
-        What to plan for: an attacker who knows the strategy, or an outbreak from one random first case. The
-        plan for that is a fixed set: the best of all in a tiny game, and else that of Algorithm 2.
+        What to plan for: an attacker who knows the strategy, or an outbreak from one random node. The plan
+        for "blind" is a fixed set. It is the best of all sets in a tiny game, and Algorithm 2's otherwise.
     p_range : (float, float), optional
-        The lowest and highest value that the mean probability of an arc may have. The plan is then hedged:
-        it does best at the worst of a few values in that range, and there no worse than drawing lots.
+        The lowest and highest values that the mean probability of an edge may have. The plan is then hedged:
+        it is chosen for its worst utility over a few values in that range. That utility is no lower than the
+        worst utility of uniform random placement.
     scenarios : dict of Network, optional
         Named networks on the same nodes to hedge over, in place of `p_range`.
     effort : float, default 1.0
-        Multiplies the length of training and audit. The baselines and the other k get a tenth of it.
+        Multiplies the work spent on solving and on audits. The baselines and the plans for other values of k
+        get a tenth of it.
     rng : int, numpy.random.Generator or None, default 0
         The source of randomness. None gives fresh randomness at each call.
     jobs : int, optional
@@ -150,7 +162,7 @@ def plan(
     >>> import knightlib as kl
     >>> game = kl.Game(kl.datasets.two_offices(), alpha=5, beta=3, k=2, c1=2, c2=1)
     >>> kl.plan(game, goal=0.9, progress=False).advice.headline
-    'Draw lots, and get more monitors.'
+    'Place monitors uniformly at random, and get more monitors.'
     """
     network = require_game(game).network
     effort = checks.effort(effort)
@@ -166,8 +178,9 @@ def plan(
     checks.one_of("threat", threat, [*THREATS])
     scale = _scale or Scale(network)
     games = scenarios_of(game, scale, p_range, scenarios)
-    solves = 1 if threat == "blind" else sum(x.hedged for x in games)
-    parts = 3 + solves + (2 + bool(standing)) * len(games)
+    hedged = sum(x.hedged for x in games)
+    solves = 1 if threat == "blind" else hedged
+    parts = 2 + solves + max(hedged, 1) + (2 + bool(standing)) * len(games)
     with (
         warnings.catch_warnings(action="ignore", category=CutShort),
         task_pool(jobs, parts, progress) as pool,

@@ -1,4 +1,4 @@
-"""A blind outbreak: one first case, drawn uniformly from the entry points, and no bent arc."""
+"""A blind outbreak: one seed, drawn uniformly from the entry points, and no adjusted edge."""
 
 import itertools
 from collections.abc import Collection, Hashable, Sequence
@@ -13,7 +13,7 @@ from ..engine.outcomes import exact_payoffs, outcomes
 from ..engine.windows import join, sample_mix
 from ..model.attacks import AttackArrays, AttackerStrategy, mix_moves
 from ..model.game import Game
-from ..model.monitors import Defender, DefenderStrategy, legal_strategy
+from ..model.monitors import Defender, legal_strategy
 from ..model.network import locate
 from ..paper.attacker_oracle import CHEAP, as_sets, is_within
 from ..paper.estimate import Estimate, exactly
@@ -93,14 +93,16 @@ def best_set(games: Sequence[Game], seed: int, today: Collection[Hashable] = ())
 
 
 def ceiling(game: Game, seed: int) -> float:
-    """What no k monitors beat against a blind outbreak, nor then against an informed one."""
+    """An upper bound for k monitors against a blind outbreak, and so against an informed attacker too."""
     attacker = first_cases(game)
     random = np.random.default_rng([seed, 2])
     return reply_to(game, attacker.moves, attacker.weights, Resources(0.1), random).ceiling
 
 
-def curve(games: Sequence[Game], goal: float, seed: int, today: Collection[Hashable]) -> list[Point]:
-    """What the best set of each size wins in the worst of `games`, for their k and those of the search."""
+def curve(
+    games: Sequence[Game], goal: float, none: Point, seed: int, today: Collection[Hashable]
+) -> list[Point]:
+    """The utility of the best set of each size in the worst of `games`. `none` is the point for k = 0."""
     game = games[0]
 
     def measure(k: int) -> Point:
@@ -110,21 +112,21 @@ def curve(games: Sequence[Game], goal: float, seed: int, today: Collection[Hasha
         worst = min(sized, key=lambda each: trials[each].utility.value)
         return Point.of(worst, trials.values(), ceiling(worst, seed))
 
-    known = [Point.of(None, (trial(each, [], seed) for each in games)), measure(game.k)]
+    known = [none, measure(game.k)]
     return rising(filled(measure, search(measure, goal, game, known, precision=0), game))
 
 
 def solve(
     game: Game, scenarios: Sequence[Game], today: Collection[Hashable], rng: int, **options: Any
 ) -> Solution:
-    """The best set for `scenarios`. As in any solution, `utility` is what an informed attacker leaves."""
+    """The best set for `scenarios`. As in any solution, `utility` is against an informed attacker."""
     monitors = best_set(scenarios, rng, today)
     found = audit(game, monitors, rng=rng, **options)
     floor = max(game.floor, found.utility.value * found.exhaustive)
     return Solution(
         game=game,
         method="greedy",
-        defender=DefenderStrategy.from_sets(game.network, [monitors]),
+        defender=legal_strategy(game, monitors),
         attacker=first_cases(game),
         floor=floor,
         ceiling=max(ceiling(game, rng), floor),

@@ -1,4 +1,4 @@
-"""The pictures of a plan: where its monitors stand, and what more of them would earn."""
+"""The pictures of a plan: where its monitors are, and the utility with more or fewer of them."""
 
 from typing import Any
 
@@ -25,7 +25,7 @@ _SHADES = LinearSegmentedColormap.from_list("coverage", ["#D6E6F2", BLUE, "#0026
 
 
 def coverage_figure(solution: Solution, *, narrow: bool = False) -> Chart:
-    """A map of each node's chance of holding a monitor, above those chances in order.
+    """A map of each node's probability of holding a monitor, above those probabilities in order.
 
     The map gives ranks, not names, which may be of any length and script. It is left out past MOST_MAPPED
     nodes. A `narrow` figure can be read on a phone.
@@ -76,13 +76,13 @@ def _map(ax: Axes, solution: Solution, chances: Array, narrow: bool) -> None:
         location="bottom" if narrow else "right",
         ticks=MaxNLocator(3 if narrow else 6),
         format=PercentFormatter(1),
-        label="chance of holding a monitor",
+        label="probability of holding a monitor",
     )
     if solution.method != "greedy":  # which is for a blind outbreak
         seeds = locate(network, "seeds", solution.attack.seeds)
         ring: dict[str, Any] = {"facecolors": "none", "edgecolors": VERMILION, "linewidths": 1.6, "zorder": 3}
         ax.scatter(spots[seeds, 0], spots[seeds, 1], s=(sizes[seeds] ** 0.5 + 6) ** 2, **ring)
-        ax.scatter([], [], s=80, label="seed of the worst attack found", **ring)
+        ax.scatter([], [], s=80, label="seed of the strongest attack found", **ring)
     if not is_even(solution):
         ranked = np.argsort(-chances, kind="stable")[:NUMBERED]
         _number(ax, spots[ranked[chances[ranked] > 0]], np.ptp(placed, axis=0).max() * (1 + narrow))
@@ -91,9 +91,9 @@ def _map(ax: Axes, solution: Solution, chances: Array, narrow: bool) -> None:
     if ax.get_legend_handles_labels()[0]:
         ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), frameon=False)
     omitted = [f"{network.n - len(shown):,} unconnected nodes"] * (len(shown) < network.n)
-    omitted += [f"{len(links) - _MOST_LINES:,} links"] * (len(links) > _MOST_LINES)
+    omitted += [f"{len(links) - _MOST_LINES:,} edges"] * (len(links) > _MOST_LINES)
     note = f"\n(not drawn: {' and '.join(omitted)})" if omitted else ""
-    ax.set_title(f"Where the monitors stand{note}", size=10 if narrow else 11, wrap=True)
+    ax.set_title(f"Where the plan puts the monitors{note}", size=10 if narrow else 11, wrap=True)
     ax.set_aspect("equal", adjustable="datalim")
     ax.set_axis_off()
 
@@ -126,9 +126,12 @@ def _profile(ax: Axes, solution: Solution, chances: Array) -> None:
     edges = np.arange(len(ranked) + 1) + 0.5
     kept = np.unique(np.r_[0, np.geomspace(1, len(ranked), 3000).round()].astype(int))  # steps one can see
     ax.stairs(ranked[kept[:-1]], edges[kept], fill=True, color=BLUE, alpha=0.85, label="this plan")
-    ax.axhline(game.k / len(ranked), color=ORANGE, ls="--", label="drawing lots")
+    ax.axhline(game.k / len(ranked), color=ORANGE, ls="--", label="uniform random")
     ax.set(
-        xlabel="nodes, by rank", ylabel="chance of a monitor", xlim=edges[[0, -1]], ylim=(0, 1.4 * ranked[0])
+        xlabel="nodes, by rank",
+        ylabel="probability of a monitor",
+        xlim=edges[[0, -1]],
+        ylim=(0, 1.4 * ranked[0]),
     )
     if len(ranked) > 300:
         ax.set(xscale="log", xlabel="nodes, by rank (logarithmic)")
@@ -142,19 +145,19 @@ def _profile(ax: Axes, solution: Solution, chances: Array) -> None:
 
 
 def curve_figure(plan: Findings, *, narrow: bool = False) -> Chart:
-    """Utility against the number of monitors, with the floor and the ceiling of each game's value."""
+    """Utility against the number of monitors, with the lower and upper bounds on each game's value."""
     curve = plan.curve
     solution = plan.solution
     figure = Chart(figsize=(_NARROW, 4.8) if narrow else (8.5, 4.6), layout="constrained")
     ax = figure.subplots()
     ax.fill_between(curve.k, curve.floor, curve.ceiling, color=BLUE, alpha=0.08, lw=0)
-    ax.plot(curve.k, curve.ceiling, color=GREY, ls=":", label="ceiling: no plan does better")
-    label = "utility" + ": an estimate from above" * (plan.threat == "informed" and not solution.exhaustive)
+    ax.plot(curve.k, curve.ceiling, color=GREY, ls=":", label="upper bound for any plan")
+    label = "utility" + " (may be optimistic)" * (plan.threat == "informed" and not solution.exhaustive)
     ax.plot(curve.k, curve.utility, "o-", color=BLUE, ms=5, label=label)
     if len(quick := curve[curve.quick]):
-        ax.plot(quick.k, quick.utility, "o", color=BLUE, mfc="white", ms=5, label="a quick solve only")
+        ax.plot(quick.k, quick.utility, "o", color=BLUE, mfc="white", ms=5, label="from a quick solve only")
     ax.set_title(f"The best plan found {plan.setting}", size=10, wrap=True)
-    label = "floor: proved" if plan.given.plan.exhaustive else "floor: proved for drawing lots"
+    label = "lower bound (proved)" if plan.given.plan.exhaustive else "lower bound for uniform random"
     ax.plot(curve.k, curve.floor, color=GREEN, ls="--", label=label)
     ax.plot(solution.game.k, earned(plan, "plan"), "*", color=ORANGE, mec="black", ms=15, label="this plan")
     if plan.today:
@@ -164,7 +167,7 @@ def curve_figure(plan: Findings, *, narrow: bool = False) -> Chart:
     ax.axhline(plan.goal, color="black", lw=0.8, label=f"goal of {100 * plan.goal:g}%: {reached}")
     if plan.needed:
         ax.vlines(plan.needed, -0.03, plan.goal, color="black", lw=0.8)
-    ax.set(xlabel="number of monitors, k", ylabel="chance of winning", ylim=(-0.03, 1.04))
+    ax.set(xlabel="number of monitors, k", ylabel="utility (probability of winning)", ylim=(-0.03, 1.04))
     ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     ax.spines[["top", "right"]].set_visible(False)

@@ -1,4 +1,4 @@
-"""Which of three ways to advise: the plan, drawing lots, or the monitors that stand today."""
+"""Which option to advise: the "plan", uniform random placement ("lots"), or the monitors of "today"."""
 
 from collections.abc import Hashable
 
@@ -8,7 +8,7 @@ WORTHWHILE = 0.01  # the least gain for which to change
 
 
 def choose(plan: Findings) -> str:
-    """The action. Lots challenge today's monitors, and the plan then challenges the winner."""
+    """The action. Uniform placement is compared with today's monitors, and then the plan with the winner."""
     if plan.remedy:
         return "rethink"
     rival = rival_of(plan)
@@ -30,7 +30,7 @@ def fixed_set(plan: Findings) -> set[Hashable]:
 
 
 def way_to_grow(plan: Findings) -> str:
-    """How more monitors would be placed: as advised, or in the better of the two ways if today's are kept."""
+    """How more monitors would be placed: as advised, or by the better other option if today's are kept."""
     action = choose(plan)
     if action == "keep" and (plan.threat == "blind" or _replaces(plan, "plan", "lots")):
         return "plan"
@@ -38,14 +38,14 @@ def way_to_grow(plan: Findings) -> str:
 
 
 def rival_of(plan: Findings) -> str:
-    """The way that the plan has to beat."""
+    """The option that the plan has to beat."""
     if plan.today and (plan.threat == "blind" or not _replaces(plan, "lots", "today")):
         return "today"
     return "lots"
 
 
 def earned(plan: Findings, way: str) -> float:
-    """What a way wins at the given probabilities, or at the worst of those that were hedged over."""
+    """An option's utility at the given probabilities, or at the worst of those that were hedged over."""
     cases = [case for case in plan.cases if case.hedged] or [plan.given]
     return min(case.value(way) for case in cases)
 
@@ -63,7 +63,7 @@ def risk(plan: Findings, way: str, rival: str) -> tuple[float, Case]:
 def _replaces(plan: Findings, way: str, rival: str) -> bool:
     """Whether `way` gains more than it can lose. A range that was hedged over stands for all the risk.
 
-    Today's monitors also yield to a way that is about as good in every scenario, and better in one.
+    Today's monitors also yield to an option that is about as good in every scenario, and better in one.
     """
     loss = risk(plan, way, rival)[0]
     if rival == "today" and loss <= WORTHWHILE < risk(plan, rival, way)[0]:

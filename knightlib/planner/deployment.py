@@ -15,18 +15,16 @@ _FORMULA = tuple("=+-@＝＋－＠")
 
 
 def ranking(defender: DefenderStrategy) -> list[tuple[Hashable, float]]:
-    """Every node with its chance of holding a monitor, the highest first."""
+    """Every node with its probability of holding a monitor, the highest first."""
     return sorted(defender.coverage().items(), key=lambda pair: -pair[1])
 
 
 def checked_periods(periods: int) -> int:
-    if checks.count("periods", periods) > MOST_PERIODS:
-        raise ValueError(f"periods={periods}: give at most {MOST_PERIODS:,}, and draw more later.")
-    return int(periods)
+    return checks.count("periods", periods, most=MOST_PERIODS)
 
 
 def schedule(defender: DefenderStrategy, periods: int, rng: Rng = None) -> list[list[Hashable]]:
-    """An independent draw for each period; from fresh entropy unless `rng` is given."""
+    """An independent draw for each period; with fresh randomness unless `rng` is given."""
     random = checks.generator(rng)
     position = {label: i for i, label in enumerate(defender.labels)}
     draws = (defender.draw(random) for _ in range(checked_periods(periods)))

@@ -24,11 +24,11 @@ LOTS = "uniform random"
 TODAY = "today's monitors"
 FIXED = "fixed monitors alone"
 BLIND = "greedy vs blind outbreak"
-ROWS = {"plan": PLAN, "lots": LOTS, "today": TODAY, "greedy": BLIND}  # each way's row in the comparison
+ROWS = {"plan": PLAN, "lots": LOTS, "today": TODAY, "greedy": BLIND}  # each option's row in the comparison
 
 
 def is_even(solution: Solution) -> bool:
-    """Whether the strategy is to draw lots: by equal chances, or as a list of all sets, each as likely."""
+    """Whether the strategy is uniform: by equal probabilities, or as a list of all sets, equally likely."""
     game = solution.game
     weights = solution.defender.weights
     listed = all(part.is_fixed for part in solution.defender.placements) and np.allclose(weights, weights[0])
@@ -48,21 +48,17 @@ class Case(NamedTuple):
     """What the plan, uniform monitors and today's monitors win in one scenario."""
 
     name: str
-    p: float  # the mean over the arcs
+    p: float  # the mean over the edges
     hedged: bool
     plan: Audit | Trial | Solution
     lots: Audit | Trial
     today: Audit | Trial | None
-    contact_p: float | None  # where the arcs are combined from contacts that all have this chance
+    contact_p: float | None  # where edges are combined from contacts that all have this probability
 
     @property
     def typed_p(self) -> float:
         """The probability in the terms in which it was given."""
         return self.contact_p or self.p
-
-    @property
-    def gain(self) -> float:
-        return self.value("plan") - self.value("lots")
 
     def value(self, way: str) -> float:
         """The utility of "plan", "lots" or "today"."""
@@ -82,7 +78,7 @@ class Findings:
     today: Today | None
     cases: tuple[Case, ...]
     remedy: Remedy | None  # only where no outbreak reaches α
-    exposure: float = 0.0  # for the blind threat: what an informed attacker leaves of the advised set
+    exposure: float = 0.0  # for the blind threat: the advised set's utility against an informed attacker
     needed_by_lot: int | None = None  # the least found to reach the goal, if lots are advised and fall short
 
     @property
@@ -111,14 +107,20 @@ class Findings:
         return set(self.today.monitors if self.today else ()) - set(self.solution.game.fixed or ())
 
     @property
+    def options(self) -> list[str]:
+        """The options that are compared."""
+        return ["plan", "lots", "today"] if self.today else ["plan", "lots"]
+
+    @property
     def cut_short(self) -> list[str]:
         """The main utilities whose search for attacks ran out of its budget."""
-        audits = {f"the plan ({case.name})": case.plan for case in self.cases}
-        if self.threat == "informed":
-            audits[f"the plan ({GIVEN})"] = self.solution
-        audits |= {f"drawing lots ({case.name})": case.lots for case in self.cases}
-        audits |= {f"{TODAY} ({case.name})": case.today for case in self.cases if case.today}
-        return [name for name, found in audits.items() if found.cut_short]
+        names = {"plan": "the plan", "lots": "drawing lots", "today": TODAY}  # as released in the JSON
+        return [
+            f"{names[way]} ({case.name})"
+            for way in self.options
+            for case in self.cases
+            if getattr(case, way).cut_short
+        ]
 
     @property
     def curve(self) -> pd.DataFrame:
@@ -127,24 +129,14 @@ class Findings:
 
     @property
     def scenarios(self) -> pd.DataFrame:
-        """A row for each scenario: its mean `p`, whether it was `hedged`, and what `plan` and `lots` earn.
+        """A row for each scenario: its mean `p`, whether it was `hedged`, and each option's utility.
 
-        It has the columns `today` and `contact_p` too, where there are such.
+        The options are `plan`, `lots` and any `today`. Where contacts are combined, there is a `contact_p`.
         """
-        rows = [
-            (
-                x.name,
-                x.p,
-                x.hedged,
-                x.value("plan"),
-                x.value("lots"),
-                x.today and x.value("today"),
-                x.contact_p,
-            )
-            for x in self.cases
-        ]
-        columns = ["scenario", "p", "hedged", "plan", "lots", "today", "contact_p"]
-        return pd.DataFrame(rows, columns=columns).dropna(axis="columns")
+        table = pd.DataFrame(self.cases).rename(columns={"name": "scenario"})
+        for way in self.options:
+            table[way] = [case.value(way) for case in self.cases]
+        return table.dropna(axis="columns")
 
     @property
     def proved(self) -> int | None:

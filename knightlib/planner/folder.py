@@ -29,7 +29,7 @@ def _folder(out: PathLike) -> Path:
     folder = Path(os.path.expanduser(out))
     nearest = next(path for path in (folder, *folder.parents) if os.path.lexists(path))
     if not nearest.is_dir():
-        raise ValueError(f"out={str(out)!r}: {str(nearest)!r} is no folder, so choose another name.")
+        raise ValueError(f"out={str(out)!r}: {str(nearest)!r} is not a folder, so choose another name.")
     if not os.access(nearest, os.W_OK | os.X_OK):
         raise ValueError(
             f"out={str(out)!r}: {str(nearest)!r} cannot be written to, so choose another folder."
@@ -43,11 +43,10 @@ def _folder(out: PathLike) -> Path:
 def write_plan(plan: Findings, out: PathLike, *, periods: int = 30, rng: Rng = None) -> Path:
     """Write the report, the coverage, a schedule of `periods` draws as advised, and the solution.
 
-    The schedule comes from fresh entropy unless `rng` is given. Files of the same names move to
+    The schedule uses fresh randomness unless `rng` is given. Files of the same names move to
     `earlier/1`, `earlier/2` and so on within the folder. Returns the path of the report.
     """
     folder = _folder(out)
-    periods = checked_periods(periods)
     solution = plan.solution
     action = choose(plan)
     record = record_of(plan, action)

@@ -21,7 +21,7 @@ def layout(network: Network) -> tuple[Array, Array]:
 
     Distances on the page follow those in the network, by pivot scaling (Brandes and Pich, 2006). A network
     of up to _MOST_REFINED nodes is then refined by stress majorisation; of a larger one only the largest
-    connected part is laid out. Nodes without arcs are left out, and there must be an arc.
+    connected part is laid out. Nodes without edges are left out, and there must be an edge.
     """
     links = sparse.csr_array((np.ones(network.m), (network.sources, network.targets)), (network.n,) * 2)
     parts = connected_components(links, directed=False)[1]

@@ -1,4 +1,4 @@
-"""Measuring everything that a plan needs, with the parts side by side."""
+"""Measuring everything that a plan needs. The parts run side by side."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from concurrent.futures import Future
@@ -7,14 +7,14 @@ from typing import Any
 
 import pandas as pd
 
+from ..model.checks import seed_of
 from ..model.game import Attack, Game
 from ..model.monitors import Defender, DefenderStrategy, is_uniform, legal_strategy, uniform_monitors
 from ..paper.cascade import outbreak_sizes
-from ..paper.estimate import Estimate
 from ..solving.audit import Audit, audit
 from ..solving.solution import Solution
 from ..solving.solve import solve
-from ..sweeps.baselines import against_random, baselines, compare
+from ..sweeps.baselines import against_random, baselines
 from . import blind, sizing
 from .choice import fixed_set, way_to_grow
 from .findings import BLIND, FIXED, LOTS, PLAN, TODAY, Case, Findings, Today
@@ -50,34 +50,36 @@ class Planner:
         game = self.game
         standing = self.standing
         start = self.pool.start
+
+        # 1. Solve the game. Meanwhile, measure the alternatives.
         solving = self._solve()
-        bare = self._audit("no monitors", game.replace(fixed=None), [])
-        unaided = {x: bare for x in self.games if x == GIVEN and not game.fixed}
-        informed = self.games if self.threat == "informed" else {GIVEN: game}
-        unaided |= {x: self._audit("", each, []) for x, each in informed.items() if x not in unaided}
+        unaided = self._judge("no monitors", [], dict.fromkeys(self.games, ()))
         simpler = start("simpler placements", self._baselines)
         uniform = uniform_monitors(game)
-        lots = self._judge("drawing lots", uniform)
+        lots = self._judge("uniform random placement", uniform)
 
         rows = []
         today = None
         current = {}
         if standing:
-            movable = set(standing) - set(game.fixed or ())
-            anywhere: dict[str, Any] = {"k": max(len(movable), 1), "candidates": None}
-            current = self._judge(TODAY, standing, **anywhere)
-            today = Today(standing, self._informed(game.replace(**anywhere), standing, current))
-            rows.append(start("", self._row, TODAY, game.replace(**anywhere), standing, today.audit))
-        by_lot = self._informed(game, uniform, lots)
-        rows.append(start("", self._row, LOTS, game, uniform, by_lot))
+            current = self._judge(TODAY, standing)
+            today = Today(standing, self._informed(standing, current))
+            rows.append(start("", self._row, TODAY, standing, today.audit, self.seed))
+        by_lot = self._informed(uniform, lots)
+        rows.append(start("", self._row, LOTS, uniform, by_lot, self.seed))
+        bare = self._informed([], unaided)
         if game.fixed:
-            rows.append(start("", self._row, FIXED, game, [], unaided[GIVEN].result()))
+            rows.append(start("", self._row, FIXED, [], bare, self.seed))
+            bare = self._audit("", game.replace(fixed=None), []).result()
 
+        # 2. Settle on the plan, and try other numbers of monitors.
         solution, planned = self._choose(solving, lots)
         none = Point.of(None, (found.result() for found in unaided.values()))
         own = self._point(planned, min(solved.result().ceiling for solved in solving.values()))
         curve = start("other numbers of monitors", self._curve, goal, [none, own])
-        rows.insert(0, start("", self._row, PLAN, game, solution.defender, solution))
+        rows.insert(0, start("", self._row, PLAN, solution.defender, solution, self.seed))
+
+        # 3. Gather the results.
         cases = tuple(
             Case(
                 name,
@@ -90,7 +92,7 @@ class Planner:
             )
             for name, varied, hedged, contact_p in self.scenarios
         )
-        threats = [bare.result(), *(case.lots for case in cases if case.hedged)]
+        threats = [bare, *(case.lots for case in cases if case.hedged)]
         harmless = all(found.utility.value > HARMLESS for found in threats)
         found = Findings(
             solution=solution,
@@ -105,19 +107,17 @@ class Planner:
             lots=by_lot,
             today=today,
             cases=cases,
-            remedy=remedy(game, self.scale, bare.result().attack, self.seed) if harmless else None,
+            remedy=remedy(game, self.scale, bare.attack, self.seed) if harmless else None,
         )
         return self._for_the_advice(found, [none, self._point(lots)])
 
     def _for_the_advice(self, found: Findings, by_lot: list[Point]) -> Findings:
-        """Add what is worth measuring only for the way that is advised."""
+        """Add what is worth measuring only for the option that is advised."""
         games = [*self.games.values()]
         if found.remedy:
             return found
         if self.threat == "blind":
-            monitors = fixed_set(found)
-            anywhere = [game.replace(k=max(len(monitors), 1), candidates=None) for game in games]
-            audits = [self._audit("", game, monitors) for game in anywhere]
+            audits = [self._audit("", game, fixed_set(found)) for game in games]
             return replace(found, exposure=min(each.result().utility.value for each in audits))
         if way_to_grow(found) == "lots" and not by_lot[-1].reaches(found.goal):
             least = self.pool.start("", sizing.least_by_lot, games, found.goal, by_lot, **self._alone())
@@ -137,7 +137,9 @@ class Planner:
     def _audit(
         self, name: str, game: Game, defender: Defender, known: Sequence[Attack] = ()
     ) -> Future[Audit]:
-        return self.pool.start(name, audit, game, defender, attacks=known, **self._options())
+        return self.pool.start(
+            name, audit, _allowing(game, defender), defender, attacks=known, **self._options()
+        )
 
     def _solve(self) -> dict[str, Future[Solution]]:
         """A plan for each scenario that counts. Against a blind outbreak, one set serves them all."""
@@ -159,52 +161,55 @@ class Planner:
         return replace(solution, defender=legal_strategy(game, monitors), **vars(audit(game, monitors)))
 
     def _judge(
-        self,
-        name: str,
-        defender: Defender,
-        known: Mapping[str, Sequence[Attack]] | None = None,
-        **changes: Any,
+        self, name: str, defender: Defender, known: Mapping[str, Sequence[Attack]] | None = None
     ) -> Results:
         """Set a strategy against the threat in every scenario, or in those that have `known` attacks."""
         results: Results = {}
         for scenario, game, *_ in self.scenarios:
+            if known is not None and scenario not in known:
+                continue
             part = f"{name} ({scenario})"
-            game = game.replace(**changes)
             if self.threat == "blind":
-                results[scenario] = self.pool.start(part, blind.trial, game, defender, self.seed)
-            elif known is None or scenario in known:
+                results[scenario] = self.pool.start(
+                    part, blind.trial, _allowing(game, defender), defender, self.seed
+                )
+            else:
                 results[scenario] = self._audit(part, game, defender, known[scenario] if known else ())
         return results
 
-    def _informed(self, game: Game, defender: Defender, judged: Results) -> Audit:
+    def _informed(self, defender: Defender, judged: Results) -> Audit:
         """The audit at the given probabilities, whatever the threat."""
         if self.threat == "blind":
-            return self._audit("", game, defender).result()
+            return self._audit("", self.game, defender).result()
         return judged[GIVEN].result()
 
     def _curve(self, goal: float, known: list[Point]) -> list[Point]:
         games = [*self.games.values()]
         if self.threat == "blind":
-            return blind.curve(games, goal, self.seed, self.standing)
+            return blind.curve(games, goal, known[0], self.seed, self.standing)
         return sizing.curve(games, goal, known, **self._alone())
 
     def _baselines(self) -> list[dict[str, Any]]:
         game = self.game
         options = self._options(sizing.SHORT)
-        simpler: dict[str, Defender] = {**baselines(game, **options)}
-        simpler[BLIND] = blind.best_set([game], self.seed)
+        simpler = baselines(game, **options)
+        simpler[BLIND] = legal_strategy(game, blind.best_set([game], self.seed))
         del simpler[LOTS]  # which gets the full audit
-        rows = compare(game, simpler, **options).to_dict("records")
-        return [
-            row | _columns("blind_", blind.trial(game, defender, self.seed).utility)
-            for row, defender in zip(rows, simpler.values(), strict=True)
-        ]
+        options["rng"] = seed_of(self.seed)  # as in `compare`, so that the rows are the ones that it gives
+        return [self._row(name, x, audit(game, x, **options), options["rng"]) for name, x in simpler.items()]
 
-    def _row(self, name: str, game: Game, defender: Defender, found: Solution | Audit) -> dict[str, Any]:
-        """A row as from `compare`, with the utility that the full search has already found."""
-        usual = against_random(game, {name: legal_strategy(game, defender)}, self.seed)[name]
-        row = {"strategy": name} | _columns("", found.utility) | _columns("random_", usual)
-        return row | _columns("blind_", blind.trial(game, defender, self.seed).utility)
+    def _row(self, name: str, defender: Defender, found: Solution | Audit, seed: int) -> dict[str, Any]:
+        """A row with the columns of `compare`, and those for a blind outbreak."""
+        game = _allowing(self.game, defender)
+        estimates = {
+            "": found.utility,
+            "random_": against_random(game, {name: legal_strategy(game, defender)}, seed)[name],
+            "blind_": blind.trial(game, defender, self.seed).utility,
+        }
+        row: dict[str, Any] = {"strategy": name}
+        for prefix, wins in estimates.items():
+            row |= {f"{prefix}utility": wins.value, f"{prefix}low": wins.low, f"{prefix}high": wins.high}
+        return row
 
     def _choose(self, solving: dict[str, Future[Solution]], lots: Results) -> tuple[Solution, Results]:
         """The solution to hand over, and how it fares in every scenario."""
@@ -244,5 +249,8 @@ class Planner:
         return self._judge("attacks on the plan", defender, known)
 
 
-def _columns(prefix: str, wins: Estimate) -> dict[Any, Any]:
-    return {f"{prefix}utility": wins.value, f"{prefix}low": wins.low, f"{prefix}high": wins.high}
+def _allowing(game: Game, defender: Defender) -> Game:
+    """A plain set of monitors, such as today's, may be of any size and on any nodes."""
+    if isinstance(defender, DefenderStrategy):
+        return game
+    return game.replace(k=max(len(set(defender) - set(game.fixed or ())), 1), candidates=None)

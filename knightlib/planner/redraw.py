@@ -27,7 +27,7 @@ def record_of(plan: Findings, action: str) -> dict[str, Any]:
 
 
 def advised(solution: Solution, record: dict[str, Any]) -> DefenderStrategy:
-    """The strategy from which to draw. A plan for a badly posed question is arbitrary, so lots stand in."""
+    """The strategy from which to draw. A plan for a badly posed question is arbitrary, so it is not used."""
     network = solution.game.network
     action = checks.one_of("action", record.get("action"), ACTIONS)
     if action == "keep":
@@ -42,10 +42,10 @@ def next_schedule(folder: PathLike, periods: int = 30, rng: Rng = None) -> tuple
     """A new schedule as CSV, and the action that it follows."""
     path = Path(folder).expanduser()
     if not path.is_dir():
-        raise ValueError(f"{str(folder)!r} is no folder: give the one that holds the report and {PLAN}.")
+        raise ValueError(f"{str(folder)!r} is not a folder: give the one that holds the report and {PLAN}.")
     with settled(path):
         if not (path / PLAN).is_file():
-            raise ValueError(f"{str(folder)!r} lacks {PLAN}: give the folder that a plan was saved in.")
+            raise ValueError(f"{str(folder)!r} has no {PLAN}: give the folder that a plan was saved in.")
         solution = load_solution(path / PLAN)
         record = from_text((path / PLAN).read_bytes(), None).get("advice")
         record = record or import_module("..compat.folders", __package__).advice_in(path)

@@ -68,7 +68,7 @@ def _png(figure: Figure) -> str:
 
 
 def bent_arcs(network: Network, attack: Attack) -> list[tuple[Hashable, Hashable, float, float]]:
-    """The ends, the probability and the new probability of each arc that the attack really moves."""
+    """The ends, the probability and the new probability of each edge that the attack really moves."""
     arcs = ((u, v, network.p[find_arc(network, u, v)], new) for (u, v), new in attack.edges.items())
     return [(u, v, old, new) for u, v, old, new in arcs if old != new]
 

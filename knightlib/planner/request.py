@@ -38,7 +38,7 @@ def example_network(*, p: float | str | None = None, adjust: float = 0.1, rng: R
     network = Network.from_networkx(nx.les_miserables_graph(), p=p, adjust=adjust, rng=rng)
     notes = (
         "This is an example: the characters of Les Misérables who appear together (Knuth, 1993).",
-        f"Each link goes both ways, with p={p!r}. The attacker may move a probability by up to {adjust:g}.",
+        f"Each edge goes both ways, with p={p!r}. The attacker may adjust a probability by up to {adjust:g}.",
     )
     return replace(network, name="Les Misérables", notes=notes)
 
@@ -79,7 +79,9 @@ class Request:
             if today is not None and "k" not in rules:
                 rules["k"] = len(set(today) - set(nodes.get("fixed", ())))
                 if not rules["k"]:
-                    raise ValueError("None of today's monitors can move, so give k= the number to plan for.")
+                    raise ValueError(
+                        "None of today's monitors can move, so give k= with the number to plan for."
+                    )
             self._planning |= {"monitors": today, "rng": given.get("rng", 0)}
             self.game = Game(net, **_EXAMPLE | _RULES | rules, **nodes)
 
@@ -94,7 +96,7 @@ class Request:
             return plan(self.game, **self._planning, _scale=scale)
 
     def _combined(self, p: float) -> Network:
-        """The file read again, since an arc that is all but sure no longer tells how many contacts it has."""
+        """The file read again, since an edge whose probability is nearly 1 no longer shows its contacts."""
         assert self._file is not None
         reading: dict[str, Any] = self._reading | {"p": p}
         try:

@@ -32,18 +32,18 @@ def multiplied(network: Network, factor: float) -> Network:
 
 
 class Scale(NamedTuple):
-    """Varies the probability that was given: the mean of the arcs, or the chance of one contact."""
+    """Varies the probability that was given: the mean over the edges, or that of one contact."""
 
     network: Network
     contact_p: float | None = None
-    combined: Callable[[float], Network] | None = None  # the network at another chance of one contact
+    combined: Callable[[float], Network] | None = None  # the network at another probability for one contact
 
     @property
     def p(self) -> float:
         return self.contact_p or mean_p(self.network)
 
     def times(self, factor: float) -> tuple[Network, float | None]:
-        """The network at `factor` times that probability, and the chance of a contact there."""
+        """The network at `factor` times that probability, and the probability for one contact there."""
         if self.combined is None:
             return multiplied(self.network, factor), None
         chance = min(float(f"{factor * self.p:.12g}"), 1.0)
@@ -54,9 +54,9 @@ def steps(p_range: Any, p: float) -> list[float]:
     """The ends of the range, and values between them and `p` that differ by at most a factor of 2 or so."""
     ends = list(p_range) if isinstance(p_range, Iterable) else []
     if len(ends) != 2 or not all(map(checks.is_number, ends)) or not 0 < ends[0] < ends[1] <= 1:
-        raise ValueError(f"p_range={p_range!r}: give the lowest probability and the highest, as in 0.05,0.3.")
+        raise ValueError(f"p_range={p_range!r}: give the lowest and highest probability, as in 0.05,0.3.")
     if not ends[0] - 1e-9 <= p <= ends[1] + 1e-9:
-        raise ValueError(f"p_range={p_range!r} leaves out the (mean) probability of {p:.3g}: widen it.")
+        raise ValueError(f"p_range={p_range!r} does not include the (mean) probability, {p:.3g}: widen it.")
     values = []
     for end in ends:
         if count := min(math.ceil(abs(math.log2(end / p)) - 1e-6), _MOST_STEPS):
@@ -85,7 +85,7 @@ def scenarios_of(
         hedged = [scaled(f"{word} = {x:g}", x / scale.p, True) for x in steps(p_range, scale.p)]
     for name, other in (others or {}).items():
         if require_network(other).nodes != network.nodes:
-            raise ValueError(f"scenarios[{name!r}] has other nodes than the game's network: keep them all.")
+            raise ValueError(f"scenarios[{name!r}] must have the same nodes as the game's network.")
         hedged.append(Scenario(str(name), Game(other, **game.parameters), True))
     known = {scenario.game.network.fingerprint for scenario in hedged}
     usual = [scaled(name, factor, False) for name, factor in FACTORS.items()]
@@ -95,7 +95,7 @@ def scenarios_of(
 
 
 def carried_over(attack: Attack, old: Network, new: Network) -> Attack:
-    """The same seeds, with each arc bent the same way as far as the `new` network allows."""
+    """The same seeds, with each edge adjusted in the same direction as far as the `new` network allows."""
     if not (np.array_equal(old.sources, new.sources) and np.array_equal(old.targets, new.targets)):
         return Attack(attack.seeds)
     arcs = {ends: (find_arc(old, *ends), p) for ends, p in attack.edges.items()}

@@ -22,7 +22,7 @@ _PRECISION = 0.08  # a search that solves games ends once it knows the least k t
 
 
 class Point(NamedTuple):
-    """What `k` monitors earn, with its 95% interval, and the bounds on that game's value."""
+    """The utility of `k` monitors, with its 95% interval, and the bounds on that game's value."""
 
     k: int
     utility: float
@@ -44,12 +44,12 @@ class Point(NamedTuple):
         return Point(game.k, wins.value, wins.low, wins.high, max(game.floor, floor), max(ceiling, floor))
 
     def reaches(self, goal: float) -> bool:
-        """Whether the strategy found seems to earn `goal`, or else uniform monitors are proved to."""
+        """Whether the strategy found seems to reach `goal`, or else uniform monitors are proved to."""
         return max(self.utility, self.floor) >= goal - 1e-9
 
 
 def proved_enough(game: Game, goal: float) -> int | None:
-    """The least k at which uniform monitors are proved to earn `goal`, if there is one."""
+    """The least k at which uniform monitors are proved to reach `goal`, if there is one."""
     counts = range(len(game.sites) + 1)
     least = bisect.bisect_left(counts, goal - 1e-9, lo=1, key=lambda k: game.replace(k=k).floor)
     return least if least in counts else None
@@ -60,8 +60,8 @@ def curve(
 ) -> list[Point]:
     """Plan for some k beside those `known`, at the share SHORT of the effort. `options` go to the solver.
 
-    A short audit flatters. So a plan gets the full one if it seems to reach `goal` without a proof, or to
-    beat a plan for more monitors, which it would then stand in for.
+    A quick audit tends to be optimistic. So a plan gets a full one if it seems to reach `goal` without a
+    proof. So does a plan that seems to beat one for more monitors, since it would be reused for that k.
     """
     drafts: dict[int, Callable[[], Point]] = {}  # the full audit of each plan that has not had it
 

@@ -19,8 +19,8 @@ class Remedy:
 
     alpha: int
     factor: float | None  # on the probabilities; None if even p = 1 does not do it
-    p: float | None  # the mean of an arc then
-    contact_p: float | None = None  # the chance of a contact then, where contacts are combined
+    p: float | None  # the mean over the edges then
+    contact_p: float | None = None  # the probability for one contact then, where contacts are combined
 
 
 def remedy(game: Game, scale: Scale, attack: Attack, seed: int) -> Remedy:

@@ -6,11 +6,12 @@ from ..paper.estimate import Estimate
 from .findings import AS_GIVEN, Findings, is_even
 from .sizing import proved_enough
 
+UNIFORM = "uniform random placement"
 SCHEDULES = {  # what the schedule holds, for each action
     "plan": "the plan's monitors",
-    "lots": "monitors drawn by lot",
+    "lots": "monitors placed uniformly at random",
     "keep": "today's monitors",
-    "rethink": "monitors drawn by lot, for want of a plan",
+    "rethink": "monitors placed uniformly at random, since there is nothing to plan for",
 }
 
 
@@ -28,14 +29,15 @@ def counted(number: int, noun: str) -> str:
 
 
 def points(change: float) -> str:
-    return f"{100 * change:z.1f} points"
+    return f"{100 * change:z.1f} percentage points"
 
 
 def cut_short(plan: Findings) -> str:
     """The warning for a plan that has searches which were cut short."""
+    searches = " and ".join(plan.cut_short).replace("drawing lots", UNIFORM)  # JSON keeps that name
     return (
-        f"The search for attacks was cut short by its budget for {' and '.join(plan.cut_short)}, so the "
-        "chance of winning there may be too high. Raise the effort to let it go on."
+        f"The search for attacks was cut short for {searches}, because its budget ran out. "
+        "The probability of winning may therefore be too high. Raise the effort to search for longer."
     )
 
 
@@ -45,18 +47,18 @@ def badly_posed(plan: Findings) -> list[str]:
     remedy = plan.remedy
     assert remedy is not None
     words = (
-        "Even without monitors, no attack was found that gets there once in a hundred tries, so there is "
-        f"nothing to plan for. The largest outbreaks typically reach {counted(remedy.alpha, 'node')}, so α = "
-        f"{remedy.alpha:,} or less would make the question real. "
+        "Even without monitors, no attack was found that reaches α in 1% of its outbreaks, so there is "
+        f"nothing to plan for. The strongest attacks typically infect {counted(remedy.alpha, 'node')}, so "
+        f"outbreaks would count with α = {remedy.alpha:,} or less. "
     )
     if remedy.factor is None:
-        words += "Multiplying the probabilities does not help: check them, and the links' direction."
+        words += "Higher probabilities would not help. Check the probabilities and the edges' direction."
     else:
         mean = "a mean " * bool(game.network.p.min() < game.network.p.max())
         p = f"{mean}p = {remedy.p:.3g}"
         if remedy.contact_p is not None:
             p = f"p = {remedy.contact_p:.3g} for one contact"
-        words += f"So would probabilities {remedy.factor:.3g} times as high, which is {p}."
+        words += f"They would also count at {remedy.factor:.3g} times the probabilities, which is {p}."
     return [f"The question is badly posed: outbreaks do not reach α = {counted(game.alpha, 'node')}.", words]
 
 
@@ -64,7 +66,10 @@ def proved(plan: Findings) -> str:
     """Exactly what is proved, and of which strategy. A bound of 0% says nothing, and is left out."""
     solution = plan.solution
     floor = percent(solution.game.floor, "down")
-    said = [f"Drawing lots is proved to win at least {floor}, whatever the attack and the probabilities."]
+    said = [
+        f"Uniform random placement is proved to win at least {floor} of the time, "
+        "whatever the attack and the probabilities."
+    ]
     said *= floor != "0%"
     setting = f"an informed attacker {AS_GIVEN}"
     if plan.threat == "blind":
@@ -75,11 +80,11 @@ def proved(plan: Findings) -> str:
     if said and not is_even(solution):
         said.append("That is not proved for this plan.")
     said.append(
-        f"The plan's {percent(plan.shown(solution.utility.value))} against {setting} rests on the strongest "
-        "attack found, so it is an estimate from above: a stronger attack may exist."
+        f"The plan's {percent(plan.shown(solution.utility.value))} against {setting} is measured under the "
+        "strongest attack found. It may be optimistic, since a stronger attack may exist."
     )
     if (bound := percent(solution.bound or 0, "down")) != "0%":
-        said.append(f"With 99.9% confidence, it wins at least {bound} against every attack there.")
+        said.append(f"With 99.9% confidence, its utility is at least {bound} against every attack.")
     return " ".join(said)
 
 
@@ -90,17 +95,17 @@ def need(plan: Findings) -> str:
     game = plan.solution.game
     if needed is None:
         best = percent(plan.shown(plan.points[-1].utility))
-        return f"The goal of {goal} was not reached: even a monitor on every candidate gave only {best}."
+        return f"The goal of {goal} was not reached. Even a monitor on every candidate gave only {best}."
     if needed == 0:
         why = "the fixed ones seem to be enough" if game.fixed else "outbreaks seldom get large"
-        return f"For {goal} no {'further ' * bool(game.fixed)}monitor seems needed, since {why}."
+        return f"To reach {goal}, no {'further ' * bool(game.fixed)}monitor seems needed, since {why}."
     if plan.threat == "blind":
-        return f"For {goal}, a fixed set of {counted(needed, 'monitor')} will do."
+        return f"To reach {goal}, a fixed set of {counted(needed, 'monitor')} is enough."
     if needed == plan.proved:
         # A smaller number than that for uniform monitors comes from a game that was solved exhaustively.
-        how = "if drawn by lot" if needed == proved_enough(game, plan.goal) else plan.where
-        return f"For {goal}, {counted(needed, 'monitor')} will do {how}, and that is proved."
-    return f"For {goal}, a plan needs about {counted(needed, 'monitor')}."
+        how = "placed uniformly at random" if needed == proved_enough(game, plan.goal) else plan.where
+        return f"You can reach {goal} with {counted(needed, 'monitor')} {how}. That is proved."
+    return f"To reach {goal}, a plan needs about {counted(needed, 'monitor')}."
 
 
 def cautions(plan: Findings) -> list[str]:
@@ -111,17 +116,17 @@ def cautions(plan: Findings) -> list[str]:
     if informed and game.most_seeds >= min(game.alpha, game.beta):
         found.append(
             f"The attacker's {counted(game.most_seeds, 'seed')} alone can "
-            f"{'make an outbreak count' if game.most_seeds >= game.alpha else 'fill the window'}, so the "
-            "links of the network matter little. Lower c1 if that overstates the attacker."
+            f"{'reach α' if game.most_seeds >= game.alpha else 'be all of the first β nodes infected'}, so "
+            "the network's edges matter little. Lower c1 if a real attacker would have fewer seeds."
         )
     if informed and plan.solution.utility.high < game.floor - 1e-9 and not is_even(plan.solution):
         found.append(
-            f"An attack holds this plan under the {percent(game.floor, 'down')} that drawing lots is "
-            "proved to win. Draw lots instead, or raise the effort."
+            f"One attack brings this plan's utility under the {percent(game.floor, 'down')} that is proved "
+            f"for {UNIFORM}. Place the monitors uniformly at random instead, or raise the effort."
         )
     if informed and plan.effort < 1 and not plan.solution.exhaustive:
         found.append(
-            f"This plan was made at an effort of {plan.effort:g}. Below 1 the plan is weaker and attacks are "
-            "missed more often, so take it as a draft."
+            f"This plan was made at an effort of {plan.effort:g}. At an effort below 1, plans are weaker "
+            "and attacks are missed more often, so treat it as a draft."
         )
     return found

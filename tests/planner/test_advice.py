@@ -80,10 +80,10 @@ def with_gains(plan, gains, **changes):
 @pytest.mark.parametrize(
     ("gains", "action", "words"),
     [
-        ((0.2, 0.1, 0.05, 0), "plan", "still does about as well or better"),
-        ((0.2, 0.1, 0, -0.05), "plan", "loss of 5.0 points is less than the gain"),
-        ((0.2, 0.022, -0.05, -0.1), "lots", "At three times the probabilities the plan wins 50.0%"),
-        ((0.2, 0.005, 0, 0), "lots", "0.5 points, too little"),
+        ((0.2, 0.1, 0.05, 0), "plan", "still does about as well as the alternative"),
+        ((0.2, 0.1, 0, -0.05), "plan", "loss of 5.0 percentage points is less than the gain"),
+        ((0.2, 0.022, -0.05, -0.1), "lots", "At three times the probabilities, the plan wins 50.0%"),
+        ((0.2, 0.005, 0, 0), "lots", "0.5 percentage points, which is too little"),
     ],
 )
 def test_the_gain_is_weighed_against_the_risk(plan, gains, action, words, tmp_path):
@@ -101,8 +101,9 @@ def test_an_earlier_schedule_by_lot_does_not_stay_beside_a_new_plan(plan, tmp_pa
 def test_more_monitors_are_counted_for_the_way_that_is_advised(plan):
     """Three drawn by lot miss a window of two of five nodes with chance 1/10."""
     advice = with_gains(plan, (0, 0, 0, 0), goal=0.9).advice
-    assert (advice.headline, advice.monitors) == ("Draw lots, and get more monitors.", 3)
-    assert with_gains(plan, (0, 0, 0, 0), goal=0.6).advice.headline == "Draw lots."
+    assert advice.headline == "Place monitors uniformly at random, and get more monitors."
+    assert advice.monitors == 3
+    assert with_gains(plan, (0, 0, 0, 0), goal=0.6).advice.headline == "Place monitors uniformly at random."
 
 
 def test_a_badly_posed_question_gets_the_alpha_and_the_p_that_would_make_it_real(tmp_path):

@@ -83,6 +83,12 @@ def test_a_folder_whose_plan_file_has_no_advice(saved, action, tmp_path):
     assert next_schedule(tmp_path, 200, 1) == next_schedule(saved[action], 200, 1)
 
 
+def test_a_report_with_the_released_headline_still_gives_the_advice(saved, tmp_path):
+    kl.load_solution(saved["lots"] / "plan.json").save(tmp_path / "plan.json")
+    (tmp_path / "report.html").write_text("<p><b>Draw lots, and get more monitors.</b></p>")
+    assert next_schedule(tmp_path, 200, 1) == next_schedule(saved["lots"], 200, 1)
+
+
 def test_kept_monitors_are_not_taken_for_lots_once_the_advice_is_lost(tmp_path):
     islands = kl.Network.from_arcs("ab", [], [], p=0.5)
     plan = kl.plan(kl.Game(islands, alpha=1, beta=1, k=1, c1=1, c2=0), monitors=["a", "b"], jobs=1)

@@ -63,7 +63,7 @@ def test_names_stay_text_and_the_page_stands_alone(plan, tmp_path):
     page = Page(write_plan(plan, tmp_path, periods=40))
     assert "script" not in page.tags and all(name in page.text for name in [*NAMES, "<i>&$a$.csv"])
     assert len(page.links) == 2 and all(link.startswith("data:image/png") for link in page.links)
-    for words in ("Self-loops were dropped", "cannot predict it", "fresh entropy", "today's monitors fare"):
+    for words in ("Self-loops were dropped", "cannot predict it", "fresh randomness", "today's monitors do"):
         assert words in page.text
     coverage, drawn = rows(tmp_path / "coverage.csv"), rows(tmp_path / "schedule.csv")
     assert {name.removeprefix("'") for name, _ in coverage} == set(NAMES)
@@ -73,7 +73,7 @@ def test_names_stay_text_and_the_page_stands_alone(plan, tmp_path):
 
 
 def test_a_given_rng_is_called_predictable_and_draws_as_the_saved_plan_does(plan, tmp_path):
-    assert "can draw it again: for real use" in Page(write_plan(plan, tmp_path, periods=1, rng=3)).text
+    assert "can draw it again. For real use" in Page(write_plan(plan, tmp_path, periods=1, rng=3)).text
     drawn = {name.removeprefix("'") for _, name in rows(tmp_path / "schedule.csv")}
     assert drawn == kl.load_solution(tmp_path / "plan.json").defender.draw(3)
 
@@ -112,7 +112,7 @@ def test_a_failure_at_any_move_leaves_the_folder_as_it_was(
 def test_a_bad_output_is_refused_early(tmp_path):
     (tmp_path / "file").write_text("")
     (tmp_path / "plan.json").mkdir()
-    for out, message in ((tmp_path / "file" / "x", "is no folder"), (tmp_path, "plan.json"), ("", "name")):
+    for out, message in ((tmp_path / "file" / "x", "is not a folder"), (tmp_path, "plan.json"), ("", "name")):
         with pytest.raises(ValueError, match=message):
             check_output(out)
     for periods in (0, 10**12):
@@ -126,9 +126,11 @@ def test_display_names_and_fixed_monitors_are_listed_in_full(tmp_path):
     net = kl.Network.from_networkx(graph, p=0.5)
     game = kl.Game(net, alpha=1, beta=1, k=1, c1=1, c2=0, entry_points=range(45), fixed=["host-0."])
     page = Page(kl.plan(game, jobs=1).save(tmp_path, periods=2))
-    listed = page.text.partition("45 entry points")[2].partition("Arcs the attacker")[0]
+    listed = page.text.partition("45 entry points")[2].partition("Edges the attacker")[0]
     assert listed.count("host-") == 45
-    assert "movable ones add 2.3 points" in " ".join(page.text.split())  # one of the 44 other entry points
+    assert "movable ones add 2.3 percentage points" in " ".join(
+        page.text.split()
+    )  # one of the 44 other entry points
     assert rows(tmp_path / "coverage.csv")[0] == ["0", "1.0", "host-0.", "1"]
     assert [row[3] for row in rows(tmp_path / "schedule.csv")] == ["1", "0", "1", "0"]
 
@@ -140,13 +142,13 @@ def test_rounding_never_overstates():
     assert [report.percent(0.94996, way) for way in ("down", "up")] == ["94.9%", "95.0%"]
 
 
-def test_a_sampled_utility_is_called_an_estimate_from_above():
+def test_a_sampled_utility_is_said_to_be_possibly_optimistic():
     game = kl.Game(kl.datasets.generated(80, 240), alpha=4, beta=4, k=3, c1=4, c2=1)
     plan = kl.plan(game, goal=0.3, effort=0.01, jobs=1)
     for name in ("summary", "bounds", "sizing", "comparison"):
-        assert "from above" in report.section(name, plan)
-    assert "seeds alone can make an outbreak count" in report.summary(plan)
-    assert "take it as a draft" in report.summary(plan)
+        assert "may be optimistic" in report.section(name, plan)
+    assert "seeds alone can reach α" in report.summary(plan)
+    assert "treat it as a draft" in report.summary(plan)
 
 
 @pytest.fixture(scope="module")
@@ -159,27 +161,33 @@ def islands():
 def searched(plan, chances=(0.3, 0.2) * 4, **changes):
     """The plan with these chances, as if a search had audited it."""
     defender = kl.DefenderStrategy.from_coverage(plan.solution.game.network, dict(enumerate(chances)))
-    return replace(plan, solution=replace(plan.solution, defender=defender, exhaustive=False, **changes))
+    solution = replace(plan.solution, defender=defender, exhaustive=False, **changes)
+    cases = tuple(case._replace(plan=solution) if case is plan.given else case for case in plan.cases)
+    return replace(plan, solution=solution, cases=cases)
 
 
 def test_the_floor_is_claimed_only_for_a_plan_that_it_is_proved_for(islands):
     uneven, even = searched(islands), searched(islands, [0.25] * 8)
     assert (
-        "at least 25.0%, whatever the attack and the probabilities. That is not proved for this plan"
-        in report.summary(uneven)
+        "at least 25.0% of the time, whatever the attack and the probabilities. "
+        "That is not proved for this plan" in report.summary(uneven)
     )
     assert "not proved for this plan" in report.section("bounds", uneven)
-    assert "proved for drawing lots only" in report.sizing(uneven)
+    assert "proved for uniform random placement only" in report.sizing(uneven)
     assert "proved to win at least 25.0%" in report.summary(even) and "not proved" not in report.summary(even)
     assert "as in this plan" in report.section("bounds", even)
-    assert "What this plan is proved to earn" in report.section("bounds", islands)
+    assert "This plan is proved to have at least" in report.section("bounds", islands)
 
 
 def test_a_proved_number_of_monitors_says_how_they_are_drawn(islands):
-    assert verdict(searched(islands))[1] == "For 70%, 6 monitors will do if drawn by lot, and that is proved."
+    assert (
+        verdict(searched(islands))[1]
+        == "You can reach 70% with 6 monitors placed uniformly at random. That is proved."
+    )
     two_doors = kl.plan(islands.solution.game.replace(entry_points=[0, 5]), jobs=1)
     assert (
-        verdict(two_doors)[1] == "For 95%, 2 monitors will do at the given probabilities, and that is proved."
+        verdict(two_doors)[1]
+        == "You can reach 95% with 2 monitors at the given probabilities. That is proved."
     )
 
 
@@ -194,7 +202,7 @@ def test_the_summary_tells_of_a_short_audit_and_of_the_bound(islands, cut_short,
     plan = searched(islands, cut_short=cut_short, bound=bound)
     assert ("cut short" in report.summary(plan)) == bool(cut_short)
     assert ("against every attack" in report.section("bounds", plan)) == bool(shown)
-    assert not cut_short or report.summary(plan).index("cut short") < report.summary(plan).index("Draw lots")
+    assert not cut_short or report.summary(plan).index("cut short") < report.summary(plan).index("Place mon")
     assert (f"at least {shown or '0%'} against every attack" in report.summary(plan)) == bool(shown)
 
 

@@ -69,7 +69,9 @@ def test_nobody_is_told_to_buy_what_they_own_and_a_loss_is_set_against_its_own_g
     advice = kl.plan(path(0.9, "abcdefgh"), monitors=list("abcdef"), jobs=1).advice
     words = " ".join(advice.reasons)
     assert advice.monitors is None and "more" not in advice.headline and "--k 4" in words
-    loss, gain = re.search(r"loss of ([\d.]+) points is less than the gain of ([\d.]+)", words).groups()
+    loss, gain = re.search(
+        r"loss of ([\d.]+) percentage points is less than the gain of ([\d.]+)", words
+    ).groups()
     assert float(loss) < float(gain)
 
 
@@ -120,8 +122,10 @@ def test_a_blind_report_gives_the_informed_attacker_one_sentence_at_the_same_pro
     plan = kl.plan(game, threat="blind", p_range=(0.5, 0.8), jobs=1)
     left = brute.matrix(path(0.8, beta=3), [plan.solution.defender.draw()]).min()
     page = plan.save(tmp_path).read_text("utf-8")
-    assert page.count("informed attacker") == 1 and f"leave the plan {left:.1%} at the worst" in page
-    assert "worst attack" not in page
+    assert (
+        page.count("informed attacker") == 1 and f"the plan wins {left:.1%} of the time at the worst" in page
+    )
+    assert "strongest attack" not in page
 
 
 def test_the_bound_without_monitors_holds_with_a_risk_of_one_in_a_thousand():

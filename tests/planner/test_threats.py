@@ -43,13 +43,13 @@ def as_if(plan, ours, lots, today, **changes):
 def test_todays_monitors_are_audited_in_every_scenario(plan):
     worth = [brute.matrix(path(p), [{"c"}]).min() for p in (0.25, 0.5, 1.0, 1.0)]
     assert list(plan.scenarios.today) == pytest.approx(worth)
-    assert "differ in number" not in " ".join(plan.advice.reasons)
+    assert "whereas the plan has" not in " ".join(plan.advice.reasons)
 
 
 def test_monitors_that_nothing_beats_are_kept():
     plan = kl.plan(path(), monitors=list("bde"), jobs=1)
     assert (plan.advice.action, plan.advice.monitors) == ("keep", None)
-    assert "100%" in plan.advice.reasons[0] and "3 against 1" in plan.advice.reasons[0]
+    assert "100%" in plan.advice.reasons[0] and "3 monitors, whereas the plan has 1" in plan.advice.reasons[0]
     assert "No attack beats them" in report.section("today", plan)
     assert json.loads(json.dumps(as_data(plan)))["today"]["monitors"] == 3
 
@@ -57,15 +57,35 @@ def test_monitors_that_nothing_beats_are_kept():
 @pytest.mark.parametrize(
     ("ours", "today", "action", "words"),
     [
-        ((80, 80, 80, 80), (10, 10, 10, 10), "plan", "about as well or better"),
+        ((80, 80, 80, 80), (10, 10, 10, 10), "plan", "about as well as the alternative"),
         ((80, 80, 0, 0), (10, 10, 10, 10), "lots", "--p-range 0.4,0.6"),
         ((80, 80, 80, 80), (80, 79.5, 80, 80), "keep", "79.5%"),
-        ((80, 80, 80, 80), (80, 80, 0, 0), "plan", "today's placement wins 0% against 80.0% for the plan"),
-        ((80, 80, 0, 0), (70, 70, 70, 70), "keep", "wins 0% against 70.0% for today's placement"),
-        ((80, 80, 0, 0), (70, 70, 0, 0), "plan", "the plan wins 0% against 60.0% for drawing lots"),
-        ((70, 70, 0, 0), (75, 75, 0, 0), "keep", "today's placement wins 0% against 60.0% for drawing lots"),
-        ((60, 60, 0, 0), (60, 60.5, 0, 0), "lots", "today's placement wins 0% against 60.0%"),
-        ((60, 60, 60, 60), (58, 58, 90, 90), "keep", "drawing lots wins 60.0% against 90.0%"),
+        (
+            (80, 80, 80, 80),
+            (80, 80, 0, 0),
+            "plan",
+            "today's placement wins 0%, compared with 80.0% for the plan",
+        ),
+        ((80, 80, 0, 0), (70, 70, 70, 70), "keep", "wins 0%, compared with 70.0% for today's placement"),
+        (
+            (80, 80, 0, 0),
+            (70, 70, 0, 0),
+            "plan",
+            "the plan wins 0%, compared with 60.0% for uniform random placement",
+        ),
+        (
+            (70, 70, 0, 0),
+            (75, 75, 0, 0),
+            "keep",
+            "today's placement wins 0%, compared with 60.0% for uniform random placement",
+        ),
+        ((60, 60, 0, 0), (60, 60.5, 0, 0), "lots", "today's placement wins 0%, compared with 60.0%"),
+        (
+            (60, 60, 60, 60),
+            (58, 58, 90, 90),
+            "keep",
+            "uniform random placement wins 60.0%, compared with 90.0%",
+        ),
     ],
 )
 def test_a_change_must_gain_more_than_it_risks(plan, ours, today, action, words):
@@ -91,7 +111,7 @@ def test_a_blind_outbreak_by_hand(large, s):
     assert plan.advice.action == "plan" and plan.solution.defender.sets() == [({"hub"}, 1.0)]
     assert plan.given.value("plan") == pytest.approx((2 + 3 * s) / 6, abs=error)
     assert plan.given.value("lots") == pytest.approx((2 + 4 * s / 3) / 6, abs=error)
-    assert plan.solution.utility.value == 0 and "would leave the plan 0%" in plan.advice.reasons[1]
+    assert plan.solution.utility.value == 0 and "the plan wins 0% of the time" in plan.advice.reasons[1]
     assert plan.needed == (2 if s == 1 else None)
     assert (plan.curve.floor <= plan.curve.utility).all() and plan.curve.utility.is_monotonic_increasing
     assert (plan.curve.utility <= plan.curve.ceiling + error).all()
@@ -107,7 +127,11 @@ def test_a_blind_outbreak_starts_at_an_entry_point_and_todays_monitors_may_do():
 def test_the_default_tells_what_it_loses_against_a_blind_outbreak():
     """Against an attacker, half goes to the hub and half to the pair, which wins 2/6 + 4/6 * 1/2."""
     summary = report.summary(kl.plan(star(), jobs=1))
-    assert "wins 66.7% against 83.3%" in summary and "--threat blind" in summary and "one seed" in summary
+    assert (
+        "wins 66.7% of the time, compared with 83.3%" in summary
+        and "--threat blind" in summary
+        and "one seed" in summary
+    )
     assert "--threat" not in report.summary(kl.plan(star(k=2), jobs=1))
 
 
@@ -120,4 +144,4 @@ def test_the_number_of_monitors_holds_at_the_sensitivity(plan):
     assert list(failing.curve.utility) == pytest.approx(list(failing.curve.k / 10))
     assert kl.plan(game, goal=0.9, jobs=1).advice.monitors is None
     assert "80%: each monitor" in report.section("assumptions", failing)
-    assert "taken to be perfect" in report.section("assumptions", plan)
+    assert "assumed to be perfect" in report.section("assumptions", plan)
