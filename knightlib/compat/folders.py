@@ -6,7 +6,12 @@ from typing import Any
 
 from ..planner.storage import LOTS, PLAN, REPORT
 
-_HEADLINES = {b"Use this plan": "plan", b"Draw lots": "lots", b"The question is badly posed": "rethink"}
+_HEADLINES = {
+    b"Use this plan": "plan",
+    b"Draw lots": "lots",
+    b"Place monitors uniformly at random": "lots",
+    b"The question is badly posed": "rethink",
+}
 
 
 def advice_in(folder: Path) -> dict[str, Any]:
@@ -18,5 +23,5 @@ def advice_in(folder: Path) -> dict[str, Any]:
         return {"action": "lots"}
     raise ValueError(
         f"{str(folder)!r} lacks the advice: neither {PLAN} nor {REPORT} says whether to use the plan or to "
-        "draw lots. Make the plan again, or draw from the plan itself with load_solution."
+        "place monitors uniformly at random. Make the plan again, or draw from the plan with load_solution."
     )
