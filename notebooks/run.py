@@ -8,18 +8,22 @@ Other scripts import `defaults`, `typed` and `execute`.
 
 import ast
 import difflib
+import io
 import logging
 import multiprocessing
 import os
 import re
 import shutil
+import signal
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Collection, Mapping, Sequence
+import weakref
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import nbformat
 import papermill
@@ -67,12 +71,56 @@ class NotebookFailed(RuntimeError):
 class _ThisPython(AsyncKernelManager):
     """Sees no installed kernelspec, so that a user's own `python3` cannot replace this environment's."""
 
+    instances: weakref.WeakSet["_ThisPython"] = weakref.WeakSet()
+
     def __init__(self, **options: Any) -> None:
         super().__init__(**options, kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
         if os.name == "posix":  # sockets in a private folder, where no other user can listen in
             short = len(os.fsencode(tempfile.gettempdir())) <= _LONGEST_FOLDER
             self._sockets = tempfile.TemporaryDirectory(dir=None if short else "/tmp")
             self.transport, self.ip = "ipc", os.path.join(self._sockets.name, "kernel")
+            self.connection_file = f"{self.ip}.json"
+        self.instances.add(self)
+
+    def end_at_once(self) -> None:
+        """End the kernel and its workers. A kernel that is asked to shut down in a cell prints tracebacks."""
+        if self.has_kernel:
+            with suppress(OSError):
+                getattr(os, "killpg", os.kill)(self.provisioner.pid, signal.SIGTERM)
+        if os.name == "posix":
+            shutil.rmtree(self._sockets.name, ignore_errors=True)
+
+
+def _end_kernels() -> None:
+    logging.disable()  # Jupyter and asyncio would report each task that is cut short
+    for kernel in _ThisPython.instances:
+        kernel.end_at_once()
+
+
+def _on_ctrl_c(*_: object) -> NoReturn:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # a second one must not break off the tidying
+    _end_kernels()
+    raise KeyboardInterrupt
+
+
+def _on_end_of_pool(*_: object) -> NoReturn:
+    _end_kernels()
+    os._exit(1)
+
+
+@contextmanager
+def _handling(number: int, handler: Any) -> Iterator[None]:
+    before = signal.signal(number, handler)
+    try:
+        yield
+    finally:
+        signal.signal(number, before)
+
+
+def _escape_unprintable() -> None:
+    """Where the output's encoding has no β, as cp1252 has not, print its escape code instead of failing."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 def defaults(notebook: Path) -> dict[str, Any]:
@@ -141,6 +189,7 @@ def execute(
     Raises ValueError for an unknown parameter, and NotebookFailed for an error in a cell.
     """
     check_names(parameters, defaults(notebook))
+    _escape_unprintable()
     os.environ["KNIGHTLIB_PROGRESS"] = "0"
     logging.getLogger("papermill").setLevel(logging.ERROR)
     try:
@@ -219,6 +268,7 @@ def _find(name: str) -> Path:
 
 def main(arguments: Sequence[str]) -> None:
     """Only the paper's own set-up is written over the committed notebooks and figures."""
+    _escape_unprintable()
     given = {name.lower(): text for name, _, text in (a.partition("=") for a in arguments if "=" in a)}
     notebooks = {path: defaults(path) for path in (_find(a) for a in arguments if "=" not in a)}
     if not notebooks:
@@ -256,7 +306,14 @@ def main(arguments: Sequence[str]) -> None:
         for parameters in runs.values():
             del parameters["method"]  # the saved notebook stays whole
     print(_run_all(runs, figures, folder, kept, show_parameters=out is not None))
-    print(f"Figures are in {os.path.relpath(figures)}, and the notebooks in {os.path.relpath(folder)}.")
+    print(f"Figures are in {_from_here(figures)}, and the notebooks in {_from_here(folder)}.")
+
+
+def _from_here(path: Path) -> str:
+    try:
+        return os.path.relpath(path)
+    except ValueError:  # Windows has no relative path to another drive
+        return os.fspath(path)
 
 
 def _has_data() -> bool:
@@ -313,8 +370,17 @@ def _in_pairs(run: Callable[[Run], Executed], runs: list[Run]) -> dict[str, nbfo
     """Two notebooks at a time, so that each fills the cores that the other leaves idle."""
     if len(runs) < 2 or any(parameters.get("jobs") == 1 for _, parameters in runs):
         return dict(map(run, runs))
-    with multiprocessing.get_context("spawn").Pool(2) as pool:
-        return dict(pool.imap_unordered(run, runs))
+    # Ctrl-C reaches the workers too. They ignore it from their start, and this process then ends the pool.
+    ignored = (signal.SIGINT, signal.SIG_IGN)
+    with _handling(*ignored):
+        pool = multiprocessing.get_context("spawn").Pool(2, signal.signal, ignored)
+    with pool:
+        return dict(pool.imap_unordered(partial(_on_worker, run), runs))
+
+
+def _on_worker(run: Callable[[Run], Executed], item: Run) -> Executed:
+    with _handling(signal.SIGTERM, _on_end_of_pool):
+        return run(item)
 
 
 def _run(run: Run, staging: str, figures: Path, show_parameters: bool) -> Executed:
@@ -342,6 +408,8 @@ def _show_parameters(notebook: nbformat.NotebookNode, parameters: Mapping[str, A
 
 
 if __name__ == "__main__":
+    if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:  # as it is in a script's background job
+        signal.signal(signal.SIGINT, _on_ctrl_c)
     try:
         main(sys.argv[1:])
     except (ValueError, NotebookFailed) as error:

@@ -1,10 +1,29 @@
-"""No test touches the user's cache or the network. Processes that tests start inherit the same settings."""
+"""No test touches the user's cache or the network. Processes that tests start inherit the same settings.
 
+A test that does not simply wait for a process starts it with the fixture `start`.
+"""
+
+import os
+import signal
 import socket
+import subprocess
+import sys
+from contextlib import suppress
 
 import pytest
 
 LOOPBACK = ("127.0.0.1", "::1", "localhost")
+# A program inherits the signals that are ignored or blocked, as under nohup. This resets them, and then
+# becomes the program. The alarm stays set, and ends it even if pytest itself has been killed.
+WITH_DEFAULT_SIGNALS = """
+import os, signal, sys
+for number in signal.valid_signals():
+    if signal.getsignal(number) == signal.SIG_IGN:
+        signal.signal(number, signal.SIG_DFL)
+signal.pthread_sigmask(signal.SIG_SETMASK, [])
+signal.alarm(900)
+os.execvp(sys.argv[1], sys.argv[1:])
+"""
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -24,3 +43,22 @@ def _isolated(tmp_path_factory):
         for name in ("MAKEFLAGS", "MFLAGS", "MAKELEVEL", "ARGS", "PROFILE"):  # left by `make test`
             patch.delenv(name, raising=False)
         yield
+
+
+@pytest.fixture
+def start():
+    """Like `subprocess.Popen`, but the process and its group end with the test, however the test ends."""
+    started = []
+
+    def start(command, **options):
+        if os.name == "posix":
+            command = [sys.executable, "-c", WITH_DEFAULT_SIGNALS, *command]
+        started.append(subprocess.Popen(command, start_new_session=True, **options))
+        return started[-1]
+
+    yield start
+    for process in started:
+        with process, suppress(ProcessLookupError, PermissionError):  # macOS refuses a group that has ended
+            if os.name == "posix":
+                os.killpg(process.pid, signal.SIGKILL)
+            process.kill()

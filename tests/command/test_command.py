@@ -69,8 +69,8 @@ def test_a_range_is_for_one_contact_where_contacts_are_combined(run):
         (["plan", *RING], "No column is named as a probability"),
         (["plan", "absent.csv", *RING[1:]], "There is no file"),
         (["plan", *RING, "--p", "10"], "Did you mean 10%, which is 0.1?"),
-        (["draw", "absent"], "'absent' is no folder"),
-        (["draw", "."], "lacks plan.json"),
+        (["draw", "absent"], "'absent' is not a folder"),
+        (["draw", "."], "has no plan.json"),
         (["draw", ".", "--period", "3"], "Did you mean --periods?"),
         (["plan", *RING, "--p", "0.5", "--fixed", "z"], "'z' is neither a file nor a node"),
     ],
@@ -114,7 +114,10 @@ def test_lists_add_up_and_todays_monitors_are_kept_and_drawn_again(run):
     lists = "--monitors b --monitors more.txt --fixed a --fixed f"
     done = run("plan", "path.csv", *game.split(), *lists.split())
     assert done.stdout.startswith("Keep today's monitors.\nToday's monitors win 100%")
-    assert "3 against 1" in done.stdout and "schedule.csv: today's monitors." in done.stdout
+    assert (
+        "3 monitors besides the fixed ones, whereas the plan has 1" in done.stdout
+        and "schedule.csv. It lists today's monitors." in done.stdout
+    )
     written = 'period,node,fixed\n1,"a",1\n1,"f",1\n1,"b",0\n1,"d",0\n1,"e",0\n'
     assert Path("out/plan/schedule.csv").read_text() == written
     assert run("draw", "out/plan", "--periods", "1").stdout == written
@@ -131,9 +134,9 @@ def test_the_command_that_is_offered_keeps_part_of_the_gain(run):
     assert hedged["advice"]["action"] == "plan" and hedged["gain"] > 0.1
 
 
-def started(command):
+def computing(start, command):
     """A plan that would take hours, once it is computing."""
-    process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True)
+    process = start(command, stderr=subprocess.PIPE, text=True)
     assert any("example" in line for line in process.stderr)
     time.sleep(1)
     return process
@@ -141,10 +144,10 @@ def started(command):
 
 @pytest.mark.skipif(os.name != "posix", reason="these signals are POSIX's")
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
-def test_a_signal_ends_it_quietly_and_the_earlier_plan_stays(run, name):
+def test_a_signal_ends_it_quietly_and_the_earlier_plan_stays(run, start, name):
     run("plan", *RING, "--p", "0.5")
     before = {path: path.read_bytes() for path in Path("out/plan").iterdir()}
-    process = started([*COMMAND, "plan", "--effort", "1000", "--quiet"])
+    process = computing(start, [*COMMAND, "plan", "--effort", "1000", "--quiet"])
     os.killpg(process.pid, getattr(signal, name))
     assert process.communicate(timeout=60)[1] == "Interrupted. Any earlier plan is kept.\n"
     assert process.returncode == 128 + getattr(signal, name)
@@ -152,9 +155,9 @@ def test_a_signal_ends_it_quietly_and_the_earlier_plan_stays(run, name):
 
 
 @pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")
-def test_killing_make_outright_ends_the_plan(tmp_path):
-    process = started(
-        ["make", "-sC", ROOT, "plan", f"PYTHON={sys.executable}", "EFFORT=1000", f"OUT={tmp_path}"]
+def test_killing_make_outright_ends_the_plan(start, tmp_path):
+    process = computing(
+        start, ["make", "-sC", ROOT, "plan", f"PYTHON={sys.executable}", "EFFORT=1000", f"OUT={tmp_path}"]
     )
     process.kill()
     assert "Interrupted" in process.communicate(timeout=60)[1]  # the pipe ends only with its last process

@@ -52,10 +52,10 @@ def cluster(tmp_path_factory):
             process.wait()
 
 
-def in_background(client, folder):
+def in_background(start, client, folder):
     options = OPTIONS | {"scheduler": client.scheduler.address, "cache": str(folder)}
     script = f"import knightlib as kl; kl.sweep(kl.datasets.generated(80, 240), **{options})"
-    return subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, text=True)
+    return start([sys.executable, "-c", script], stdout=subprocess.PIPE, text=True)
 
 
 def networks_held(client):
@@ -72,11 +72,12 @@ def test_the_table_equals_the_local_one(cluster, local):
     assert networks_held(client) == 0
 
 
-def test_a_killed_client_resumes(cluster, local, tmp_path, capsys):
+def test_a_killed_client_resumes(start, cluster, local, tmp_path, capsys):
     client, _ = cluster
-    with in_background(client, tmp_path) as run:
-        assert run.stdout.readline().startswith("[1/6]")
-        run.kill()
+    run = in_background(start, client, tmp_path)
+    assert run.stdout.readline().startswith("[1/6]")
+    run.kill()
+    run.wait()
     kept = len(list(tmp_path.glob("*.json")))
     assert 1 <= kept < 6 and networks_held(client) == 1
     table = kl.sweep(NET, **OPTIONS, scheduler=client.scheduler.address, cache=tmp_path)
@@ -85,13 +86,13 @@ def test_a_killed_client_resumes(cluster, local, tmp_path, capsys):
     assert networks_held(client) == 0
 
 
-def test_a_killed_worker_loses_no_game(cluster, local, tmp_path, capsys):
+def test_a_killed_worker_loses_no_game(start, cluster, local, tmp_path, capsys):
     client, started = cluster
-    with in_background(client, tmp_path) as run:
-        assert run.stdout.readline().startswith("[1/6]")
-        until(lambda: all(client.processing().values()))
-        started["b"].kill()
-        assert run.communicate(timeout=120)[0].splitlines()[-1].startswith("[6/6]")
+    run = in_background(start, client, tmp_path)
+    assert run.stdout.readline().startswith("[1/6]")
+    until(lambda: all(client.processing().values()))
+    started["b"].kill()
+    assert run.communicate(timeout=120)[0].splitlines()[-1].startswith("[6/6]")
     assert run.returncode == 0 and len(client.nthreads()) == 1
     pd.testing.assert_frame_equal(kl.sweep(NET, **OPTIONS, cache=tmp_path), local, check_exact=True)
     assert capsys.readouterr().out == "[6/6] found in the cache\n"

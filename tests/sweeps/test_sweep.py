@@ -55,7 +55,7 @@ def test_a_second_run_comes_from_the_cache(tmp_path, solved, capsys):
     table = kl.sweep(CHAIN, **TINY, cache=tmp_path)
     assert table.utility.tolist() == pytest.approx([0.5, 1])
     assert capsys.readouterr().out.splitlines()[0] == (
-        "[1/2] alpha=3 beta=1 k=1: utility 0.500 (exact), floor 0.500, exact"
+        "[1/2] alpha=3 beta=1 k=1: utility 0.500 (exact), lower bound 0.500, exact"
     )
     pd.testing.assert_frame_equal(kl.sweep(CHAIN, **TINY, cache=tmp_path), table, check_exact=True)
     assert len(solved) == 2
@@ -222,12 +222,12 @@ def test_bad_input_is_refused_before_any_work(change, message, solved):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="only there do workers watch their parent")
-def test_a_killed_run_leaves_no_worker_and_resumes(tmp_path, solved):
+def test_a_killed_run_leaves_no_worker_and_resumes(start, tmp_path, solved):
     options = GRID | {"beta": [4, 5, 6], "effort": 0.01, "cache": str(tmp_path)}
     arcs = f"range(80), {NET.sources.tolist()}, {NET.targets.tolist()}, p={NET.p.tolist()}"
     arcs += f", low={NET.low.tolist()}, high={NET.high.tolist()}"
     script = f"import knightlib as kl; kl.sweep(kl.Network.from_arcs({arcs}), jobs=2, **{options})"
-    run = subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+    run = start([sys.executable, "-c", script], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
     assert run.stdout.readline().startswith(b"[1/6]")
     run.kill()
     run.communicate(timeout=60)  # the pipe closes only when the workers, which share it, are gone too
