@@ -13,24 +13,24 @@ dependencies:
   - joblib>=1.4
   - jupyterlab>=4.2
   - matplotlib>=3.9
-  - mypy
+  - mypy>=2.3
   - nbformat>=5.10
   - networkx>=3.4
   - numba>=0.61,<0.69
   - numpy>=2.0
   - openpyxl>=3.1
-  - pandas>=2.2
+  - pandas>=2.2.2
   - papermill>=2.6
   - platformdirs>=4
   - pyarrow>=16
   - pytest>=8
   - pytest-xdist>=3.2
-  - pyyaml
-  - ruff
+  - pyyaml>=6
+  - ruff>=0.16
   - scipy>=1.13
   - tqdm>=4.66
   - make
   - pip
   - pip:
-      - pulp>=3.3.1,<5
+      - pulp>=3.3.1,!=4.0.*,!=4.1.*,<5
       - -e .
