@@ -193,6 +193,7 @@ class Settings(NamedTuple):
             polish=Stage(2, 8, 8, 5e7),
             gain=0.003,
             patient_work=5e8,
+            max_audit_work=2 * self.max_audit_work,
             first_surveys=12,
             replayed=8,
             clone=0.3,

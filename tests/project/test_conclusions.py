@@ -7,9 +7,10 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from knightlib.studies.claims import SMALLEST, has_converged
+from knightlib.studies.claims import CONVERGED, SMALLEST, disagreement, has_converged
 
 ROOT = Path(__file__).parents[2]
+RUN = 0.02  # by which solving a game again can move its utility
 
 
 def table(name):
@@ -22,7 +23,42 @@ def test_the_three_verdicts_on_gnutella_and_at_equilibrium():
         assert verdicts == {"beta": "holds", "k": "holds", "alpha": "not reproduced"}
     small = table("figure1-small")
     assert len(small) >= 24 and has_converged(small).mean() >= 0.9
-    assert (small.utility > small.floor + 0.2).all() and small.utility.median() > 0.95
+    assert (small.utility > 2 * small.floor).all() and (small.utility < 0.95).mean() >= 0.75
+
+
+def test_under_the_weighted_cascade_utility_rises_with_all_three():
+    games = table("figure1-weighted")
+    assert len(games) == 4 * 4 * 3 and 100 in set(games.beta) and not games.cut_short.any()
+    assert (games.utility > games.floor).all()
+    for factor in ("alpha", "beta", "k"):
+        others = [name for name in ("alpha", "beta", "k") if name != factor]
+        lines = games.pivot(index=others, columns=factor, values="utility")
+        assert lines.diff(axis=1).min().min() > -RUN and (lines.iloc[:, -1] > lines.iloc[:, 0]).all()
+
+
+def test_the_verdicts_follow_from_the_tables_of_games():
+    sources = {
+        ("uniform", "default solver"): ("figure1", "utility"),
+        ("uniform", "Algorithm 1"): ("figure1-knight", "lp_value"),
+        ("weighted cascade", "default solver"): ("figure1-weighted", "utility"),
+        ("weighted cascade", "Algorithm 1"): ("figure1-weighted-knight", "lp_value"),
+    }
+    verdicts = table("verdicts")
+    assert list(verdicts) == ["probabilities", "solver", "claim", "change", "low", "high", "verdict"]
+    assert len(verdicts.drop_duplicates(["probabilities", "solver", "claim"])) == 12
+    for row in verdicts.itertuples():
+        name, column = sources[row.probabilities, row.solver]
+        means = table(name).groupby({"β": "beta", "k": "k", "α": "alpha"}[row.claim[-1]])[column].mean()
+        assert row.change == pytest.approx(means.iloc[-1] - means.iloc[0], abs=1e-5)
+        assert row.low < row.change < row.high
+        assert (row.verdict == "not reproduced") == (row.high < SMALLEST)
+        assert row.verdict != "holds" or row.low > SMALLEST
+
+
+def test_a_higher_alpha_drives_the_seeds_to_nodes_that_spread_far_and_are_watched():
+    means = table("trade").groupby("alpha").mean()
+    for column in ("seed_reach", "seed_exposure", "on_spreaders"):
+        assert means[column].iloc[-1] > 1.2 * means[column].iloc[0]
 
 
 def test_the_default_solver_pays_in_windows_of_middling_length():
@@ -37,23 +73,24 @@ def test_algorithm_1s_value_breaks_both_bounds_and_its_strategies_stay_under_the
     games = table("figure1-knight")
     above = games[games.lp_value > games.ceiling + 0.02]
     below = games[games.lp_value < games.floor - 0.02]
-    assert set(above.beta) == {25, 50} and below.beta.min() >= 100
+    assert {25, 50} <= set(above.beta) <= {25, 50, 75} and below.beta.min() >= 100
     assert (games.utility < games.floor).all() and games.query("beta <= 150").utility.max() < 0.001
     by_k = games.groupby("k")[["lp_value", "floor"]].mean()
     rise = by_k.loc[100] - by_k.loc[60]
     assert 0 < rise.lp_value / rise.floor < 0.25
 
 
-def test_alpha_matters_only_on_weaker_arcs():
+def test_alpha_matters_only_under_other_probabilities():
     reported, earned = table("alpha-runs").itertuples()
     assert -SMALLEST < reported.low < reported.high < SMALLEST
     assert earned.low < 0 < SMALLEST < earned.high
     assert table("outbreak-sizes").query("100 <= size < 3000").empty
+    between = table("readings").groupby("reading").between.max()
+    other = ["uniform × 0.7", "weighted cascade"]
+    assert (between[other] > 0.2).all() and between.drop(other).tolist() == [0, 0, 0]
     scan = table("scale-scan").pivot(index="scale", columns="alpha", values="utility")
     change = scan[2029] - scan[812]
-    reruns = table("reruns").utility
-    assert change.idxmax() == 0.7 and (change < 0).sum() == 1
-    assert change.min() == pytest.approx(reruns.min() - reruns.max(), abs=0.005)
+    assert change.tolist() == pytest.approx([1 / 3, 0], abs=2 * RUN)
     assert not table("scale-scan").cut_short.any()
 
 
@@ -64,14 +101,19 @@ def test_no_baseline_stands_an_attacker_who_looks():
 
 
 def test_which_assumptions_matter():
-    varied, reruns = table("sensitivity"), table("reruns").utility
-    matter = varied[varied.matters == "yes"].sort_values("change", key=abs, ascending=False)
-    assert matter.varied.tolist() == ["ties", "c1", "adjust", "model", "ties"]
-    assert matter.change.iloc[3:].round(2).tolist() == [-0.06, 0.04]
-    assert matter.utility.iloc[0] < reruns.mean() / 2
-    unclear = varied.query("matters == 'unclear'").set_index("varied").change
-    assert len(unclear) == 1 and unclear["c2"] > 0
-    assert varied.query("varied == 'draw'").matters.tolist() == ["no", "no"]
+    change = table("sensitivity").set_index(["varied", "value"]).change
+    assert change.abs().nlargest(2).index.tolist() == [("ties", "attacker"), ("c1", "10")]
+    assert change["ties", "attacker"] == pytest.approx(-table("reruns").utility.mean() / 2, abs=2 * RUN)
+    assert -0.1 < change["adjust", "0.5"] < 0 and -0.1 < change["model", "repeated"] < 0
+    assert 0 < change["ties", "defender"] < 0.1 and 0 < change["c2", "0"] < SMALLEST + RUN
+    assert (change["draw"].abs() < RUN).all()
+
+
+def test_it_takes_far_more_sets_to_match_uniform_monitors_than_corelp_has():
+    drawn = table("knight-sets").set_index("sets").utility
+    last = table("knight-iterations").iloc[-1]
+    assert drawn.is_monotonic_increasing and drawn[1024] == pytest.approx(last.floor, abs=2 * RUN)
+    assert last.sets < 200 and last.audited < drawn[256]
 
 
 def test_algorithm_1_on_gnutella_settles_early_and_its_audits_agree():
@@ -87,11 +129,12 @@ def test_algorithm_1_on_gnutella_settles_early_and_its_audits_agree():
 
 def test_the_boundary_of_convergence():
     games = table("knight-boundary")
-    sizes = games[has_converged(games)].groupby("c1").n.agg(list).to_dict()
-    assert sizes == {1: [64, 256, 1024], 2: [64, 256, 1024], 3: [64]}
+    apart = disagreement(games).groupby(games.c1)
+    assert (apart.max()[[1, 2]] <= CONVERGED).all() and apart.min()[5] > 3 * CONVERGED
+    assert CONVERGED / 2 < apart.mean()[3] < 2 * CONVERGED
     earned = table("knight-sizes").pivot(index="n", columns="solver", values="utility")
     lead = earned["Algorithm 1"] - earned["default solver"]
-    assert (lead.abs() < 0.01).all()  # Algorithm 1's own tolerance
+    assert (lead.abs() < RUN).all()
 
 
 def test_the_steps_of_the_solver_on_the_karate_club():

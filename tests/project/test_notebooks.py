@@ -46,10 +46,11 @@ def test_the_quick_profile(tmp_path):
     assert committed() == before
     assert "NOT the paper's network" in done.stdout and "/8] alpha=" in done.stdout
     assert {path.name for path in out.glob("figure1*")} == {
-        *(f"figure1-both-stand-in.{x}" for x in ("pdf", "png")),
+        *(f"figure1-{x}.{y}" for x in ("both-stand-in", "readings-quick") for y in ("pdf", "png")),
+        "figure1-weighted-knight-quick.csv",
         *(
             f"figure1-{x}.{y}"
-            for x in ("stand-in", "knight-stand-in", "small-quick")
+            for x in ("stand-in", "knight-stand-in", "small-quick", "weighted-quick")
             for y in ("csv", "pdf", "png")
         ),
     }
@@ -60,7 +61,7 @@ def test_the_quick_profile(tmp_path):
     assert (table.high >= table.floor).all() and "The ceiling came out" not in done.stderr
     assert pd.read_csv(out / "claims-quick.csv").verdict.tolist()[:2] == ["holds", "holds"]
     notebooks = sorted(out.glob("*.ipynb"))
-    assert [path.name[:2] for path in notebooks] == ["01", "02", "03", "05", "06", "07"]
+    assert [path.name[:2] for path in notebooks] == ["01", "02", "03", "05", "06", "07", "08"]
     for path in notebooks:
         assert any("image/png" in output.get("data", {}) for output in assert_tidy(path))
     by_knight = pd.read_csv(out / "figure1-knight-stand-in.csv")

@@ -20,9 +20,11 @@ DATA = os.environ.get("KNIGHTLIB_DATA", "")
 STALE = "the numbers have changed: raise RESULTS_VERSION, and run `make figures`"
 TABLES = {
     "02-figure-1": "figure1 figure1-knight nodes reruns",
-    "03-replication": "alpha-runs baselines claims effects outbreak-sizes scale-scan scale-sizes sensitivity",
+    "03-replication": "alpha-runs baselines claims effects outbreak-sizes readings scale-scan scale-sizes "
+    "sensitivity",
     "07-algorithm-1": "default-work effects-small figure1-small knight-boundary knight-iterations "
-    "knight-panel knight-sizes",
+    "knight-panel knight-sets knight-sizes",
+    "08-weighted-cascade": "figure1-weighted figure1-weighted-knight trade verdicts",
 }
 
 
@@ -47,7 +49,9 @@ def keys_in(folder):
 
 
 def test_they_have_todays_version():
-    versions = {entry.version for entry in published.read(published.files_in(FIGURES)).values()}
+    """Only copies of released notebooks load the file `earlier`. Today's would warn if they did."""
+    entries = published.read(published.files_in(FIGURES)).values()
+    versions = {entry.version for entry in entries if entry.experiment != "earlier"}
     assert versions == {RESULTS_VERSION}, "the results' version was raised: run `make figures`"
 
 
@@ -109,23 +113,17 @@ def test_every_game_of_figure_1_has_its_strategy_and_both_solvers():
 
 
 def test_the_readme_quotes_them():
-    effects, varied = table("effects").set_index("factor"), table("sensitivity").set_index("value").utility
-    last, default = table("knight-iterations").iloc[-1], table("default-work").iloc[-1]
-    scan = table("scale-scan").query("scale == 0.7").utility.tolist()
-    sizes, pairs, small = table("outbreak-sizes"), table("alpha-runs").iloc[0], table("figure1-small")
-    between = sizes.query("812 <= size < 2029").outbreaks.sum()
-    quotes = [
-        f"{effects.effect['beta']:+.2f} on average from β = 25 to 400",
-        f"{effects.effect['k']:+.2f} on average from k = 60 to 100",
-        f"Of {sizes.outbreaks.sum():,} outbreaks, {between} end between",
-        f"over {pairs.pairs} independent pairs its value changes by {pairs['mean change']:+.3f} "
-        f"(95%: {pairs.low:+.3f} to {pairs.high:+.3f})",
-        f"from {scan[0]:.2f} to {scan[1]:.2f}",
-        f"{small.n[0]:,} nodes, it converges in {has_converged(small).sum()} of {len(small)} games",
-        f"After {last.iteration:.0f} iterations it reports {last.lp_value:.2f}, while a fresh attack "
-        f"holds its strategy to {last.audited:.2f}",
-        f"Uniform monitors earn {last.floor:.2f}, and our solver's {default.utility:.2f}",
-        f"from {table('reruns').utility.mean():.2f}, the mean of eight runs, to {varied['attacker']:.2f}",
-    ]
+    small = table("figure1-small")
+    quotes = [f"{small.n[0]:,} nodes, it converges in {has_converged(small).sum()} of {len(small)} games"]
+    for (_, solver), rows in table("verdicts").groupby(["probabilities", "solver"]):
+        cells = [f"{row.change:+z.3f}, {row.verdict}" for row in rows.itertuples()]
+        quotes.append(" | ".join([solver, *cells]))
     readme = " ".join((ROOT / "README.md").read_text("utf-8").replace("−", "-").split())
     assert not [quote for quote in quotes if quote not in readme]
+
+
+def test_the_weighted_figure_loads_without_data_and_no_two_games_share_a_strategy():
+    grid = {name: table("figure1-weighted")[name].unique().tolist() for name in ("alpha", "beta", "k")}
+    network = kl.datasets.gnutella(p="weighted-cascade", missing="defer")
+    games = kl.sweep(network, **grid, details=True, published=FIGURES)
+    assert len({tuple(portrait.nodes.chance) for portrait in games.portrait}) == 48
