@@ -95,7 +95,7 @@ class Settings(NamedTuple):
     near_unbeatable: float = 0.01  # an attack that seems this near to the least possible utility is checked
     patience: int = 6  # the idle waves that end a search without that, since a rare start may do far better
     patient_work: float = 2e9  # past this work one idle wave ends it anyway
-    max_audit_work: float = 8e9  # after which an audit is cut short
+    max_audit_work: float = 1.6e10  # after which an audit is cut short
     known_attacks: int = 8  # that an audit also starts from; more would dilute its work
 
     # Samples
@@ -193,7 +193,6 @@ class Settings(NamedTuple):
             polish=Stage(2, 8, 8, 5e7),
             gain=0.003,
             patient_work=5e8,
-            max_audit_work=2 * self.max_audit_work,
             first_surveys=12,
             replayed=8,
             clone=0.3,

@@ -34,7 +34,7 @@ def details_of(solution: Solution, seed: int) -> Row:
     edges = zip(network.sources[arcs].tolist(), network.targets[arcs].tolist(), values.tolist(), strict=True)
     return {
         "defender": placements,
-        "attack": {"seeds": seeds.tolist(), "edges": list(edges)},
+        "attack": {"seeds": seeds.tolist(), "edges": [list(edge) for edge in edges]},
         "course": _course(solution.game, solution.attack, np.random.default_rng(seed)),
     }
 
