@@ -37,6 +37,7 @@ from .solution import Solution
 ITERATIONS = 200
 # For a user's oracle. If it improves in one try of four, it fails 20 times in a row only 3 times in 1,000.
 PATIENCE = 20
+_FEW_NODES = 50  # on a smaller network, following every outbreak to α costs next to nothing
 _ONLY_CASCADES = (
     "The built-in audit knows only cascades, so it cannot find a strategy's utility under your spread. "
     "Measure run.defender against your own attacks, with utility(game, run.defender, attack, spread=...)."
@@ -115,7 +116,7 @@ class Knight:
         first_sets = each_legal("monitor_sets", monitor_sets, game, legal_monitors)
         first_attacks = each_legal("attacks", attacks, game, legal_attack)
         samples = GREEDY_SAMPLES
-        sample: Sampler = quick_windows
+        sample: Sampler = sample_windows if game.network.n < _FEW_NODES else quick_windows
         if epsilon is not None or delta is not None:
             if defender_oracle is not None:
                 raise ValueError(
