@@ -143,7 +143,7 @@ def test_the_steps_of_the_solver_on_the_karate_club():
     expected, left, floor, start, trained, own_expected, own_left = map(
         float, re.findall(r"0\.\d\d", printed)
     )
-    assert left < expected - 2 * RUN and trained > max(start, floor) and own_left < own_expected - 0.1
+    assert left < expected - 0.1 and trained > max(start, floor) and own_left < own_expected - 0.1
 
 
 def test_the_games_built_by_hand_give_what_is_worked_out_by_hand():
