@@ -82,6 +82,12 @@ class _ThisPython(AsyncKernelManager):
             self.connection_file = f"{self.ip}.json"
         self.instances.add(self)
 
+    async def cleanup_resources(self, restart: bool = False) -> None:
+        """Remove the sockets now, since a worker may be ended before it collects its garbage."""
+        await super().cleanup_resources(restart)
+        if os.name == "posix" and not restart:
+            self._sockets.cleanup()
+
     def end_at_once(self) -> None:
         """End the kernel and its workers. A kernel that is asked to shut down in a cell prints tracebacks."""
         if self.has_kernel:

@@ -1,5 +1,6 @@
 """The project's own scripts: notebooks/run.py on tiny notebooks, docs/conf.py, and the fixture `start`."""
 
+import gc
 import ntpath
 import os
 import re
@@ -93,6 +94,22 @@ def test_a_notebook_that_fails_ends_the_other_quietly(checkout, temporary, start
     process = start(checkout(BUSY, FAILS), **PIPES)
     assert process.communicate(timeout=120)[1] == "Error: 1.ipynb, cell 3: no such k\n"
     assert not list(temporary.iterdir())
+
+
+@posix
+def test_the_sockets_of_a_failed_notebook_do_not_wait_for_the_garbage_collector(
+    checkout, temporary, monkeypatch
+):
+    runner = runpy.run_path(checkout("raise ValueError('no such k')")[1])
+    monkeypatch.setenv("KNIGHTLIB_PROGRESS", "0")  # which `execute` would leave set
+    monkeypatch.setattr(tempfile, "tempdir", str(temporary))
+    gc.disable()
+    try:
+        with pytest.raises(runner["NotebookFailed"]):
+            runner["execute"](Path("notebooks/0.ipynb"), None, {})
+        assert not list(temporary.iterdir())
+    finally:
+        gc.enable()
 
 
 def test_each_figure_of_the_site_links_to_its_file(tmp_path):
