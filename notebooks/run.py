@@ -82,6 +82,12 @@ class _ThisPython(AsyncKernelManager):
             self.connection_file = f"{self.ip}.json"
         self.instances.add(self)
 
+    async def shutdown_kernel(self, now: bool = False, restart: bool = False) -> None:
+        """Skip Jupyter's interrupt, which makes a kernel print an error if its last cell has just ended."""
+        await self.request_shutdown(restart=restart)
+        await self.finish_shutdown(restart=restart)
+        await self.cleanup_resources(restart=restart)
+
     async def cleanup_resources(self, restart: bool = False) -> None:
         """Remove the sockets now, since a worker may be ended before it collects its garbage."""
         await super().cleanup_resources(restart)
