@@ -55,12 +55,17 @@ class Search:
         self._rescues = np.zeros((2, network.n))  # the counts of `survey`, with older ones fading
 
         self.survey(self.starts(settings.survey_attacks))
-        large = self._ended[game.beta :]  # the outbreaks that fill the window; the last entry has reached α
-        if large[:-1].sum() > settings.barely * large.sum():
+        if self._barely_reaches_alpha():
             self.settings = settings.for_barely_reached()
             self.problem = self.problem._replace(settings=self.settings.moves)
         elif game.most_seeds > 1 and min(game.alpha, game.beta) >= settings.deep_window * game.most_seeds:
             self.settings = settings.for_deep_windows()
+
+    def _barely_reaches_alpha(self) -> bool:
+        """Whether many outbreaks fill the window and then stop, with no gap between them and the rest."""
+        large = self._ended[self.game.beta :]  # the last entry has reached α
+        has_gap = large[-1:].any() and self.problem.reach.limit < self.game.alpha
+        return bool(large[:-1].sum() > self.settings.barely * large.sum() and not has_gap)
 
     @property
     def work(self) -> int:
