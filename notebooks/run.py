@@ -25,6 +25,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
 
+if __name__ == "__main__" and signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
+    signal.signal(signal.SIGINT, lambda *_: sys.exit("Interrupted."))  # the next imports take some seconds
+
 import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpecManager
