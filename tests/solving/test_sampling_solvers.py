@@ -223,6 +223,16 @@ def test_where_outbreaks_barely_reach_alpha_training_starts_on_the_spreaders(cha
     assert over_even > 5 if barely else over_even < 1
 
 
+@pytest.mark.parametrize(("stops_at", "barely"), [(11, False), (191, True)])
+def test_outbreaks_that_stop_far_under_alpha_do_not_barely_reach_it(stops_at, barely):
+    """Half of the outbreaks stop at this size. The others pass a gate, and take all 400 nodes."""
+    arcs = [(0, leaf, 1.0) for leaf in range(1, stops_at)]
+    arcs += [(0, 399, 0.5), *((399, leaf, 1.0) for leaf in range(stops_at, 399))]
+    game = kl.Game(ref.network_of(range(400), arcs), alpha=200, beta=5, k=5, c1=1, c2=0, entry_points=[0])
+    trainer = CoverageTrainer(game, Resources(1), np.random.default_rng(0))
+    assert trainer.settings == (Settings().for_barely_reached() if barely else Settings())
+
+
 def test_a_game_whose_outbreaks_barely_reach_alpha_is_solved_to_its_value():
     """Only two hubs reach α, with P(Binomial(60, 1/2) ≥ 30). Five monitors on the ten hubs meet a given pair
     with chance 1 - C(8, 5) / C(10, 5) = 7/9, and no strategy meets every pair more often."""
