@@ -115,6 +115,8 @@ def test_every_game_of_figure_1_has_its_strategy_and_both_solvers():
 def test_the_readme_quotes_them():
     small = table("figure1-small")
     quotes = [f"{small.n[0]:,} nodes, it converges in {has_converged(small).sum()} of {len(small)} games"]
+    game = table("reruns").iloc[0]
+    quotes.append(f"guarantee {game.floor:.2f}, and the default solver reaches {game.utility:.2f}")
     for (_, solver), rows in table("verdicts").groupby(["probabilities", "solver"]):
         cells = [f"{row.change:+z.3f}, {row.verdict}" for row in rows.itertuples()]
         quotes.append(" | ".join([solver, *cells]))
