@@ -26,6 +26,11 @@ os.execvp(sys.argv[1], sys.argv[1:])
 """
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Keep bytes out of test names: an archive holds the time, and all workers must find the same names."""
+    return argname if isinstance(val, bytes) else None
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _isolated(tmp_path_factory):
     connect = socket.socket.connect
