@@ -35,7 +35,10 @@ class Search:
         network = game.network
         self.game = game
         self.random = random
-        self.settings = settings = resources.settings
+        settings = resources.settings
+        if game.model == "repeated" and game.most_seeds > 1:
+            settings = settings.for_repeated_model()
+        self.settings = settings
         self.c2 = min(game.c2, int(np.count_nonzero(network.low < network.high)))
         self.options = options_of(game, settings.depth)
         defence = defence_of(game, strategy)
@@ -88,9 +91,11 @@ class Search:
         """Random attacks of every speed: the seeds of each yield β to 2β nodes by some random round.
 
         Where α < β, half yield α in all and then die out, which leaves the window part empty.
+        A slow start yields only β/2 to β in its first rounds.
         """
         game = self.game
         random = self.random
+        settings = self.settings
         yields = self.options.yields
         attacks = AttackArrays.blank(size, game.most_seeds, self.c2)
         for seeds in attacks.seeds:
@@ -101,11 +106,14 @@ class Search:
                 fit = yields[-1] / game.alpha
             else:
                 choices = max(choices // 2, count)  # lest the same few fit best every time
-                if random.integers(2):
-                    count = int(random.integers(count)) + 1
-                early_round = int(len(yields) ** random.random() ** 2)
-                fit = yields[early_round] / (game.beta * 2 ** random.random())
-            choices = min(choices, count * self.settings.start_choices)
+                if settings.slow_starts and random.random() < settings.slow_starts:
+                    fit = yields[settings.slow_round] / (game.beta / 2 ** random.random())
+                else:
+                    if random.integers(2):
+                        count = int(random.integers(count)) + 1
+                    early_round = int(len(yields) ** random.random() ** 2)
+                    fit = yields[early_round] / (game.beta * 2 ** random.random())
+            choices = min(choices, count * settings.start_choices)
             nodes = random.choice(game.entries, choices, replace=False)
             misfit = abs(np.log(count * fit[nodes]))
             seeds[:count] = nodes[np.argsort(misfit, kind="stable")[:count]]

@@ -62,6 +62,8 @@ class Settings(NamedTuple):
     depth: int = 24  # the rounds that the backward pass can follow; its cost grows with them
     islands: int = 4  # the most threads that a search can use; more would leave each too few attacks
     start_choices: int = 256  # the entry points among which a start picks each seed: fast ones are rare
+    slow_starts: float = 0.0  # the share of the starts whose seeds leave the window part empty at first
+    slow_round: int = 3  # by which they yield β/2 to β nodes; most dead ends have been reached by then
     max_steps_per_world: int = 4  # on the same judging worlds, lest the attacks fit them
     deep_window: int = 16  # a window of so many nodes for each seed is many rounds deep
 
@@ -210,6 +212,17 @@ class Settings(NamedTuple):
         """The backward pass then has little to go by, so training must explore, and for longer."""
         return self._replace(
             training_trials=2, clone=0.3, temperature=0.07, settled=2.5, max_training_work=8e9
+        )
+
+    def for_repeated_model(self) -> "Settings":
+        """One seed is then enough to reach α, so the others can fill the window from dead ends.
+
+        Such an attack needs a slow start, and many steps to overtake a fast one. So training must explore.
+        Its window is many rounds deep, whatever β is.
+        """
+        exploring = self.for_few_seeds().for_deep_windows()
+        return exploring._replace(
+            slow_starts=0.5, population=16, restart=0.2, grace=50, max_training_work=1.6e10
         )
 
     def for_single_source(self) -> "Settings":

@@ -3,10 +3,13 @@
 import math
 
 import brute
+import numpy as np
 import pytest
 import reference as ref
 
 import knightlib as kl
+from knightlib.model.monitors import uniform_monitors
+from knightlib.scalable.search import Search
 from knightlib.scalable.settings import Resources, Settings
 
 EFFORT = 0.1
@@ -136,3 +139,18 @@ def test_the_search_spends_the_papers_budgets_and_beats_random_attacks():
     assert 10 < len(found.attack.seeds) <= 30 and 10 < len(found.attack.edges) <= 50
     blind = [kl.utility(game, defender, ref.random_attack(i, game), samples=500).low for i in range(3)]
     assert found.utility.high < min(blind) - 0.1
+
+
+@pytest.mark.parametrize(("model", "share"), [("independent", 0), ("repeated", 0.5)])
+def test_in_the_repeated_model_half_of_the_starts_leave_the_window_part_empty(model, share):
+    """Hub h infects a star of `sizes[h]` nodes at once. So ten hubs can yield anything from 20 to 120."""
+    sizes = {20 * i: 2 + i % 11 for i in range(440)}
+    arcs = [(hub, hub + leaf, 1.0) for hub, size in sizes.items() for leaf in range(1, size)]
+    rules = {"alpha": 60, "beta": 60, "k": 1, "c1": 10, "c2": 0, "entry_points": list(sizes)}
+    game = kl.Game(ref.network_of(range(8800), arcs), model=model, **rules)
+    search = Search(game, uniform_monitors(game), Resources(1), np.random.default_rng(0))
+    full = [seeds for seeds in search.starts(400).seeds if (seeds >= 0).all()]
+    yields = np.array([sum(sizes[hub] for hub in seeds) for seeds in full])
+    assert yields.min() >= 30
+    # A slow start is rounded up to β if it asks for over √(5 × 6) nodes a seed, which 13% of them do.
+    assert (yields < 60).sum() / 400 == pytest.approx(0.87 * share, abs=0.07)
