@@ -100,19 +100,18 @@ class Search:
         attacks = AttackArrays.blank(size, game.most_seeds, self.c2)
         for seeds in attacks.seeds:
             count = len(seeds)
-            choices = len(game.entries)
+            choices = max(len(game.entries) // 2, count)  # lest the same few fit best every time
             if game.alpha < game.beta and random.integers(2):
                 count = min(count, game.alpha)  # each further seed would only lengthen the window
+                choices = len(game.entries)
                 fit = yields[-1] / game.alpha
+            elif settings.slow_starts and random.random() < settings.slow_starts:
+                fit = yields[settings.slow_round] / (game.beta / 2 ** random.random())
             else:
-                choices = max(choices // 2, count)  # lest the same few fit best every time
-                if settings.slow_starts and random.random() < settings.slow_starts:
-                    fit = yields[settings.slow_round] / (game.beta / 2 ** random.random())
-                else:
-                    if random.integers(2):
-                        count = int(random.integers(count)) + 1
-                    early_round = int(len(yields) ** random.random() ** 2)
-                    fit = yields[early_round] / (game.beta * 2 ** random.random())
+                if random.integers(2):
+                    count = int(random.integers(count)) + 1
+                early_round = int(len(yields) ** random.random() ** 2)
+                fit = yields[early_round] / (game.beta * 2 ** random.random())
             choices = min(choices, count * settings.start_choices)
             nodes = random.choice(game.entries, choices, replace=False)
             misfit = abs(np.log(count * fit[nodes]))
