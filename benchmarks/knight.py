@@ -41,7 +41,7 @@ def main() -> None:
 
 def _measure(rng: int) -> list[str | float]:
     """In the process of either commit."""
-    from knightlib.paper.knight import Convergence
+    from knightlib.knight import Convergence
 
     game = kl.Game(kl.datasets.gnutella(), alpha=0.1, beta=100, k=60)
     kl.solve(game, method="knight", iterations=2, effort=0.01, threads=1)  # loads the kernels

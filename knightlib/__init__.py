@@ -36,8 +36,6 @@ To see how the paper is implemented, read the packages `model/` and `paper/` in 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .compat.forwarding import forward_imports
-
 if TYPE_CHECKING:
     from . import pictures
     from .core import *  # noqa: F403
@@ -98,6 +96,3 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return [*__all__, "__version__"]
-
-
-forward_imports()

@@ -2,7 +2,7 @@
 
 import sys
 
-from .command.main import main
+from .planner.command.main import main
 
 if __name__ == "__main__":
     sys.exit(main())

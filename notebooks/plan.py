@@ -7,7 +7,7 @@ docs/planning.md lists them.
 
 import sys
 
-from knightlib.command.main import make_plan
+from knightlib.planner.command.main import make_plan
 
 if __name__ == "__main__":
     sys.exit(make_plan())

@@ -33,9 +33,9 @@ import papermill
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 
-from knightlib.command.options import OPTIONS, as_number, value_of
 from knightlib.model.datasets import DataUnavailable, gnutella
 from knightlib.model.files import write_atomically
+from knightlib.planner.command.options import OPTIONS, as_number, value_of
 from knightlib.sweeps import published
 from knightlib.sweeps.cache import Cache
 

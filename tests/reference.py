@@ -16,7 +16,7 @@ import networkx as nx
 import numpy as np
 
 import knightlib as kl
-from knightlib.paper.cascade import cascade
+from knightlib.simulator import cascade
 
 TIES = ("random", "attacker", "defender")
 MODELS = ("independent", "repeated")

@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from ..command.options import value_of, warn
+from ..planner.command.options import value_of, warn
 
 # Later options have names that other programs use too freely.
 _NAMES = """NETWORK P K ALPHA BETA C1 C2 ADJUST TIES MODEL DIRECTED SOURCE TARGET MONITORS CANDIDATES

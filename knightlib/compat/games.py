@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..model.checks import Rng, seed_of
 from ..model.game import Game, require_game
-from ..paper.exact import require_feasible
+from ..oracles import require_feasible
 from ..sweeps.rows import solving, table_of
 from ..sweeps.sweep import settings_of, streams_of
 

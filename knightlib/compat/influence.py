@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..model.game import Attack
 from ..model.network import Network
-from ..paper.cascade import outbreak_sizes
+from ..simulator import outbreak_sizes
 from ..studies.imm import most_influential
 
 MARGIN = 0.01  # the share of the peer's spread by which ours may fall short

@@ -4,7 +4,7 @@ from typing import Any
 
 from ..model.checks import seed_of
 from ..model.game import Game
-from ..scalable.auto import RelaxedOutcomes
+from ..solving.auto import RelaxedOutcomes
 from ..studies.measures import contest, outbreaks, reaudited, timed, trial, typical_sizes  # noqa: F401
 from ..sweeps.cache import Row
 from ..sweeps.details import nodes  # noqa: F401

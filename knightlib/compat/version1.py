@@ -19,9 +19,9 @@ import numpy as np
 from ..model.attacks import AttackArrays
 from ..model.checks import is_number, positions, weights
 from ..model.network import Network
-from ..solving.document import EDITED, damaged, is_intact
-from ..solving.packing import BYTE, EXACT, FLOAT, POSITION, pack
-from ..solving.saving import INSIDE, read_positions, typed
+from ..storage.document import EDITED, damaged, is_intact
+from ..storage.packing import BYTE, EXACT, FLOAT, POSITION, pack
+from ..storage.saving import INSIDE, read_positions, typed
 
 _FLOATS = {"value", "low", "high", "floor", "ceiling", "lp_value", "weight", "chances", "p", "values"}
 _COUNTS = ("iteration", "updates", "sets", "attacks")  # the columns of a history that hold ints

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..compiled import kernel
 from ..model.checks import Array
+from ..model.compiled import kernel
 from ..model.game import Game
 from .incidence import incidence_of
 from .windows import Windows

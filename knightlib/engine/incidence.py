@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import kernel
 from ..model.checks import Array
+from ..model.compiled import kernel
 from .windows import Windows
 
 

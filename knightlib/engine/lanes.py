@@ -16,7 +16,7 @@ from llvmlite.ir import Value
 from numba.core import cgutils
 from numba.core.types import Array, float32, int32, int64, uint32, void
 
-from ..compiled import intrinsic
+from ..model.compiled import intrinsic
 
 LANES = 64
 ROW = 16  # the length of the short vectors of `add_scaled`

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..compiled import kernel
 from ..model.attacks import AttackArrays
 from ..model.checks import Array
+from ..model.compiled import kernel
 from ..model.network import Network
 from .blocks import csr_graph, draw_key, new_worlds, run_blocks
 from .lanes import LANES

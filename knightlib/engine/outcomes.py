@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..compiled import int64, kernel, routine
 from ..model.attacks import AttackArrays
 from ..model.checks import Array
+from ..model.compiled import int64, kernel, routine
 from ..model.game import Game
 from .blocks import csr_graph, rules_of
 from .lanes import count_lanes, first_lane

@@ -1,14 +1,20 @@
 """The defender's payoff in sampled worlds: the chance that its monitors meet each window."""
 
+import math
+
 import numpy as np
 
-from ..compiled import kernel
+from ..model.attacks import AttackArrays
 from ..model.checks import Array
-from ..model.game import uniform_miss
-from ..model.monitors import DefenderStrategy
+from ..model.compiled import kernel
+from ..model.estimate import Estimate, from_samples
+from ..model.game import Game, uniform_miss
+from ..model.monitors import DefenderStrategy, node_chances
 from .incidence import caught_by, incidence_of
-from .windows import Windows, window_sums
+from .windows import Sampler, Windows, sample_windows, window_sums
 
+GROUPS = 32  # groups of worlds that meet their own monitor sets, for a strategy given by probabilities
+_ENTRIES = 2**24  # window entries held at once
 DRAWS = 1024  # monitor sets drawn for each group of worlds, from a strategy given by chances
 
 
@@ -69,3 +75,43 @@ def stratified_miss(windows: Windows, q: Array, strata: Array) -> Array:
             inside[strata[v]] = 0
         miss[i] = left
     return miss
+
+
+def estimate(
+    game: Game,
+    strategy: DefenderStrategy,
+    moves: AttackArrays,
+    weights: Array,
+    samples: int,
+    random: np.random.Generator,
+    *,
+    threads: int = 1,
+    groups: int = GROUPS,
+    sample: Sampler = sample_windows,
+) -> Estimate:
+    """`utility` on checked input: the mean payoff of `samples` outbreaks.
+
+    A strategy with a probability for each node is scored on sets that it draws. The outbreaks are divided
+    into `groups` that share no drawn set, so that the interval covers the randomness of those draws too.
+    """
+    attacks: Array = np.zeros(samples)  # for each outbreak, its row of `moves`
+    if moves.size > 1:
+        attacks = random.choice(moves.size, samples, p=weights / weights.sum())
+    watched = node_chances(strategy) >= 1  # a window with such a node is won, however the outbreak goes on
+    # An outbreak that is a group of its own meets one set.
+    draws = 1 if groups == samples > GROUPS else DRAWS
+    longest_window = game.network.n if game.ties == "defender" else game.beta
+    batch = max(64, _ENTRIES // longest_window)
+
+    payoffs = []
+    group_of = []
+    for first in range(0, samples, batch):
+        rows = attacks[first : first + batch]
+        windows = sample(game, moves, rows, random, threads=threads, watched=watched)
+        count = min(len(rows), math.ceil(groups * len(rows) / samples))
+        borders = np.linspace(0, len(rows), count + 1).astype(np.int64)
+        payoffs.append(payoffs_of(windows, strategy, random, borders, draws))
+        group_of.append(first + np.repeat(np.arange(count), np.diff(borders)))
+    if all(part.is_even or part.strata is not None for part in strategy.placements):  # no set was drawn
+        return from_samples(np.concatenate(payoffs))
+    return from_samples(np.concatenate(payoffs), np.unique(np.concatenate(group_of), return_inverse=True)[1])

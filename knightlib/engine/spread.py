@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import inline, int64, routine
 from ..model.attacks import AttackArrays
 from ..model.checks import Array
+from ..model.compiled import inline, int64, routine
 from .lanes import ALWAYS, LANES, at_least, coins, count_where, first_lane
 
 ALL = -1  # the mask of every lane

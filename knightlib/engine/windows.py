@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import int64, kernel
 from ..model.attacks import AttackArrays
 from ..model.checks import Array
+from ..model.compiled import int64, kernel
 from ..model.game import Game
 from .blocks import csr_graph, draw_key, rules_of, run_blocks
 from .lanes import LANES, first_lane

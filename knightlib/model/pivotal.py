@@ -5,8 +5,8 @@ It is not in the paper, whose strategies list their monitor sets.
 
 import numpy as np
 
-from ..compiled import kernel
 from .checks import Array
+from .compiled import kernel
 
 
 @kernel

@@ -17,8 +17,7 @@ from ..model import checks
 from ..model.checks import Array, Rng
 from ..model.game import Attack, Game
 from ..model.network import Network, find_arc, locate
-from ..paper.cascade import outbreak_rounds
-from ..paper.utility import window_of
+from ..simulator import outbreak_rounds, window_of
 from ..solving.solution import Solution
 from .style import BLUE, GREY, VERMILION, Chart
 

@@ -10,8 +10,7 @@ from ..model.checks import Rng, seed_of
 from ..model.datasets import two_offices
 from ..model.game import Game, require_network
 from ..model.network import Network
-from ..paper.cascade import outbreak_rounds
-from ..paper.utility import window_of
+from ..simulator import outbreak_rounds, window_of
 from ..solving.solution import Solution
 from ..solving.solve import solve
 from .drawing import Drawing, solution_figure, verdict

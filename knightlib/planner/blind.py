@@ -12,15 +12,14 @@ from ..engine.incidence import incidence_of, set_payoffs
 from ..engine.outcomes import exact_payoffs, outcomes
 from ..engine.windows import join, sample_mix
 from ..model.attacks import AttackArrays, AttackerStrategy, mix_moves
+from ..model.estimate import Estimate, exactly
 from ..model.game import Game
 from ..model.monitors import Defender, legal_strategy
 from ..model.network import locate
-from ..paper.attacker_oracle import CHEAP, as_sets, is_within
-from ..paper.estimate import Estimate, exactly
-from ..paper.exact import count_sets
-from ..paper.utility import utility
-from ..scalable.samples import affordable, mix_samples
-from ..scalable.settings import Resources
+from ..oracles import CHEAP, as_sets, count_sets, is_within
+from ..search.samples import affordable, mix_samples
+from ..search.settings import Resources
+from ..simulator import utility
 from ..solving.audit import audit
 from ..solving.ceiling import reply_to
 from ..solving.solution import Solution

@@ -6,7 +6,7 @@ from pathlib import Path
 from ..model import checks
 from ..model.checks import Rng
 from ..model.files import PathLike
-from ..solving.saving import to_json
+from ..storage.saving import to_json
 from .choice import choose
 from .deployment import checked_periods, coverage_csv, schedule, schedule_csv
 from .findings import Findings, is_even

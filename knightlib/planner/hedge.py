@@ -9,13 +9,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..corelp import CoreLP
 from ..engine.outcomes import exact_payoffs, outcomes
 from ..model.attacks import encode
 from ..model.game import Attack, Game
 from ..model.monitors import DefenderStrategy, mix_placements
-from ..paper.attacker_oracle import CHEAP, as_sets, is_within
-from ..paper.corelp import CoreLP
-from ..paper.utility import utility
+from ..oracles import CHEAP, as_sets, is_within
+from ..simulator import utility
 from ..solving.audit import audit
 
 _ROUNDS = 8  # where payoffs are sampled

@@ -10,11 +10,11 @@ import pandas as pd
 from ..model.checks import seed_of
 from ..model.game import Attack, Game
 from ..model.monitors import Defender, DefenderStrategy, is_uniform, legal_strategy, uniform_monitors
-from ..paper.cascade import outbreak_sizes
+from ..simulator import outbreak_sizes
 from ..solving.audit import Audit, audit
+from ..solving.baselines import against_random, baselines
 from ..solving.solution import Solution
 from ..solving.solve import solve
-from ..sweeps.baselines import against_random, baselines
 from . import blind, sizing
 from .choice import fixed_set, way_to_grow
 from .findings import BLIND, FIXED, LOTS, PLAN, TODAY, Case, Findings, Today

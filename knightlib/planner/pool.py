@@ -8,7 +8,7 @@ from contextlib import contextmanager, nullcontext
 from typing import Any, TypeVar
 
 from ..engine.threads import stop_when
-from ..progress import ticking
+from ..model.progress import ticking
 
 Result = TypeVar("Result")
 _MOST_AT_ONCE = 4  # further cores go to the parts' own threads

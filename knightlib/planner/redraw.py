@@ -9,8 +9,8 @@ from ..model.checks import Rng
 from ..model.files import PathLike
 from ..model.monitors import DefenderStrategy, Placement, mix_placements, uniform_monitors
 from ..model.network import locate
-from ..solving.document import from_text
 from ..solving.solution import Solution, load_solution
+from ..storage.document import from_text
 from .deployment import schedule, schedule_csv
 from .findings import Findings, is_even
 from .storage import PLAN, settled

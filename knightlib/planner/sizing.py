@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from ..model.game import Game
 from ..model.monitors import uniform_monitors
-from ..scalable.samples import RISK
+from ..search.samples import RISK
 from ..solving.audit import audit
 from ..solving.solve import solve
 from .hedge import hedge

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..model.game import Attack, Game
 from ..model.network import Network
-from ..paper.cascade import outbreak_sizes
+from ..simulator import outbreak_sizes
 from .scenarios import Scale, carried_over, mean_p
 
 HARMLESS = 0.99  # a utility above this, without any monitor, means that there is nothing to detect

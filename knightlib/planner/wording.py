@@ -2,7 +2,7 @@
 
 import math
 
-from ..paper.estimate import Estimate
+from ..model.estimate import Estimate
 from .findings import AS_GIVEN, Findings, is_even
 from .sizing import proved_enough
 

@@ -6,17 +6,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..engine.payoffs import estimate
 from ..model import checks
 from ..model.attacks import NO_ATTACKS, decode, encode, legal_attack, stack
 from ..model.checks import Rng
 from ..model.display import html_table
+from ..model.estimate import Estimate, exactly
 from ..model.game import Attack, Game, require_game
 from ..model.monitors import Defender, DefenderStrategy, is_uniform, legal_strategy
-from ..paper.estimate import Estimate, exactly
-from ..paper.utility import estimate
-from ..scalable.attacker import Found, best_attack, strongest
-from ..scalable.samples import SAMPLES
-from ..scalable.settings import Resources
+from ..oracles import best_attack
+from ..search.attacker import Found, strongest
+from ..search.samples import SAMPLES
+from ..search.settings import Resources
 from .oracles import each_legal
 
 

@@ -8,15 +8,15 @@ from scipy.optimize import brentq
 from scipy.special import expit, rel_entr
 
 from ..engine.cover import greedy_cover
+from ..engine.payoffs import estimate
 from ..engine.windows import Windows, node_sums, sample_mix, window_sums
 from ..model.attacks import AttackArrays
 from ..model.checks import Array
+from ..model.estimate import Estimate
 from ..model.game import Game
 from ..model.monitors import Placement, mix_placements
-from ..paper.estimate import Estimate
-from ..paper.utility import estimate
-from ..scalable.samples import RISK, mix_samples
-from ..scalable.settings import SETTINGS, Resources, Settings
+from ..search.samples import RISK, mix_samples
+from ..search.settings import SETTINGS, Resources, Settings
 
 _ALMOST_ONE = 1 - 1e-9
 

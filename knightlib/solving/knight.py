@@ -7,28 +7,26 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from ..corelp import CoreLP, Equilibrium
 from ..engine.windows import Sampler, quick_windows, sample_windows
-from ..model import checks
-from ..model.attacks import AttackerStrategy, decode, legal_attack
-from ..model.checks import Array, Rng
-from ..model.game import Attack, Game, require_game
-from ..model.monitors import DefenderStrategy
-from ..paper.corelp import CoreLP, Equilibrium
-from ..paper.defender_oracle import oracle_samples
-from ..paper.diffusion import Spread
-from ..paper.estimate import accuracy
-from ..paper.knight import (
+from ..knight import (
     GREEDY_SAMPLES,
     AttackerOracle,
     DefenderOracle,
     Monitors,
     choose_oracles,
 )
-from ..paper.utility import sampler_of
-from ..progress import Progress
-from ..scalable.auto import stream
-from ..scalable.oracle import SearchOracle
-from ..scalable.settings import Resources
+from ..model import checks
+from ..model.attacks import AttackerStrategy, decode, legal_attack
+from ..model.checks import Array, Rng
+from ..model.estimate import accuracy
+from ..model.game import Attack, Game, require_game
+from ..model.monitors import DefenderStrategy
+from ..model.progress import Progress
+from ..oracles import SearchOracle, oracle_samples
+from ..search.settings import Resources
+from ..simulator import Spread, sampler_of
+from .auto import stream
 from .ceiling import reply_to
 from .methods import audit_of_loop, solution_of_loop
 from .oracles import checked, each_legal, legal_monitors

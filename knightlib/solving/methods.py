@@ -6,18 +6,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..knight import ROUNDING, Convergence, DoubleOracle, ExactGame
 from ..model.attacks import mix_moves
+from ..model.estimate import exactly
 from ..model.game import Game
-from ..paper.attacker_oracle import Enumeration, is_exhaustive
-from ..paper.estimate import exactly
-from ..paper.exact import EverySet
-from ..paper.knight import ROUNDING, Convergence, DoubleOracle
-from ..paper.restricted import ExactGame
-from ..progress import Progress
-from ..scalable.auto import Outcome
-from ..scalable.samples import affordable
-from ..scalable.settings import Resources
+from ..model.progress import Progress
+from ..oracles import Enumeration, EverySet, is_exhaustive
+from ..search.samples import affordable
+from ..search.settings import Resources
 from .audit import Audit, run_audit, scored
+from .auto import Outcome
 from .ceiling import Reply, reply_to
 from .solution import Solution
 

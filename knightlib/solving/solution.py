@@ -8,12 +8,12 @@ import pandas as pd
 
 from ..model.attacks import AttackerStrategy
 from ..model.display import html_table
+from ..model.estimate import Estimate
 from ..model.files import PathLike, checked_path, write_atomically
 from ..model.game import Attack, Game
 from ..model.monitors import DefenderStrategy
 from ..model.network import Network
-from ..paper.estimate import Estimate
-from . import saving
+from ..storage import saving
 from .audit import describe
 
 

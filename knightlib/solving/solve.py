@@ -2,14 +2,14 @@
 
 from typing import Any
 
+from ..knight import AttackerOracle, DefenderOracle
 from ..model import checks
 from ..model.checks import Rng, seed_of
 from ..model.game import Game, require_game
-from ..paper.exact import is_cheap, require_feasible
-from ..paper.knight import AttackerOracle, DefenderOracle
-from ..progress import Progress
-from ..scalable.auto import RelaxedOutcomes, find_strategy, stream
-from ..scalable.settings import Resources
+from ..model.progress import Progress
+from ..oracles import is_cheap, require_feasible
+from ..search.settings import Resources
+from .auto import RelaxedOutcomes, find_strategy, stream
 from .knight import ITERATIONS, Knight
 from .methods import solution_of, solve_exactly
 from .solution import Solution

@@ -19,9 +19,9 @@ from ..engine.windows import Windows, node_sums, sample_windows
 from ..model import checks
 from ..model.attacks import AttackArrays
 from ..model.checks import Array, Rng
+from ..model.estimate import Estimate, accuracy, from_samples, log_choose
 from ..model.game import Game, require_network
 from ..model.network import Network
-from ..paper.estimate import Estimate, accuracy, from_samples, log_choose
 
 _PILOT, _ENTRIES = 1024, 2**24  # the first pilot's sets; the most nodes in the sets of one batch
 _MOST_SETS = 10**8

@@ -12,12 +12,12 @@ import pandas as pd
 from ..model.game import Attack, Game
 from ..model.monitors import DefenderStrategy, node_chances, uniform_monitors
 from ..model.network import Network
-from ..paper.cascade import outbreak_sizes
-from ..scalable.auto import RelaxedOutcomes
+from ..simulator import outbreak_sizes
 from ..solving.audit import audit
+from ..solving.auto import RelaxedOutcomes
+from ..solving.baselines import baselines, compare
 from ..solving.knight import Knight
 from ..solving.solve import solve
-from ..sweeps.baselines import baselines, compare
 from ..sweeps.cache import Row
 from ..sweeps.rows import row_of
 

@@ -10,16 +10,15 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
+from ..corelp import core_lp
 from ..engine.outcomes import exact_payoffs, mask, outcomes
 from ..model import checks
 from ..model.attacks import AttackArrays, AttackerStrategy, mix_moves
 from ..model.checks import Array, Rng
 from ..model.game import MODELS, TIES, Game, site_labels
 from ..model.network import Network
-from ..paper.attacker_oracle import all_attacks
-from ..paper.corelp import core_lp
-from ..paper.defender_oracle import greedy
-from ..paper.utility import exact_utility
+from ..oracles import all_attacks, greedy
+from ..simulator import exact_utility
 from ..solving.solve import solve
 from .imm import reduction
 

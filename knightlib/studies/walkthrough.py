@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 from ..model import checks
 from ..model.game import Game
 from ..model.monitors import DefenderStrategy, node_chances
+from ..model.progress import Progress
 from ..pictures import drawing
-from ..progress import Progress
-from ..scalable.settings import Resources
-from ..scalable.trainer import CoverageTrainer
-from ..scalable.training import Training
+from ..search.settings import Resources
+from ..search.trainer import CoverageTrainer
+from ..search.training import Training
 from ..solving.audit import Audit
 
 

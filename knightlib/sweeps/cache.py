@@ -11,7 +11,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ..compiled import source_files
+from ..model.compiled import source_files
 from ..model.datasets import cache_folder
 from ..model.files import PathLike, write_atomically
 from ..model.keys import digest
@@ -19,9 +19,9 @@ from ..model.keys import digest
 Row = dict[str, Any]
 # Everything that a solve can run, and the modules that call it and turn a solution into a result.
 _DECIDING = (
-    "compiled.py",
-    *(f"{x}/**/*.py" for x in ("model", "engine", "paper", "scalable", "solving")),
-    *(f"sweeps/{x}.py" for x in ("baselines", "details", "rows", "sweep", "tasks")),
+    *(f"{x}.py" for x in ("simulator", "oracles", "corelp", "knight")),
+    *(f"{x}/**/*.py" for x in ("model", "engine", "search", "solving")),
+    *(f"sweeps/{x}.py" for x in ("details", "rows", "sweep", "tasks")),
     "studies/measures.py",
 )
 _LIBRARIES = ("highspy", "numba", "numpy", "pulp", "scipy")

@@ -6,9 +6,8 @@ from ..engine.outbreaks import sample_rounds
 from ..model.attacks import encode
 from ..model.game import Attack, Game
 from ..model.network import Network, locate
-from ..paper.cascade import outbreak_rounds, outbreak_sizes
-from ..paper.utility import window_of
-from ..scalable.auto import RelaxedOutcomes
+from ..simulator import outbreak_rounds, outbreak_sizes, window_of
+from ..solving.auto import RelaxedOutcomes
 from ..solving.solution import Solution
 from .cache import Row
 from .tasks import Task

@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 
 from ..model.game import Game
-from ..paper.exact import is_cheap
-from ..progress import Progress
-from ..scalable.auto import RelaxedOutcomes
+from ..model.progress import Progress
+from ..oracles import is_cheap
 from ..solving.audit import CutShort
+from ..solving.auto import RelaxedOutcomes
 from ..solving.knight import ITERATIONS
 from ..solving.solution import Solution
 from ..solving.solve import solve_checked

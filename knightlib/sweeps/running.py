@@ -7,7 +7,7 @@ from contextlib import nullcontext
 
 from ..model.datasets import AbsentNetwork, DataUnavailable
 from ..model.files import PathLike
-from ..progress import Progress, ticking
+from ..model.progress import Progress, ticking
 from .archive import RESULTS_VERSION
 from .cache import Row
 from .published import Published

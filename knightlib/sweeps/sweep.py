@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..knight import AttackerOracle, DefenderOracle
 from ..model import checks
 from ..model.checks import Rng
 from ..model.files import PathLike
 from ..model.game import Game, require_network
 from ..model.network import Network
-from ..paper.exact import require_feasible
-from ..paper.knight import AttackerOracle, DefenderOracle
+from ..oracles import require_feasible
 from ..solving.oracles import ARGUMENTS
 from ..solving.solve import METHODS
 from .cache import Row

@@ -18,10 +18,10 @@ from ..model.files import PathLike
 from ..model.game import Game
 from ..model.keys import key_of
 from ..model.network import Network
-from ..paper.exact import is_cheap
-from ..scalable.auto import RelaxedOutcomes
-from ..scalable.relaxation import relaxed_game
+from ..oracles import is_cheap
+from ..search.relaxation import relaxed_game
 from ..solving.audit import CutShort
+from ..solving.auto import RelaxedOutcomes
 from ..solving.solve import solve
 from .cache import Cache, Row
 from .workers import Workers, processes, this_process

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from joblib.externals.loky import ProcessPoolExecutor
 
 from ..model.network import Network
-from ..orphans import when_orphaned
+from ..model.orphans import when_orphaned
 from .cache import code_version
 
 _ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("NUMBA", "OMP", "OPENBLAS", "MKL")}

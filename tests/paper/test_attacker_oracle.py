@@ -5,7 +5,7 @@ import pytest
 import reference as ref
 
 import knightlib as kl
-from knightlib.paper.attacker_oracle import all_attacks, count_attacks
+from knightlib.oracles import all_attacks, count_attacks
 
 
 @pytest.mark.parametrize("rng", range(9))

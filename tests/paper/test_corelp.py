@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import knightlib as kl
+from knightlib.corelp import CoreLP
 from knightlib.engine.growing import GrowingProblem
-from knightlib.paper.corelp import CoreLP
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from brute import against, attacker_mix, windows_of
 import knightlib as kl
 from knightlib.engine.cover import greedy_cover
 from knightlib.engine.windows import quick_windows
-from knightlib.paper.defender_oracle import exact_greedy, oracle_samples, sampled_greedy
+from knightlib.oracles import exact_greedy, oracle_samples, sampled_greedy
 
 
 @pytest.mark.parametrize("rng", range(12))
@@ -102,7 +102,7 @@ def test_a_mix_whose_attacks_cycle_is_sampled_whole(cycling, rng):
 
 def test_knight_samples_the_mix_in_the_same_way(cycling, monkeypatch):
     game, mix = cycling
-    monkeypatch.setattr("knightlib.paper.restricted.RestrictedGame.attacker", lambda *_: mix)
+    monkeypatch.setattr("knightlib.knight.RestrictedGame.attacker", lambda *_: mix)
     seeds = iter([4, 5, 6])
     with brute.as_if_large():
         found = kl.solve(

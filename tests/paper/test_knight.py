@@ -11,9 +11,8 @@ import pytest
 import reference as ref
 
 import knightlib as kl
-from knightlib.paper.corelp import Equilibrium
-from knightlib.paper.knight import Convergence, DoubleOracle
-from knightlib.paper.restricted import ExactGame, SampledGame
+from knightlib.corelp import Equilibrium
+from knightlib.knight import Convergence, DoubleOracle, ExactGame, SampledGame
 
 GAME = kl.Game(ref.network_of("abc", []), alpha=1, beta=1, k=1, c1=1, c2=0)
 

@@ -6,8 +6,7 @@ import pytest
 import reference
 
 import knightlib as kl
-from knightlib.paper.cascade import cascade
-from knightlib.paper.utility import defender_wins, exact_utility, window_of
+from knightlib.simulator import cascade, defender_wins, exact_utility, window_of
 
 GAMES = reference.exact_games()
 PATH = kl.Game(

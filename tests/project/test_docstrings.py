@@ -50,7 +50,7 @@ def test_its_parameters_and_its_result_are_described(name):
     assert section(text, "Returns") or signature.return_annotation in (None, "None")
 
 
-@pytest.mark.parametrize("name", ["knightlib", "knightlib.paper.cascade.cascade", *CALLED])
+@pytest.mark.parametrize("name", ["knightlib", "knightlib.simulator.cascade", *CALLED])
 def test_its_example_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     thing = CALLED.get(name) or pkgutil.resolve_name(name)

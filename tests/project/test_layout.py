@@ -11,7 +11,7 @@ import pytest
 import yaml
 from packaging.requirements import Requirement
 
-from knightlib.compiled import source_files
+from knightlib.model.compiled import source_files
 
 ROOT = Path(__file__).parents[2]
 FLOORS = [
@@ -78,7 +78,7 @@ def test_no_modules_import_each_other():
         for name, path in modules.items()
     }
     order = list(TopologicalSorter(graph).static_order())  # raises CycleError
-    assert order.index("knightlib.solving.saving") < order.index("knightlib.solving.solution")
+    assert order.index("knightlib.storage.saving") < order.index("knightlib.solving.solution")
 
 
 def test_no_other_package_reaches_into_the_model():

@@ -6,7 +6,7 @@ import reference as ref
 
 import knightlib as kl
 from knightlib.model.attacks import encode
-from knightlib.scalable.attacker import Found
+from knightlib.search.attacker import Found
 
 # A chain of ten behind one arc of 0.5, and thirty lone nodes. Only a seed on node 0 can reach α.
 ARCS = [(0, 1, 0.5, 0.4, 0.9), *((v, v + 1, 1.0) for v in range(1, 9))]

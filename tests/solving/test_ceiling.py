@@ -7,8 +7,8 @@ from brute import against, attacker_mix, windows_of
 
 import knightlib as kl
 from knightlib.engine.cover import greedy_cover
-from knightlib.scalable.samples import RISK
-from knightlib.scalable.settings import Resources
+from knightlib.search.samples import RISK
+from knightlib.search.settings import Resources
 from knightlib.solving.ceiling import ceiling, reply_to
 
 

@@ -9,13 +9,13 @@ import reference as ref
 
 import knightlib as kl
 from knightlib.model.attacks import legal_moves
-from knightlib.progress import Progress
-from knightlib.scalable import auto
-from knightlib.scalable.attacker import best_attack
-from knightlib.scalable.relaxation import reach_anyway
-from knightlib.scalable.settings import Resources, Settings
-from knightlib.scalable.trainer import CoverageTrainer
-from knightlib.scalable.training import Training
+from knightlib.model.progress import Progress
+from knightlib.oracles import best_attack
+from knightlib.search.relaxation import reach_anyway
+from knightlib.search.settings import Resources, Settings
+from knightlib.search.trainer import CoverageTrainer
+from knightlib.search.training import Training
+from knightlib.solving import auto
 
 EFFORT = 0.03
 CASES = {

@@ -15,8 +15,8 @@ import pytest
 from reference import network_of
 
 import knightlib as kl
-from knightlib import compiled
-from knightlib.scalable import auto
+from knightlib.model import compiled
+from knightlib.solving import auto
 from knightlib.sweeps import cache, tasks, workers
 from knightlib.sweeps import rows as module
 
