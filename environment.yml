@@ -12,6 +12,7 @@ dependencies:
   - jinja2>=3.1
   - joblib>=1.4
   - jupyterlab>=4.2
+  - lazy-loader>=0.4
   - matplotlib>=3.9
   - mypy>=2.3
   - nbformat>=5.10
@@ -22,6 +23,7 @@ dependencies:
   - pandas>=2.2.2
   - papermill>=2.6
   - platformdirs>=4
+  - pooch>=1.8
   - pyarrow>=16
   - pytest>=8
   - pytest-xdist>=3.2
