@@ -1,7 +1,7 @@
 """Sliders over games that are solved already."""
 
-from collections.abc import Callable, Mapping
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 from typing import Any
 
 import pandas as pd
@@ -12,6 +12,8 @@ from .portrait import portrait_figure
 from .sliders import ipywidgets, show_with_controls
 from .style import rendered
 
+_SYMBOLS = {"alpha": "α", "beta": "β", "k": "k"}
+
 
 def browse(table: pd.DataFrame, *, beta: int = 0) -> "Browser":
     """Show the games of a sweep one at a time: where the monitors go, and how the worst attack passes them.
@@ -19,7 +21,7 @@ def browse(table: pd.DataFrame, *, beta: int = 0) -> "Browser":
     Parameters
     ----------
     table : pandas.DataFrame
-        From `sweep` with ``details=True``.
+        From `sweep` with ``details=True``. It need not be a full grid: the sliders go only to its games.
     beta : int, optional
         The sliders begin at the window nearest to this, and at the lowest α and k.
 
@@ -39,23 +41,20 @@ def browse(table: pd.DataFrame, *, beta: int = 0) -> "Browser":
     """
     if not isinstance(table, pd.DataFrame) or "portrait" not in table or table.empty:
         raise ValueError("Give a table from sweep with details=True, which has the column portrait.")
-    if others := [column for column in varying(table) if column not in ("alpha", "beta", "k")]:
-        raise ValueError(
-            f"The sliders move only α, β and k, but these games also differ in {', '.join(others)}: "
-            "choose the rows with one value of that."
-        )
-    return Browser(table.set_index(["alpha", "beta", "k"])["portrait"].to_dict(), start=(0, beta, 0))
+    return Browser(table.reset_index(drop=True), beta)
 
 
 class Browser:
-    """Display it to get sliders for α, β and k, the keys of `portraits`. They begin nearest to `start`."""
+    """Display it to get sliders for α, β and k, and for whatever else the games differ in."""
 
-    def __init__(self, portraits: Mapping[tuple[int, ...], Portrait], start: tuple[int, ...]) -> None:
-        self._portraits = portraits
-        self._chosen: Any = min(
-            portraits, key=lambda key: sum(abs(a - b) for a, b in zip(key, start, strict=True))
-        )
-        self._png = cache(lambda key: rendered(portrait_figure(portraits[key]), "png", dpi=90))
+    def __init__(self, table: pd.DataFrame, beta: int) -> None:
+        self._portraits = table["portrait"]
+        self._games = table[list(dict.fromkeys([*_SYMBOLS, *varying(table)]))]
+        if "rng" in table:
+            self._games = self._games.join(table["rng"])
+        distance = table["alpha"] + (table["beta"] - beta).abs() + table["k"]
+        self._chosen = distance.idxmin()
+        self._png = cache(lambda row: rendered(portrait_figure(self._portraits[row]), "png", dpi=90))
 
     @property
     def portrait(self) -> Portrait:
@@ -67,16 +66,28 @@ class Browser:
 
     def _sliders(self, redraw: Callable[[], None]) -> Any:
         widgets = ipywidgets()
-        levels = [sorted(set(values)) for values in zip(*self._portraits, strict=True)]
-        sliders = [
-            widgets.SelectionSlider(options=options, value=value, description=name, continuous_update=False)
-            for name, options, value in zip("αβk", levels, self._chosen, strict=True)
-        ]
+        games = self._games.map(str)
+        sliders = {
+            column: widgets.SelectionSlider(
+                options=games.loc[self._games[column].sort_values().index, column].unique(),
+                value=games.at[self._chosen, column],
+                description=_SYMBOLS.get(column, column),
+                continuous_update=False,
+            )
+            for column in games
+        }
 
-        def moved(_: object) -> None:
-            self._chosen = tuple(slider.value for slider in sliders)
+        def moved(column: str, change: dict[str, Any]) -> None:
+            """Go to the game with the new value that is most like this one. The other sliders follow."""
+            shown = games.loc[self._chosen]
+            if change["new"] == shown[column]:
+                return
+            choices = games[games[column] == change["new"]]
+            self._chosen = (choices == shown).sum(axis=1).idxmax()
+            for name, slider in sliders.items():
+                slider.value = games.at[self._chosen, name]
             redraw()
 
-        for slider in sliders:
-            slider.observe(moved, "value")
-        return widgets.HBox(sliders)
+        for column, slider in sliders.items():
+            slider.observe(partial(moved, column), "value")
+        return widgets.HBox(list(sliders.values()), layout={"flex_flow": "wrap"})

@@ -1,6 +1,7 @@
 """The words of Figure 1, all taken from the table that it draws."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -14,6 +15,7 @@ WORDS = {
     "k": "k = {} monitors",
     "c1": "{} seeds",
     "c2": "{} adjusted edges",
+    "adjust": "adjusted by up to {:g}",
     "ties": "ties: {}",
     "model": "{} cascade",
     "sensitivity": "sensitivity {:g}",
@@ -24,6 +26,7 @@ WORDS = {
     "solver": "{}",
     "attacker_oracle": "attacker oracle: {}",
     "defender_oracle": "defender oracle: {}",
+    "version": "results version {}",
 }
 AXES = {
     "alpha": "α, the size at which an outbreak counts",
@@ -31,9 +34,24 @@ AXES = {
     "k": "k, the number of monitors",
     "c1": "c1, the number of seeds",
     "c2": "c2, the number of adjusted edges",
+    "adjust": "the largest adjustment",
 }
-_USUAL = {"network": "", "ties": "random", "model": "independent", "sensitivity": 1, "effort": 1}
-_SOLVERS = {"auto": "default solver", "knight": "Algorithm 1", "exact": "exact solver"}
+_USUAL = {
+    "network": "",
+    "ties": "random",
+    "adjust": 0.1,
+    "model": "independent",
+    "sensitivity": 1,
+    "effort": 1,
+}
+_SOLVERS = {"auto": "default solver", "knight": "greedy oracle", "exact": "exact solver"}
+_GREEDY = "Algorithm 1 with the greedy defender oracle"
+_METHODS = {
+    "coverage": "Algorithm 1 with a smoothed defender oracle",
+    "coverage+knight": _GREEDY,
+    "knight": _GREEDY,
+    "exact": "the exact solver",
+}
 _ROUNDING = 1e-9
 
 
@@ -72,7 +90,7 @@ def title_of(table: pd.DataFrame, shown: Sequence[str]) -> str:
     common = [
         column
         for column in factors(table)
-        if column not in (*shown, *varying(table), "solver")
+        if column not in (*shown, *varying(table), "solver", "version")
         and not (column in _USUAL and table[column].iloc[0] == _USUAL[column])
     ]
     network = words(table, [column for column in common if column == "network"])
@@ -80,63 +98,44 @@ def title_of(table: pd.DataFrame, shown: Sequence[str]) -> str:
     return ": ".join(filter(None, [network, rules]))
 
 
+def solver_of(row: Any) -> str | None:
+    """What made the strategy in a sweep's row, or None for uniformly random monitors."""
+    if row["method"] == "coverage" and pd.isna(row["lp_value"]):
+        return "the training of knightlib 0.3 or earlier"  # it had no CoreLP
+    return _METHODS.get(row["method"])
+
+
 def caption_of(table: pd.DataFrame, margin: float, has_runs: bool) -> list[str]:
     """Who solved the games, and what the lines and the bars mean."""
-    solvers = set(table["solver"])
-    names = [_SOLVERS.get(solver, solver) for solver in table["solver"].unique()]
-    if (table["method"] == "exact").all():
-        solved = "the exact solver"
-    elif solvers == {"auto"}:
-        solved = "knightlib's default solver, not by Algorithm 1"
+    solvers = table.apply(solver_of, axis=1).dropna().unique()
+    lines = [f"Solved by {' and by '.join(solvers)}."] if len(solvers) else []
+    if uniform := (table["method"] == "uniform").sum():
+        lines.append(
+            f"In {uniform} of {len(table)} games nothing beat uniformly random monitors, which are shown."
+        )
+    # Where every attack was tried, the strategy's utility is itself a lower bound.
+    exact = (table["low"] == table["high"]) & (table["floor"] >= table["utility"] - _ROUNDING)
+    if exact.all():
+        lines.append("The utility is under the best of all attacks.")
     else:
-        solved = " and by ".join(name if name == "Algorithm 1" else f"the {name}" for name in names)
-    lines = [f"Solved by {solved}."]
+        lines.append("The utility is under the strongest attack found. A stronger attack may exist.")
+    if not exact.any():
+        lines.append("The lower bound is what uniformly random monitors are proved to guarantee.")
 
-    lines.append(f"Solid: {utility_in(table)}.")
     if has_runs:
         lines.append("A line is the mean of the runs, and a dot is one run. A bar spans their 95% intervals.")
     elif margin:
         lines.append(f"Bars: 95% intervals, for the spread between runs of solver and audit (±{margin:.3f}).")
-    elif not _is_exact(table).all():
-        lines.append(
-            "Bars: 95% intervals, for the sampling of outbreaks only. "
-            "Solving a game again can move a point by more."
-        )
-    lines.append(f"Dashed: {floor_in(table)}.")
-    if "knight" in solvers and "lp_value" in table:
-        lines.append("Dotted: the value that Algorithm 1 reports. It counts only the attacks on its list.")
+    elif not exact.all():
+        lines.append("Bars: 95% intervals, for sampling only. Solving a game again can move a point by more.")
     if _shares_work(table):
         count = table["alpha"].nunique()
         lines.append(
             f"The values of α are not independent: one strategy and one attack are scored at all {count}."
         )
-    return lines + cut_short(table)
-
-
-def utility_in(table: pd.DataFrame) -> str:
-    if _is_exact(table).all():
-        return "utility under the best of all attacks"
-    return "utility under the strongest attack found (a stronger attack may exist)"
-
-
-def floor_in(table: pd.DataFrame) -> str:
-    if _is_exact(table).any():
-        return "a proved lower bound on the game's value"
-    return "the lower bound that is proved for uniformly random monitors"
-
-
-def _is_exact(table: pd.DataFrame) -> pd.Series:
-    """Where every attack was tried, the strategy's utility is itself a lower bound."""
-    return (table["low"] == table["high"]) & (table["floor"] >= table["utility"] - _ROUNDING)
-
-
-def cut_short(table: pd.DataFrame) -> list[str]:
-    count = table["cut_short"].sum() if "cut_short" in table else 0
-    return (
-        [f"The audit was cut short in {count} of {len(table)} games, so those utilities may be too high."]
-        if count
-        else []
-    )
+    if "cut_short" in table and (cut := table["cut_short"].sum()):
+        lines.append(f"The audit was cut short in {cut} of {len(table)} games, so those may be too high.")
+    return lines
 
 
 def _shares_work(table: pd.DataFrame) -> bool:

@@ -1,27 +1,24 @@
 """The paper's Figure 1: the defender's utility against β, for each α and k, or against any other rule."""
 
 import math
-import warnings
+import textwrap
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from ..model import checks
-from .captions import AXES, caption_of, cut_short, factors, floor_in, title_of, utility_in, varying, words
-from .panels import bars
-from .panels import panels as grid
-from .style import GREY, k_looks
+from .captions import AXES, caption_of, factors, title_of, varying, words
+from .style import Chart, k_looks
 
 _NEEDED = ("alpha", "beta", "k", "utility", "low", "high", "floor", "n")
-_PAPERS = ["beta", "k", "alpha"]  # across, lines and panels
-_REPORTED: dict[str, Any] = {"ls": ":", "mfc": "white"}
-_BROKEN: dict[str, Any] = {"ls": "", "marker": "o", "ms": 10, "mfc": "none", "color": "black"}
-_SLACK = 0.02  # by which CoreLP's value must pass a bound, since its payoffs are sampled
+_SMALLEST_TYPE, _LARGEST_TYPE = 7, 10  # points
+_LETTERS = 122  # that fit on an inch, in type of one point
 
 
 def figure1(
@@ -33,14 +30,13 @@ def figure1(
     title: str | None = None,
     caption: bool = True,
     margin: float = 0.0,
+    figsize: tuple[float, float] | None = None,
 ) -> Figure:
     """Draw a sweep as the paper's Figure 1: by default β across, a line for each k and a panel for each α.
 
+    A solid line is the audited utility, a cross is CoreLP's value, and a dashed line is the lower bound.
     Games that differ in any further rule, or in their solver, get lines of their own. Several runs of a game
     are drawn as dots about their mean.
-
-    The paper's own grid by Algorithm 1 gets a panel for each α and k. It shows the value that CoreLP reports,
-    the strategy's audited utility, and the bounds on the game's value.
 
     Parameters
     ----------
@@ -58,6 +54,9 @@ def figure1(
         How far a rerun of solver and audit may move a utility. No error bar is then shorter than that,
         except below a lower bound that is proved for the strategy. Without it, the bars cover only the
         sampling of outbreaks, which is much less.
+    figsize : (float, float), optional
+        The width and the height in inches. The type shrinks with the width, down to 7 points. For a
+        journal's column, give ``figsize=(3.35, 3.2), caption=False``.
 
     Returns
     -------
@@ -73,58 +72,53 @@ def figure1(
     """
     table = _checked(table, x, lines, panels)
     margin = checks.probability("margin", margin)
-    by_line = [lines] if lines not in (None, x) else []
-    by_panel = [panels] if panels not in (None, x, lines) else []
-    others = [column for column in varying(table) if column not in (x, *by_line, *by_panel)]
-    by_panel += [column for column in others if _follows(table, column, by_panel)]
-    others = [column for column in others if column not in by_panel]
-    along = [column for column in others if column != "solver" and _follows(table, column, [x, *by_panel])]
-    by_line += [column for column in others if column not in along]
+    by_line, by_panel, along = _arranged(table, x, lines, panels)
     shown = [x, *by_line, *by_panel]
-    has_runs = bool(table.duplicated(shown).any())
     title = title_of(table, shown) if title is None else title
-    if shown == _PAPERS and not (has_runs or along) and (table["solver"] == "knight").all():
-        return _by_knight(table, title, caption)
+    sentences = caption_of(table, margin, has_runs=table.duplicated(shown).any())
+    sentences += [f"{column} changes along with {x}." for column in along]
 
-    text = caption_of(table, margin, has_runs)
-    text += [f"{column} changes along with {x}." for column in along]
     low = (table["utility"] - margin).clip(0, table["low"])
     table["low"] = low.mask(table["method"] == "uniform", low.clip(lower=table["floor"]))
     table["high"] = (table["utility"] + margin).clip(table["high"], 1)
     table["across"] = table[x] if _is_numeric(table[x]) else table[x].factorize(use_na_sentinel=False)[0]
     table["line"] = table["k"] if by_line == ["k"] else _numbered(table, by_line)
-    looks = k_looks(table["line"])
 
     groups = table.groupby(_numbered(table, by_panel))
     rows = math.ceil(len(groups) / (2 if len(groups) <= 4 else 3))
-    figure, axes = grid(len(groups), title, width=8, height=1.9 + 2.8 * rows, rows=rows, sharey=True)
-    for ax, (_, games) in zip(axes, groups, strict=True):
-        for number, line in games.groupby("line"):
-            _draw(ax, line, looks[number])
-        _label(ax, words(games, by_panel), table, x)
-    handles = [
-        Line2D([], [], label=words(line, by_line), **looks[number]) for number, line in table.groupby("line")
-    ]
-    return _with_key(
-        figure, handles if by_line else [], text if caption else [], 4 if len(by_line) < 2 else 2
-    )
+    columns = math.ceil(len(groups) / rows)
+    width, height = _inches(figsize or (8, 1.2 + 2.6 * rows + caption))
+    points = np.clip(1.5 * width, _SMALLEST_TYPE, _LARGEST_TYPE)
+    letters = int(width * _LETTERS / points)
+    looks = k_looks(table["line"], scale=points / _LARGEST_TYPE)
 
-
-def _draw(ax: Axes, line: pd.DataFrame, look: dict[str, Any]) -> None:
-    """One line's utilities and floors, and what Algorithm 1 reports if it solved them."""
-    runs = line.groupby("across")
-    points = runs.agg({"utility": "mean", "low": "min", "high": "max", "floor": "mean"})
-    ax.errorbar(points.index, points["utility"], yerr=bars(points), capsize=3, **look)
-    mark = "_" if len(points) == 1 else ""
-    ax.plot(points.index, points["floor"], "--", color=look["color"], lw=1, marker=mark, ms=14)
-    if len(points) < len(line):
-        ax.plot(line["across"], line["utility"], ".", color=look["color"], ms=4, alpha=0.5)
-    if (line["solver"] == "knight").all() and "lp_value" in line:
-        ax.plot(points.index, runs["lp_value"].mean(), **look, **_REPORTED)
+    # Names come from the user, and a $ in them is no formula.
+    with rc_context({"font.size": points, "text.parse_math": False}):
+        figure = Chart(figsize=(width, height), layout="constrained")
+        figure.suptitle(textwrap.fill(title, letters), size=points)
+        for place, (_, games) in enumerate(groups):
+            ax = figure.add_subplot(rows, columns, place + 1, sharex=figure.axes[0] if place else None)
+            for number, line in games.groupby("line"):
+                _draw(ax, line, looks[number])
+            ax.set_title(textwrap.fill(words(games, by_panel), letters // columns), size=points)
+            ax.tick_params(labelsize=points, labelleft=place % columns == 0)
+            if place % columns == 0:
+                ax.set_ylabel("defender's utility")
+            if place + columns >= len(groups):
+                ax.set_xlabel(textwrap.fill(AXES.get(x, x), letters // columns))
+        for ax in figure.axes:
+            _scale(ax, table[x])
+        named = [
+            Line2D([], [], label=textwrap.fill(words(line, by_line), letters - 6), **looks[number])
+            for number, line in table.groupby("line")
+            if by_line
+        ]
+        _add_key(figure, named, _kinds_of_line(table), sentences if caption else [], letters)
+    return figure
 
 
 def figure1_compact(default: pd.DataFrame, knight: pd.DataFrame, *, title: str | None = None) -> Figure:
-    """Draw one panel of Figure 1 by the default solver, beside the same games by Algorithm 1.
+    """Draw one panel of Figure 1 by the default solver, beside the same games by the greedy oracle.
 
     Parameters
     ----------
@@ -145,54 +139,53 @@ def figure1_compact(default: pd.DataFrame, knight: pd.DataFrame, *, title: str |
     >>> tables = [kl.sweep(ring, **games, method=method) for method in ("auto", "knight")]
     >>> figure = kl.pictures.figure1_compact(*tables)
     >>> [panel.get_title() for panel in figure.axes]
-    ['Default solver, α = 1n = 4 nodes', 'Algorithm 1, α = 1n = 4 nodes']
+    ['default solver', 'greedy oracle']
     """
-    default, knight = (_checked(table).query("alpha == alpha.min()") for table in (default, knight))
-    both = pd.concat([default, knight], join="inner")
-    for table in (default, knight):
-        if table.duplicated(_PAPERS).any():
-            raise ValueError(
-                "A table has two rows for one alpha, beta and k: draw such a sweep with figure1."
-            )
-    if differing := [column for column in varying(both) if column not in (*_PAPERS, "solver")]:
-        warnings.warn(
-            f"The two tables are of different games: they differ in {', '.join(differing)}.", stacklevel=2
-        )
-    title = title_of(both, _PAPERS) if title is None else title
-    figure, (left, right) = grid(2, title, width=9, height=4.4, sharey=True)
-    looks = k_looks([*default["k"], *knight["k"]])
-    for table, ax, solver in ((default, left, "Default solver"), (knight, right, "Algorithm 1")):
-        for k, line in table.groupby("k"):
-            ax.plot(line["beta"], line["floor"], "--", color=looks[k]["color"], lw=0.8)
-            ax.plot(line["beta"], line["utility"], **looks[k])
-        _label(ax, f"{solver}, {words(table, ['alpha', *differing])}", table, "beta")
-    for k, line in knight.groupby("k"):
-        right.plot(line["beta"], line["lp_value"], **looks[k], **_REPORTED)
-    caption = [
-        f"Solid: {utility_in(both)}.",
-        "Dotted: the value that Algorithm 1 reports.",
-        f"Dashed: {floor_in(both)}.",
-    ]
-    handles = [Line2D([], [], label=words(line, ["k"]), **looks[k]) for k, line in both.groupby("k")]
-    return _with_key(figure, handles, caption + cut_short(both))
+    lowest = [_checked(table).query("alpha == alpha.min()") for table in (default, knight)]
+    return figure1(pd.concat(lowest), panels="solver", title=title)
 
 
 def _checked(table: pd.DataFrame, *columns: str | None) -> pd.DataFrame:
-    """A copy in the order of β, with a `method` and a `solver` for every row."""
+    """A copy with each game once, in the order of β. Every row has a `method`, `solver` and `lp_value`."""
     if not isinstance(table, pd.DataFrame) or table.empty or not set(_NEEDED) <= set(table):
         raise ValueError(f"Give a table from sweep, with rows and the columns {', '.join(_NEEDED)}.")
-    table = table.reset_index(drop=True).assign(method=lambda rows: rows.get("method", ""))
+    table = table.reset_index(drop=True)
+    table["method"] = table.get("method", "")
     by_method = table["method"].where(table["method"] == "knight", "auto")
     table["solver"] = table.get("solver", by_method).fillna(by_method)
+    # CoreLP's value says nothing of uniform monitors, and in an exact game it is the utility.
+    table["lp_value"] = table.get("lp_value", np.nan)
+    table["lp_value"] = table["lp_value"].astype(float).mask(table["method"].isin(["uniform", "exact"]))
+
     named = [column for column in columns if column is not None]
     for column in named:
         if not isinstance(column, str) or column not in table:
             raise ValueError(f"The table has no column {column!r}: choose from {', '.join(factors(table))}.")
-    if table.duplicated(list({*factors(table), *named, *table.columns.intersection(["rng"])})).any():
+    game = list({*factors(table), *named, *table.columns.intersection(["rng"])})
+    table = table.drop_duplicates([*game, "utility"])  # two shares of the nodes can round to one count
+    if table.duplicated(game).any():
         raise ValueError(
-            "The table has two rows for one game: drop one, or sweep with runs= to repeat games."
+            "The table has two utilities for one game: drop one, or sweep with runs= to repeat games."
         )
     return table.sort_values("beta", kind="stable", ignore_index=True)
+
+
+def _inches(figsize: Any) -> list[float]:
+    if np.shape(figsize) != (2,):
+        raise ValueError(f"figsize={figsize!r}: give a width and a height in inches, such as (3.35, 3.2).")
+    return [checks.positive("figsize", side) for side in figsize]
+
+
+def _arranged(table: pd.DataFrame, x: str, lines: str | None, panels: str | None) -> tuple[list[str], ...]:
+    """The columns that tell lines apart, those that tell panels apart, and those that change along with x."""
+    by_line = [lines] if lines not in (None, x) else []
+    by_panel = [panels] if panels not in (None, x, lines) else []
+    others = [column for column in varying(table) if column not in (x, *by_line, *by_panel)]
+    by_panel += [column for column in others if _follows(table, column, by_panel)]
+    others = [column for column in others if column not in by_panel]
+    along = [column for column in others if column != "solver" and _follows(table, column, [x, *by_panel])]
+    by_line += [column for column in others if column not in along]
+    return by_line, by_panel, along
 
 
 def _is_numeric(column: pd.Series) -> bool:
@@ -210,68 +203,59 @@ def _follows(table: pd.DataFrame, column: str, others: list[str]) -> bool:
     return _numbered(table, [*others, column]).nunique() == _numbered(table, others).nunique()
 
 
-def _by_knight(table: pd.DataFrame, title: str, caption: bool) -> Figure:
-    """A row of panels for each k, and a column for each α."""
-    looks = k_looks(table["k"])
-    groups = table.groupby(["k", "alpha"])
-    width = max(2.6 * table["alpha"].nunique(), 8)
-    figure, axes = grid(
-        len(groups), title, width=width, height=2 + 2.1 * len(looks), rows=len(looks), sharey=True
+def _draw(ax: Axes, line: pd.DataFrame, look: dict[str, Any]) -> None:
+    """One line's utilities, lower bounds and CoreLP's values."""
+    points = line.groupby("across").agg(
+        {"utility": "mean", "low": "min", "high": "max", "floor": "mean", "lp_value": "mean"}
     )
-    for ax, ((k, _), line) in zip(axes, groups, strict=True):
-        beta = line["beta"]
-        ax.fill_between(beta, line["floor"], line["ceiling"], color=GREY, alpha=0.3, lw=0.8)
-        ax.plot(beta, line["utility"], **looks[k])
-        ax.plot(beta, line["lp_value"], **looks[k], **_REPORTED)
-        broken = line[~line["lp_value"].between(line["floor"] - _SLACK, line["ceiling"] + _SLACK)]
-        ax.plot(broken["beta"], broken["lp_value"], **_BROKEN)
-        _label(ax, f"{words(line, ['alpha'])}, k = {k}", line, "beta")
-        ax.title.set_fontsize(9)
-        ax.label_outer()
-    handles = [
-        Line2D([], [], color="black", marker="o", ms=4, label="what it reports: CoreLP's value", **_REPORTED),
-        Line2D([], [], color="black", marker="o", ms=4, label="its strategy's audited utility"),
-        Patch(color=GREY, alpha=0.3, label="where the game's value is proved to lie"),
-        Line2D([], [], label=f"reported over {_SLACK} outside those bounds", **_BROKEN),
-    ]
-    most = f", in at most {table['iterations'].max():,} iterations" if "iterations" in table else ""
-    text = [
-        f"Solved by the paper's Algorithm 1, each game by itself{most}.",
-        f"Solid: {utility_in(table)}.",
-        f"The band starts at {floor_in(table)}.",
-        "Its upper bound rests on samples, and is wrong with a probability of at most 0.002.",
-    ]
-    return _with_key(figure, handles, text + cut_short(table) if caption else [], columns=2)
+    colour = look["color"]
+    bars = np.maximum([points["utility"] - points["low"], points["high"] - points["utility"]], 0)
+    ax.errorbar(points.index, points["utility"], yerr=bars, **look)
+    ax.plot(points["floor"], "--", color=colour, lw=0.8, marker="_" if len(points) == 1 else "", ms=14)
+    ax.plot(points["lp_value"], "x", color=colour, ms=1.8 * look["ms"], mew=0.8)
+    if len(points) < len(line):
+        ax.plot(line["across"], line["utility"], ".", color=colour, ms=4, alpha=0.5)
 
 
-def _label(ax: Axes, title: str, table: pd.DataFrame, x: str) -> None:
-    ax.set_title(title, parse_math=False, wrap=True)
-    ax.set(xlabel=AXES.get(x, x), ylim=(-0.03, 1.05))
-    if _is_numeric(table[x]):
-        ax.set_xlim(0 if table[x].min() > 0 else None, None)
-        ax.xaxis.set_major_locator(
-            MaxNLocator("auto", steps=[1, 2, 5, 10], integer=table[x].dtype.kind != "f")
-        )
+def _scale(ax: Axes, across: pd.Series) -> None:
+    ax.set(ylim=(-0.03, 1.05), yticks=[0, 0.25, 0.5, 0.75, 1])
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(alpha=0.2)
+    if _is_numeric(across):
+        ax.set_xlim(0 if across.min() > 0 else None, None)
+        ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=across.dtype.kind != "f"))
     else:
-        names = [str(value) for value in table[x].unique()]
+        names = [str(value) for value in across.unique()]
         ax.set_xticks(range(len(names)), names, parse_math=False)
         ax.set_xlim(-0.5, len(names) - 0.5)
-    if ax.get_subplotspec().is_first_col():  # type: ignore[union-attr]
-        ax.set_ylabel("defender's utility")
 
 
-def _with_key(figure: Figure, handles: list[Any], caption: list[str], columns: int = 4) -> Figure:
-    if not (handles or caption):
-        return figure
+def _kinds_of_line(table: pd.DataFrame) -> list[Line2D]:
+    kinds = [
+        Line2D([], [], color="black", label="audited utility"),
+        Line2D([], [], color="black", ls="--", lw=0.8, label="lower bound"),
+    ]
+    if table["lp_value"].notna().any():
+        kinds.append(Line2D([], [], color="black", ls="", marker="x", mew=0.8, label="CoreLP's value"))
+    return kinds
+
+
+def _add_key(
+    figure: Figure, named: list[Line2D], kinds: list[Line2D], caption: list[str], letters: int
+) -> None:
+    """The caption, over a column of `named` lines and one of `kinds`. So many `letters` fit across."""
+    samples = named + kinds
+    side_by_side = named and max(len(str(line.get_label())) for line in named) + 26 < letters
+    if side_by_side:
+        blank = [Line2D([], [], ls="", label=" ")]
+        samples = named + blank * (len(kinds) - len(named)) + kinds + blank * (len(named) - len(kinds))
     legend = figure.legend(
-        handles=handles,
+        handles=samples,
         loc="outside lower center",
-        ncols=columns,
+        ncols=2 if side_by_side else 1,
         frameon=False,
-        title="\n".join(caption),
-        title_fontsize=9,
+        borderpad=0,
+        labelspacing=0.3,
+        title="\n".join(textwrap.fill(sentence, letters) for sentence in caption),
     )
     legend.get_title().set_multialignment("center")
-    for label in legend.get_texts():
-        label.set_parse_math(False)
-    return figure

@@ -7,14 +7,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
 from ..sweeps.portrait import Portrait
+from .captions import solver_of
 from .style import BLUE, GREY, ORANGE, VERMILION, Chart
 
 _LEAST, _MOST = 0.01, 100  # multiples of the uniform chance; the rest are drawn at these ends
-_STRATEGIES = {
-    "uniform": "uniformly random monitors, since nothing better was found",
-    "knight": "Algorithm 1's strategy",
-    "exact": "the optimal strategy",
-}
 
 
 def portrait_figure(portrait: Portrait) -> Figure:
@@ -39,7 +35,7 @@ def portrait_figure(portrait: Portrait) -> Figure:
         ax.spines[["top", "right"]].set_visible(False)
         ax.minorticks_off()
     degree.legend(loc="upper left", ncols=3, frameon=False, fontsize=8, handletextpad=0.3, columnspacing=1)
-    strategy = _STRATEGIES.get(row["method"], "a trained strategy")
+    strategy = solver_of(row) or "uniformly random monitors, since nothing better was found"
     figure.suptitle(
         f"α = {row['alpha']:,}, β = {row['beta']}, k = {row['k']}: {strategy}\n"
         f"Utility {row['utility']:.3f} (a stronger attack may exist). "

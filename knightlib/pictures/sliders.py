@@ -1,10 +1,15 @@
 """A picture under controls that redraw it. Where nobody can move them, the picture stands alone."""
 
-import base64
 import sys
 from collections.abc import Callable
 from typing import Any
 
+# A widget lives only as long as its kernel, and an ordinary output stops following the sliders once the page
+# is reloaded. So the picture is shown as both, and these rules for JupyterLab hide the one that is not wanted.
+_HIDE_A_DEAD_WIDGET = """<style class="knightlib-sliders">
+.jp-OutputArea-child:has(.knightlib-sliders) + .jp-OutputArea-child:not(:has(.knightlib-live)),
+.jp-OutputArea-child:has(.knightlib-live) + .jp-OutputArea-child { display: none; }
+</style>"""
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
@@ -16,7 +21,6 @@ def show_with_controls(png: Callable[[], bytes], controls: Callable[[Callable[[]
         display(Image(png()))
         return
     widgets = ipywidgets()
-    # The picture is a widget, since a page that is reloaded no longer follows updates of an ordinary output.
     picture = widgets.Image(
         value=png(),
         format="png",
@@ -25,11 +29,13 @@ def show_with_controls(png: Callable[[], bytes], controls: Callable[[Callable[[]
 
     def redraw() -> None:
         picture.value = png()
+        still.update(Image(picture.value))
 
-    box = widgets.VBox([controls(redraw), picture])
-    # A reader of the saved notebook, who has no kernel, sees the first picture in its place.
+    box = widgets.VBox([controls(redraw), picture]).add_class("knightlib-live")
     view = {"model_id": box.model_id, "version_major": 2, "version_minor": 0}
-    display({_WIDGET: view, "image/png": base64.b64encode(picture.value).decode()}, raw=True)
+    display({"text/html": _HIDE_A_DEAD_WIDGET, "text/plain": ""}, raw=True)
+    display({_WIDGET: view, "text/plain": "Run this cell in JupyterLab to get sliders."}, raw=True)
+    still = display(Image(picture.value), display_id=True)
 
 
 def in_browser() -> bool:

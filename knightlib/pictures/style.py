@@ -38,7 +38,7 @@ class Chart(Figure):
         return rendered(self, "png", dpi=100)
 
 
-def k_looks(budgets: Iterable[int]) -> dict[int, dict[str, Any]]:
+def k_looks(budgets: Iterable[int], scale: float = 1) -> dict[int, dict[str, Any]]:
     """A colour and a marker for each k. The paper's three keep theirs, whichever others are drawn."""
     budgets = sorted(set(budgets))
     places = {k: _PAPERS_K.index(k) for k in budgets if k in _PAPERS_K}
@@ -48,7 +48,7 @@ def k_looks(budgets: Iterable[int]) -> dict[int, dict[str, Any]]:
         lap, place = divmod(places[k] if k in places else next(free), len(_K_LOOKS))
         colour, _ = _K_LOOKS[place]
         _, marker = _K_LOOKS[(place + lap) % len(_K_LOOKS)]  # a colour comes back with another marker
-        looks[k] = {"color": colour, "marker": marker, "ms": 4, "lw": 1.4}
+        looks[k] = {"color": colour, "marker": marker, "ms": 4 * scale, "lw": 1.4 * scale}
     return looks
 
 

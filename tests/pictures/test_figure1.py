@@ -2,6 +2,7 @@ from itertools import product
 
 import pandas as pd
 import pytest
+from matplotlib.text import Text
 
 import knightlib as kl
 
@@ -38,7 +39,10 @@ def test_files_are_the_same_on_every_run(tmp_path, monkeypatch):
     assert first == second and set(first) == {"p0.5.png", "p0.5.pdf", "one.svg"}
 
 
-@pytest.mark.parametrize("table", [made_up()[:0], made_up().drop(columns="low"), pd.concat([made_up()] * 2)])
+@pytest.mark.parametrize(
+    "table",
+    [made_up()[:0], made_up().drop(columns="low"), pd.concat([made_up(), made_up().assign(utility=0.5)])],
+)
 def test_other_tables_are_refused(table):
     with pytest.raises(ValueError, match="sweep"):
         kl.pictures.figure1(table)
@@ -51,7 +55,7 @@ def caption(figure):
 def test_a_k_keeps_its_colour_whichever_others_are_drawn():
     def colours(*budgets):
         legend = kl.pictures.figure1(made_up(budgets=budgets).assign(low=0, high=20)).legends[0]
-        return dict(zip(budgets, (line.get_color() for line in legend.legend_handles), strict=True))
+        return dict(zip(budgets, (line.get_color() for line in legend.legend_handles), strict=False))
 
     every = colours(60, 80, 100)
     assert colours(100)[100] == colours(5, 100)[100] == every[100] and len(set(every.values())) == 3
@@ -65,14 +69,49 @@ def test_no_bar_reaches_under_a_floor_that_is_proved_for_the_strategy():
     assert lows == pytest.approx([0.3, 0.35])
 
 
-def test_algorithm_1_gets_its_value_its_utility_and_a_ring_where_a_bound_is_broken():
-    table = made_up([100], budgets=[1]).sort_values("beta")
-    table = table.assign(method="knight", iterations=7, ceiling=0.6, lp_value=[0.7, 0.5, 0.1])
+def crosses(ax):
+    return [list(line.get_ydata()) for line in ax.lines if line.get_marker() == "x"]
+
+
+def test_corelps_value_is_marked_where_its_strategy_is_the_one_drawn():
+    table = made_up([100], [10, 20, 30], [1])
+    table = table.assign(method=["uniform", "coverage", "coverage"], lp_value=[0.7, 0.5, 0.1])
     figure = kl.pictures.figure1(table)
-    earned, reported, rings = (list(line.get_ydata()) for line in figure.axes[0].lines)
-    assert earned == pytest.approx([0.3, 0.4, 0.5]) and reported == [0.7, 0.5, 0.1] and rings == [0.7, 0.1]
-    assert "by the paper's Algorithm 1" in caption(figure) and "at most 7 iterations" in caption(figure)
-    assert "default solver" in caption(kl.pictures.figure1(made_up()))
+    assert crosses(figure.axes[0]) == [pytest.approx([float("nan"), 0.5, 0.1], nan_ok=True)]
+    assert "with a smoothed defender oracle" in caption(figure) and "In 1 of 3 games" in caption(figure)
+
+
+def test_rows_of_the_training_that_had_no_corelp_are_not_called_algorithm_1():
+    assert "Algorithm 1" not in caption(kl.pictures.figure1(made_up().assign(method="coverage")))
+
+
+def test_shares_that_round_to_one_count_are_one_panel():
+    ring = kl.Network.from_arcs("abcd", [0, 1, 2, 3], [1, 2, 3, 0], p=1.0)
+    table = kl.sweep(ring, alpha=[0.3, 0.4, 0.75], beta=[1, 2], k=1, c1=1, cache=False, verbose=False, jobs=1)
+    titles = [ax.get_title() for ax in kl.pictures.figure1(table).axes]
+    assert titles == ["α = 0.5n = 2 nodes", "α = 0.75n = 3 nodes"]
+
+
+@pytest.mark.parametrize("place", [{}, {"x": "network"}, {"lines": "network"}, {"panels": "network"}])
+def test_a_name_with_dollars_is_no_formula(place, tmp_path):
+    table = made_up([100], budgets=[1]).assign(network="cost_$5_vs_$10")
+    figure = kl.pictures.figure1(table, **place)
+    kl.pictures.save(figure, tmp_path / "one.png")
+    assert any("cost_$5_vs_$10" in text.get_text() for text in figure.findobj(Text))
+
+
+def test_at_a_journals_column_width_all_text_is_inside_and_at_least_7_points():
+    table = made_up([812, 1218, 1623, 2029], budgets=(60, 80, 100)).assign(n=8114, c1=30, c2=50, lp_value=0.5)
+    table = table.assign(network="p2p-Gnutella09", utility=0.5, low=0.5, high=0.5, floor=0.4)
+    figure = kl.pictures.figure1(table, figsize=(3.35, 3.2), caption=False)
+    figure.draw_without_rendering()
+    box = figure.get_tightbbox()
+    assert list(figure.get_size_inches()) == [3.35, 3.2]
+    assert box.x0 >= 0 and box.y0 >= 0 and box.x1 <= 3.35 and box.y1 <= 3.2
+    assert min(text.get_size() for text in figure.findobj(Text)) == 7
+    assert all(ax.get_position().height * 3.2 > 0.7 for ax in figure.axes)
+    with pytest.raises(ValueError, match="figsize"):
+        kl.pictures.figure1(table, figsize=3.35)
 
 
 def by_rules():
@@ -90,7 +129,9 @@ def points(ax):
 
 
 def labels(figure):
-    return [text.get_text() for text in figure.legends[0].get_texts()]
+    """Of the lines, without the key to their kinds."""
+    names = [text.get_text() for text in figure.legends[0].get_texts()]
+    return [name for name in names[: names.index("audited utility")] if name.strip()]
 
 
 def test_any_columns_can_be_drawn_and_the_words_come_from_the_table():
@@ -127,10 +168,10 @@ def test_runs_are_dots_about_their_mean():
 def test_two_solvers_are_never_one_line_and_both_are_named(budgets):
     default, knight = (made_up([100], budgets=[k]) for k in budgets)
     figure = kl.pictures.figure1(
-        pd.concat([default.assign(method="coverage"), knight.assign(method="knight")])
+        pd.concat([default.assign(method="coverage", lp_value=0.5), knight.assign(method="knight")])
     )
-    assert [label.split(", ")[1] for label in labels(figure)] == ["default solver", "Algorithm 1"]
-    assert caption(figure).startswith("Solved by the default solver and by Algorithm 1.")
+    assert [label.split(", ")[1] for label in labels(figure)] == ["default solver", "greedy oracle"]
+    assert "smoothed" in caption(figure) and "greedy" in caption(figure)
 
 
 def test_the_caption_knows_exact_games_and_audits_that_were_cut_short():
@@ -142,8 +183,7 @@ def test_the_caption_knows_exact_games_and_audits_that_were_cut_short():
 
 def test_two_solvers_on_different_games_are_not_passed_off_as_a_comparison():
     table = made_up([100]).assign(lp_value=0.5)
-    with pytest.warns(UserWarning, match="differ in c1"):
-        figure = kl.pictures.figure1_compact(table.assign(c1=10), table.assign(c1=30))
+    figure = kl.pictures.figure1_compact(table.assign(c1=10), table.assign(c1=30, method="knight"))
     assert [ax.get_title()[-8:] for ax in figure.axes] == ["10 seeds", "30 seeds"]
 
 

@@ -1,6 +1,6 @@
-import base64
 import io
 import sys
+from functools import partial
 from types import SimpleNamespace
 
 import networkx as nx
@@ -72,27 +72,45 @@ def notebook(monkeypatch):
     display, shown = pytest.importorskip("IPython.display"), []
     kernel = SimpleNamespace(_allow_stdin=True, shown=shown)
     monkeypatch.setattr("IPython.get_ipython", lambda: SimpleNamespace(kernel=kernel))
-    monkeypatch.setattr(display, "display", lambda output, **_: shown.append(output))
+
+    def show(output, **_):
+        shown.append(output)
+        return SimpleNamespace(update=partial(shown.__setitem__, len(shown) - 1))
+
+    monkeypatch.setattr(display, "display", show)
     return kernel
 
 
-def test_each_move_of_a_slider_draws_one_new_picture(notebook):
+def controls_and_picture(notebook):
     widgets = pytest.importorskip("ipywidgets")
+    model = notebook.shown[1]["application/vnd.jupyter.widget-view+json"]["model_id"]
+    return widgets.widget_serialization["from_json"](f"IPY_MODEL_{model}", None).children
+
+
+def test_each_move_of_a_slider_draws_one_new_picture(notebook):
     explorer = kl.explore(rng=1)  # its last outbreak has a second round, so the round can be moved back
     start = explorer.game
     explorer._ipython_display_()
-    (output,) = notebook.shown
-    model = output["application/vnd.jupyter.widget-view+json"]["model_id"]
-    controls, picture = widgets.widget_serialization["from_json"](f"IPY_MODEL_{model}", None).children
+    controls, picture = controls_and_picture(notebook)
     pictures = [picture.value]
-    assert base64.b64decode(output["image/png"]) == picture.value  # for a reader without a kernel
     sliders = {slider.description: slider for row in controls.children for slider in row.children}
     picture.observe(lambda change: pictures.append(change["new"]), "value")
     for name, value in (("α", 2), ("β", 4), ("k", 3), ("round", 0)):
         sliders[name].value = value
     assert len(set(pictures)) == len(pictures) == 5
+    assert notebook.shown[-1].data == pictures[-1]  # an ordinary output, which outlives the kernel
     assert explorer.solution.utility == kl.solve(start.replace(alpha=2, beta=4, k=3)).utility
     assert explorer.figure().axes[-1].get_title().startswith("Round 0")
+
+
+def test_the_sliders_go_only_to_the_games_of_a_table_that_is_no_full_grid(notebook):
+    ring = kl.Network.from_arcs("abcd", [0, 1, 2, 3], [1, 2, 3, 0], p=1.0)
+    table = kl.sweep(ring, alpha=4, beta=[1, 2], k=[1, 2], c1=1, details=True, cache=False, jobs=1)
+    browser = kl.pictures.browse(table.query("beta == k"))
+    browser._ipython_display_()
+    _, beta, k = controls_and_picture(notebook)[0].children
+    beta.index = 1
+    assert (browser.portrait.row["beta"], browser.portrait.row["k"], k.label) == (2, 2, "2")
 
 
 def test_a_headless_notebook_gets_only_a_picture_and_needs_no_widgets(notebook, monkeypatch):
