@@ -13,8 +13,8 @@ from .oracles import best_monitors
 from .simulator import outbreak_rounds, outbreak_sizes, utility
 from .solving.audit import Audit, audit
 from .solving.baselines import baselines, compare
+from .solving.imm import most_influential
 from .solving.knight import Knight
 from .solving.solution import Solution, load_solution
 from .solving.solve import solve
-from .studies.imm import most_influential
 from .sweeps.sweep import sweep

@@ -9,7 +9,7 @@ import pandas as pd
 from ..model.game import Attack
 from ..model.network import Network
 from ..simulator import outbreak_sizes
-from ..studies.imm import most_influential
+from ..solving.imm import most_influential
 
 MARGIN = 0.01  # the share of the peer's spread by which ours may fall short
 

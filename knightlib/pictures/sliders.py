@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 # A widget lives only as long as its kernel, and an ordinary output stops following the sliders once the page
-# is reloaded. So the picture is shown as both, and these rules for JupyterLab hide the one that is not wanted.
+# is reloaded. So the picture is shown as both, and these rules make JupyterLab hide one of the two.
 _HIDE_A_DEAD_WIDGET = """<style class="knightlib-sliders">
 .jp-OutputArea-child:has(.knightlib-sliders) + .jp-OutputArea-child:not(:has(.knightlib-live)),
 .jp-OutputArea-child:has(.knightlib-live) + .jp-OutputArea-child { display: none; }

@@ -19,8 +19,8 @@ from ..model.game import MODELS, TIES, Game, site_labels
 from ..model.network import Network
 from ..oracles import all_attacks, greedy
 from ..simulator import exact_utility
+from ..solving.imm import reduction
 from ..solving.solve import solve
-from .imm import reduction
 
 GUARANTEE = 1 - 1 / math.e
 ROUNDING = 1e-7

@@ -8,7 +8,7 @@ import reference as ref
 
 import knightlib as kl
 from knightlib.engine.windows import join
-from knightlib.studies import imm
+from knightlib.solving import imm
 
 
 def spread(network, seeds):
