@@ -3,7 +3,6 @@
 import inspect
 import math
 import reprlib
-import warnings
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from numbers import Integral, Real
@@ -173,24 +172,24 @@ def node_list(name: str, nodes: Any, known: Collection[Hashable] | None = None) 
             f"list the nodes themselves, as in {way}."
         )
     if is_series and _may_be_scores(nodes, known):
-        doubt = f"{name} is a Series, so its values are read as the nodes"
-        way = "If they are scores of the nodes in its index, give series.index"
-        if known is not None and not all(label in known or str(label) in known for label in distinct):
-            raise ValueError(f"{doubt}, but not all of them are nodes of the network. {way}.")
-        warnings.warn(f"{doubt}. {way}. If they are the nodes, give list(series).", stacklevel=3)
+        raise ValueError(
+            f"{name} is a Series, and the nodes could be its index or its values. If it holds a score for "
+            "each node, give series.index. If its values are the nodes, give list(series)."
+        )
     return list(distinct)
 
 
 def _may_be_scores(series: pd.Series, known: Collection[Hashable] | None) -> bool:
     """Whether the nodes may be in the index, as in degrees.nlargest(3), and not in the values."""
     index = series.index
-    if set(index) == set(series):
+    numeric = series.dtype.kind in "iuf"
+    if set(index) == set(series) or (known and not all(label in known for label in index)):
         return False
-    counts_rows = index.name is None and index.equals(pd.RangeIndex(len(index)))
-    if known is None:
-        return not counts_rows and series.dtype.kind in "iuf"
-    # Row numbers are an ordinary column's index, unless there is a row for every node.
-    return all(label in known for label in index) and (not counts_rows or len(index) not in known)
+    if index.name is None and index.equals(pd.RangeIndex(len(index))):
+        # These are a column's row numbers, unless the nodes 0, 1, 2, … lead a ranking, or are all the nodes.
+        ranking = numeric and series.name is None and series.is_monotonic_decreasing
+        return ranking or (known is not None and len(index) not in known)
+    return numeric or index.dtype.kind != "i"  # names beside whole numbers are some rows of a column
 
 
 def mapping(name: str, value: Any, example: str) -> dict[Any, Any]:

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -260,7 +260,15 @@ class DefenderStrategy:
         return f"DefenderStrategy({node_chances(self).sum():.0f} monitors drawn at random {used})"
 
 
-Defender = DefenderStrategy | Iterable[Hashable]
+@runtime_checkable
+class Solved(Protocol):
+    """A `Solution`, which stands for its defender's strategy."""
+
+    @property
+    def defender(self) -> DefenderStrategy: ...
+
+
+Defender = DefenderStrategy | Solved | Iterable[Hashable]
 
 
 def mix_placements(
@@ -293,8 +301,10 @@ def node_chances(strategy: DefenderStrategy) -> Array:
 
 
 def legal_strategy(game: Game, defender: Defender) -> DefenderStrategy:
-    """A strategy or a plain set of monitors, checked against the defender's limits in `game`."""
+    """A strategy, a solution or a plain set of monitors, checked against the defender's limits in `game`."""
     network = game.network
+    if isinstance(defender, Solved):
+        defender = defender.defender
     if isinstance(defender, Mapping):
         raise ValueError(
             "A dict is not a set of monitors: use DefenderStrategy.from_coverage for probabilities."

@@ -6,7 +6,6 @@
 from __future__ import annotations
 
 import hashlib
-import warnings
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -356,6 +355,20 @@ def interval(p: Array, adjust: float, low: Any = np.nan, high: Any = np.nan) -> 
     return low, high
 
 
+def interval_note(network: Network) -> str:
+    """How far the attacker can really move a probability. That is less than `adjust` near 0 and 1."""
+    if not (network.low < network.high).any():
+        return "The attacker cannot adjust any edge's probability."
+
+    def span(widths: Array) -> str:
+        return " to ".join(dict.fromkeys(f"{x:.3g}" for x in (widths.min(), widths.max())))
+
+    return (
+        "An edge's interval, within which the attacker may adjust its probability p, reaches "
+        f"{span(network.p - network.low)} below p and {span(network.high - network.p)} above it."
+    )
+
+
 def changed(network: Network, change: Callable[[Array], Array], adjust: float) -> Network:
     """With `change` made to every probability, and to each end of an interval that an edge has of its own.
 
@@ -420,10 +433,9 @@ def _sorted_labels(nodes: Sequence[Hashable]) -> tuple[tuple[Hashable, ...], Arr
     if not ordered:
         keys = [(type(label).__name__, _spelling(label)) for label in labels]
         if len(set(keys)) < len(keys):
-            warnings.warn(
-                "Some nodes can be neither sorted nor told apart by their repr, so results depend on the "
-                "order in which they were given. Rename them, as with nx.convert_node_labels_to_integers.",
-                stacklevel=3,
+            raise ValueError(
+                "Some nodes can be neither sorted nor told apart by their repr, so results would depend on "
+                "their order. Rename them, as with nx.convert_node_labels_to_integers."
             )
         order = sorted(range(len(labels)), key=keys.__getitem__)
     return tuple(labels[i] for i in order), np.argsort(order)

@@ -116,7 +116,7 @@ def compare(
     ----------
     game : Game
     strategies : dict
-        From a name to a `DefenderStrategy`, or to one fixed set of monitors.
+        From a name to a `DefenderStrategy`, a `Solution`, or one fixed set of monitors.
     effort : float, default 1.0
         Multiplies the length of each audit.
     rng : int or numpy.random.Generator, default 0

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import knightlib as kl
+from knightlib.model.network import interval_note
 
 
 def one_arc(**attributes):
@@ -37,6 +38,19 @@ def test_an_undirected_edge_is_two_arcs_and_a_self_loop_only_a_node():
 def test_intervals(attributes, adjust, interval):
     net = kl.Network.from_networkx(one_arc(**attributes), adjust=adjust)
     assert (net.low[0], net.high[0]) == pytest.approx(interval)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"p": 0.1, "adjust": 0.9}, "reaches 0.1 below p and 0.1 above it"),
+        ({"p": [0.02, 0.5], "adjust": 0.3}, "reaches 0.02 to 0.3 below p and 0.02 to 0.3 above it"),
+        ({"p": 0.5, "high": [0.9, 0.9]}, "reaches 0.1 below p and 0.4 above it"),
+        ({"p": 1.0}, "cannot adjust any"),
+    ],
+)
+def test_the_note_gives_the_widths_that_apply(options, words):
+    assert words in interval_note(kl.Network.from_arcs("abc", [0, 1], [1, 2], **options))
 
 
 def test_uniform_probabilities_follow_the_sorted_arcs_whatever_the_input_order():

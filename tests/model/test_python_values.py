@@ -18,14 +18,53 @@ TAKING_NODES = {
     "sets": lambda nodes: kl.DefenderStrategy.from_sets(RING, [nodes]).draw(),
     "monitor_sets": lambda nodes: kl.Knight(GAME, monitor_sets=[nodes]).monitor_sets[0],
 }
+AMBIGUOUS = [
+    SCORES,
+    SCORES.rename("degree"),
+    pd.Series({0: 5, 1: 3, 2: 2}).nlargest(2),  # its index looks like row numbers
+    pd.DataFrame({"node": [0, 1], "degree": [2, 3]}).set_index("node")["degree"],
+]
 
 
 @pytest.mark.parametrize("name", TAKING_NODES)
-def test_a_series_that_can_be_read_both_ways_warns_and_a_plain_column_does_not(name, recwarn):
-    assert set(TAKING_NODES[name](pd.DataFrame({"node": [3, 1]})["node"])) == {1, 3}
-    assert set(TAKING_NODES[name](SCORES.index)) == {4, 5} and not recwarn
-    with pytest.warns(UserWarning, match="series.index"):
-        assert set(TAKING_NODES[name](SCORES)) == {1, 3}
+def test_a_series_that_can_be_read_both_ways_is_refused_and_a_plain_column_is_not(name):
+    for series in AMBIGUOUS:
+        with pytest.raises(ValueError, match=r"series\.index.*list\(series\)"):
+            TAKING_NODES[name](series)
+    assert set(TAKING_NODES[name](SCORES.index)) == {4, 5}
+    for column in (list(SCORES), pd.DataFrame({"node": [3, 1]})["node"], pd.Series([1, 3])):
+        assert set(TAKING_NODES[name](column)) == {1, 3}
+
+
+def test_some_rows_of_a_column_of_names_are_nodes_but_a_map_between_nodes_is_refused():
+    chain = kl.Network.from_arcs("abc", [0, 1], [1, 2], p=0.5)
+    for taking in (kl.Attack, lambda nodes: kl.Game(chain, alpha=2, beta=2, k=1, candidates=nodes)):
+        taking(pd.Series(list("abc"))[1:])
+        with pytest.raises(ValueError, match="its index or its values"):
+            taking(pd.Series({"b": "a", "c": "b"}))
+
+
+def test_a_score_for_every_node_is_refused():
+    with pytest.raises(ValueError, match="series.index"):
+        GAME.replace(candidates=pd.Series([2, 3, 2, 4, 2, 3], name="degree"))
+
+
+def test_a_solution_stands_for_its_strategy():
+    """The attacker picks the window, two neighbours on the ring of six, so one monitor wins a third."""
+    game = GAME.replace(k=1, c1=1)
+    solution = kl.solve(game)
+    assert kl.compare(game, {"mine": solution}).utility.tolist() == pytest.approx([1 / 3])
+    assert kl.audit(game, solution).utility.value == pytest.approx(1 / 3)
+    assert kl.utility(game, solution, solution.attack).value == pytest.approx(1 / 3, abs=0.03)
+
+
+def test_nodes_that_cannot_be_told_apart_are_refused():
+    class Host:
+        def __repr__(self):
+            return "a host"
+
+    with pytest.raises(ValueError, match="convert_node_labels_to_integers"):
+        kl.Network.from_arcs([Host(), Host()], [0], [1], p=0.5)
 
 
 def test_scores_that_are_no_nodes_are_refused_with_the_remedy():
