@@ -10,7 +10,7 @@ dependencies:
   - highspy>=1.8
   - ipywidgets>=8.1
   - jinja2>=3.1
-  - joblib>=1.4
+  - joblib>=1.5
   - jupyterlab>=4.2
   - lazy-loader>=0.4
   - matplotlib>=3.9

@@ -30,69 +30,13 @@ For your own network   `plan`, or the command ``knightlib plan``
 To keep a solution     `Solution.save`, `load_solution`
 =====================  ==================================================================
 
-To see how the paper is implemented, read the packages `model/` and `paper/` in the source.
+To see how the paper is implemented, read `simulator.py`, `corelp.py`, `oracles.py` and `knight.py`.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+import lazy_loader
 
-if TYPE_CHECKING:
-    from . import pictures
-    from .core import *  # noqa: F403
-    from .pictures.explore import explore
-    from .planner.api import plan
-    from .readers import read_network
-    from .studies.results import Results
+from .model import sources  # noqa: F401  # it reads the source before any of that is run
 
-__version__ = "0.3.0"
-__all__ = [  # noqa: F405
-    "Attack",
-    "AttackerStrategy",
-    "Audit",
-    "DefenderStrategy",
-    "Estimate",
-    "Game",
-    "Knight",
-    "Network",
-    "Results",
-    "Solution",
-    "audit",
-    "baselines",
-    "best_monitors",
-    "compare",
-    "core_lp",
-    "datasets",
-    "explore",
-    "load_solution",
-    "most_influential",
-    "outbreak_rounds",
-    "outbreak_sizes",
-    "pictures",
-    "plan",
-    "read_network",
-    "solve",
-    "sweep",
-    "utility",
-]
-
-
-_HOMES = {
-    "explore": ".pictures.explore",
-    "read_network": ".readers",
-    "plan": ".planner.api",
-    "Results": ".studies.results",
-}
-
-
-def __getattr__(name: str) -> Any:
-    """Nothing loads until it is used, so the command starts at once. Matplotlib and the readers come last."""
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    core = import_module(".core", __name__)
-    if name == "pictures":
-        return import_module(".pictures", __name__)
-    return getattr(import_module(_HOMES[name], __name__) if name in _HOMES else core, name)
-
-
-def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+__version__ = "0.4.0"
+# `__init__.pyi` lists the public names. Each loads when it is first used, so the command starts at once.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -6,3 +6,7 @@ Read `network`, `game`, `attacks` and `monitors`, in that order. `datasets` has 
 Users name nodes by their own labels. Inside the library a node or an edge is a *position*: its index in the
 sorted lists of a `Network`.
 """
+
+import lazy_loader
+
+__getattr__, _, _ = lazy_loader.attach(__name__, ["datasets"])  # for `kl.datasets`

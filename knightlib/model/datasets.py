@@ -2,16 +2,13 @@
 
 import gzip
 import hashlib
-import http.client
 import io
 import os
-import time
-import urllib.request
 import warnings
 import zlib
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 import platformdirs
@@ -19,7 +16,7 @@ import platformdirs
 from . import checks
 from .checks import Array, Rng
 from .files import write_atomically
-from .network import RULES, Network
+from .network import RULES, Network, changed
 
 __all__ = ["DataUnavailable", "cache_folder", "generated", "gnutella", "gnutella_like", "two_offices"]
 
@@ -30,6 +27,8 @@ _NODES = 8114
 _ARCS = 26013
 _MOST_BYTES = 4_000_000  # The real file has a quarter of a million.
 _TIMEOUT = 10.0
+_EDGES = ("sources", "targets", "p", "low", "high")
+_OFF = ("", "0", "false", "no", "off")  # every other value of KNIGHTLIB_OFFLINE forbids the download
 
 
 class DataUnavailable(OSError):
@@ -44,28 +43,44 @@ class DataUnavailable(OSError):
 
 
 class AbsentNetwork(Network):
-    """A data set whose file is missing. It has the nodes and notes of `outline`, but no edges to give."""
+    """Gnutella while its file is missing. It has everything of `outline` but the edges.
+
+    Whenever those are asked for, it looks for the file again. Once that is found, it is an ordinary network.
+    """
 
     outline: Network
-    reason: str
 
-    def __init__(self, outline: Network, reason: str) -> None:
-        known = {name: getattr(outline, name) for name in ("nodes", "name", "notes", "names", "adjust")}
-        vars(self).update(known, outline=outline, reason=reason)
+    def __init__(self, outline: Network) -> None:
+        known = {name: value for name, value in vars(outline).items() if name not in _EDGES}
+        vars(self).update(known, outline=outline)
 
-    def __getattr__(self, name: str) -> NoReturn:
-        if name in ("sources", "targets", "p", "low", "high"):
-            raise DataUnavailable(self.reason)
-        raise AttributeError(name)
+    def __getattr__(self, name: str) -> Array:
+        if name not in _EDGES or self.variant is None:
+            raise AttributeError(name)
+        p, rng = self.variant
+        found = gnutella(p=p, rng=rng)
+        for factor in self.factors:
+            found = found.scaled(factor)
+        vars(self).update(vars(adjusted(found, self.adjust)), notes=self.notes)
+        object.__setattr__(self, "__class__", Network)
+        return getattr(self, name)
 
     def scaled(self, factor: float, *, adjust: float = 0.1) -> Network:
-        return AbsentNetwork(self.outline.scaled(factor, adjust=adjust), self.reason)
+        return AbsentNetwork(self.outline.scaled(factor, adjust=adjust))
 
     def __repr__(self) -> str:
         return f"Network({self.name}: {self.n:,} nodes, but its file is missing)"
 
     def _repr_html_(self) -> str:
         return repr(self)
+
+
+def adjusted(network: Network, adjust: float) -> Network:
+    """The network with another `adjust`. An edge that has an interval of its own keeps it."""
+    if isinstance(network, AbsentNetwork):
+        return AbsentNetwork(adjusted(network.outline, adjust))
+    other = changed(network, lambda p: p, adjust)
+    return replace(network, low=other.low, high=other.high, adjust=other.adjust)
 
 
 def cache_folder() -> Path:
@@ -90,7 +105,7 @@ def gnutella(
     """Load the network of the paper's experiment.
 
     It looks in the folder named by KNIGHTLIB_DATA, and then in `cache_folder()`. If the file is in neither,
-    it is downloaded from SNAP, unless KNIGHTLIB_OFFLINE=1. Every copy is checked against a known hash.
+    it is downloaded from SNAP, unless KNIGHTLIB_OFFLINE is set. Every copy is checked against a known hash.
 
     Parameters
     ----------
@@ -104,8 +119,9 @@ def gnutella(
         The source of randomness for the probabilities.
     missing : {"raise", "defer", "stand-in"}, default "raise"
         What to do if no valid copy is available. "defer" gives the network without its edges, which is enough
-        to load published results. It raises the error only when the edges are needed. "stand-in" gives
-        `gnutella_like`, with a name that says that it is not the real network.
+        to load published results. When the edges are needed it looks for the file again, and only then
+        raises the error. "stand-in" gives `gnutella_like`, with a name that says that it is not the real
+        network.
 
     Returns
     -------
@@ -130,8 +146,9 @@ def gnutella(
     checks.one_of("missing", missing, ("raise", "defer", "stand-in"))
     draw = f", with rng={int(rng)}" if checks.is_number(rng) else ""  # type: ignore[arg-type]
     if not isinstance(p, str):
-        reading = f", p = {checks.probability('p', p):g}"
-        note = f"Every probability is {float(p)}, which is not the paper's assumption."
+        p = checks.probability("p", p)
+        reading = f", p = {p:g}"
+        note = f"Every probability is {p}, which is not the paper's assumption."
     elif checks.one_of("p", p, RULES) == "uniform":
         reading = ""
         note = f"Probabilities were drawn uniformly from 0 to 1{draw}."
@@ -140,9 +157,12 @@ def gnutella(
         note = "An edge's probability is 1 / the in-degree of its target. The paper does not assume that."
     notes = ["Gnutella on 9 August 2002, from SNAP.", note]
     options: dict[str, Any] = {"adjust": adjust, "rng": rng, "name": _NAME + reading, "notes": notes}
+    variant = None  # no later call can repeat what a Generator drew
+    if draw or reading:
+        variant = (p, 0 if reading else int(rng))  # type: ignore[arg-type]
     try:
         pairs = _gnutella_arcs()
-    except DataUnavailable as error:
+    except DataUnavailable:
         if missing == "stand-in":
             like = gnutella_like(adjust=adjust, rng=rng)
             if reading:
@@ -150,11 +170,12 @@ def gnutella(
                     like.nodes, like.sources, like.targets, p=p, adjust=adjust, notes=[note]
                 )
             return replace(like, name=f"generated stand-in, NOT the paper's network{reading}")
-        if missing == "raise" or not (draw or reading):
+        if missing == "raise" or variant is None:
             raise
-        return AbsentNetwork(Network.from_arcs(range(_NODES), [], [], p=0.0, **options), str(error))
+        outline = Network.from_arcs(range(_NODES), [], [], p=0.0, **options)
+        return AbsentNetwork(replace(outline, variant=variant))
     nodes, ends = np.unique(pairs.ravel(), return_inverse=True)
-    return Network.from_arcs(nodes.tolist(), ends[0::2], ends[1::2], p=p, **options)
+    return replace(Network.from_arcs(nodes.tolist(), ends[0::2], ends[1::2], p=p, **options), variant=variant)
 
 
 def gnutella_like(*, adjust: float = 0.1, rng: Rng = 0) -> Network:
@@ -257,15 +278,13 @@ def _gnutella_arcs() -> Array:
         except (OSError, ValueError) as error:
             warnings.warn(f"Ignoring {path}: {error}.", stacklevel=3)
     try:
-        if os.environ.get("KNIGHTLIB_OFFLINE") == "1":
-            raise OSError("KNIGHTLIB_OFFLINE=1 forbids it")
         content = _download()
         pairs = _verified(content)
-    except (OSError, ValueError, http.client.HTTPException) as error:
+    except (OSError, ValueError) as error:
         raise DataUnavailable(
             f"No good copy of {_NAME} is in {' or '.join(map(str, folders))}, and it could not be "
             f"downloaded ({error}). Fetch {_URL}, put it in a folder, and set the environment variable "
-            "KNIGHTLIB_DATA to that folder."
+            "KNIGHTLIB_DATA to that folder. In a notebook, run `%env KNIGHTLIB_DATA=the/folder`."
         ) from None
     try:
         write_atomically(cache_folder() / f"{_NAME}.txt.gz", content)
@@ -275,14 +294,13 @@ def _gnutella_arcs() -> Array:
 
 
 def _download() -> bytes:
-    content = b""
-    deadline = time.monotonic() + 6 * _TIMEOUT
-    with urllib.request.urlopen(_URL, timeout=_TIMEOUT) as response:
-        while len(content) < _MOST_BYTES and (piece := response.read1(1 << 16)):
-            content += piece
-            if time.monotonic() > deadline:
-                raise TimeoutError("the server is too slow")
-    return content
+    if (offline := os.environ.get("KNIGHTLIB_OFFLINE", "")).strip().lower() not in _OFF:
+        raise OSError(f"KNIGHTLIB_OFFLINE={offline} forbids it")
+    import pooch
+
+    content = io.BytesIO()
+    pooch.HTTPDownloader(timeout=_TIMEOUT)(_URL, content, None)
+    return content.getvalue()
 
 
 def _verified(content: bytes) -> Array:

@@ -6,10 +6,23 @@ from collections.abc import Mapping
 from typing import Any
 
 from .game import Game
+from .network import Network
+
+# The kinds of work. Saved files know their results by these words, whatever the code that does it is called.
+SOLVE = "solved_row"
+NODES = "nodes"
+MEASURE = "measure"
 
 
 def digest(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:20]
+
+
+def label_of(network: Network) -> str:
+    """What tells networks apart. For a variant of Gnutella it can be had without the data file."""
+    if network.variant is None:
+        return network.fingerprint
+    return digest(["gnutella", network.variant, network.factors, network.adjust])
 
 
 def rules_of(game: Game) -> dict[str, Any]:

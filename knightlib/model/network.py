@@ -51,6 +51,10 @@ class Network:
         The display name of each node that has one. A list of nodes may give these in place of the labels.
     adjust : float
         How far an edge's probability can be adjusted, unless the edge was given its own interval.
+    factors : tuple of float
+        What `scaled` has multiplied the probabilities by.
+    variant : tuple or None
+        For `datasets.gnutella`, its `p` and `rng`. Published results are found by them without the data file.
 
     Examples
     --------
@@ -72,6 +76,8 @@ class Network:
     notes: tuple[str, ...] = ()
     names: dict[Hashable, str] = field(default_factory=dict)
     adjust: float = 0.1
+    factors: tuple[float, ...] = ()
+    variant: tuple[Any, Any] | None = None
 
     def __post_init__(self) -> None:
         # The kernels check no bounds, so no network may exist that would lead them astray.
@@ -294,7 +300,8 @@ class Network:
         factor = checks.positive("factor", factor)
         scaled = changed(self, lambda p: p * factor, adjust)
         note = f"Probabilities were multiplied by {factor:g}; the attacker may move one by up to {adjust:g}."
-        return replace(scaled, notes=(*self.notes, note))
+        factors = (*self.factors, factor)
+        return replace(scaled, notes=(*self.notes, note), factors=factors, variant=self.variant)
 
     @property
     def n(self) -> int:

@@ -6,7 +6,6 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
@@ -84,7 +83,3 @@ def save(figure: Figure, path: PathLike) -> None:
     )
     for kind, name in files.items():
         write_atomically(name, rendered(figure, kind))
-
-
-def save_table(table: pd.DataFrame, path: PathLike) -> None:
-    write_atomically(path, table.to_csv(index=False, float_format="%.6g", lineterminator="\n"))

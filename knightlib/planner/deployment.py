@@ -1,7 +1,5 @@
 """The tables that put a strategy to work: each node's coverage, and a schedule of drawn monitor sets."""
 
-import csv
-import io
 from collections.abc import Hashable, Iterable, Sequence
 
 from ..model import checks
@@ -9,9 +7,9 @@ from ..model.checks import Rng
 from ..model.game import Game
 from ..model.monitors import DefenderStrategy
 from ..model.network import display_names
+from ..storage.tables import csv_text
 
 MOST_PERIODS = 100_000
-_FORMULA = tuple("=+-@＝＋－＠")
 
 
 def ranking(defender: DefenderStrategy) -> list[tuple[Hashable, float]]:
@@ -45,22 +43,15 @@ def schedule_csv(game: Game, sets: Sequence[Sequence[Hashable]]) -> str:
 
 
 def cell(label: Hashable) -> str | int:
-    """A name that no spreadsheet runs as a formula. Dropping one leading apostrophe gives the name back."""
-    if type(label) is int:
-        return label
-    name = str(label)
-    risky = name.startswith(("'", "\t", "\r", "\n")) or name.lstrip().startswith(_FORMULA)
-    return f"'{name}" if risky else name
+    """Only a whole number is written as a number."""
+    return label if type(label) is int else str(label)
 
 
 def _csv(game: Game, header: list[str], rows: Iterable[tuple[Hashable, list[object]]]) -> str:
     """Each row is about one node. It gets the columns `name` and `fixed` where the game has such nodes."""
     names = display_names(game.network)
     fixed = set(game.fixed or ())
-    stream = io.StringIO()
-    stream.write(",".join(header + ["name"] * bool(names) + ["fixed"] * bool(fixed)) + "\n")
-    csv.writer(stream, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n").writerows(
-        row + [cell(names.get(v, v))] * bool(names) + [int(v in fixed)] * bool(fixed) for v, row in rows
+    return csv_text(
+        header + ["name"] * bool(names) + ["fixed"] * bool(fixed),
+        (row + [cell(names.get(v, v))] * bool(names) + [int(v in fixed)] * bool(fixed) for v, row in rows),
     )
-    text = stream.getvalue()
-    return text if text.isascii() else f"\ufeff{text}"  # without the mark, Excel garbles such names

@@ -1,6 +1,5 @@
 """The strategy that an advice stands for, and the next schedule from a saved folder."""
 
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +10,7 @@ from ..model.monitors import DefenderStrategy, Placement, mix_placements, unifor
 from ..model.network import locate
 from ..solving.solution import Solution, load_solution
 from ..storage.document import from_text
+from ..storage.older import advice_in
 from .deployment import schedule, schedule_csv
 from .findings import Findings, is_even
 from .storage import PLAN, settled
@@ -47,6 +47,6 @@ def next_schedule(folder: PathLike, periods: int = 30, rng: Rng = None) -> tuple
         if not (path / PLAN).is_file():
             raise ValueError(f"{str(folder)!r} has no {PLAN}: give the folder that a plan was saved in.")
         solution = load_solution(path / PLAN)
-        record = from_text((path / PLAN).read_bytes(), None).get("advice")
-        record = record or import_module("..compat.folders", __package__).advice_in(path)
+        record = from_text((path / PLAN).read_bytes()).get("advice")
+        record = record or advice_in(path)
     return schedule_csv(solution.game, schedule(advised(solution, record), periods, rng)), record["action"]

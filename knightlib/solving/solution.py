@@ -172,7 +172,7 @@ def load_solution(path: PathLike, *, network: Network | None = None) -> Solution
         The file. It holds its own network.
     network : Network, optional
         If you give it, the file is refused unless it was made for the same nodes, edges, probabilities and
-        intervals. It also restores labels that a JSON tool has rounded in a file of version 1.
+        intervals.
 
     Returns
     -------

@@ -2,15 +2,11 @@
 
 import hashlib
 import json
-from importlib import import_module
 from typing import Any
-
-from ..model.network import Network
 
 FORMAT = "knightlib-plan"
 VERSION = 3
 RESTORE = "restore it from a copy, or solve the game again."
-EDITED = f"The plan is damaged or was edited (its checksum does not match): {RESTORE}"
 
 
 def to_text(content: dict[str, Any]) -> str:
@@ -21,11 +17,8 @@ def to_text(content: dict[str, Any]) -> str:
     return "{\n" + ",\n".join(f'"{key}": {_compact(value)}' for key, value in document.items()) + "\n}\n"
 
 
-def from_text(text: bytes, network: Network | None) -> dict[str, Any]:
-    """The parsed file, if it is a whole and unchanged plan.
-
-    A file of version 1 comes back in today's layout, and `network` may lend it its labels.
-    """
+def from_text(text: bytes) -> dict[str, Any]:
+    """The parsed file, if it is a whole and unchanged plan."""
     try:
         document = _by_value(text)
     except ValueError as error:
@@ -43,16 +36,10 @@ def from_text(text: bytes, network: Network | None) -> dict[str, Any]:
             "that this knightlib reads: upgrade knightlib."
         )
     if version == 1:
-        return import_module("..compat.version1", __package__).upgraded(text, network)
-    if not is_intact(document):
-        raise ValueError(EDITED)
+        document = json.loads(text)  # its checksum tells 1.0 from 1
+    if not _is_intact(document):
+        raise ValueError(f"The plan is damaged or was edited (its checksum does not match): {RESTORE}")
     return document
-
-
-def damaged(error: Exception) -> ValueError:
-    """What to raise where a plan's checksum is right, but one of its entries cannot be read."""
-    cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
-    return ValueError(f"The plan is damaged ({cause:.300}): {RESTORE}")
 
 
 def _by_value(text: str | bytes) -> dict[str, Any]:
@@ -74,7 +61,7 @@ def _checksum(document: dict[str, Any]) -> str:
     return hashlib.sha256(_compact(content).encode()).hexdigest()
 
 
-def is_intact(document: dict[str, Any]) -> bool:
+def _is_intact(document: dict[str, Any]) -> bool:
     try:
         return document.get("checksum") == _checksum(document)
     except ValueError:  # NaN or an infinity, which no plan holds

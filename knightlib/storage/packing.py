@@ -14,11 +14,12 @@ EXACT = 2**53  # JavaScript and jq round an integer past this
 BYTE = "<u1"
 POSITION = "<i4"
 FLOAT = "<f8"
+LOW, HIGH, INSIDE = range(3)  # where in its interval an edge's adjusted probability lies
 
 
 def pack(name: str, array: Array, kind: str) -> dict[str, Any]:
     """The first byte of every number, then the second, and so on: that order compresses best."""
-    _check_size(name, array.shape)
+    check_size(name, array.shape)
     planes = array.astype(kind).ravel().view(np.uint8).reshape(-1, np.dtype(kind).itemsize).T
     return {"shape": list(array.shape), "data": base64.b64encode(zlib.compress(planes.tobytes())).decode()}
 
@@ -31,7 +32,7 @@ def unpack(name: str, saved: dict[str, Any], kind: str, shape: tuple[int | None,
         for length, wanted in zip(found, shape, strict=True)
     ):
         raise ValueError(f"{name} has the shape {found!r:.40}, which does not fit the rest of the plan")
-    _check_size(name, found)
+    check_size(name, found)
     width = np.dtype(kind).itemsize
     stream = zlib.decompressobj()
     size = width * math.prod(found)
@@ -44,7 +45,7 @@ def unpack(name: str, saved: dict[str, Any], kind: str, shape: tuple[int | None,
     return np.frombuffer(planes, np.uint8).reshape(width, -1).T.copy().view(kind).reshape(found)
 
 
-def _check_size(name: str, shape: tuple[int, ...]) -> None:
+def check_size(name: str, shape: tuple[int, ...]) -> None:
     if max(math.prod(shape), *shape) > MOST_NUMBERS:
         raise ValueError(f"{name} is over the limit of {MOST_NUMBERS:,} numbers for an array in a plan.")
 
@@ -62,3 +63,16 @@ def unprotect(saved: Any) -> Any:
     if not isinstance(saved, dict):
         return saved
     return float(saved["float"]) if "float" in saved else int(saved["int"])
+
+
+def typed(name: str, value: Any, kind: type) -> Any:
+    if not isinstance(value, kind):
+        raise ValueError(f"{name} holds {value!r:.40}, which is not of type {kind.__name__}")
+    return value
+
+
+def read_positions(name: str, values: Any, size: int) -> list[int]:
+    inside = all(type(v) is int and 0 <= v < size for v in typed(name, values, list))
+    if not inside or len(set(values)) < len(values):
+        raise ValueError(f"{name} must be distinct positions below {size}")
+    return values

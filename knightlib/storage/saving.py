@@ -15,12 +15,25 @@ from ..model.files import MOST_BYTES, MissingFile, PathLike, checked_path
 from ..model.game import Attack, Game, require_network
 from ..model.monitors import DefenderStrategy, Placement, legal_strategy
 from ..model.network import Network
-from .document import damaged, from_text, to_text
-from .packing import BYTE, FLOAT, POSITION, pack, protect, unpack, unprotect
+from .document import RESTORE, from_text, to_text
+from .packing import (
+    BYTE,
+    FLOAT,
+    HIGH,
+    INSIDE,
+    LOW,
+    POSITION,
+    pack,
+    protect,
+    read_positions,
+    typed,
+    unpack,
+    unprotect,
+)
+from .version1 import upgraded
 
 _ARRAYS = {"sources": POSITION, "targets": POSITION, "p": FLOAT, "low": FLOAT, "high": FLOAT}
 _SUBSETS = ("candidates", "entry_points", "fixed")
-LOW, HIGH, INSIDE = range(3)  # where in its interval an edge's adjusted probability lies
 
 
 def to_json(
@@ -77,7 +90,7 @@ def read_fields(path: PathLike, network: Network | None) -> dict[str, Any]:
     try:
         if file.stat().st_size > MOST_BYTES:
             raise ValueError(f"The file is over the limit of {MOST_BYTES:,} bytes: check that it is a plan.")
-        fields = _read(from_text(file.read_bytes(), network))
+        fields = _read(from_text(file.read_bytes()))
     except (ValueError, OSError) as error:
         raise ValueError(f"{file.name}: {error}") from None
     except (MemoryError, RecursionError):
@@ -144,6 +157,8 @@ def _read(document: dict[str, Any]) -> dict[str, Any]:
     """Another program may have written the file, and kernels trust their positions: so check every part."""
     document = {"fixed": None} | document
     try:
+        if document["version"] == 1:
+            document = upgraded(document)
         network = _read_network(document)
         subsets: dict[str, Any] = {
             name: [network.nodes[v] for v in read_positions(name, document[name], network.n)]
@@ -173,7 +188,8 @@ def _read(document: dict[str, Any]) -> dict[str, Any]:
             bound=None if bound is None else checks.probability("bound", bound),
         )
     except (KeyError, TypeError, ValueError, OverflowError) as error:
-        raise damaged(error) from None
+        cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
+        raise ValueError(f"The plan is damaged ({cause:.300}): {RESTORE}") from None
 
 
 def _read_network(document: dict[str, Any]) -> Network:
@@ -262,19 +278,6 @@ def _read_column(saved: dict[str, Any]) -> Array | list[Any]:
 def _read_estimate(saved: dict[str, Any]) -> Estimate:
     value, low, high = (checks.probability(key, saved[key]) for key in ("value", "low", "high"))
     return Estimate(value, low, high, checks.count("samples", saved["samples"], least=0))
-
-
-def typed(name: str, value: Any, kind: type) -> Any:
-    if not isinstance(value, kind):
-        raise ValueError(f"{name} holds {value!r:.40}, which is not of type {kind.__name__}")
-    return value
-
-
-def read_positions(name: str, values: Any, size: int) -> list[int]:
-    inside = all(type(v) is int and 0 <= v < size for v in typed(name, values, list))
-    if not inside or len(set(values)) < len(values):
-        raise ValueError(f"{name} must be distinct positions below {size}")
-    return values
 
 
 def _difference(saved: Network, given: Network) -> str:

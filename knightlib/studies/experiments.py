@@ -4,13 +4,15 @@ All take `effort`, `rng`, `published`, `jobs`, `cache`, `scheduler` and `verbose
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
 from ..model import checks
 from ..model.game import Game, require_game
-from ..sweeps.cache import Row
+from ..storage.archive import Row
+from ..sweeps.results import Results
 from ..sweeps.running import results_of
 from ..sweeps.tasks import Task
 from . import measures
@@ -75,6 +77,7 @@ def _table(
     *,
     effort: float | None = 1.0,
     rng: int = 0,
+    published: Any = None,
     **where: Any,
 ) -> pd.DataFrame:
     """The rows that `measure` gives for each game, with each of the `variants` of its options."""
@@ -82,11 +85,10 @@ def _table(
     if effort is not None:
         common["effort"] = checks.effort(effort)
     tasks = [
-        Task(measure, require_game(game), common | options, seconds=seconds)
+        Task(measure.__name__, require_game(game), common | options, partial(measure, **common | options))
         for game in games
         for options in variants
     ]
-    # A game that is left out, for want of its data file, keeps its place in the index.
-    rows = [row for result in results_of(tasks, **where) for row in (result["rows"] if result else [None])]
-    kept = {place: row for place, row in enumerate(rows) if row}
-    return pd.DataFrame(kept.values(), index=list(kept)).drop(columns="exhaustive", errors="ignore")
+    store = (published if isinstance(published, Results) else Results(published)).store
+    rows = [row for result in results_of(tasks, store, **where) for row in result["rows"]]
+    return pd.DataFrame(rows).drop(columns="exhaustive", errors="ignore")

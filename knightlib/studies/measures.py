@@ -18,7 +18,7 @@ from ..solving.auto import RelaxedOutcomes
 from ..solving.baselines import baselines, compare
 from ..solving.knight import Knight
 from ..solving.solve import solve
-from ..sweeps.cache import Row
+from ..storage.archive import Row
 from ..sweeps.rows import row_of
 
 SOLVER = "default solver"

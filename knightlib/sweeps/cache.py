@@ -1,101 +1,52 @@
-"""The private cache: finished games on disk, one JSON file each, for the code that made them alone."""
+"""The private cache: finished work on disk, for the code that did it alone."""
 
-import ast
-import hashlib
-import json
 import os
 import warnings
-from collections.abc import Iterable
-from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ..model.compiled import source_files
+import joblib
+
 from ..model.datasets import cache_folder
-from ..model.files import PathLike, write_atomically
+from ..model.files import PathLike
 from ..model.keys import digest
-
-Row = dict[str, Any]
-# Everything that a solve can run, and the modules that call it and turn a solution into a result.
-_DECIDING = (
-    *(f"{x}.py" for x in ("simulator", "oracles", "corelp", "knight")),
-    *(f"{x}/**/*.py" for x in ("model", "engine", "search", "solving")),
-    *(f"sweeps/{x}.py" for x in ("details", "rows", "sweep", "tasks")),
-    "studies/measures.py",
-)
-_LIBRARIES = ("highspy", "numba", "numpy", "pulp", "scipy")
-# Read at import: a file that is edited later is not the code that this process runs.
-_SOURCES = [path.read_bytes() for pattern in _DECIDING for path in source_files(pattern)]
+from .code import code_version, was_edited
 
 
-def source_hash(sources: Iterable[str | bytes]) -> str:
-    """A hash of what the code does. Comments, docstrings, layout and the version of Python do not count."""
-    outlines = [_outline(ast.parse(source)) for source in sources]
-    return hashlib.sha256(ascii(outlines).encode()).hexdigest()[:16]
-
-
-def _outline(node: Any) -> Any:
-    """A syntax tree as plain lists, without the empty parts in which versions of Python differ."""
-    if isinstance(node, list):
-        return [_outline(item) for item in node]
-    if isinstance(node, ast.Constant):
-        return ascii(node.value)
-    if not isinstance(node, ast.AST):
-        return node
-    if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node):
-        node.body = node.body[1:]
-    if isinstance(node, ast.JoinedStr):
-        node.values = [part for part in node.values if not isinstance(part, ast.Constant) or part.value]
-    fields = ((name, value) for name, value in ast.iter_fields(node) if value not in (None, []))
-    return [type(node).__name__, *([name, _outline(value)] for name, value in fields)]
-
-
-@cache
-def code_version() -> str:
-    return ", ".join([f"knightlib {source_hash(_SOURCES)}", *(f"{x} {version(x)}" for x in _LIBRARIES)])
-
-
-def _file(folder: Path, key: str) -> Path:
-    return folder / f"{digest([code_version(), key])}.json"
+def checked_folder(cache: bool | PathLike) -> Path | None:
+    """`cache` is a folder, True for the user's cache, or False to keep nothing."""
+    if isinstance(cache, bool):
+        return cache_folder() / "games" if cache else None
+    if not isinstance(cache, str | os.PathLike) or cache == "":
+        raise ValueError(f"cache={cache!r}: give True, False or a folder.")
+    return Path(cache).expanduser()
 
 
 class Cache:
-    """`where` is a folder, True for the user's cache, or False to keep nothing."""
+    """Values by key. joblib's Memory sees no edit to the code that made them, so its folder has that hash."""
 
-    def __init__(self, where: bool | PathLike) -> None:
-        if isinstance(where, bool):
-            self.folder = cache_folder() / "games" if where else None
-        elif isinstance(where, str | os.PathLike) and where != "":
-            self.folder = Path(where).expanduser()
-        else:
-            raise ValueError(f"cache={where!r}: give True, False or a folder.")
+    def __init__(self, folder: Path | None, beside: tuple[str, ...]) -> None:
+        def kept(key: str, value: Any) -> Any:
+            return value
 
-    def read(self, key: str) -> Row | None:
-        """The row, unless its file is missing or damaged."""
-        if self.folder is None:
-            return None
+        memory = joblib.Memory(None)
         try:
-            entry = json.loads(_file(self.folder, key).read_bytes())
-            return entry["row"] if entry["seal"] == digest([key, entry["row"]]) else None
-        except (OSError, ValueError, KeyError, TypeError):
-            return None
-
-    def held(self, key: str, since: float) -> bool:
-        """Whether it has had this result since that time."""
-        file = self.folder and _file(self.folder, key)
-        return bool(file and file.exists() and file.stat().st_mtime < since)
-
-    def write(self, key: str, row: Row) -> None:
-        if self.folder is None:
-            return
-        entry = {"row": row, "seal": digest([key, row])}
-        try:
-            write_atomically(_file(self.folder, key), json.dumps(entry))
+            if folder and was_edited(beside):
+                raise OSError("knightlib was edited after it was imported: restart Python")
+            if folder:
+                # Compressed data has a checksum, so that damage cannot pass for a result.
+                memory = joblib.Memory(folder / digest(code_version(beside)), compress=True, verbose=0)
         except OSError as error:
-            self.folder = None
             warnings.warn(
-                f"Finished games cannot be cached ({error}), so a killed run will not resume: set "
-                "KNIGHTLIB_CACHE or cache= to a folder that can be written.",
+                f"Finished games cannot be cached in {folder} ({error}), so a killed run will not resume.",
                 stacklevel=2,
             )
+        self.is_on = memory.location is not None
+        self._kept = memory.cache(kept, ignore=["value"])
+
+    def read(self, key: str) -> Any:
+        """None if it is missing or damaged."""
+        return self._kept(key, None) if self._kept.check_call_in_cache(key, None) else None
+
+    def write(self, key: str, value: Any) -> None:
+        self._kept.call(key, value)

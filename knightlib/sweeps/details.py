@@ -5,15 +5,16 @@ import numpy as np
 from ..engine.outbreaks import sample_rounds
 from ..model.attacks import encode
 from ..model.game import Attack, Game
+from ..model.keys import NODES
 from ..model.network import Network, locate
 from ..simulator import outbreak_rounds, outbreak_sizes, window_of
-from ..solving.auto import RelaxedOutcomes
 from ..solving.solution import Solution
-from .cache import Row
+from ..storage.archive import Result, Row
 from .tasks import Task
 
 _OUTBREAKS = 256  # of each worst attack
 _FROM_EACH_NODE = 64
+_NODES_RNG = 0
 
 
 def details_of(solution: Solution, seed: int) -> Row:
@@ -57,14 +58,15 @@ def _course(game: Game, attack: Attack, random: np.random.Generator) -> Row:
 
 
 def describing(network: Network) -> Task:
-    """The task of measuring a network's `nodes`."""
-    return Task(nodes, Game(network, alpha=1, beta=1, k=1, c1=1, c2=0), {"rng": 0}, seconds=5)
+    """The task of measuring a network's nodes."""
+    game = Game(network, alpha=1, beta=1, k=1, c1=1, c2=0)
+    return Task(NODES, game, {"rng": _NODES_RNG}, _nodes, {"network": network.name})
 
 
-def nodes(game: Game, threads: int, _: RelaxedOutcomes, *, rng: int) -> Row:
+def _nodes(game: Game, *_: object) -> Result:
     """Each node's degrees, and its reach: the mean size of an outbreak that it starts alone."""
     network = game.network
-    random = np.random.default_rng(rng)
+    random = np.random.default_rng(_NODES_RNG)
     in_degrees = np.bincount(network.targets, minlength=network.n).tolist()
     rows = []
     for v, out_degree in enumerate(np.diff(network.starts).tolist()):

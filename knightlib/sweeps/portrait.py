@@ -9,7 +9,7 @@ import pandas as pd
 from ..model.game import Attack
 from ..model.monitors import DefenderStrategy, Placement, node_chances
 from ..model.network import Network
-from .cache import Row
+from ..storage.archive import Row
 
 _DEGREES = {"0 or 1": 1, "2 or 3": 3, "4 to 9": 9, "10 or more": float("inf")}
 
@@ -83,6 +83,6 @@ class Portrait:
 
 
 def node_table(network: Network, described: Row) -> pd.DataFrame:
-    """The result of `details.nodes`, by label."""
+    """The result of `details.describing`, by label."""
     labels = pd.Index(network.nodes, name="node", tupleize_cols=False)
     return pd.DataFrame(described["rows"], index=labels).drop(columns="node")

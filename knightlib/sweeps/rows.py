@@ -2,49 +2,44 @@
 
 import warnings
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
 from ..model.game import Game
+from ..model.keys import SOLVE
 from ..model.progress import Progress
-from ..oracles import is_cheap
 from ..solving.audit import CutShort
 from ..solving.auto import RelaxedOutcomes
-from ..solving.knight import ITERATIONS
 from ..solving.solution import Solution
 from ..solving.solve import solve_checked
-from .cache import Row
+from ..storage.archive import Result, Row
 from .details import describing, details_of
 from .portrait import Portrait, node_table
+from .published import Published
 from .running import results_of
 from .tasks import Task
 
 
-def solving(game: Game, settings: Row, details: bool = False) -> Task:
-    """The task of solving a game. `settings` are arguments of `solve_checked`."""
+def solving(game: Game, settings: Row, oracles: Row, details: bool, labels: Row) -> Task:
+    """The task of solving a game. `settings` and a user's `oracles` are arguments of `solve_checked`."""
     options = settings | ({"details": True} if details else {})
-    if is_cheap(game):
-        return Task(solved_row, game, options)
-    if settings["method"] == "knight":
-        return Task(solved_row, game, options, seconds=4 + settings.get("iterations", ITERATIONS) / 12)
-    return Task(solved_row, game, options, seconds=18, shares=True)
+    return Task(SOLVE, game, options, partial(_solved, **options | oracles), labels, is_kept=not oracles)
 
 
-def table_of(tasks: Sequence[Task], *, verbose: bool = True, **where: Any) -> pd.DataFrame:
-    """A row for each task that has a result. The index is its place, so a missing game shifts no other."""
-    results = {
-        place: result for place, result in enumerate(results_of(tasks, verbose=verbose, **where)) if result
-    }
-    table = pd.DataFrame([result["rows"][0] for result in results.values()], index=list(results))
+def table_of(tasks: Sequence[Task], published: Published, *, verbose: bool, **where: Any) -> pd.DataFrame:
+    """A row for each task."""
+    results = results_of(tasks, published, verbose=verbose, **where)
+    table = pd.DataFrame(result["rows"][0] | {"version": result["version"]} for result in results)
     if "iterations" in table and table["iterations"].hasnans:
         table["iterations"] = table["iterations"].astype("Int64")
     if "details" in tasks[0].options:
-        networks = list(dict.fromkeys(tasks[place].game.network for place in results))
-        described = results_of([describing(network) for network in networks], verbose=False, **where)
-        nodes = {x: node_table(x, result) for x, result in zip(networks, described, strict=True) if result}
+        networks = list(dict.fromkeys(task.game.network for task in tasks))
+        described = results_of([describing(x) for x in networks], published, verbose=False, **where)
+        nodes = {x: node_table(x, result) for x, result in zip(networks, described, strict=True)}
         table["portrait"] = [
-            Portrait(result, nodes[tasks[place].game.network]) for place, result in results.items()
+            Portrait(result, nodes[task.game.network]) for task, result in zip(tasks, results, strict=True)
         ]
     if cut := table["cut_short"].sum():
         effort = max(tasks[0].options["effort"], 1)
@@ -54,13 +49,15 @@ def table_of(tasks: Sequence[Task], *, verbose: bool = True, **where: Any) -> pd
             CutShort,
             stacklevel=3,
         )
-    return table.drop(columns="exhaustive").astype({"lp_value": float, "bound": float})
+    labels = pd.DataFrame(task.labels for task in tasks).drop(columns=["alpha", "beta", "k"])
+    return table.drop(columns="exhaustive").astype({"lp_value": float, "bound": float}).join(labels)
 
 
-def solved_row(
+def _solved(
     game: Game, threads: int, shared: RelaxedOutcomes, details: bool = False, **settings: Any
-) -> Row:
-    solution = solve_checked(game, threads=threads, shared=shared, show=Progress(False), **settings)
+) -> Result:
+    with warnings.catch_warnings(action="ignore", category=CutShort):  # the row says so
+        solution = solve_checked(game, threads=threads, shared=shared, show=Progress(False), **settings)
     return {"rows": [row_of(solution)]} | (details_of(solution, settings["seed"]) if details else {})
 
 

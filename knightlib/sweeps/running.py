@@ -1,131 +1,191 @@
-"""From tasks to results: the published ones are loaded, and the rest run under an estimate of the time."""
+"""From tasks to results. Those that are published or cached are loaded, and the others computed."""
 
-import time
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
+from dataclasses import replace
+from functools import partial
 
-from ..model.datasets import AbsentNetwork, DataUnavailable
+import joblib
+from joblib.externals.loky.process_executor import TerminatedWorkerError
+
+from ..model import checks
+from ..model.datasets import DataUnavailable
 from ..model.files import PathLike
-from ..model.progress import Progress, ticking
-from .archive import RESULTS_VERSION
-from .cache import Row
+from ..model.game import Game
+from ..model.keys import MEASURE, SOLVE
+from ..model.progress import ticking
+from ..oracles import is_cheap
+from ..search.relaxation import relaxed_game
+from ..solving.auto import RelaxedOutcomes
+from ..storage.archive import RESULTS_VERSION, Result
+from .cache import Cache, checked_folder
+from .code import BESIDE_A_MEASURE, BESIDE_A_SOLVE
 from .published import Published
-from .tasks import Batch, Task
+from .tasks import Task
+from .workers import Call, in_processes, on_cluster
 
-_GNUTELLA = 8114  # nodes
-_SHARED = 0.15  # of a solve's time, for a game whose relaxed game is solved already
-_LONG = 45  # seconds
-_LISTED = 6  # the games that a message names
+_SIZES = ("alpha", "beta", "k")
+_LISTED = 20  # the games that a message names
+_FAMILIES_AT_ONCE = 256  # each holds a few megabytes in memory between the two passes
+Finished = tuple[str, Result, RelaxedOutcomes]
 
 
 def results_of(
     tasks: Sequence[Task],
+    published: Published,
     *,
-    published: PathLike | Published | None = None,
     jobs: int | None = None,
     cache: bool | PathLike = True,
     scheduler: str | None = None,
     verbose: bool = True,
-) -> list[Row | None]:
-    """Each task's result, or None for one that needs a missing data file. The options are as in `sweep`."""
-    store = published if isinstance(published, Published) else Published(published)
-    entries = [store.find(task) for task in tasks]
-    found = [entry for entry in entries if entry]
-    loaded = [entry for entry in found if entry.experiment]
-    wanted = [task for task, entry in zip(tasks, entries, strict=True) if not entry]
-    _report_absent(wanted, bool(found))
-    if any(entry.version != RESULTS_VERSION for entry in loaded):
+) -> list[Result]:
+    """The result of each task. All are of one kind of work. The options are as in `sweep`."""
+    jobs = joblib.cpu_count() if jobs is None else checks.count("jobs", jobs)
+    folder = checked_folder(cache)
+    if scheduler is not None and not (isinstance(scheduler, str) and scheduler):
+        raise ValueError(f"scheduler={scheduler!r}: give an address such as 'tcp://127.0.0.1:8786', or None.")
+    found = [published.find(task) for task in tasks]
+    wanted = [task for task, result in zip(tasks, found, strict=True) if not result]
+    _require_networks(wanted)
+    _warn_of_versions([result["version"] for result in found if result], len(tasks))
+    computed = {}
+    if wanted:
+        if verbose and any(found):
+            print(f"[{len(tasks) - len(wanted)}/{len(tasks)}] loaded from the published results", flush=True)
+        beside = BESIDE_A_MEASURE if wanted[0].work == MEASURE else BESIDE_A_SOLVE
+        batch = _Batch({task.key(): task for task in wanted}, Cache(folder, beside), beside, jobs, scheduler)
+        computed = batch.run(verbose)
+    return [
+        result or published.add(task, computed[task.key()]) for task, result in zip(tasks, found, strict=True)
+    ]
+
+
+def _require_networks(tasks: list[Task]) -> None:
+    """Refuse the games whose data file is missing, and list them."""
+    for network in dict.fromkeys(task.game.network for task in tasks):
+        try:
+            _ = network.fingerprint
+        except DataUnavailable as error:
+            names = list(dict.fromkeys(_names([task for task in tasks if task.game.network.variant])))
+            more = f"; and {len(names) - _LISTED} more" if names[_LISTED:] else ""
+            raise DataUnavailable(
+                "These games are not among the published, and need the network's file: "
+                f"{'; '.join(names[:_LISTED])}{more}. {error}"
+            ) from None
+
+
+def _warn_of_versions(versions: list[int], total: int) -> None:
+    if others := [version for version in versions if version != RESULTS_VERSION]:
         warnings.warn(
-            "The published results were made by other code than today's, which gives other numbers. "
-            "Set published = None to compute them again.",
-            stacklevel=3,
+            f"{len(others)} of these {total} results were made by other code than today's, which gives other "
+            f"numbers: see the column `version`, in which today's is {RESULTS_VERSION}. Set published=None "
+            "to compute them again.",
+            stacklevel=4,
         )
-    if verbose and loaded:
-        print(f"[{len(loaded)}/{len(tasks)}] loaded from the published results", flush=True)
-
-    runnable = [task for task in wanted if not isinstance(task.game.network, AbsentNetwork)]
-    runnable.sort(key=lambda task: -task.seconds)
-    keyed = {task.key(): task for task in runnable}
-    batch = Batch(keyed, jobs=jobs, cache=cache, scheduler=scheduler)
-    if verbose:
-        run_aloud(batch, always_estimate=published is not None)
-    else:
-        batch.run(lambda _: None)
-    for key, task in keyed.items():
-        store.add(task, batch.rows[key])
-    results = [entry.result if entry else None for entry in entries]
-    for place, task in enumerate(tasks):
-        if results[place] is None and not isinstance(task.game.network, AbsentNetwork):
-            results[place] = batch.rows[task.key()]
-    return results
 
 
-def _report_absent(wanted: list[Task], others_loaded: bool) -> None:
-    """Say which games need a data file that is missing. If no other game is left, that is an error."""
-    stuck = [task.game for task in wanted if isinstance(task.game.network, AbsentNetwork)]
-    if not stuck or not isinstance(network := stuck[0].network, AbsentNetwork):
-        return
-    names = list(dict.fromkeys(f"alpha={game.alpha} beta={game.beta} k={game.k}" for game in stuck))
-    listed = "; ".join(names[:_LISTED]) + (f"; and {len(names) - _LISTED} more" if names[_LISTED:] else "")
-    message = (
-        f"These games are not among the published, and need the network's file: {listed}. {network.reason}"
-    )
-    if len(stuck) == len(wanted) and not others_loaded:
-        raise DataUnavailable(message)
-    warnings.warn(f"{message} Until then they are left out.", stacklevel=4)
+def _names(tasks: Sequence[Task]) -> list[str]:
+    """What to call each task's game: α, β, k, and whatever else differs between them."""
+    first = tasks[0].labels
+    varied = [x for x in first if x not in _SIZES and any(task.labels[x] != first[x] for task in tasks)]
+    return [" ".join(f"{x}={task.labels[x]}" for x in (*_SIZES, *varied) if x in first) for task in tasks]
 
 
-def run_aloud(batch: Batch, always_estimate: bool) -> None:
-    """Run the batch with a line for each result. After a time estimate, a bar takes their place if it can."""
-    if batch.rows:
-        print(f"[{len(batch.rows)}/{len(batch.tasks)}] found in the cache", flush=True)
-    costs = {
-        key: _seconds(batch.tasks[key]) * (_SHARED if place else 1)
-        for family in batch.families()
-        for place, key in enumerate(family)
-    }
-    total = sum(costs.values())
-    estimate = max(total / batch.jobs, 0.6 * max(costs.values(), default=0))
-    announced = estimate >= _LONG or (always_estimate and estimate > 0)
-    if announced:
-        length = "under a minute" if estimate < _LONG else f"about {max(round(estimate / 60), 1)} min"
-        where = "if the cluster is like this machine" if batch.scheduler else f"with jobs={batch.jobs}"
-        print(
-            f"Time estimate: {length} {where}. The first run ever takes half a minute more, to compile.",
-            flush=True,
-        )
-    start = time.monotonic()
+class _Batch:
+    """Tasks by their keys. Each is cached as soon as it is finished, so that a killed run can resume."""
 
-    def state() -> tuple[str, float]:
-        """Between results the bar follows the clock, but never passes the work that can be under way."""
-        left = [cost for key, cost in costs.items() if key not in batch.rows]
-        done = 1 - sum(left) / total
-        next_done = done + 0.9 * sum(left[: batch.jobs]) / total
-        share = min(max((time.monotonic() - start) / estimate, done), next_done)
-        return f"{len(costs) - len(left)} of {len(costs)} games", share
+    def __init__(
+        self, tasks: dict[str, Task], cache: Cache, beside: tuple[str, ...], jobs: int, scheduler: str | None
+    ) -> None:
+        self.tasks = tasks
+        self.cache = cache
+        self.beside = beside
+        self.jobs = jobs
+        self.scheduler = scheduler
+        cached = {key: cache.read(key + task.compiled) for key, task in tasks.items() if task.is_kept}
+        self.results = {key: result for key, result in cached.items() if result}
 
-    def report(key: str) -> None:
-        if not bar.visible:
-            print(
-                f"[{len(batch.rows)}/{len(batch.tasks)}] {_line(batch.tasks[key], batch.rows[key])}",
-                flush=True,
-            )
+    def run(self, verbose: bool) -> dict[str, Result]:
+        """With `verbose`, a bar counts the games. Where none can be shown, a line for each does."""
+        total = len(self.tasks)
+        if verbose and self.results:
+            print(f"[{len(self.results)}/{total}] found in the cache", flush=True)
+        names = dict(zip(self.tasks, _names(list(self.tasks.values())), strict=True))
 
-    with ticking(state) if announced else nullcontext(Progress(False)) as bar:
-        batch.run(report)
+        def state() -> tuple[str, float]:
+            return f"{len(self.results)} of {total} games", len(self.results) / total
+
+        try:
+            with ticking(state) if verbose else nullcontext() as bar:
+                for key, result in self._finished():
+                    task = self.tasks[key]
+                    self.results[key] = result
+                    if task.is_kept:
+                        self.cache.write(key + task.compiled, result)
+                    if bar and not bar.visible:
+                        summary = _summary(result) if task.work == SOLVE else "measured"
+                        print(f"[{len(self.results)}/{total}] {names[key]}: {summary}", flush=True)
+        except TerminatedWorkerError as error:
+            kept = "No game was cached: give cache= a folder, and a sweep that is stopped can resume."
+            if self.cache.is_on:
+                kept = f"{len(self.results)} of {total} games are in the cache: run it again to resume."
+            raise TerminatedWorkerError(
+                f"A worker process was killed. If memory ran out, lower jobs. {kept}"
+            ) from error
+        return self.results
+
+    def _finished(self) -> Iterator[tuple[str, Result]]:
+        """Games that differ only in α are a *family*, and can share the outcome of one relaxed game.
+
+        So the first of each family is solved in one pass, and the others, with its outcome, in a second.
+        """
+        families: dict[str, list[str]] = {}
+        for key, task in self.tasks.items():
+            if key not in self.results:
+                shares = task.work == SOLVE and task.is_kept
+                family = task._replace(work="family", game=relaxed_game(task.game)).key() if shares else key
+                families.setdefault(family, []).append(key)
+        for start in range(0, len(families), _FAMILIES_AT_ONCE):
+            names = list(families)[start : start + _FAMILIES_AT_ONCE]
+            leaders = {families[name][0]: name for name in names}
+            # A run that was killed between the passes has left the outcomes in the cache.
+            known = {key: self.cache.read(f"shared {name}") or {} for key, name in leaders.items()}
+            followers = {}
+            for key, result, shared in self._pass(known):
+                others = families[leaders[key]][1:]
+                if shared and others:
+                    self.cache.write(f"shared {leaders[key]}", shared)
+                followers |= dict.fromkeys(others, shared)
+                yield key, result
+            for key, result, _ in self._pass(followers):
+                yield key, result
+
+    def _pass(self, known: dict[str, RelaxedOutcomes]) -> Iterator[Finished]:
+        """Run the tasks with these keys, each with the outcomes that are known for it."""
+        tasks = [self.tasks[key] for key in known]
+
+        def calls(threads: int) -> list[Call]:
+            return [partial(_compute, key, self.tasks[key], threads, shared) for key, shared in known.items()]
+
+        if self.scheduler and tasks:
+            return on_cluster(calls(1), self.scheduler, self.beside)
+        # A process would take longer to start than it could save.
+        if self.jobs == 1 or len(tasks) == 1 or all(x.work != MEASURE and is_cheap(x.game) for x in tasks):
+            return (call() for call in calls(self.jobs))
+        return in_processes(calls(1), self.jobs, self.beside)
 
 
-def _seconds(task: Task) -> float:
-    effort = max(task.options.get("effort", 1), 0.01)
-    return task.seconds * effort**0.7 * (task.game.network.n / _GNUTELLA) ** 0.3
+def _compute(key: str, task: Task, threads: int, known: RelaxedOutcomes) -> Finished:
+    """The game is built again, since transport unlocks its arrays."""
+    game = Game(replace(task.game.network), **task.game.parameters)
+    shared = dict(known)
+    result = task.compute(game, threads, shared)
+    return key, result, shared
 
 
-def _line(task: Task, result: Row) -> str:
-    row = result["rows"][0]
-    if "exhaustive" not in row:
-        return task.function.__name__.replace("_", " ")
+def _summary(result: Result) -> str:
+    (row,) = result["rows"]
     searched = "its audit was cut short" if row["cut_short"] else "may be optimistic"
     kind = "exact" if row["exhaustive"] else searched
-    game = "alpha={alpha} beta={beta} k={k}".format(**row) + task.label
-    return f"{game}: utility {row['utility']:.3f} ({kind}), lower bound {row['floor']:.3f}, {row['method']}"
+    return f"utility {row['utility']:.3f} ({kind}), lower bound {row['floor']:.3f}, {row['method']}"

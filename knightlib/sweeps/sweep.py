@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import re
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
@@ -12,19 +11,20 @@ import pandas as pd
 from ..knight import AttackerOracle, DefenderOracle
 from ..model import checks
 from ..model.checks import Rng
+from ..model.datasets import adjusted
 from ..model.files import PathLike
 from ..model.game import Game, require_network
 from ..model.network import Network
 from ..oracles import require_feasible
 from ..solving.oracles import ARGUMENTS
 from ..solving.solve import METHODS
-from .cache import Row
-from .published import Published
+from ..storage.archive import Row
+from .results import Results
 from .rows import solving, table_of
 
 Sizes = int | float | Iterable[int | float]
 MOST_GAMES = 100_000  # with their runs: weeks of work on the paper's network
-RULES = ("c1", "c2", "ties", "model", "sensitivity")
+RULES = ("alpha", "beta", "k", "c1", "c2", "ties", "model", "sensitivity")
 
 
 def sweep(
@@ -35,6 +35,7 @@ def sweep(
     k: int | Iterable[int],
     c1: int | Iterable[int] = 30,
     c2: int | Iterable[int] = 50,
+    adjust: float | Iterable[float] | None = None,
     ties: str | Iterable[str] = "random",
     model: str | Iterable[str] = "independent",
     candidates: Iterable[Hashable] | None = None,
@@ -44,13 +45,13 @@ def sweep(
     method: str | Iterable[str] = "auto",
     effort: float = 1.0,
     iterations: int | None = None,
-    attacker_oracle: AttackerOracle | None = None,
-    defender_oracle: DefenderOracle | None = None,
+    attacker_oracle: AttackerOracle | str | None = None,
+    defender_oracle: DefenderOracle | str | None = None,
     patience: int | None = None,
     rng: Rng = 0,
     runs: int | None = None,
     details: bool = False,
-    published: PathLike | Published | None = None,
+    published: PathLike | Results | None = None,
     jobs: int | None = None,
     cache: bool | PathLike = True,
     scheduler: str | None = None,
@@ -73,6 +74,9 @@ def sweep(
         The numbers of monitors.
     c1, c2 : int or list of int, default 30 and 50
         The most seeds, and the most adjusted edges, that the attacker can have.
+    adjust : float or list of float, optional
+        The attacker can raise or lower a probability p by up to min(adjust, p, 1 - p). By default, the
+        network's own `adjust`. An edge that was given its own interval keeps it.
     ties : {"random", "attacker", "defender"} or list of them, default "random"
         Who gets the round in which the count passes β: see `Game`.
     model : {"independent", "repeated"} or list of them, default "independent"
@@ -89,8 +93,8 @@ def sweep(
         Multiplies the length of training and audit. A weaker audit can flatter the defender.
     iterations : int, optional
         For "knight": the most iterations. It is 200 by default, and at most 1,000,000.
-    attacker_oracle, defender_oracle : callable, optional
-        For "knight": your own oracles, as in `solve`. Their games are never cached, loaded or published.
+    attacker_oracle, defender_oracle : callable or str, optional
+        For "knight": as in `solve`. Games with a function of yours are never cached, loaded or published.
     patience : int, optional
         For "knight": how many iterations in a row must gain nothing before it stops, as in `solve`.
     rng : int or numpy.random.Generator, default 0
@@ -103,8 +107,8 @@ def sweep(
         `pictures.browse`. It takes some outbreaks from every node.
     published : str, path or Results, optional
         A folder of published results, such as the repository's `figures`. Games that it holds are loaded, and
-        only the others are solved. If those need a data file that is missing, they are left out with a
-        warning: see `datasets.gnutella`.
+        only the others are solved. If those need a data file that is missing, the error lists them: see
+        `datasets.gnutella`. Results that an earlier version made are loaded with a warning.
     jobs : int, optional
         The number of processes, by default one for each core. A lone game gets that many threads.
     cache : bool, str or path, default True
@@ -113,7 +117,7 @@ def sweep(
     scheduler : str, optional
         The address of a Dask scheduler, whose workers then solve the games.
     verbose : bool, default True
-        Whether to show progress. A long sweep begins with an estimate of its time.
+        Whether to show progress: a bar, or in a log a line for each game.
 
     Returns
     -------
@@ -123,8 +127,9 @@ def sweep(
         `cut_short` and `bound` as in `Solution`. Under "knight", `iterations` counts those that were run.
         Where the attacker is a search, `utility` may be optimistic, since a stronger attack may exist.
 
-        The other columns name the game: `network`, `c1`, `c2`, `ties`, `model`, `sensitivity`, `effort`, and
-        as `solver` the method that was asked for. Lists of nodes and oracles get a column if they are given.
+        `version` is the results version of the code that made the row. The other columns name the game:
+        `adjust`, `network`, `c1`, `c2`, `ties`, `model`, `sensitivity`, `effort`, and as `solver` the method
+        that was asked for. Lists of nodes and oracles get a column if they are given.
 
     Examples
     --------
@@ -138,54 +143,65 @@ def sweep(
     2     3     0.75
     """
     networks = _named(network)
-    given = {"alpha": alpha, "beta": beta, "k": k}
-    grid = {name: listed(name, values) for name, values in given.items()}
-    grid |= {
-        name: listed(name, values)
-        for name, values in zip(RULES, (c1, c2, ties, model, sensitivity), strict=True)
-    }
+    adjusts = (
+        [None] if adjust is None else [checks.probability("adjust", x) for x in listed("adjust", adjust)]
+    )
+    given = zip(RULES, (alpha, beta, k, c1, c2, ties, model, sensitivity), strict=True)
+    grid = {name: listed(name, values) for name, values in given}
     methods = listed("method", method)
     streams = streams_of(rng, runs)
-    size = len(networks) * math.prod(map(len, grid.values())) * len(methods) * len(streams)
+    size = math.prod(map(len, [networks, adjusts, *grid.values(), methods, streams]))
     if size > MOST_GAMES:
         raise ValueError(f"The sweep has {size:,} games, counting every run: give at most {MOST_GAMES:,}.")
 
     oracles = _given(attacker_oracle=attacker_oracle, defender_oracle=defender_oracle)
-    oracle_names = {
-        x: checks.function(x, oracle, ARGUMENTS[x]).partition("=")[2] for x, oracle in oracles.items()
-    }
     for_knight = _given(iterations=iterations, patience=patience)
     if (oracles or for_knight) and "knight" not in methods:
         raise ValueError(
             f"{', '.join(for_knight | oracles)} only applies to method='knight', not to {method!r}."
         )
+    for_knight = {x: checks.count(x, value, most=checks.MOST_ITERATIONS) for x, value in for_knight.items()}
+    built_in = {x: oracle for x, oracle in oracles.items() if isinstance(oracle, str)}
+    own = {x: oracle for x, oracle in oracles.items() if x not in built_in}
+    own_names = {x: checks.function(x, oracle, ARGUMENTS[x]).partition("=")[2] for x, oracle in own.items()}
+
+    solvers = []  # the settings, the user's oracles and the labels of each
     seeds = [checks.seed_of(stream) for stream in streams]
-    solvers = [settings_of(name, effort, seed, for_knight) for name in methods for seed in seeds]
+    for name, (stream, seed) in itertools.product(methods, zip(streams, seeds, strict=True)):
+        settings = {
+            "method": checks.one_of("method", name, METHODS),
+            "effort": checks.effort(effort),
+            "seed": seed,
+        }
+        labels = {"effort": settings["effort"], "solver": name} | ({} if runs is None else {"rng": stream})
+        if name == "knight":
+            solvers.append((settings | for_knight | built_in, own, labels | built_in | own_names))
+        else:
+            solvers.append((settings, {}, labels | dict.fromkeys(oracles, "built-in")))
+
     known = {node for each in networks.values() for node in each.nodes}
     node_lists = _given(candidates=candidates, entry_points=entry_points, fixed=fixed)
     node_lists = {name: checks.node_list(name, nodes, known) for name, nodes in node_lists.items()}
-
+    variants = [
+        (title, each if width in (None, each.adjust) else adjusted(each, width))
+        for (title, each), width in itertools.product(networks.items(), adjusts)
+    ]
     tasks = []
-    names = []
-    for (title, each), *values in itertools.product(networks.items(), *grid.values()):
+    for (title, each), *values in itertools.product(variants, *grid.values()):
         game = Game(each, **dict(zip(grid, values, strict=True)), **node_lists)
         if "exact" in methods:
             require_feasible(game)
-        for settings in solvers:
-            is_knight = settings["method"] == "knight"
-            tasks.append(solving(game, settings, details)._replace(oracles=oracles if is_knight else {}))
-            row = {"network": title} | {rule: getattr(game, rule) for rule in RULES}
-            row |= {"effort": settings["effort"], "solver": settings["method"]}
-            row |= {name: getattr(game, name) or () for name in node_lists}
-            names.append(row | {name: own if is_knight else "built-in" for name, own in oracle_names.items()})
+        columns = {"adjust": each.adjust, "network": title} | {rule: getattr(game, rule) for rule in RULES}
+        columns |= {name: getattr(game, name) or () for name in node_lists}
+        tasks += [
+            solving(game, settings, yours, details, columns | labels) for settings, yours, labels in solvers
+        ]
 
-    varied = [column for column in names[0] if any(row[column] != names[0][column] for row in names)]
-    labels = ["".join(f" {column}={row[column]}" for column in varied) for row in names]
-    tasks = [task._replace(label=label) for task, label in zip(tasks, labels, strict=True)]
-    table = table_of(tasks, published=published, jobs=jobs, cache=cache, scheduler=scheduler, verbose=verbose)
+    results = published if isinstance(published, Results) else Results(published)
+    table = table_of(tasks, results.store, jobs=jobs, cache=cache, scheduler=scheduler, verbose=verbose)
     if runs is not None:
-        table.insert(0, "rng", [streams[place % len(streams)] for place in table.index])
-    return table.join(pd.DataFrame(names))
+        table.insert(0, "rng", table.pop("rng"))
+    return table
 
 
 def listed(name: str, values: Any) -> list[Any]:
@@ -208,20 +224,6 @@ def streams_of(rng: Rng, runs: int | None) -> list[Rng]:
     return list(range(first, first + checks.count("runs", runs, most=MOST_GAMES)))
 
 
-def settings_of(method: str, effort: float, seed: int, for_knight: Row) -> Row:
-    """The arguments of `solve_checked`, checked before any game is started."""
-    settings = {
-        "method": checks.one_of("method", method, METHODS),
-        "effort": checks.effort(effort),
-        "seed": seed,
-    }
-    if method == "knight":
-        settings |= {
-            x: checks.count(x, value, most=checks.MOST_ITERATIONS) for x, value in for_knight.items()
-        }
-    return settings
-
-
 def _given(**options: Any) -> Row:
     return {name: value for name, value in options.items() if value is not None}
 
@@ -229,8 +231,7 @@ def _given(**options: Any) -> Row:
 def _named(network: Network | Mapping[Any, Network]) -> dict[Any, Network]:
     """The networks by name. A lone one goes by its own, and by the factor if it was scaled."""
     if isinstance(network, Network):
-        factors = re.findall(r"multiplied by ([^;]+);", " ".join(network.notes))
-        return {network.name + "".join(f", probabilities × {factor}" for factor in factors): network}
+        return {network.name + "".join(f", probabilities × {x:g}" for x in network.factors): network}
     if not isinstance(network, Mapping | pd.Series | list | tuple):
         require_network(network)
     if not (networks := checks.mapping("network", network, "{'mine': network}")):

@@ -1,62 +1,98 @@
-"""Where the games of a sweep run: in this process, or in one process for each core."""
+"""Where tasks run: in this process, in one process for each core, or on a Dask cluster."""
 
 import copy
 import os
+import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
-from contextlib import contextmanager
-from dataclasses import replace
-from typing import Any, NamedTuple
+from concurrent.futures import CancelledError
+from functools import partial
+from pickle import PicklingError
+from typing import Any
 
-from joblib.externals.loky import ProcessPoolExecutor
+import joblib
 
-from ..model.network import Network
 from ..model.orphans import when_orphaned
-from .cache import code_version
+from .code import code_version
 
-_ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("NUMBA", "OMP", "OPENBLAS", "MKL")}
-
-
-class Workers(NamedTuple):
-    submit: Callable[..., Future[Any]]  # (function, network, *arguments)
-    capacity: Callable[[], int]  # how many calls can run at once
-    threads: int = 1  # for each call
+CONNECT_SECONDS = 5
+WORKER_SECONDS = 60
+Call = Callable[[], Any]
 
 
-@contextmanager
-def this_process(threads: int) -> Iterator[Workers]:
-    def submit(function: Callable[..., Any], *arguments: Any) -> Future[Any]:
-        done: Future[Any] = Future()
-        done.set_result(function(*arguments))
-        return done
-
-    yield Workers(submit, lambda: 1, threads)
-
-
-@contextmanager
-def processes(jobs: int, compile_kernels: Callable[[], None]) -> Iterator[Workers]:
-    """joblib's process pool. The kernels are compiled here first, so that workers find them on disk."""
-    compile_kernels()
-    pool = ProcessPoolExecutor(jobs, initializer=_die_with, initargs=(os.getpid(),), env=_ONE_THREAD)
+def in_processes(calls: list[Call], jobs: int, beside: tuple[str, ...]) -> Iterator[Any]:
+    """What each call returns, as it finishes."""
+    parallel = joblib.Parallel(
+        jobs,
+        backend=joblib.parallel.LokyBackend(inner_max_num_threads=1),
+        return_as="generator_unordered",
+        batch_size=1,
+        max_nbytes=None,
+        initializer=_start_worker,
+        initargs=(os.getpid(),),
+    )
     try:
-        yield Workers(lambda *call: pool.submit(on_worker, code_version(), *call), lambda: jobs)
-    finally:
-        pool.shutdown(kill_workers=True)
+        yield from parallel(joblib.delayed(_checked(call, beside))() for call in calls)
+    except PicklingError as error:
+        raise ValueError("Your function cannot be sent to another process: give jobs=1.") from error
 
 
-def on_worker(version: str, function: Callable[..., Any], network: Network, *arguments: Any) -> Any:
+def on_cluster(calls: list[Call], address: str, beside: tuple[str, ...]) -> Iterator[Any]:
+    """The same on a cluster, whose scheduler gives the calls of a worker that dies to another.
+
+    joblib's Dask back end will not do. On a cluster of one thread it works on this machine, and it waits for
+    ever for a call that has killed its workers.
+    """
+    try:
+        import distributed
+    except ImportError:
+        raise ImportError("A scheduler needs Dask: install the `cluster` extra, or `distributed`.") from None
+    try:
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ConnectionError(
+            f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`, or leave "
+            "the scheduler out to use this machine's cores."
+        ) from None
+    with client:
+        try:
+            waiting = {client.submit(_checked(call, beside), pure=False) for call in calls}
+            while waiting:
+                client.wait_for_workers(1, timeout=WORKER_SECONDS)
+                done, waiting = _finished(waiting)
+                yield from client.gather(done)
+        except (CancelledError, OSError) as error:
+            if client.status == "running" and client.nthreads():
+                raise  # it is the call's own
+            raise ConnectionError(
+                f"The scheduler at {address} was lost, or has had no worker for {WORKER_SECONDS} s. Start "
+                f"one with `dask worker {address} --nthreads 1`, and repeat the sweep: games that were "
+                "cached are not solved twice."
+            ) from error
+
+
+def _finished(futures: set[Any]) -> tuple[list[Any], set[Any]]:
+    """Those that are done after a moment, and the others."""
+    time.sleep(0.1)
+    done = [future for future in futures if future.done()]
+    return done, futures.difference(done)
+
+
+def _checked(call: Call, beside: tuple[str, ...]) -> Call:
+    return partial(_on_worker, call, beside, code_version(beside))
+
+
+def _on_worker(call: Call, beside: tuple[str, ...], version: str) -> Any:
     """Make the call, if this process runs the same code as the one that will cache the result."""
-    if version != code_version():
+    if version != code_version(beside):
         raise RuntimeError(
-            f"A worker runs other code ({code_version()}) than the sweep ({version}). Install the same "
+            f"A worker runs other code ({code_version(beside)}) than the sweep ({version}). Install the same "
             "versions everywhere, and restart any Python that was running when the code changed."
         )
     # Transport can change whether an array is aligned or writable, and numba would compile anew for that.
-    network, arguments = copy.deepcopy((network, arguments))
-    return function(replace(network), *arguments)
+    return copy.deepcopy(call)()
 
 
-def _die_with(parent: int) -> None:
-    """A sweep that is killed outright must not leave its workers behind."""
-    if os.name == "posix":
+def _start_worker(parent: int) -> None:
+    os.environ["LOKY_MAX_CPU_COUNT"] = "1"  # so that a user's function, too, takes one thread by default
+    if os.name == "posix":  # a sweep that is killed outright must not leave its workers behind
         when_orphaned(parent, lambda: os._exit(1))

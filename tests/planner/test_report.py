@@ -10,10 +10,10 @@ import pytest
 from scipy.spatial.distance import pdist
 
 import knightlib as kl
-from knightlib.compat.report import verdict
 from knightlib.planner import folder, report
 from knightlib.planner.folder import FILES, check_output, write_plan
 from knightlib.planner.layout import layout
+from knightlib.planner.wording import need
 
 LOCK = ".knightlib-lock"
 NAMES = ["<script>alert(1)</script>", "=SUM(A1)", "$x_1$ \\frac{", "'quoted\", too", "-1+1", "東京"]
@@ -181,14 +181,11 @@ def test_the_floor_is_claimed_only_for_a_plan_that_it_is_proved_for(islands):
 
 def test_a_proved_number_of_monitors_says_how_they_are_drawn(islands):
     assert (
-        verdict(searched(islands))[1]
+        need(searched(islands))
         == "You can reach 70% with 6 monitors placed uniformly at random. That is proved."
     )
     two_doors = kl.plan(islands.solution.game.replace(entry_points=[0, 5]), jobs=1)
-    assert (
-        verdict(two_doors)[1]
-        == "You can reach 95% with 2 monitors at the given probabilities. That is proved."
-    )
+    assert need(two_doors) == "You can reach 95% with 2 monitors at the given probabilities. That is proved."
 
 
 def test_a_plan_under_the_floor_gets_a_caution(islands):

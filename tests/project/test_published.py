@@ -10,8 +10,7 @@ import pytest
 
 import knightlib as kl
 from knightlib.studies.claims import has_converged
-from knightlib.sweeps import published
-from knightlib.sweeps.archive import RESULTS_VERSION
+from knightlib.storage.archive import RESULTS_VERSION, files_in, read
 
 ROOT = Path(__file__).parents[2]
 FIGURES = ROOT / "figures"
@@ -45,13 +44,11 @@ def warnings_of(name, **parameters):
 
 
 def keys_in(folder):
-    return published.read(published.files_in(folder)).keys()
+    return {key for file in files_in(folder) for key in read(file).results}
 
 
 def test_they_have_todays_version():
-    """Only copies of released notebooks load the file `earlier`. Today's would warn if they did."""
-    entries = published.read(published.files_in(FIGURES)).values()
-    versions = {entry.version for entry in entries if entry.experiment != "earlier"}
+    versions = {x["version"] for file in files_in(FIGURES) for x in read(file).results.values()}
     assert versions == {RESULTS_VERSION}, "the results' version was raised: run `make figures`"
 
 

@@ -2,13 +2,13 @@ import math
 from itertools import combinations
 
 import brute
+import examples
 import numpy as np
 import pandas as pd
 import pytest
 import reference as ref
 
 import knightlib as kl
-from knightlib.compat import examples, influence
 from knightlib.studies import theory
 
 
@@ -109,16 +109,12 @@ def test_fixed_placements_are_ranked_by_their_worst_case():
     assert examples.fixed_placements(game).tolist() == pytest.approx(worst) and worst[0] > worst[-1]
 
 
-def test_the_influence_study_says_when_the_peer_is_missing(monkeypatch):
-    monkeypatch.setattr(influence, "has_peer", lambda: False)
-    table = influence.compare_influence(kl.datasets.generated(300, 900), k=8, epsilon=0.2, samples=1000)
-    assert table.low["knightlib"] > table.high["top out-degree"]
-    assert "not installed" in influence.describe_influence(table)
-    table.loc["PyNetIM IMM"] = table.loc["knightlib"] / 0.98
-    assert "98.00% of what PyNetIM's do: more than 1% behind" in influence.describe_influence(table)
-
-
 def test_our_seeds_spread_as_far_as_pynetims():
-    pytest.importorskip("pynetim")
-    table = influence.compare_influence(kl.datasets.generated(300, 900), k=8, epsilon=0.1)
-    assert influence.peer_ratio(table) == pytest.approx(1, abs=0.01)
+    pynetim = pytest.importorskip("pynetim")
+    network = kl.datasets.generated(300, 900)
+    edges = list(zip(network.sources.tolist(), network.targets.tolist(), strict=True))
+    graph = pynetim.IMGraph(edges, network.p.tolist(), directed=True, renumber=False)
+    theirs = pynetim.IMMAlgorithm(graph, "IC", epsilon=0.1, random_seed=0).run(8)
+    ours = kl.most_influential(network, k=8, epsilon=0.1, delta=1 / 300, rng=0).nodes
+    spreads = [kl.outbreak_sizes(network, kl.Attack(x), samples=10_000, rng=1).mean() for x in (ours, theirs)]
+    assert spreads[0] == pytest.approx(spreads[1], rel=0.01)

@@ -2,7 +2,6 @@
 
 import difflib
 from collections.abc import Mapping, Sequence
-from importlib import import_module
 from typing import Any
 
 from .options import OPTIONS, gathered, warn
@@ -21,11 +20,8 @@ def parse(assignments: Sequence[str], environment: Mapping[str, str]) -> dict[st
         hint = f" Did you mean {close[0]}?" if close else ""
         raise ValueError(f"make plan has no variable {name}.{hint} Choose from {', '.join(KNOWN)}.")
     given = {name.lower(): gathered(name.lower(), texts, name) for name, texts in typed.items()}
-    released = import_module("...compat.environment", __package__)
     for name in sorted(environment.keys() - typed.keys()):
-        if name in released.NAMES:
-            given |= released.option(name, environment, typed)
-        elif name in KNOWN:
+        if name in KNOWN:
             warn(f"{name} is set in the environment, and is not used: write it after `make plan`.")
         else:
             for near in difflib.get_close_matches(name.upper(), set(KNOWN) - environment.keys(), 1, 0.85):

@@ -1,4 +1,4 @@
-"""The small games that copies of earlier notebooks 01 and 05 import."""
+"""Small games whose values are known by hand, for the tests of the theory."""
 
 import itertools
 import math
@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..engine.outcomes import mask
-from ..model.attacks import AttackerStrategy, encode, stack
-from ..model.game import MODELS, TIES, Attack, Game, site_labels
-from ..model.network import Network
-from ..solving.audit import audit
-from ..studies.theory import GUARANTEE, greedy_ratio, payoff_matrix, shortcut_values
+from knightlib.engine.outcomes import mask
+from knightlib.model.attacks import AttackerStrategy, encode, stack
+from knightlib.model.game import MODELS, TIES, Attack, Game, site_labels
+from knightlib.model.network import Network
+from knightlib.solving.audit import audit
+from knightlib.studies.theory import GUARANTEE, greedy_ratio, payoff_matrix, shortcut_values
 
 
 def _network(arcs: Iterable[tuple[Any, ...]]) -> Network:

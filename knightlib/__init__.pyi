@@ -1,0 +1,29 @@
+from . import pictures as pictures
+from .corelp import core_lp as core_lp
+from .model import datasets as datasets
+from .model.attacks import AttackerStrategy as AttackerStrategy
+from .model.estimate import Estimate as Estimate
+from .model.game import Attack as Attack
+from .model.game import Game as Game
+from .model.monitors import DefenderStrategy as DefenderStrategy
+from .model.network import Network as Network
+from .oracles import best_monitors as best_monitors
+from .pictures.explore import explore as explore
+from .planner.api import plan as plan
+from .readers import read_network as read_network
+from .simulator import outbreak_rounds as outbreak_rounds
+from .simulator import outbreak_sizes as outbreak_sizes
+from .simulator import utility as utility
+from .solving.audit import Audit as Audit
+from .solving.audit import audit as audit
+from .solving.baselines import baselines as baselines
+from .solving.baselines import compare as compare
+from .solving.imm import most_influential as most_influential
+from .solving.knight import Knight as Knight
+from .solving.solution import Solution as Solution
+from .solving.solution import load_solution as load_solution
+from .solving.solve import solve as solve
+from .sweeps.results import Results as Results
+from .sweeps.sweep import sweep as sweep
+
+__version__: str

@@ -1,1 +1,0 @@
-"""What only notebooks, scripts and files from earlier releases need."""
