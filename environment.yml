@@ -31,8 +31,10 @@ dependencies:
   - ruff>=0.16
   - scipy>=1.13
   - tqdm>=4.66
+  - xopen>=2.0
   - make
   - pip
   - pip:
+      - chardet>=7.8
       - pulp>=3.3.1,!=4.0.*,!=4.1.*,<5
       - -e .
