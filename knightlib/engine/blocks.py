@@ -68,7 +68,7 @@ def new_worlds(network: Network, rules: Rules, seeds: int) -> Worlds:
         keys=aligned(2 * LANES, np.uint32),
         rows=np.zeros(LANES, np.int64),
         counts=aligned(LANES, np.int32),
-        counters=np.zeros(9, np.int64),
+        counters=np.zeros(10, np.int64),
         live=np.empty(network.m, np.int64),
         opened=np.zeros(n, np.int64),
         state=aligned(2 * n, np.int64),

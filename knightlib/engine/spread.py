@@ -28,7 +28,9 @@ EVENTS = 5  # the length of `events`
 CERTAIN = 6  # whether every arc with p > 0 fires
 WORK = 7  # done so far, in units of about one arc visited
 KEY = 8  # the name of the block
+NEXT_SORT = 9  # the place in `queue` from which it may be sorted again
 _LAST_TIME = 2**31 - 1
+_LONG_QUEUE = 2**13  # a shorter one is not sorted, since its nodes' arcs fit in the processor's cache
 
 
 class CSRGraph(NamedTuple):
@@ -134,7 +136,7 @@ def infect(worlds: Worlds, v: int, lanes: int, queued: int, touched: int) -> tup
     fresh = lanes & ~infected
     worlds.state[slot] = infected | fresh
     worlds.state[slot + np.uint64(1)] = waiting | fresh
-    worlds.queue[queued & (len(worlds.queue) - 1)] = v
+    worlds.queue[np.uint64(queued & (len(worlds.queue) - 1))] = v
     worlds.touched[np.uint64(touched)] = v
     return queued + ((fresh != 0) & (waiting == 0)), touched + ((fresh != 0) & (infected == 0))
 
@@ -264,7 +266,10 @@ def spread_to_size(graph: CSRGraph, worlds: Worlds, limit: int, lanes: int) -> i
     queued = worlds.counters[QUEUED]
     touched = worlds.counters[TOUCHED]
     active = lanes
+    worlds.counters[NEXT_SORT] = 0
     while head < queued and active != 0:
+        if queued - head > _LONG_QUEUE and head >= worlds.counters[NEXT_SORT]:
+            _sort_queue(worlds, head)
         # A batch is counted in binary, a mask for each digit, which is cheaper than adding to 64 counts.
         ones = twos = fours = eights = sixteens = 0
         stop = min(queued, head + 31)
@@ -286,6 +291,21 @@ def spread_to_size(graph: CSRGraph, worlds: Worlds, limit: int, lanes: int) -> i
     worlds.counters[TOUCHED] = touched
     worlds.counters[WORK] += 2 * head
     return at_least(worlds.counts, limit) & lanes
+
+
+@routine
+def _sort_queue(worlds: Worlds, head: int) -> None:
+    """Write the queue again from `head`, in the order of the nodes, which is that of their arcs in memory.
+
+    Lanes reach a node at different times, so it spreads about ten times in a block. In the order of
+    infection, each time would wait for memory on a large network. The nodes in the queue are those
+    with lanes that are not yet counted.
+    """
+    for v in range(len(worlds.opened)):
+        worlds.queue[np.uint64(head & (len(worlds.queue) - 1))] = v
+        head += worlds.state[2 * v + 1] != 0
+    # A sort reads every node, so some work must be done before the next.
+    worlds.counters[NEXT_SORT] = head + len(worlds.opened) // 64
 
 
 @inline

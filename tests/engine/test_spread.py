@@ -77,3 +77,13 @@ def test_a_retry_is_independent_of_the_first_try_and_of_other_arcs():
     game = kl.Game(net, alpha=5, beta=2, k=1, model="repeated")
     windows = sample_windows(game, encode(net, kl.Attack([4])), np.zeros(20_000), np.random.default_rng(0))
     assert stats.chisquare(np.bincount(windows.nodes)[:4]).pvalue > 1e-4
+
+
+def test_outbreaks_that_are_large_enough_to_sort_the_queue_have_the_reference_sizes():
+    n = 3 * spread._LONG_QUEUE
+    sources, targets = np.divmod(np.unique(np.random.default_rng(0).integers(n * n, size=4 * n)), n)
+    net = kl.Network.from_arcs(range(n), sources[sources != targets], targets[sources != targets], p=0.5)
+    attack = kl.Attack(range(10))
+    sizes = kl.outbreak_sizes(net, attack, samples=64, rng=3)
+    for lane in (0, 63):
+        assert sizes[lane] == sum(map(len, reference.kernel_outbreak(net, attack, 3, lane))) > n / 2
