@@ -15,22 +15,21 @@ def greedy_cover(game: Game, windows: Windows) -> tuple[Array, float]:
     By Lemma 3 no set beats the nodes picked so far plus the k largest marginal gains.
     """
     ends, holders, _ = incidence_of(windows, game.network.n)
-    chosen, bound = _greedy(windows, ends, holders, np.diff(ends), game.sites.astype(np.uint32), game.k)
+    chosen = np.empty(game.k, np.int32)
+    bound = _greedy(windows, ends, holders, np.diff(ends), game.sites.astype(np.uint32), chosen)
     return np.sort(chosen), bound / max(windows.size, 1)
 
 
 @kernel
-def _greedy(
-    windows: Windows, ends: Array, holders: Array, gains: Array, sites: Array, k: int
-) -> tuple[Array, int]:
-    """The chosen nodes, of shape (k,), and the bound as a number of windows.
+def _greedy(windows: Windows, ends: Array, holders: Array, gains: Array, sites: Array, chosen: Array) -> int:
+    """Fill `chosen`, of shape (k,), and return the bound as a number of windows.
 
     Node v is in the threats holders[ends[v] : ends[v + 1]], of which gains[v] are not yet won.
     """
     starts, nodes, threat = windows
     waiting = threat.copy()
     won = len(waiting) - waiting.sum()
-    chosen = np.empty(k, np.int32)
+    k = len(chosen)
     bound = len(waiting)
     histogram = np.zeros(len(waiting) + 1, np.int64)
     for turn in range(k):
@@ -61,4 +60,4 @@ def _greedy(
                 gains[nodes[j]] -= 1
             waiting[i] = False
         gains[best] = -1
-    return chosen, bound
+    return bound

@@ -34,11 +34,13 @@ def sample_sizes(
     """The final size of each of `samples` outbreaks."""
     graph = csr_graph(network)
     key = draw_key(random)
+    sizes = np.empty(samples + LANES, np.int64)  # the last block is run whole
 
-    def job(worlds: Worlds, first: int, last: int) -> Array:
-        return _sizes(graph, worlds, attack, repeated, key, first, last)
+    def job(worlds: Worlds, first: int, last: int) -> None:
+        _sizes(graph, worlds, attack, repeated, key, first, last, sizes)
 
-    return np.concatenate(run_blocks(network, Rules(1, 1, RANDOM, False), 1, samples, threads, job))[:samples]
+    run_blocks(network, Rules(1, 1, RANDOM, False), 1, samples, threads, job)
+    return sizes[:samples]
 
 
 def sample_rounds(
@@ -61,16 +63,15 @@ def _sizes(
     key: int,
     first: int,
     last: int,
-) -> Array:
-    """The sizes in the blocks from `first` up to `last`."""
-    sizes = np.empty((last - first) * LANES, np.int64)
+    sizes: Array,
+) -> None:
+    """Fill in the `sizes` of the blocks from `first` up to `last`."""
     for block in range(first, last):
         begin_block(worlds, splitmix(key, block), repeated)
         launch(graph, worlds, moves, 0, ALL)
         spread_to_size(graph, worlds, len(worlds.opened) + 1, ALL)
         for lane in range(LANES):
-            sizes[(block - first) * LANES + lane] = worlds.counts[lane]
-    return sizes
+            sizes[block * LANES + lane] = worlds.counts[lane]
 
 
 @kernel

@@ -36,10 +36,17 @@ def mask(nodes: Array) -> int:
 def outcomes(game: Game, moves: AttackArrays, limit: int = 2**62) -> Outcomes:
     parts = []
     steps = 0
+    room = 2**14  # for the ways of one chunk of attacks
     for first in range(0, moves.size, 256):
         chunk = AttackArrays(*(part[first : first + 256] for part in moves))
-        *part, used = _follow(csr_graph(game.network), rules_of(game), chunk, limit - steps)
-        parts.append(part)
+        while True:
+            sizes = np.zeros(chunk.size, np.int64)
+            ways = np.empty(room, np.int64), np.empty(room, np.int64), np.empty(room)
+            used = _follow(csr_graph(game.network), rules_of(game), chunk, limit - steps, sizes, *ways)
+            if sizes.sum() < room:
+                break
+            room *= 8
+        parts.append([sizes, *(column[: sizes.sum()].copy() for column in ways)])
         steps += used
     sizes, before, last, chances = (np.concatenate(column) for column in zip(*parts, strict=True))
     return Outcomes(np.concatenate(([0], np.cumsum(sizes))), before, last, chances, steps)
@@ -48,24 +55,30 @@ def outcomes(game: Game, moves: AttackArrays, limit: int = 2**62) -> Outcomes:
 def exact_payoffs(game: Game, ways: Outcomes, sets: ArrayLike) -> Array:
     """ρ for each monitor mask in `sets` (rows), beside the fixed monitors, against each attack (columns)."""
     monitors = np.asarray(sets, dtype=np.int64) | mask(game.posts)
-    return _payoffs(rules_of(game), ways, monitors, game.sensitivity)
+    payoffs = np.ones((len(monitors), len(ways.starts) - 1))
+    _subtract_losses(rules_of(game), ways, monitors, game.sensitivity, payoffs)
+    return payoffs
 
 
 @kernel
 def _follow(
-    graph: CSRGraph, rules: Rules, moves: AttackArrays, limit: int
-) -> tuple[Array, Array, Array, Array, int]:
+    graph: CSRGraph,
+    rules: Rules,
+    moves: AttackArrays,
+    limit: int,
+    sizes: Array,
+    befores: Array,
+    lasts: Array,
+    chances: Array,
+) -> int:
     """List the ways in which each attack reaches α, by a depth-first search of at most about `limit` steps.
 
-    Returns their number for each attack, of shape (attacks,); then `before`, `last` and `chances` of
-    `Outcomes`, each of shape (ways,); and the steps taken.
+    `sizes`, of shape (attacks,), counts the ways. They go into the last three arrays, as in `Outcomes`, and
+    the search stops if those are full. Returns the steps taken.
     """
     n = len(graph.starts) - 1
     steps = 0
-    sizes = np.zeros(len(moves.seeds), np.int64)
-    befores = [0][:0]
-    lasts = [0][:0]
-    chances = [0.0][:0]
+    listed = 0
     p = np.zeros((n, n))
     targets = np.zeros(n, np.int64)
     for row in range(len(moves.seeds)):
@@ -83,7 +96,7 @@ def _follow(
         # successes, the nodes yet to be decided, the window once it is known, the chance so far, and that of
         # a blank round.
         stack = [(0, 0, seeds, 0, 0, 0, 1.0, 0.0)]
-        while len(stack) and steps <= limit:
+        while len(stack) and steps <= limit and listed < len(chances):
             infected, trying, fresh, exposed, before, last, chance, blank = stack.pop()
             steps += 1
             total = count_lanes(infected | fresh)
@@ -116,12 +129,13 @@ def _follow(
                 last = fresh
             if total >= rules.alpha and (last != 0 or fresh == 0):
                 before = before if last != 0 else infected
-                if sizes[row] > 0 and befores[-1] == before and lasts[-1] == last:
-                    chances[-1] += chance
+                if sizes[row] > 0 and befores[listed - 1] == before and lasts[listed - 1] == last:
+                    chances[listed - 1] += chance
                 else:
-                    befores.append(before)
-                    lasts.append(last)
-                    chances.append(chance)
+                    befores[listed] = before
+                    lasts[listed] = last
+                    chances[listed] = chance
+                    listed += 1
                     sizes[row] += 1
             elif fresh != 0:
                 infected |= fresh
@@ -130,13 +144,12 @@ def _follow(
                     exposed |= targets[first_lane(others)]
                     others &= others - 1
                 stack.append((infected, trying, 0, exposed & ~infected, before, last, chance, 1.0))
-    return sizes, np.array(befores), np.array(lasts), np.array(chances), steps
+    return steps
 
 
 @kernel
-def _payoffs(rules: Rules, ways: Outcomes, sets: Array, sensitivity: float) -> Array:
-    """ρ, of shape (sets, attacks): 1, less the chance of each way to α on which no monitor gives an alarm."""
-    payoffs = np.ones((len(sets), len(ways.starts) - 1))
+def _subtract_losses(rules: Rules, ways: Outcomes, sets: Array, sensitivity: float, payoffs: Array) -> None:
+    """Take from `payoffs`, of shape (sets, attacks), the chance of each way to α that raises no alarm."""
     for column in range(payoffs.shape[1]):
         for i in range(ways.starts[column], ways.starts[column + 1]):
             size = count_lanes(ways.last[i])
@@ -151,7 +164,6 @@ def _payoffs(rules: Rules, ways: Outcomes, sets: Array, sensitivity: float) -> A
                     for j in range(count_lanes(sets[row] & ways.last[i])):
                         miss *= max(size - room - j, 0) / (size - j)
                     payoffs[row, column] -= miss
-    return payoffs
 
 
 @routine

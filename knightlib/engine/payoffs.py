@@ -10,7 +10,7 @@ from ..model.compiled import kernel
 from ..model.estimate import Estimate, from_samples
 from ..model.game import Game, uniform_miss
 from ..model.monitors import DefenderStrategy, node_chances
-from .incidence import caught_by, incidence_of
+from .incidence import add_caught, incidence_of
 from .windows import Sampler, Windows, sample_windows, window_sums
 
 GROUPS = 32  # groups of worlds that meet their own monitor sets, for a strategy given by probabilities
@@ -37,7 +37,7 @@ def payoffs_of(
         sets = np.full((len(fixed), max(len(nodes) for nodes, _ in fixed)), -1, np.int32)
         for row, (nodes, _) in zip(sets, fixed, strict=True):
             row[: len(nodes)] = nodes
-        caught += caught_by(incidence_of(windows, n), sets, np.array([weight for _, weight in fixed]))
+        add_caught(incidence_of(windows, n), sets, np.array([weight for _, weight in fixed]), caught)
     edges = np.array([0, windows.size]) if edges is None else edges
     for placement, weight in pairs:
         if placement.strata is not None:
@@ -45,12 +45,12 @@ def payoffs_of(
             strata = np.zeros(n, np.int64)
             q[placement.nodes] = placement.chances
             strata[placement.nodes] = placement.strata
-            caught += weight * (1 - stratified_miss(windows, q, strata))
+            _add_stratified(windows, q, strata, weight, caught)
         elif not placement.is_even:
             for first, last in zip(edges[:-1], edges[1:], strict=True):
                 sets = placement.draw(draws, random).astype(np.int32)
-                group = Windows(windows.starts[first:], windows.nodes, windows.threat[first:last])
-                caught[first:last] += caught_by(incidence_of(group, n), sets, np.full(draws, weight / draws))
+                group = Windows(windows.starts[first : last + 1], windows.nodes, windows.threat[first:last])
+                add_caught(incidence_of(group, n), sets, np.full(draws, weight / draws), caught[first:last])
         elif not placement.is_fixed:
             marks = np.zeros(n)
             marks[placement.nodes] = 1
@@ -61,11 +61,13 @@ def payoffs_of(
 
 
 @kernel
-def stratified_miss(windows: Windows, q: Array, strata: Array) -> Array:
-    """For each window, ∏ over the strata of 1 less the chances q of its nodes in that stratum."""
-    miss = np.ones(len(windows.threat))
+def _add_stratified(windows: Windows, q: Array, strata: Array, weight: float, caught: Array) -> None:
+    """Add to `caught` `weight` times the chance of meeting each window, with one monitor in each stratum.
+
+    A window is missed with ∏ over the strata of 1 less the chances q of its nodes in that stratum.
+    """
     inside = np.zeros(len(q))
-    for i in range(len(miss)):
+    for i in range(len(caught)):
         nodes = windows.nodes[windows.starts[i] : windows.starts[i + 1]]
         left = 1.0
         for v in nodes:
@@ -73,8 +75,7 @@ def stratified_miss(windows: Windows, q: Array, strata: Array) -> Array:
         for v in nodes:
             left *= max(1 - inside[strata[v]], 0.0)
             inside[strata[v]] = 0
-        miss[i] = left
-    return miss
+        caught[i] += weight * (1 - left)
 
 
 def estimate(

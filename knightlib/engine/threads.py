@@ -1,10 +1,9 @@
 """Running a fixed list of tasks on several threads. Kernels release the GIL, so they run side by side."""
 
-import os
+import _thread
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
-from functools import cache
+from concurrent.futures import CancelledError
 from typing import TypeVar
 
 Task = TypeVar("Task")
@@ -17,16 +16,16 @@ def stop_when(abandoned: threading.Event) -> None:
     _own.abandoned = abandoned
 
 
-@cache
-def _pool(process: int) -> ThreadPoolExecutor:
-    """One for each process, since threads do not survive a fork. It starts them only as they are needed."""
-    return ThreadPoolExecutor(256, "knightlib")
-
-
 def in_parallel(job: Callable[[Task, int], Result], tasks: Sequence[Task], threads: int) -> list[Result]:
-    """job(task, thread) for each task, in order. The thread's number, under `threads`, names its memory."""
+    """job(task, thread) for each task, in order. The thread's number, under `threads`, names its memory.
+
+    After an error or an interrupt no further task starts, and those under way are waited for. Only plain
+    threads and locks are used: an interrupt inside a pool's Python code can leave one of its locks held.
+    """
     results: dict[int, Result] = {}
+    errors: list[BaseException] = []
     waiting = iter(enumerate(tasks))
+    busy = [threading.Lock() for _ in tasks[:threads]]
     abandoned = getattr(_own, "abandoned", None)
 
     def work(thread: int) -> None:
@@ -35,12 +34,27 @@ def in_parallel(job: Callable[[Task, int], Result], tasks: Sequence[Task], threa
                 raise CancelledError
             results[i] = job(task, thread)
 
-    others = [_pool(os.getpid()).submit(work, thread) for thread in range(1, min(threads, len(tasks)))]
+    def assist(thread: int) -> None:
+        with busy[thread]:
+            try:
+                work(thread)
+            except BaseException as error:
+                errors.append(error)
+                list(waiting)
+
+    def finish() -> None:
+        list(waiting)  # so a thread that has yet to take its lock will find nothing to do
+        for lock in busy:
+            with lock:
+                pass
+
     try:
+        for thread in range(1, len(busy)):
+            _thread.start_new_thread(assist, (thread,))
         work(0)
+        finish()
     finally:
-        list(waiting)  # after an error or an interrupt, no further task starts
-        wait(others)
-    for other in others:
-        other.result()
+        finish()  # again, since the interrupt may have come during that wait
+    if errors:
+        raise errors[0]
     return [results[i] for i in range(len(tasks))]

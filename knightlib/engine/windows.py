@@ -14,6 +14,7 @@ from ..model.game import Game
 from .blocks import csr_graph, draw_key, rules_of, run_blocks
 from .lanes import LANES, first_lane
 from .spread import (
+    DEFENDER,
     KEY,
     ROUNDS,
     CSRGraph,
@@ -82,7 +83,14 @@ def sample_windows(
         marks[game.posts] = True
 
     def job(worlds: Worlds, first: int, last: int) -> Windows:
-        return _sample(graph, worlds, moves, rules, padded, marks, key, first, last)
+        blocks = last - first
+        # Only if ties go to the defender can a window have over β nodes. The log has room for any window.
+        entries = len(worlds.log_nodes) if rules.ties == DEFENDER else LANES * rules.beta
+        starts = np.zeros(blocks * LANES + 1, np.int64)
+        nodes = np.empty(blocks * entries, np.uint32)
+        threat = np.empty(blocks * LANES, bool)
+        _sample(graph, worlds, moves, rules, padded, marks, key, first, last, Windows(starts, nodes, threat))
+        return Windows(starts, nodes[: starts[-1]].copy(), threat)
 
     starts, nodes, threat = join(
         run_blocks(game.network, rules, moves.seeds.shape[1], len(rows), threads, job)
@@ -140,14 +148,34 @@ def systematic_sample(weights: Array, samples: int, random: np.random.Generator)
     return np.minimum(np.searchsorted(np.cumsum(weights), spots, side="right"), len(weights) - 1)
 
 
-@kernel
 def node_sums(windows: Windows, values: Array, n: int) -> Array:
     """For each node, the sum of `values` over the windows that hold it."""
     sums = np.zeros(n)
+    _add_by_node(windows, values, sums)
+    return sums
+
+
+def window_sums(windows: Windows, values: Array) -> Array:
+    """The sum of `values` over the nodes of each window."""
+    sums = np.empty(windows.size)
+    _sum_by_window(windows, values, sums)
+    return sums
+
+
+@kernel
+def _add_by_node(windows: Windows, values: Array, sums: Array) -> None:
     for i in range(len(values)):
         for j in range(windows.starts[i], windows.starts[i + 1]):
             sums[windows.nodes[j]] += values[i]
-    return sums
+
+
+@kernel
+def _sum_by_window(windows: Windows, values: Array, sums: Array) -> None:
+    for i in range(len(sums)):
+        total = 0.0
+        for j in range(windows.starts[i], windows.starts[i + 1]):
+            total += values[windows.nodes[j]]
+        sums[i] = total
 
 
 @kernel
@@ -161,15 +189,13 @@ def _sample(
     key: int,
     first: int,
     last: int,
-) -> Windows:
-    """The windows in the blocks from `first` up to `last`.
+    windows: Windows,
+) -> None:
+    """Fill `windows` from the blocks from `first` up to `last`.
 
     `rows`, of shape (samples,), names each world's attack. `watched` has the shape (nodes,).
     """
-    samples = (last - first) * LANES
-    starts = np.zeros(samples + 1, np.int64)
-    threat = np.empty(samples, np.bool_)
-    nodes = np.empty(LANES * rules.beta + 1, np.uint32)
+    starts, nodes, threat = windows
     cursor = np.empty(LANES, np.int64)
     wanted = np.empty(LANES, np.int64)
     left = np.empty(LANES, np.int64)
@@ -184,11 +210,6 @@ def _sample(
             wanted[lane] = places_in_window(rules, worlds.before[lane], left[lane])
             cursor[lane] = starts[at + lane]
             starts[at + lane + 1] = cursor[lane] + worlds.before[lane] + wanted[lane]
-        if starts[at + LANES] > len(nodes):
-            larger = np.empty(2 * starts[at + LANES], np.uint32)
-            for i in range(starts[at]):
-                larger[i] = nodes[i]
-            nodes = larger
         safe = 0
         draws = 0
         for r in range(worlds.counters[ROUNDS]):
@@ -215,16 +236,3 @@ def _sample(
         reached = finish_outbreaks(graph, worlds, moves, rules, ~safe) & ~safe
         for lane in range(LANES):
             threat[at + lane] = reached >> lane & 1
-    return Windows(starts, nodes[: starts[-1]], threat)
-
-
-@kernel
-def window_sums(windows: Windows, values: Array) -> Array:
-    """The sum of `values` over the nodes of each window."""
-    sums = np.zeros(len(windows.threat))
-    for i in range(len(sums)):
-        total = 0.0
-        for j in range(windows.starts[i], windows.starts[i + 1]):
-            total += values[windows.nodes[j]]
-        sums[i] = total
-    return sums

@@ -80,7 +80,9 @@ class Placement(NamedTuple):
         sure = self.chances >= 1
         order = random.permutation(np.flatnonzero(~sure))
         coins = random.random((sets, round(self.chances[order].sum()), 2))
-        drawn = self.nodes[order][pivotal(np.cumsum(self.chances[order]), coins)]
+        places = np.empty(coins.shape[:2], np.int64)
+        pivotal(np.cumsum(self.chances[order]), coins, places)
+        drawn = self.nodes[order][places]
         return np.hstack([np.tile(self.nodes[sure], (sets, 1)), drawn])
 
 

@@ -10,17 +10,16 @@ from .compiled import kernel
 
 
 @kernel
-def pivotal(total: Array, coins: Array) -> Array:
+def pivotal(total: Array, coins: Array, drawn: Array) -> None:
     """Pivotal sampling in the given order, from the running `total` of chances below 1.
 
     Laid end to end, the chances fill one unit per monitor. Within a unit one contender survives, picked in
     proportion to its chance. It then duels the node that straddles the unit's end: one of the two gets the
     monitor, and the other carries the overhang into the next unit.
 
-    `coins` has the shape (sets, k, 2), and the places drawn have the shape (sets, k).
+    `coins` has the shape (sets, k, 2), and `drawn`, of shape (sets, k), is filled with the places drawn.
     """
     sets, k, _ = coins.shape
-    drawn = np.empty((sets, k), np.int64)
     last = len(total) - 1
     carried = np.zeros(sets, np.int64)
     first = 0
@@ -44,4 +43,3 @@ def pivotal(total: Array, coins: Array) -> Array:
                 carried[s] = border
         first = int(border) + 1
         overhang = beyond
-    return drawn

@@ -78,7 +78,8 @@ def survey(
     largest: int,
     key: int,
     counts: Array,
-) -> Array:
+    sizes: Array,
+) -> None:
     """Run a block of outbreaks up to the size `largest`, and sample `rescue` by reverse reachable sets.
 
     In a world that falls d nodes short, one node in d is marked. A spared node rescues the outbreak if it
@@ -86,13 +87,14 @@ def survey(
     If no world falls short, all are taken to have died out at once.
 
     `counts` has the shape (2, nodes). Its first row gains the worlds that a node rescues, and its second
-    those that spare the node. Returns the sizes, of shape (lanes,).
+    those that spare the node. `sizes`, of shape (lanes,), is filled with the outbreaks' sizes.
     """
     n = len(worlds.opened)
     begin_block(worlds, key, rules.repeated)
     launch(graph, worlds, attack, 0, ALL)
     spread_to_size(graph, worlds, largest, ALL)
-    sizes = worlds.counts.copy()
+    for lane in range(LANES):
+        sizes[lane] = worlds.counts[lane]
     short = ~at_least(sizes, largest if blur else rules.alpha)
     spared = np.empty(n, np.int64)  # per node: the lanes that spare it
     for v in range(n):
@@ -115,4 +117,3 @@ def survey(
         counts[0, v] += count_lanes(worlds.state[2 * v] & spared[v])
         counts[1, v] += count_lanes(spared[v])
         worlds.state[2 * v] = 0
-    return sizes

@@ -195,7 +195,8 @@ class Search:
             worlds = self.memories[thread].worlds
             worlds.counters[WORK] += 4 * game.network.n + 20_000
             counts = np.zeros((2, game.network.n), np.int32)
-            sizes = survey(
+            sizes = np.empty_like(worlds.counts)
+            survey(
                 graph,
                 self.options.reverse,
                 worlds,
@@ -205,6 +206,7 @@ class Search:
                 largest,
                 keys[row],
                 counts,
+                sizes,
             )
             return sizes, counts
 

@@ -47,6 +47,12 @@ def test_the_last_node_of_the_largest_network():
     assert payoffs(game, [{last}], [kl.Attack([0])]).item() == pytest.approx(0.99**last)
 
 
+def test_an_outbreak_that_can_go_very_many_ways():
+    star = ref.network_of(range(17), [(16, leaf, 0.3) for leaf in range(16)])
+    game = kl.Game(star, alpha=1, beta=17, k=2)  # each of the 65,536 sets of leaves is a way
+    assert payoffs(game, [{0, 15}], [kl.Attack([16]), kl.Attack([0])])[0] == pytest.approx([1 - 0.7**2, 1])
+
+
 def test_a_limit_stops_the_work():
     game = ref.random_game(0, nodes=30, arcs=300, alpha=30, beta=20)
     assert 1000 < outcomes(game, encode(game.network, kl.Attack([0])), 1000).steps < 1010
