@@ -17,8 +17,8 @@ from .advice import Advice, advise
 from .findings import ROWS, THREATS, Findings
 from .folder import write_plan
 from .planning import Planner
-from .pool import task_pool
 from .scenarios import Scale, scenarios_of
+from .steps import showing_steps
 
 
 class Plan(Findings):
@@ -150,7 +150,7 @@ def plan(
     jobs : int, optional
         The number of cores to use, by default all. It never changes the result.
     progress : bool, default True
-        Whether to show a progress bar or, in a log, a line for each finished part.
+        Whether to show a progress bar or, in a log, a line for each step.
 
     Returns
     -------
@@ -178,15 +178,9 @@ def plan(
     checks.one_of("threat", threat, [*THREATS])
     scale = _scale or Scale(network)
     games = scenarios_of(game, scale, p_range, scenarios)
-    hedged = sum(x.hedged for x in games)
-    solves = 1 if threat == "blind" else hedged
-    parts = 2 + solves + max(hedged, 1) + (2 + bool(standing)) * len(games)
-    with (
-        warnings.catch_warnings(action="ignore", category=CutShort),
-        task_pool(jobs, parts, progress) as pool,
-    ):
-        planner = Planner(game, scale, games, threat, effort, seed, pool, standing)
-        found = Plan(**vars(planner.find(float(goal))))
+    planner = Planner(game, scale, games, threat, standing, effort, seed, jobs)
+    with warnings.catch_warnings(action="ignore", category=CutShort), showing_steps(progress) as begin:
+        found = Plan(**vars(planner.find(float(goal), begin)))
     if found.cut_short:
         warnings.warn(wording.cut_short(found), CutShort, stacklevel=2)
     return found

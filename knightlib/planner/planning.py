@@ -1,15 +1,13 @@
-"""Measuring everything that a plan needs. The parts run side by side."""
+"""Measuring everything that a plan needs."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from concurrent.futures import Future
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
 
-from ..model.checks import seed_of
 from ..model.game import Attack, Game
-from ..model.monitors import Defender, DefenderStrategy, is_uniform, legal_strategy, uniform_monitors
+from ..model.monitors import DefenderStrategy, legal_strategy, node_chances, uniform_monitors
 from ..simulator import outbreak_sizes
 from ..solving.audit import Audit, audit
 from ..solving.baselines import against_random, baselines
@@ -20,13 +18,13 @@ from .choice import fixed_set, way_to_grow
 from .findings import BLIND, FIXED, LOTS, PLAN, TODAY, Case, Findings, Today
 from .hedge import hedge
 from .moves import with_fewer_moves
-from .pool import TaskPool
-from .scenarios import GIVEN, Scale, Scenario, carried_over, mean_p
-from .sizing import Point
+from .scenarios import Scale, Scenario, carried_over, mean_p
+from .sizing import SHORT, Point
 from .threat import HARMLESS, remedy
 
+STEPS = 4  # as numbered in `Planner.find`
 _OUTBREAKS = 2048
-Results = dict[str, Future[Any]]  # for each scenario: an Audit, a blind Trial or an audited Solution
+Monitors = DefenderStrategy | Iterable[Hashable]
 
 
 @dataclass
@@ -35,123 +33,122 @@ class Planner:
     scale: Scale
     scenarios: Sequence[Scenario]
     threat: str
+    standing: tuple[Hashable, ...]  # today's monitors, if any
     effort: float
     seed: int
-    pool: TaskPool
-    standing: tuple[Hashable, ...]  # today's monitors, if any
+    threads: int
+    attacks: dict[Game, list[Attack]] = field(default_factory=dict)  # where each scenario's audits start
+    audits: dict[tuple[Game, Hashable], Audit] = field(default_factory=dict)
 
     @property
-    def games(self) -> dict[str, Game]:
+    def games(self) -> list[Game]:
         """The scenarios whose worst counts: those of the range, or else the given one alone."""
-        return {x.name: x.game for x in self.scenarios if x.hedged or x.name == GIVEN}
+        return [x.game for x in self.scenarios if x.hedged] or [self.game]
 
-    def find(self, goal: float) -> Findings:
-        """The longest parts start first."""
+    def find(self, goal: float, begin: Callable[[str], None]) -> Findings:
+        """`begin` is told the name of each step."""
         game = self.game
+        games = self.games
         standing = self.standing
-        start = self.pool.start
-
-        # 1. Solve the game. Meanwhile, measure the alternatives.
-        solving = self._solve()
-        unaided = self._judge("no monitors", [], dict.fromkeys(self.games, ()))
-        simpler = start("simpler placements", self._baselines)
         uniform = uniform_monitors(game)
-        lots = self._judge("uniform random placement", uniform)
 
-        rows = []
-        today = None
-        current = {}
-        if standing:
-            current = self._judge(TODAY, standing)
-            today = Today(standing, self._informed(standing, current))
-            rows.append(start("", self._row, TODAY, standing, today.audit, self.seed))
-        by_lot = self._informed(uniform, lots)
-        rows.append(start("", self._row, LOTS, uniform, by_lot, self.seed))
-        bare = self._informed([], unaided)
-        if game.fixed:
-            rows.append(start("", self._row, FIXED, [], bare, self.seed))
-            bare = self._audit("", game.replace(fixed=None), []).result()
+        # 1. Solve the game.
+        begin("the plan")
+        solution, ceiling = self._solve()
 
-        # 2. Settle on the plan, and try other numbers of monitors.
-        solution, planned = self._choose(solving, lots)
-        none = Point.of(None, (found.result() for found in unaided.values()))
-        own = self._point(planned, min(solved.result().ceiling for solved in solving.values()))
-        curve = start("other numbers of monitors", self._curve, goal, [none, own])
-        rows.insert(0, start("", self._row, PLAN, solution.defender, solution, self.seed))
-
-        # 3. Gather the results.
+        # 2. Set each option against the threat, in every scenario.
+        begin("the scenarios")
         cases = tuple(
             Case(
                 name,
                 mean_p(varied.network),
                 hedged,
-                planned[name].result(),
-                lots[name].result(),
-                current[name].result() if current else None,
+                self._judge(varied, solution.defender),
+                self._judge(varied, uniform),
+                self._judge(varied, standing) if standing else None,
                 contact_p,
             )
             for name, varied, hedged, contact_p in self.scenarios
         )
+        bare = self._audit(game.replace(fixed=None) if game.fixed else game, [])
         threats = [bare, *(case.lots for case in cases if case.hedged)]
         harmless = all(found.utility.value > HARMLESS for found in threats)
+
+        # 3. Compare the options with simpler placements.
+        begin("simpler placements")
+        rows = [self._row(PLAN, solution.defender)]
+        if standing:
+            rows.append(self._row(TODAY, standing))
+        rows.append(self._row(LOTS, uniform))
+        if game.fixed:
+            rows.append(self._row(FIXED, []))
+        simpler = baselines(game, **self._options(SHORT))
+        simpler[BLIND] = legal_strategy(game, blind.best_set([game], self.seed))
+        rows += [self._row(name, strategy, SHORT) for name, strategy in simpler.items() if name != LOTS]
+
+        # 4. Try other numbers of monitors.
+        begin("other numbers of monitors")
+        none = Point.of(None, (self._judge(each, []) for each in games))
+        if self.threat == "blind":
+            points = blind.curve(games, goal, none, self.seed, standing)
+        else:
+            own = Point.of(game, (self._audit(each, solution.defender) for each in games), ceiling)
+            points = sizing.curve(games, goal, [none, own], **self._options())
+
         found = Findings(
             solution=solution,
             threat=self.threat,
             goal=goal,
             effort=self.effort,
-            comparison=pd.DataFrame([*(row.result() for row in rows), *simpler.result()]),
-            points=tuple(curve.result()),
+            comparison=pd.DataFrame(rows),
+            points=tuple(points),
             sizes=outbreak_sizes(
                 game.network, solution.attack, samples=_OUTBREAKS, rng=self.seed, model=game.model
             ),
-            lots=by_lot,
-            today=today,
+            lots=self._audit(game, uniform),
+            today=Today(standing, self._audit(game, standing)) if standing else None,
             cases=cases,
             remedy=remedy(game, self.scale, bare.attack, self.seed) if harmless else None,
         )
-        return self._for_the_advice(found, [none, self._point(lots)])
+        return found if harmless else self._for_the_advice(found, none)
 
-    def _for_the_advice(self, found: Findings, by_lot: list[Point]) -> Findings:
+    def _for_the_advice(self, found: Findings, none: Point) -> Findings:
         """Add what is worth measuring only for the option that is advised."""
-        games = [*self.games.values()]
-        if found.remedy:
-            return found
+        games = self.games
         if self.threat == "blind":
-            audits = [self._audit("", game, fixed_set(found)) for game in games]
-            return replace(found, exposure=min(each.result().utility.value for each in audits))
-        if way_to_grow(found) == "lots" and not by_lot[-1].reaches(found.goal):
-            least = self.pool.start("", sizing.least_by_lot, games, found.goal, by_lot, **self._alone())
-            return replace(found, needed_by_lot=least.result())
+            exposure = min(self._audit(game, fixed_set(found)).utility.value for game in games)
+            return replace(found, exposure=exposure)
+        by_lot = Point.of(self.game, (self._audit(game, uniform_monitors(game)) for game in games))
+        if way_to_grow(found) == "lots" and not by_lot.reaches(found.goal):
+            least = sizing.least_by_lot(games, found.goal, [none, by_lot], **self._options())
+            return replace(found, needed_by_lot=least)
         return found
 
-    def _point(self, results: Results, ceiling: float = 1.0) -> Point:
-        return Point.of(self.game, (results[name].result() for name in self.games), ceiling)
-
-    def _alone(self) -> dict[str, Any]:
-        """The options of a part that much else waits for."""
-        return self._options() | {"threads": self.pool.jobs}
-
     def _options(self, share: float = 1) -> dict[str, Any]:
-        return {"effort": share * self.effort, "rng": self.seed, "threads": self.pool.threads}
+        return {"effort": share * self.effort, "rng": self.seed, "threads": self.threads}
 
-    def _audit(
-        self, name: str, game: Game, defender: Defender, known: Sequence[Attack] = ()
-    ) -> Future[Audit]:
-        return self.pool.start(
-            name, audit, _allowing(game, defender), defender, attacks=known, **self._options()
-        )
-
-    def _solve(self) -> dict[str, Future[Solution]]:
-        """A plan for each scenario that counts. Against a blind outbreak, one set serves them all."""
-        start = self.pool.start
+    def _solve(self) -> tuple[Solution, float]:
+        """The solution to hand over, and an upper bound on any strategy's worst utility in `games`."""
+        game = self.game
         if self.threat == "blind":
-            games = [*self.games.values()]
-            return {GIVEN: start("the plan", blind.solve, self.game, games, self.standing, **self._alone())}
-        return {name: start(f"the plan ({name})", self._plan_for, game) for name, game in self.games.items()}
+            solution = self._noted(blind.solve(game, self.games, self.standing, **self._options()))
+            return solution, solution.ceiling
+
+        solutions = {each: self._noted(self._plan_for(each)) for each in self.games}
+        solution = solutions[game]
+        for scenario in self.scenarios:
+            carried = carried_over(solution.attack, game.network, scenario.game.network)
+            self.attacks[scenario.game] = [carried]
+        if len(solutions) > 1:
+            mix = self._hedge(solutions)
+            found = self._audit(game, mix)
+            floor = max(game.floor, found.utility.value * found.exhaustive)
+            solution = replace(solution, method="hedge", defender=mix, floor=floor, **vars(found))
+        return solution, min(each.ceiling for each in solutions.values())
 
     def _plan_for(self, game: Game) -> Solution:
         """The solution. If it is exact and one fixed set, today's monitors stay where that costs nothing."""
-        solution = solve(game, progress=False, **self._alone())
+        solution = solve(game, progress=False, **self._options())
         if solution.method != "exact" or len(solution.defender.weights) > 1:
             return solution
         enough = solution.utility.value - 1e-9
@@ -160,97 +157,61 @@ class Planner:
         )
         return replace(solution, defender=legal_strategy(game, monitors), **vars(audit(game, monitors)))
 
-    def _judge(
-        self, name: str, defender: Defender, known: Mapping[str, Sequence[Attack]] | None = None
-    ) -> Results:
-        """Set a strategy against the threat in every scenario, or in those that have `known` attacks."""
-        results: Results = {}
-        for scenario, game, *_ in self.scenarios:
-            if known is not None and scenario not in known:
-                continue
-            part = f"{name} ({scenario})"
-            if self.threat == "blind":
-                results[scenario] = self.pool.start(
-                    part, blind.trial, _allowing(game, defender), defender, self.seed
-                )
-            else:
-                results[scenario] = self._audit(part, game, defender, known[scenario] if known else ())
-        return results
+    def _hedge(self, solutions: dict[Game, Solution]) -> DefenderStrategy:
+        """The best mix of the scenarios' plans, or uniform monitors unless that mix is clearly ahead."""
+        uniform = uniform_monitors(self.game)
+        for game, solution in solutions.items():
+            self.attacks[game] += [solution.attack, self._audit(game, uniform).attack]
+        plans = [uniform, *(solution.defender for solution in solutions.values())]
+        mix = hedge(plans, {game: self.attacks[game] for game in solutions}, **self._options())
+        at_least = min(self._audit(game, mix).utility.low for game in solutions)
+        at_most = min(self._audit(game, uniform).utility.high for game in solutions)
+        return mix if at_least > at_most + 1e-9 else uniform
 
-    def _informed(self, defender: Defender, judged: Results) -> Audit:
-        """The audit at the given probabilities, whatever the threat."""
+    def _noted(self, solution: Solution) -> Solution:
+        """Keep a solution's own audit as that of its strategy."""
+        self.audits[solution.game, _identity(solution.defender)] = Audit(
+            solution.utility, solution.attack, solution.exhaustive, bool(solution.cut_short), solution.bound
+        )
+        return solution
+
+    def _audit(self, game: Game, monitors: Monitors, share: float = 1) -> Audit:
+        """A strategy is audited once in each scenario, so that it has one utility under all its names."""
+        allowing, strategy = _allowing(game, monitors)
+        key = game, _identity(strategy)
+        if key not in self.audits:
+            known = self.attacks.get(game)
+            self.audits[key] = audit(allowing, strategy, attacks=known, **self._options(share))
+        return self.audits[key]
+
+    def _judge(self, game: Game, monitors: Monitors) -> Audit | blind.Trial:
+        """Set a strategy against the chosen threat."""
         if self.threat == "blind":
-            return self._audit("", self.game, defender).result()
-        return judged[GIVEN].result()
+            return blind.trial(*_allowing(game, monitors), self.seed)
+        return self._audit(game, monitors)
 
-    def _curve(self, goal: float, known: list[Point]) -> list[Point]:
-        games = [*self.games.values()]
-        if self.threat == "blind":
-            return blind.curve(games, goal, known[0], self.seed, self.standing)
-        return sizing.curve(games, goal, known, **self._alone())
-
-    def _baselines(self) -> list[dict[str, Any]]:
-        game = self.game
-        options = self._options(sizing.SHORT)
-        simpler = baselines(game, **options)
-        simpler[BLIND] = legal_strategy(game, blind.best_set([game], self.seed))
-        del simpler[LOTS]  # which gets the full audit
-        options["rng"] = seed_of(self.seed)  # as in `compare`, so that the rows are the ones that it gives
-        return [self._row(name, x, audit(game, x, **options), options["rng"]) for name, x in simpler.items()]
-
-    def _row(self, name: str, defender: Defender, found: Solution | Audit, seed: int) -> dict[str, Any]:
+    def _row(self, name: str, monitors: Monitors, share: float = 1) -> dict[str, Any]:
         """A row with the columns of `compare`, and those for a blind outbreak."""
-        game = _allowing(self.game, defender)
+        game, strategy = _allowing(self.game, monitors)
         estimates = {
-            "": found.utility,
-            "random_": against_random(game, {name: legal_strategy(game, defender)}, seed)[name],
-            "blind_": blind.trial(game, defender, self.seed).utility,
+            "": self._audit(self.game, monitors, share).utility,
+            "random_": against_random(game, {name: strategy}, self.seed)[name],
+            "blind_": blind.trial(game, strategy, self.seed).utility,
         }
         row: dict[str, Any] = {"strategy": name}
         for prefix, wins in estimates.items():
             row |= {f"{prefix}utility": wins.value, f"{prefix}low": wins.low, f"{prefix}high": wins.high}
         return row
 
-    def _choose(self, solving: dict[str, Future[Solution]], lots: Results) -> tuple[Solution, Results]:
-        """The solution to hand over, and how it fares in every scenario."""
-        game = self.game
-        solution = solving[GIVEN].result()
-        if self.threat == "blind":
-            return solution, self._judge("the plan", solution.defender)
 
-        known = {
-            x.name: [carried_over(solution.attack, game.network, x.game.network)] for x in self.scenarios
-        }
-        if len(solving) == 1:
-            del known[GIVEN]  # where `solve` has audited it
-            return solution, self._attack(solution.defender, known, lots) | solving
-
-        uniform = uniform_monitors(game)
-        plans = [uniform]
-        for name, solved in solving.items():
-            plans.append(solved.result().defender)
-            known[name] += [solved.result().attack, lots[name].result().attack]
-        attacks = {x.game: known[x.name] for x in self.scenarios if x.hedged}
-        mix = self.pool.start("", hedge, plans, attacks, **self._alone()).result()
-        planned = self._attack(mix, known, lots)
-        surely = min(planned[name].result().utility.low for name in solving)
-        if surely <= min(lots[name].result().utility.high for name in solving) + 1e-9:
-            mix = uniform
-            planned = lots
-        found = planned[GIVEN].result()
-        floor = max(game.floor, found.utility.value * found.exhaustive)
-        return replace(solution, method="hedge", defender=mix, floor=floor, **vars(found)), planned
-
-    def _attack(
-        self, defender: DefenderStrategy, known: Mapping[str, Sequence[Attack]], lots: Results
-    ) -> Results:
-        if is_uniform(self.game, defender):
-            return lots
-        return self._judge("attacks on the plan", defender, known)
+def _allowing(game: Game, monitors: Monitors) -> tuple[Game, DefenderStrategy]:
+    """A game in which the strategy is legal. A plain set, such as today's, may be any number of any nodes."""
+    if not isinstance(monitors, DefenderStrategy):
+        game = game.replace(k=max(len(set(monitors) - set(game.fixed or ())), 1), candidates=None)
+    return game, legal_strategy(game, monitors)
 
 
-def _allowing(game: Game, defender: Defender) -> Game:
-    """A plain set of monitors, such as today's, may be of any size and on any nodes."""
-    if isinstance(defender, DefenderStrategy):
-        return game
-    return game.replace(k=max(len(set(defender) - set(game.fixed or ())), 1), candidates=None)
+def _identity(strategy: DefenderStrategy) -> Hashable:
+    """A fixed set, or one placement without strata, is known by its coverage. Any other is only itself."""
+    first, *others = strategy.placements
+    return strategy if others or first.strata is not None else node_chances(strategy).round(12).tobytes()
