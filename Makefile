@@ -5,7 +5,7 @@ make plan       plan monitors for your network: make plan NETWORK=edges.csv K=10
 make lab        open the first notebook in JupyterLab
 make site       build a website in out/site from the notebooks, the docs and the API reference
 make test       run the tests, except the slow ones (ARGS is passed to pytest)
-make test-slow  run the slow tests: whole notebooks, programs from past releases, and array bounds checks
+make test-slow  run the slow tests: whole notebooks, signals, clusters and array bounds checks
 make lint       run ruff and mypy
 make bench      time the library and compare it with similar ones (ARGS is passed to the benchmarks)
 
@@ -16,7 +16,7 @@ make bench      time the library and compare it with similar ones (ARGS is passe
   the solver           METHOD=auto or METHOD=knight, ITERATIONS, EFFORT, RUNS, RNG
   where it runs        JOBS, SCHEDULER, CACHE=false
   the output folder    OUT
-`make plan` takes the options of `knightlib plan`, written in capitals. See docs/planning.md.
+`make plan` takes the options of `knightlib plan`, typed after it in capitals. See docs/planning.md.
 
 To choose the Python, pass PYTHON=/path/to/python. Otherwise make uses the active conda environment, if that
 has papermill and numba. Failing that, it sets up its own environment in .venv.

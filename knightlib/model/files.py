@@ -6,6 +6,7 @@ from pathlib import Path
 
 PathLike = str | os.PathLike[str]
 MOST_BYTES = 4_000_000_000  # the largest file that is read
+PRIVATE = 0o600  # the mode of a file that only its owner can read
 
 
 class MissingFile(FileNotFoundError, ValueError):
@@ -21,12 +22,13 @@ def checked_path(path: PathLike) -> Path:
     return file
 
 
-def write_atomically(path: PathLike, content: str | bytes) -> Path:
+def write_atomically(path: PathLike, content: str | bytes, mode: int = 0o666) -> Path:
     """Write `content` (text as UTF-8) to `path`, making its folder if need be."""
     target = Path(os.path.expanduser(path))
     target.parent.mkdir(parents=True, exist_ok=True)
     draft = target.with_name(f".{uuid.uuid4().hex}.part")
     try:
+        draft.touch(mode)
         with draft.open("wb") as stream:
             stream.write(content.encode() if isinstance(content, str) else content)
             stream.flush()

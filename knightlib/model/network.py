@@ -299,9 +299,11 @@ class Network:
         """
         factor = checks.positive("factor", factor)
         scaled = changed(self, lambda p: p * factor, adjust)
-        note = f"Probabilities were multiplied by {factor:g}; the attacker may move one by up to {adjust:g}."
+        outdated = interval_note(self)
+        notes = [note for note in self.notes if note != outdated]
+        notes += [f"Probabilities were multiplied by {factor:g}.", interval_note(scaled)]
         factors = (*self.factors, factor)
-        return replace(scaled, notes=(*self.notes, note), factors=factors, variant=self.variant)
+        return replace(scaled, notes=tuple(notes), factors=factors, variant=self.variant)
 
     @property
     def n(self) -> int:

@@ -167,9 +167,7 @@ def _risks(plan: Findings, way: str, p_range: tuple[float, float] | None) -> str
         said.append(_trailing(plan, other, way))
     if p_range:
         said.append(
-            "If you know p closely, a plan with --p-range {:g},{:g} may keep part of the gain.".format(
-                *p_range
-            )
+            "If you know p closely, you may keep part of the gain with --p-range {:g},{:g}.".format(*p_range)
         )
     if words := " ".join(filter(None, said)):
         return f"The probabilities may be wrong, which matters against an informed attacker. {words}"

@@ -66,10 +66,13 @@ class Plan(Findings):
     def save(self, folder: PathLike, *, periods: int = 30, rng: Rng = None) -> Path:
         """Write the report, each node's coverage, a schedule that follows the advice, and the solution.
 
+        On Linux and macOS, only their owner can read the files.
+
         Parameters
         ----------
         folder : str or path
-            It is created if necessary. The files of an earlier plan move to its subfolder `earlier`.
+            It is created if necessary. The files of an earlier plan move to its subfolder `earlier`. A folder
+            that cannot be locked, as on some network drives, is refused.
         periods : int, default 30
             The number of periods in the schedule.
         rng : int or numpy.random.Generator, optional

@@ -114,9 +114,8 @@ class Findings:
     @property
     def cut_short(self) -> list[str]:
         """The main utilities whose search for attacks ran out of its budget."""
-        names = {"plan": "the plan", "lots": "drawing lots", "today": TODAY}  # as released in the JSON
         return [
-            f"{names[way]} ({case.name})"
+            f"{ROWS[way]} ({case.name})"
             for way in self.options
             for case in self.cases
             if getattr(case, way).cut_short

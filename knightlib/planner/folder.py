@@ -12,18 +12,18 @@ from .deployment import checked_periods, coverage_csv, schedule, schedule_csv
 from .findings import Findings, is_even
 from .redraw import advised, record_of
 from .report import report
-from .storage import FILES, LOTS, NAMES, REPORT, SCHEDULE, settled, swap_in
+from .storage import FILES, LOTS, NAMES, REPORT, SCHEDULE, settled, swap_in, try_locking
 
 
 def check_output(out: PathLike, *, periods: int = 30, rng: Rng = None) -> None:
     """Refuse what `write_plan` would, before time is spent on making a plan, and mend a broken save."""
     checked_periods(periods)
     checks.generator(rng)
-    with settled(_folder(out)):
-        pass
+    _folder(out)
 
 
 def _folder(out: PathLike) -> Path:
+    """The folder, which need not exist yet, once it is known to be safe to save in."""
     if not isinstance(out, str | os.PathLike) or not os.fspath(out):
         raise ValueError(f"out={out!r}: give the name of a folder.")
     folder = Path(os.path.expanduser(out))
@@ -37,6 +37,15 @@ def _folder(out: PathLike) -> Path:
     for name in NAMES:
         if os.path.isdir(folder / name):
             raise ValueError(f"out={str(out)!r} holds a folder called {name}: move it, or choose another.")
+    try:
+        try_locking(nearest)
+        with settled(folder):
+            pass
+    except OSError as error:
+        raise ValueError(
+            f"out={str(out)!r} cannot be locked ({error.strerror}), so two saves there could mix their "
+            "files: choose a folder of your own on a local drive."
+        ) from None
     return folder
 
 

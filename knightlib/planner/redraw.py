@@ -13,7 +13,7 @@ from ..storage.document import from_text
 from ..storage.older import advice_in
 from .deployment import schedule, schedule_csv
 from .findings import Findings, is_even
-from .storage import PLAN, settled
+from .storage import PLAN, reading
 
 ACTIONS = ("plan", "lots", "keep", "rethink")
 
@@ -43,7 +43,7 @@ def next_schedule(folder: PathLike, periods: int = 30, rng: Rng = None) -> tuple
     path = Path(folder).expanduser()
     if not path.is_dir():
         raise ValueError(f"{str(folder)!r} is not a folder: give the one that holds the report and {PLAN}.")
-    with settled(path):
+    with reading(path):
         if not (path / PLAN).is_file():
             raise ValueError(f"{str(folder)!r} has no {PLAN}: give the folder that a plan was saved in.")
         solution = load_solution(path / PLAN)

@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..model.game import Attack
-from ..model.network import Network, display_names, find_arc
+from ..model.network import Network, display_names, find_arc, interval_note
 from ..pictures import style
 from . import charts, findings, wording
 from .advice import advise
@@ -22,7 +22,7 @@ from .sizing import SHORT
 from .wording import counted, percent, points
 
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff]")
-_FLAG = re.compile(r"(--threat blind|--k \d+|--p-range [\d.,e-]+)")
+_FLAG = re.compile(r"(--[a-z-]+ [\w.,-]+)(?=\.$)")  # only at the end of a reason, where no name is bare
 
 
 class Section(str):
@@ -100,5 +100,14 @@ _TEMPLATES.filters.update(
     png=_png,
 )
 _TEMPLATES.globals.update(charts=charts, findings=findings, style=style, wording=wording, SHORT=SHORT)
-for _function in (advise, earned, display_names, ranking, bent_arcs, busiest_half, usual_sizes):
+for _function in (
+    advise,
+    earned,
+    display_names,
+    interval_note,
+    ranking,
+    bent_arcs,
+    busiest_half,
+    usual_sizes,
+):
     _TEMPLATES.globals[_function.__name__] = _function

@@ -1,10 +1,7 @@
 """From what an analyst types to a game and a plan: the path of the command, `make plan` and notebook 04."""
 
 import math
-import re
-import warnings
-from collections.abc import Hashable, Iterator
-from contextlib import contextmanager
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
@@ -17,6 +14,7 @@ from ..model.network import Network, changed
 from ..readers import read_network
 from ..readers.nodelist import find_nodes
 from .api import Plan, plan
+from .command.options import Several
 from .scenarios import Scale
 
 _RULES: dict[str, Any] = {"c1": 5, "c2": 10}  # the paper's 30 seeds would fill a short window
@@ -24,23 +22,14 @@ _EXAMPLE: dict[str, Any] = {"k": 5, "alpha": 0.25, "beta": 10}
 _LISTS = ("candidates", "entry_points", "fixed", "monitors")
 _OF_THE_GAME = ("k", "alpha", "beta", "c1", "c2", "ties", "model", "sensitivity")
 _OF_THE_PLAN = ("goal", "threat", "p_range", "effort", "jobs", "progress")
-_SHARES = ("p", "p_range", "goal", "sensitivity", "adjust", "alpha", "beta")
 _ALL_BUT_SURE = 1 - 1e-12
 
 
-class Several(list[str]):
-    """The values of an option that was given more than once. Each is a list of nodes, as text or a file."""
-
-
-def example_network(*, p: float | str | None = None, adjust: float = 0.1, rng: Rng = 0) -> Network:
-    """Who meets whom in Les Misérables, as NetworkX ships it. `p` is 0.2 unless given."""
-    p = 0.2 if p is None else p
+def example_network(*, p: float | str = 0.2, adjust: float = 0.1, rng: Rng = 0) -> Network:
+    """Who meets whom in Les Misérables, as NetworkX ships it."""
     network = Network.from_networkx(nx.les_miserables_graph(), p=p, adjust=adjust, rng=rng)
-    notes = (
-        "This is an example: the characters of Les Misérables who appear together (Knuth, 1993).",
-        f"Each edge goes both ways, with p={p!r}. The attacker may adjust a probability by up to {adjust:g}.",
-    )
-    return replace(network, name="Les Misérables", notes=notes)
+    note = "This is an example: the characters of Les Misérables who appear together (Knuth, 1993)."
+    return replace(network, name="Les Misérables", notes=(note, *network.notes))
 
 
 class Request:
@@ -58,7 +47,6 @@ class Request:
         rules = take(_OF_THE_GAME)
         lists = take(_LISTS)
         self._planning = take(_OF_THE_PLAN)
-        self._options = options
         self._file = network
         self._reading = given
         if network is None:
@@ -72,18 +60,15 @@ class Request:
                 "alpha=0.2 for the share of the nodes at which an outbreak counts, and beta=15 for the "
                 "number infected after which an alarm is too late."
             )
-        with self._suggesting_percentages():
-            net = example_network(**given) if network is None else read_network(network, **given)
-            nodes: dict[str, Any] = {name: _nodes(net, name, listed) for name, listed in lists.items()}
-            today = nodes.pop("monitors", None)
-            if today is not None and "k" not in rules:
-                rules["k"] = len(set(today) - set(nodes.get("fixed", ())))
-                if not rules["k"]:
-                    raise ValueError(
-                        "None of today's monitors can move, so give k= with the number to plan for."
-                    )
-            self._planning |= {"monitors": today, "rng": given.get("rng", 0)}
-            self.game = Game(net, **_EXAMPLE | _RULES | rules, **nodes)
+        net = self._read(**given)
+        nodes: dict[str, Any] = {name: _nodes(net, name, listed) for name, listed in lists.items()}
+        today = nodes.pop("monitors", None)
+        if today is not None and "k" not in rules:
+            rules["k"] = len(set(today) - set(nodes.get("fixed", ())))
+            if not rules["k"]:
+                raise ValueError("None of today's monitors can move, so give k= with the number to plan for.")
+        self._planning |= {"monitors": today, "rng": given.get("rng", 0)}
+        self.game = Game(net, **_EXAMPLE | _RULES | rules, **nodes)
 
     def plan(self) -> Plan:
         """Where contacts are combined, other probabilities are for one contact, as p is."""
@@ -92,41 +77,25 @@ class Request:
         combined = reading.get("repeats") == "combine" or "count" in reading
         if combined and isinstance(reading.get("p"), float):
             scale = Scale(self.game.network, reading["p"], self._combined)
-        with self._suggesting_percentages():
-            return plan(self.game, **self._planning, _scale=scale)
+        return plan(self.game, **self._planning, _scale=scale)
+
+    def _read(self, **reading: Any) -> Network:
+        try:
+            return example_network(**reading) if self._file is None else read_network(self._file, **reading)
+        except ValueError as error:
+            p = reading.get("p", 0)
+            if is_number(p) and 1 < p <= 100 and (f"p={p}" in str(error) or "a probability is" in str(error)):
+                raise ValueError(f"{error} Did you mean {p:g}%, which is {p / 100:g}?") from None
+            raise
 
     def _combined(self, p: float) -> Network:
         """The file read again, since an edge whose probability is nearly 1 no longer shows its contacts."""
-        assert self._file is not None
-        reading: dict[str, Any] = self._reading | {"p": p}
         try:
-            with warnings.catch_warnings(action="ignore"):  # the first reading gave them
-                return read_network(self._file, **reading)
+            return self._read(**self._reading | {"p": p})
         except ValueError:  # the file's own intervals leave out this p, so they move with it
             power = math.log1p(-min(p, _ALL_BUT_SURE)) / math.log1p(-min(self._reading["p"], _ALL_BUT_SURE))
             network = self.game.network
             return changed(network, lambda chances: (1 - (1 - chances) ** power).round(12), network.adjust)
-
-    @contextmanager
-    def _suggesting_percentages(self) -> Iterator[None]:
-        """Add to an error about a number such as p=10 that it may have been meant as a percentage."""
-        try:
-            yield
-        except ValueError as error:
-            for name in _SHARES:
-                value: Any = self._options.get(name)
-                numbers = value if isinstance(value, list | tuple) else [value]
-                named = re.search(rf"\b{name}={re.escape(repr(value))}(?!\.?\d)", str(error))
-                as_column = name == "p" and "but a probability is" in str(error)
-                if (
-                    (named or as_column)
-                    and all(map(is_number, numbers))
-                    and 1 < max(numbers, default=0) <= 100
-                ):
-                    percentages = ",".join(f"{x:g}%" for x in numbers)
-                    shares = ",".join(f"{x / 100:g}" for x in numbers)
-                    raise ValueError(f"{error} Did you mean {percentages}, which is {shares}?") from None
-            raise
 
 
 def _nodes(network: Network, name: str, listed: Any) -> list[Hashable]:

@@ -71,7 +71,7 @@ def scenarios_of(
     network = game.network
     if p_range is not None and others is not None:
         raise ValueError("Give either p_range or scenarios, but not both.")
-    if others is not None and not (isinstance(others, Mapping) and others and GIVEN not in others):
+    if others is not None and not (isinstance(others, Mapping) and others):
         raise ValueError(f"scenarios={others!r}: give a dict such as {{'winter': network}}.")
 
     def scaled(name: str, factor: float, hedged: bool) -> Scenario:
@@ -84,6 +84,8 @@ def scenarios_of(
         word = "p" if alike else "mean p"
         hedged = [scaled(f"{word} = {x:g}", x / scale.p, True) for x in steps(p_range, scale.p)]
     for name, other in (others or {}).items():
+        if name in (GIVEN, *FACTORS):
+            raise ValueError(f"scenarios has the name {name!r}, which the planner uses itself: rename it.")
         if require_network(other).nodes != network.nodes:
             raise ValueError(f"scenarios[{name!r}] must have the same nodes as the game's network.")
         hedged.append(Scenario(str(name), Game(other, **game.parameters), True))

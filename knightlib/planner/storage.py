@@ -12,13 +12,12 @@ import os
 import shutil
 import sys
 import tempfile
-import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from filelock import FileLock
 
-from ..model.files import write_atomically
+from ..model.files import PRIVATE, write_atomically
 
 REPORT = "report.html"
 SCHEDULE = "schedule.csv"
@@ -32,45 +31,49 @@ _JOURNAL = "journal.json"
 _SHARED = 0o666  # of the lock, so that whoever may write to the folder can take it
 
 
+def try_locking(folder: Path) -> None:
+    """Raise OSError on a drive without locks. filelock would wait for ever there, or go on without one."""
+    if sys.platform != "win32":
+        import fcntl
+
+        with tempfile.TemporaryFile(dir=folder) as probe:
+            fcntl.flock(probe.fileno(), fcntl.LOCK_EX)
+
+
 @contextlib.contextmanager
 def _locked(folder: Path) -> Iterator[None]:
-    """Hold the folder's lock. Where it cannot be had, go on without it, and say so."""
-    with contextlib.ExitStack() as held:
-        try:
-            if sys.platform != "win32":
-                # Older versions of filelock take a drive without locks for a busy one, and wait for ever.
-                import fcntl
-
-                with tempfile.TemporaryFile(dir=folder) as probe:
-                    fcntl.flock(probe.fileno(), fcntl.LOCK_EX)
-            held.enter_context(FileLock(folder / _LOCK, mode=_SHARED))
-        except OSError as error:
-            warnings.warn(
-                f"{str(folder)!r} cannot be locked ({error.strerror}), so it is used without a lock. "
-                "Do not save two plans there at the same time.",
-                stacklevel=1,
-            )
+    """Wait for any other save, mend a broken one, and hold the folder's lock."""
+    try_locking(folder)
+    with FileLock(folder / _LOCK, mode=_SHARED):
+        _finish(folder)
         yield
+
+
+def settled(folder: Path) -> contextlib.AbstractContextManager[None]:
+    """The lock of a folder that has been saved to. Any other folder is left as it is."""
+    in_use = (folder / _LOCK).exists() or (folder / DRAFT).exists()
+    return _locked(folder) if in_use else contextlib.nullcontext()
 
 
 @contextlib.contextmanager
-def settled(folder: Path) -> Iterator[None]:
-    """Wait for any other save, and mend a broken one. A folder that is read-only, or has no lock, is left."""
-    lock = folder / _LOCK
-    in_use = lock.exists() or (folder / DRAFT).exists()
-    if not (in_use and os.access(folder, os.W_OK)):
-        yield
-        return
-    with _locked(folder):
-        _finish(folder)
+def reading(folder: Path) -> Iterator[None]:
+    """A whole plan can be read even where the lock cannot be had, since no save can start there."""
+    with contextlib.ExitStack() as held:
+        try:
+            held.enter_context(settled(folder))
+        except OSError as error:
+            if _moves(folder):
+                raise ValueError(
+                    f"A save in {str(folder)!r} was broken off, and cannot be finished there ({error}): "
+                    "copy the whole folder to another place, and draw from that."
+                ) from None
         yield
 
 
 def swap_in(folder: Path, texts: Mapping[str, str]) -> None:
-    """Write `texts` by their names. After an exception, the folder is as it was."""
+    """Write `texts` by their names, for their owner alone. After an exception, the folder is as it was."""
     folder.mkdir(parents=True, exist_ok=True)
     with _locked(folder):
-        _finish(folder)
         try:
             _write_draft(folder, texts)
             _finish(folder)
@@ -81,15 +84,14 @@ def swap_in(folder: Path, texts: Mapping[str, str]) -> None:
 
 def _write_draft(folder: Path, texts: Mapping[str, str]) -> None:
     draft = folder / DRAFT
-    draft.mkdir()
     for name, text in texts.items():
-        (draft / name).touch(0o600 if name in (SCHEDULE, LOTS) else 0o666)
-        with (draft / name).open("wb") as stream:
-            stream.write(text.encode(errors="backslashreplace"))
-            stream.flush()
-            os.fsync(stream.fileno())
+        write_atomically(draft / name, text.encode(errors="backslashreplace"), mode=PRIVATE)
     number = next(n for n in itertools.count(1) if not os.path.lexists(folder / "earlier" / str(n)))
     old = [name for name in NAMES if os.path.lexists(folder / name)]
+    for name in old:
+        if not (folder / name).is_symlink():
+            with contextlib.suppress(PermissionError):  # it is another user's
+                (folder / name).chmod(PRIVATE)
     write_atomically(draft / _JOURNAL, json.dumps({"earlier": number, "old": old, "new": list(texts)}))
 
 

@@ -34,10 +34,9 @@ def points(change: float) -> str:
 
 def cut_short(plan: Findings) -> str:
     """The warning for a plan that has searches which were cut short."""
-    searches = " and ".join(plan.cut_short).replace("drawing lots", UNIFORM)  # JSON keeps that name
     return (
-        f"The search for attacks was cut short for {searches}, because its budget ran out. "
-        "The probability of winning may therefore be too high. Raise the effort to search for longer."
+        f"The search for attacks was cut short for {' and '.join(plan.cut_short)}, because its budget ran "
+        "out. The probability of winning may therefore be too high. Raise the effort to search for longer."
     )
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from ..model.attacks import AttackerStrategy
 from ..model.display import html_table
 from ..model.estimate import Estimate
-from ..model.files import PathLike, checked_path, write_atomically
+from ..model.files import PRIVATE, PathLike, checked_path, write_atomically
 from ..model.game import Attack, Game
 from ..model.monitors import DefenderStrategy
 from ..model.network import Network
@@ -106,6 +106,7 @@ class Solution:
         ----------
         path : str or path
             The file. It is written completely or not at all. Its folder is created if it does not exist.
+            On Linux and macOS only its owner can read it, since it can reveal where the monitors are.
 
         Returns
         -------
@@ -122,7 +123,7 @@ class Solution:
         ...     print(kl.solve(game).save(f"{folder}/plan.json").name)
         plan.json
         """
-        return write_atomically(checked_path(path), saving.to_json(**vars(self)))
+        return write_atomically(checked_path(path), saving.to_json(**vars(self)), mode=PRIVATE)
 
     def __repr__(self) -> str:
         parts = [f"utility {describe(self.utility, self.exhaustive)}"]

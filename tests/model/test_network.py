@@ -89,6 +89,12 @@ def test_scaled_makes_new_intervals_and_refuses_to_pass_1():
         net.scaled(2)
 
 
+def test_scaled_notes_only_the_intervals_that_it_has():
+    net = kl.Network.from_arcs("ab", [0], [1], p=0.8).scaled(0.5, adjust=0.9).scaled(0.5, adjust=0.9)
+    (note,) = (note for note in net.notes if "interval" in note)
+    assert "reaches 0.2 below p and 0.2 above it" in note
+
+
 def test_scaled_keeps_the_ends_that_an_arc_has_of_its_own():
     own = {"low": [np.nan, 0.1, 0.15], "high": [np.nan, 0.9, np.nan]}
     net = kl.Network.from_arcs("abc", [0, 1, 2], [1, 2, 0], p=[0.3, 0.4, 0.25], adjust=0.2, **own).scaled(2)

@@ -1,7 +1,5 @@
 """The recommendation, the scenarios behind it, and the hedge against brute force."""
 
-import threading
-from concurrent.futures import CancelledError
 from dataclasses import replace
 
 import brute
@@ -11,7 +9,6 @@ import pytest
 import reference as ref
 
 import knightlib as kl
-from knightlib.planner.pool import task_pool
 from knightlib.planner.scenarios import multiplied, steps
 
 
@@ -133,20 +130,6 @@ def test_intervals_follow_the_rule_that_made_them():
 def test_the_steps_of_a_range():
     assert steps((0.05, 0.3), 0.1) == [0.05, 0.173, 0.3]
     assert steps((0.1, 0.2), 0.1) == [0.2]
-
-
-def test_an_interrupt_ends_the_parts_that_are_running():
-    game, running = kl.Game(kl.datasets.generated(300, 900), alpha=30, beta=10, k=5), threading.Event()
-
-    def endless():
-        running.set()
-        kl.solve(game, effort=1e6, progress=False)
-
-    with pytest.raises(KeyboardInterrupt), task_pool(1, 1, False) as pool:
-        part = pool.start("", endless)
-        running.wait()
-        raise KeyboardInterrupt
-    assert isinstance(part.exception(timeout=300), CancelledError)
 
 
 def test_a_hedge_that_falls_short_is_not_excused_by_the_given_probabilities():

@@ -1,4 +1,4 @@
-"""`knightlib plan` from the outside."""
+"""`knightlib plan` and `knightlib draw`."""
 
 import inspect
 import json
@@ -15,6 +15,7 @@ import pytest
 
 import knightlib as kl
 from knightlib.planner.command import arguments
+from knightlib.planner.command.main import as_typed
 from knightlib.planner.command.options import OPTIONS
 
 ROOT = Path(__file__).parents[2]
@@ -22,12 +23,10 @@ COMMAND = [sys.executable, "-m", "knightlib"]
 RING = ["ring.csv", "--k", "1", "--alpha", "2", "--beta", "2", "--c1", "1", "--c2", "0", "--directed"]
 
 
-@pytest.fixture
-def run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+@pytest.fixture(autouse=True)
+def _ring(tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
-    Path("ring.csv").write_text("source,target\na,b\nb,c\nc,a\n")
-    return lambda *words: subprocess.run([*COMMAND, *words], capture_output=True, text=True)
+    (tmp_path / "ring.csv").write_text("source,target\na,b\nb,c\nc,a\n")
 
 
 def test_help_and_version(run):
@@ -100,11 +99,21 @@ def test_values(words, given):
     assert arguments.parse(["plan", *words]) == given
 
 
-def test_a_repeated_value_that_is_dropped_is_pointed_out(capsys):
-    assert arguments.parse(["plan", "--k", "1", "--k", "2", "--c1", "3", "--c1", "3"]) == {"k": 2, "c1": 3}
-    assert (
-        capsys.readouterr().err == "Warning: --k is given more than once, and only the last, '2', is used.\n"
-    )
+def test_an_option_that_is_repeated_must_agree():
+    assert arguments.parse(["plan", "--c1", "3", "--c1", "3"]) == {"c1": 3}
+    with pytest.raises(ValueError, match="--k is given as '1' and as '2': keep one"):
+        arguments.parse(["plan", "--k", "1", "--k", "2"])
+
+
+def test_quoted_text_is_not_taken_for_an_option():
+    message = "Today's line 2, 'a or k=3', is odd: give where='cost_$5'."
+    assert as_typed(message, arguments.flag).startswith("Today's line 2, 'a or k=3', is odd: give --where=")
+
+
+def test_a_log_gets_a_line_for_each_step_unless_it_is_quiet(run):
+    steps = run("plan", *RING, "--p", "0.5").stderr.splitlines()
+    assert [line[:5] for line in steps] == ["[1/4]", "[2/4]", "[3/4]", "[4/4]"]
+    assert not run("plan", *RING, "--p", "0.5", "--quiet").stderr
 
 
 def test_lists_add_up_and_todays_monitors_are_kept_and_drawn_again(run):
@@ -142,6 +151,7 @@ def computing(start, command):
     return process
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="these signals are POSIX's")
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
 def test_a_signal_ends_it_quietly_and_the_earlier_plan_stays(run, start, name):
@@ -154,6 +164,7 @@ def test_a_signal_ends_it_quietly_and_the_earlier_plan_stays(run, start, name):
     assert len(before) == 5 and before == {path: path.read_bytes() for path in Path("out/plan").iterdir()}
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")
 def test_killing_make_outright_ends_the_plan(start, tmp_path):
     process = computing(

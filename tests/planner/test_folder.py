@@ -1,10 +1,10 @@
 """The schedule follows the advice, and a folder outlasts rival saves and kills."""
 
 import errno
+import itertools
 import json
 import os
 import shutil
-import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -12,24 +12,36 @@ from pathlib import Path
 import pytest
 
 import knightlib as kl
+from knightlib.planner import request, storage
 from knightlib.planner.folder import check_output
 from knightlib.planner.redraw import next_schedule
 from knightlib.planner.storage import DRAFT, FILES, NAMES, swap_in
 
-KILLED = """
-import itertools, os, sys
-from pathlib import Path
-from knightlib.planner.storage import FILES, swap_in
+posix = pytest.mark.skipif(sys.platform == "win32", reason="Windows has neither flock nor such modes")
 
-steps = itertools.count()
 
-def dying(function):
-    return lambda *a, **k: os._exit(9) if next(steps) == int(sys.argv[2]) else function(*a, **k)
+class Killed(BaseException):
+    pass
 
-for name in ("touch", "rename", "unlink"):
-    setattr(Path, name, dying(getattr(Path, name)))
-swap_in(Path(sys.argv[1]), dict.fromkeys(FILES, "new"))
-"""
+
+def killed_save(folder, step):
+    """A save that stops dead before its change number `step` to the folder, and tidies nothing."""
+    steps = itertools.count()
+
+    def dying(function):
+        def call(*arguments, **options):
+            if next(steps) >= step:
+                raise Killed
+            return function(*arguments, **options)
+
+        return call
+
+    with pytest.MonkeyPatch.context() as patch, pytest.raises(Killed):
+        patch.setattr(storage, "_undo", lambda _: None)
+        patch.setattr(storage, "write_atomically", dying(storage.write_atomically))
+        patch.setattr(storage, "_drop_draft", dying(storage._drop_draft))
+        patch.setattr(Path, "rename", dying(Path.rename))
+        swap_in(folder, dict.fromkeys(FILES, "new"))
 
 
 def game(chain):
@@ -111,36 +123,67 @@ def test_saves_at_the_same_time_lose_nothing_and_mix_nothing(tmp_path):
     assert sorted(plans) == sorted([str(run)] * 4 for run in range(24))
 
 
-@pytest.mark.parametrize("step", [0, 3, 4, 5, 7, 10, 12, 14])
+@pytest.mark.parametrize("step", range(16))
 def test_the_next_run_mends_a_save_that_was_killed(step, tmp_path):
     old, new = dict.fromkeys(NAMES, "old"), dict.fromkeys(FILES, "new")
     swap_in(tmp_path, old)
-    done = subprocess.run([sys.executable, "-c", KILLED, tmp_path, str(step)], cwd=Path(__file__).parents[2])
-    assert done.returncode == 9 and len(set(texts(tmp_path).values())) <= 1
+    killed_save(tmp_path, step)
+    assert len(set(texts(tmp_path).values())) <= 1
     check_output(tmp_path)
-    written = step > 3  # each of the first steps makes one file of the draft
+    written = step > 5  # the first steps drop any old draft, and write four files and the journal
     assert (texts(tmp_path), texts(tmp_path / "earlier" / "1")) == ((new, old) if written else (old, {}))
     assert not (tmp_path / DRAFT).exists()
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such modes")
-def test_only_its_owner_reads_a_schedule(saved):
-    assert [(saved["lots"] / name).stat().st_mode & 0o077 for name in ("schedule.csv", "lots.csv")] == [0, 0]
+@pytest.fixture(scope="module")
+def pair():
+    network = kl.Network.from_arcs("ab", [0], [1], p=1.0)
+    return kl.plan(kl.Game(network, alpha=2, beta=1, k=1, c1=1, c2=0), jobs=1)
 
 
-@pytest.mark.skipif(os.name != "posix", reason="flock")
-@pytest.mark.parametrize("fault", [errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOSYS, errno.EACCES])
-def test_a_folder_that_cannot_be_locked_is_saved_and_drawn_from_with_a_warning(fault, tmp_path, monkeypatch):
+@posix
+def test_only_their_owner_reads_the_files_of_a_plan(saved, pair, tmp_path):
+    (tmp_path / "report.html").touch()
+    (tmp_path / "report.html").chmod(0o644)  # as version 0.3 wrote it
+    pair.save(tmp_path)
+    files = [saved["lots"] / name for name in NAMES]
+    files += [tmp_path / "earlier/1/report.html", pair.solution.save(tmp_path / "alone.json")]
+    assert {file.stat().st_mode & 0o777 for file in files} == {0o600}
+
+
+def refuse_locks(monkeypatch, fault):
     def refuse(*_, **__):
         raise OSError(fault, os.strerror(fault))
 
-    network = kl.Network.from_arcs("ab", [0], [1], p=1.0)
-    plan = kl.plan(kl.Game(network, alpha=2, beta=1, k=1, c1=1, c2=0), jobs=1)
-    plan.save(tmp_path)
     # EACCES is what opening another user's lock file in a sticky folder gives.
     monkeypatch.setattr("filelock.FileLock.acquire" if fault == errno.EACCES else "fcntl.flock", refuse)
-    with pytest.warns(UserWarning, match="cannot be locked"):
-        plan.save(tmp_path)
-    with pytest.warns(UserWarning, match="cannot be locked"):
-        assert len(next_schedule(tmp_path, periods=3)[0].splitlines()) == 4
-    assert (tmp_path / "earlier" / "1" / "plan.json").is_file() and (tmp_path / "plan.json").is_file()
+
+
+@posix
+@pytest.mark.parametrize("fault", [errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOSYS, errno.EACCES])
+def test_a_folder_that_cannot_be_locked_is_not_saved_to_but_is_drawn_from(fault, pair, run, monkeypatch):
+    before = texts(pair.save("old").parent)
+    refuse_locks(monkeypatch, fault)
+    with pytest.raises(ValueError, match="cannot be locked"):
+        pair.save("old")
+    assert texts(Path("old")) == before and not Path("old/earlier").exists()
+    drawn = run("draw", "old", "--periods", "3")
+    assert len(drawn.stdout.splitlines()) == 4 and "lock" not in drawn.stderr
+
+
+@posix
+def test_a_drive_without_locks_is_refused_before_the_solve(run, monkeypatch):
+    refuse_locks(monkeypatch, errno.ENOLCK)
+    monkeypatch.setattr(request, "plan", lambda *_, **__: pytest.fail("The game was solved."))
+    done = run("plan", "--out", "new/plan")
+    assert done.returncode == 1 and done.stderr.startswith("Error: --out=new/plan cannot be locked")
+    assert not os.listdir()
+
+
+@posix
+def test_half_of_a_save_is_not_drawn_from_without_the_lock(pair, tmp_path, monkeypatch):
+    pair.save(tmp_path)
+    killed_save(tmp_path, 7)
+    refuse_locks(monkeypatch, errno.ENOLCK)
+    with pytest.raises(ValueError, match="was broken off"):
+        next_schedule(tmp_path)

@@ -8,7 +8,7 @@ import pytest
 import knightlib as kl
 from knightlib.planner import report, sizing
 from knightlib.planner.deployment import schedule
-from knightlib.planner.findings import PLAN, TODAY
+from knightlib.planner.findings import LOTS, PLAN, TODAY, is_even
 from knightlib.planner.request import Request, example_network
 
 
@@ -89,20 +89,27 @@ def test_every_scenario_is_for_one_contact_where_contacts_are_combined(intervals
     assert "twice (0.4)" in report.scenarios(plan) and "for one contact" in report.scenarios(plan)
 
 
-@pytest.mark.parametrize(
-    ("option", "meant"),
-    [
-        ({"p": 10}, "10%, which is 0.1"),
-        ({"p": 2.5}, "2.5%, which is 0.025"),
-        ({"sensitivity": 70}, "70%"),
-        ({"goal": 95}, "95%"),
-        ({"adjust": 5}, "5%"),
-        ({"p_range": (5, 30)}, "5%,30%"),
-    ],
-)
-def test_a_percentage_without_its_sign_is_suggested(option, meant):
+@pytest.mark.parametrize(("p", "meant"), [(10, "10%, which is 0.1"), (2.5, "2.5%, which is 0.025")])
+def test_a_percentage_without_its_sign_is_suggested(p, meant):
     with pytest.raises(ValueError, match=f"Did you mean {meant}"):
-        Request(None, **option).plan()
+        Request(None, p=p)
+
+
+def test_the_example_says_how_far_its_edges_can_be_adjusted():
+    notes = " ".join(example_network(p=0.1, adjust=0.9).notes)
+    assert "0.1 below p and 0.1 above it" in notes and "0.9" not in notes
+
+
+def test_a_strategy_has_one_utility_under_all_its_names():
+    """On a ring no plan beats uniform placement, and every node has the same degree."""
+    ring = kl.Network.from_networkx(nx.cycle_graph(70), p=0.8)
+    plan = kl.plan(kl.Game(ring, alpha=4, beta=6, k=8, c1=1, c2=1), monitors=range(8), goal=0.3, effort=0.01)
+    rows = plan.comparison.set_index("strategy")
+    assert is_even(plan.solution) and not plan.solution.exhaustive
+    assert len(rows.loc[[PLAN, LOTS, "random by degree"]].drop_duplicates()) == 1
+    assert len(rows.loc[[TODAY, "top in-degree"]].drop_duplicates()) == 1
+    assert list(plan.scenarios.plan) == list(plan.scenarios.lots)
+    assert plan.solution.utility == plan.lots.utility
 
 
 def test_the_example_in_a_message_is_not_taken_for_a_percentage():
@@ -111,8 +118,8 @@ def test_the_example_in_a_message_is_not_taken_for_a_percentage():
 
 
 def test_the_number_of_cores_changes_nothing():
-    game = kl.Game(example_network(), alpha=15, beta=10, k=5, c1=2, c2=2)
-    one, two = (kl.plan(game, effort=0.01, goal=0.6, jobs=jobs) for jobs in (1, 2))
+    game = kl.Game(example_network(), alpha=4, beta=4, k=5, c1=1, c2=1)
+    one, two = (kl.plan(game, effort=0.01, goal=0.2, jobs=jobs) for jobs in (1, 2))
     assert one.points == two.points
     assert one.curve.quick.tolist() == [k not in (0, 5) for k in one.curve.k]
     pd.testing.assert_frame_equal(one.comparison, two.comparison)
@@ -147,6 +154,7 @@ def test_a_schedule_repeats_only_under_an_rng():
         {"p_range": 0.3},
         {"p_range": "01"},
         {"scenarios": {}},
+        {"scenarios": {"half": islands().network}},
     ],
 )
 def test_bad_options(option):

@@ -16,7 +16,15 @@ from knightlib.planner.layout import layout
 from knightlib.planner.wording import need
 
 LOCK = ".knightlib-lock"
-NAMES = ["<script>alert(1)</script>", "=SUM(A1)", "$x_1$ \\frac{", "'quoted\", too", "-1+1", "東京"]
+NAMES = [
+    "<script>alert(1)</script>",
+    "=SUM(A1)",
+    "$x_1$ \\frac{",
+    "'quoted\", too",
+    "-1+1",
+    "東京",
+    "cost_$5_vs_$10",
+]
 
 
 class Page(HTMLParser):
@@ -44,11 +52,10 @@ def contents(path):
 
 @pytest.fixture(scope="module")
 def plan(tmp_path_factory):
-    file = tmp_path_factory.mktemp("network") / "<i>&$a$.csv"
+    file = tmp_path_factory.mktemp("network") / "<i>&cost_$5_vs_$10.csv"
     with file.open("w", encoding="utf-8", newline="") as stream:
-        csv.writer(stream).writerows([("source", "target"), *nx.utils.pairwise([NAMES[0], *NAMES])])
-    with pytest.warns(UserWarning):
-        net = kl.read_network(file, p=0.5)
+        csv.writer(stream).writerows([("source", "target"), *nx.utils.pairwise(NAMES)])
+    net = kl.read_network(file, p=0.5, directed=True)
     game = kl.Game(net, alpha=2, beta=2, k=2, c1=1, c2=1, candidates=NAMES)
     return kl.plan(game, monitors=NAMES[:2], jobs=1)
 
@@ -59,17 +66,23 @@ def quick_page(monkeypatch):
 
 
 @pytest.mark.filterwarnings("error")
-def test_names_stay_text_and_the_page_stands_alone(plan, tmp_path):
+def test_names_stay_text_and_the_page_stands_alone(plan, tmp_path, real_charts):
     page = Page(write_plan(plan, tmp_path, periods=40))
-    assert "script" not in page.tags and all(name in page.text for name in [*NAMES, "<i>&$a$.csv"])
+    assert "script" not in page.tags and all(name in page.text for name in [*NAMES, "<i>&cost_$5_vs_$10.csv"])
     assert len(page.links) == 2 and all(link.startswith("data:image/png") for link in page.links)
-    for words in ("Self-loops were dropped", "cannot predict it", "fresh randomness", "today's monitors do"):
+    for words in ("cannot predict it", "fresh randomness", "today's monitors do"):
         assert words in page.text
     coverage, drawn = rows(tmp_path / "coverage.csv"), rows(tmp_path / "schedule.csv")
     assert {name.removeprefix("'") for name, _ in coverage} == set(NAMES)
     assert sum(float(chance) for _, chance in coverage) == pytest.approx(2)
     assert not any(cell.startswith(tuple("=+-@")) for row in coverage + drawn for cell in row)
     assert [int(period) for period, _ in drawn] == sorted([*range(1, 41)] * 2)
+
+
+def test_the_report_gives_the_notes_and_the_widths_that_apply():
+    net = kl.Network.from_arcs("ab", [0], [1], p=0.1, adjust=0.9, notes=["A <b> row was dropped."])
+    page = report.section("assumptions", kl.plan(kl.Game(net, alpha=2, beta=1, k=1, c1=1, c2=1)))
+    assert "A &lt;b&gt; row was dropped." in page and "0.1 below p and 0.1 above it" in page
 
 
 def test_a_given_rng_is_called_predictable_and_draws_as_the_saved_plan_does(plan, tmp_path):
@@ -125,7 +138,7 @@ def test_display_names_and_fixed_monitors_are_listed_in_full(tmp_path):
     nx.set_node_attributes(graph, {v: f"host-{v}." for v in graph}, "name")
     net = kl.Network.from_networkx(graph, p=0.5)
     game = kl.Game(net, alpha=1, beta=1, k=1, c1=1, c2=0, entry_points=range(45), fixed=["host-0."])
-    page = Page(kl.plan(game, jobs=1).save(tmp_path, periods=2))
+    page = Page(kl.plan(game, goal=0.03, effort=0.01, jobs=1).save(tmp_path, periods=2))
     listed = page.text.partition("45 entry points")[2].partition("Edges the attacker")[0]
     assert listed.count("host-") == 45
     assert "movable ones add 2.3 percentage points" in " ".join(

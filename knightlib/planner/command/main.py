@@ -8,42 +8,30 @@ import shlex
 import subprocess
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from . import arguments, stopping, variables
-from .options import NODE_LISTS, OPTIONS
+from . import arguments, stopping
+from .options import OPTIONS
 
 Spelling = Callable[[str], str]
 _TEXT = r"""(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""  # as Python writes it
 # Where a message of the library names an option to give, or one that was given wrongly, and any text for it.
+# Quoted text is matched first, and passed over: it is the user's, and may look like an option.
 _OPTION = re.compile(
-    rf"(?:^|(?<=[gG]ive )|(?<=or )|(?<=and )|(?<=monitors, )|(?<=\())({'|'.join(OPTIONS)})="
-    rf"({_TEXT}|\[(?:{_TEXT},?)*\])?"
+    rf"(?<!\w){_TEXT}|(?:^|(?<=[gG]ive )|(?<=or )|(?<=and )|(?<=monitors, )|(?<=\())({'|'.join(OPTIONS)})="
+    rf"({_TEXT}|\[(?:{_TEXT},? ?)*\])?"
 )
 _for_shell = subprocess.list2cmdline if os.name == "nt" else shlex.join
 
 
 def main() -> int:
     """The `knightlib` command. Returns its exit status."""
-    return _run(lambda: arguments.parse(sys.argv[1:]), arguments.flag, ["knightlib"])
+    return run(arguments.parse, arguments.flag, ["knightlib"])
 
 
-def make_plan() -> int:
-    """`make plan`, whose typed variables are the arguments."""
-    if "MAKELEVEL" in os.environ:
-        stopping.with_parent()
-
-    def parse() -> dict[str, Any]:
-        given = variables.parse(sys.argv[1:], os.environ)
-        if given:
-            print("Planning with", *(f"{name.upper()}={value}" for name, value in given.items()), flush=True)
-        return given
-
-    return _run(parse, str.upper, ["make", "plan"])
-
-
-def _run(parse: Callable[[], dict[str, Any]], spelt: Spelling, program: list[str]) -> int:
+def run(parse: Callable[[Sequence[str]], dict[str, Any]], spelt: Spelling, program: list[str]) -> int:
+    """`parse` reads the words after `program`, and `spelt` gives an option's name as it is typed there."""
     stopping.at_once()
 
     def say(kind: str, message: object) -> None:
@@ -51,7 +39,7 @@ def _run(parse: Callable[[], dict[str, Any]], spelt: Spelling, program: list[str
 
     warnings.showwarning = lambda message, *_, **__: say("Warning", message)
     try:
-        given = parse()
+        given = parse(sys.argv[1:])
     except ValueError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 2
@@ -75,7 +63,7 @@ def _run(parse: Callable[[], dict[str, Any]], spelt: Spelling, program: list[str
 
 def as_typed(message: str, spelt: Spelling) -> str:
     """The message, with the options that it gives in Python as they must be typed in a shell."""
-    return _OPTION.sub(lambda found: f"{spelt(found[1])}={_quoted(*found.groups())}", message)
+    return _OPTION.sub(lambda x: f"{spelt(x[1])}={_quoted(*x.groups())}" if x[1] else x[0], message)
 
 
 def _quoted(name: str, literal: str | None) -> str:
@@ -113,11 +101,10 @@ def _plan(
 ) -> str:
     """Make the plan, save it, and return what to print. `typed` is the command line."""
     from .. import api, folder, storage, wording
-    from ..request import Request, Several
+    from ..request import Request
 
     as_json = options.pop("json", False)
     rng = options.get("rng")
-    options |= {name: Several(options[name]) for name in NODE_LISTS if isinstance(options.get(name), list)}
     folder.check_output(out, periods=periods, rng=rng)
     request = Request(network, progress=not quiet, **options)
     if network is None:
@@ -146,7 +133,7 @@ def _plan(
 
 
 def _respelt(text: str, spelt: Spelling) -> str:
-    """The advice names options as the command's flags. `make plan` has variables for them."""
+    """A reason may end with one of the command's flags. `make plan` has variables for them."""
     if spelt is arguments.flag:
         return text
-    return re.sub(r"--([a-z-]+) ", lambda found: f"{spelt(found[1].replace('-', '_'))}=", text)
+    return re.sub(r"--([a-z-]+) (?=[\w.,-]+$)", lambda found: f"{spelt(found[1].replace('-', '_'))}=", text)

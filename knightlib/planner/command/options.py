@@ -2,7 +2,6 @@
 
 import ast
 import re
-import sys
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -60,7 +59,7 @@ def merging(text: str) -> bool | str:
 
 
 def marks(text: str) -> list[str]:
-    """With commas between, or as the Python list that a warning offers."""
+    """With commas between, or as the Python list that an error offers."""
     if not re.fullmatch(r"\[.*\]", text):
         return text.split(",")
     try:
@@ -76,6 +75,10 @@ def one_of(*words: str) -> Callable[[str], str]:
         return text
 
     return read
+
+
+class Several(list[str]):
+    """The values of an option that was given more than once. Each is a list of nodes, as text or a file."""
 
 
 class Option(NamedTuple):
@@ -114,7 +117,10 @@ GROUPS = {
         "c1": Option(number, "N", "how many nodes the attacker infects at the start (default: 5)"),
         "c2": Option(number, "N", "how many edges' probabilities the attacker may adjust (default: 10)"),
         "adjust": Option(
-            share, "P", "the largest adjustment, unless the file has columns low and high (default: 0.1)"
+            share,
+            "P",
+            "an edge's p may be adjusted by this much, but by no more than p or 1 - p; columns low and high "
+            "in the file override it (default: 0.1)",
         ),
         "ties": Option(
             one_of("random", "attacker", "defender"),
@@ -129,7 +135,7 @@ GROUPS = {
         ),
     },
     "reading the file (a COLUMN is a name, or a position from 0)": {
-        "directed": Option(answer, "true|false", "whether edges are directed (default: as the file says)"),
+        "directed": Option(answer, "true|false", "whether edges are directed, unless the file says"),
         "source": Option(column, "COLUMN", "the column of the nodes where edges start"),
         "target": Option(
             column, "COLUMN", "the column where they end; '*' if a row lists all of a node's neighbours"
@@ -139,7 +145,7 @@ GROUPS = {
         "repeats": Option(
             one_of("highest", "combine"),
             "RULE",
-            "highest (default): a repeated edge counts once; combine: each row is a separate contact",
+            "if rows repeat: highest counts an edge once; combine takes each row as a separate contact",
         ),
         "count": Option(column, "COLUMN", "each row's number of contacts, or its duration"),
         "where": Option(column, "COLUMN", "skip the rows in which this column is 0, false or empty"),
@@ -148,9 +154,10 @@ GROUPS = {
         "merge": Option(
             merging,
             "true|false|loose",
-            "treat 2 and 2.0 as one node; loose also merges names such as DC1 and dc1",
+            "for names such as DC1 and dc1: loose makes them one node, and false keeps them apart",
         ),
         "split": Option(str, "MARK", "the separator within cells that list several nodes"),
+        "encoding": Option(str, "NAME", "the encoding of the text, such as cp1250 (default: detected)"),
     },
     "the run": {
         "out": Option(str, "FOLDER", "where the report and the schedule go (default: out/plan)"),
@@ -163,23 +170,18 @@ GROUPS = {
     },
 }
 OPTIONS = {name: option for group in GROUPS.values() for name, option in group.items()}
-NODE_LISTS = [name for name, option in OPTIONS.items() if option.shown == "NODES"]
 
 
 def gathered(name: str, texts: Sequence[str], spelt: str) -> Any:
-    """The value of an option that may be repeated. Lists add up, and of other values the last counts."""
+    """The value of an option that may be repeated. Lists add up, and other values must agree."""
     values = [value_of(name, text, spelt) for text in texts]
     if name == "missing":
         return [mark for value in values for mark in value]
-    if name in NODE_LISTS and len(values) > 1:
-        return values
-    if any(value != values[-1] for value in values):
-        warn(f"{spelt} is given more than once, and only the last, {texts[-1]!r}, is used.")
-    return values[-1]
-
-
-def warn(message: str) -> None:
-    print(f"Warning: {message}", file=sys.stderr)
+    if len(set(values)) == 1:
+        return values[0]
+    if name in OPTIONS and OPTIONS[name].shown == "NODES":
+        return Several(values)
+    raise ValueError(f"{spelt} is given as {' and as '.join(map(repr, texts))}: keep one.")
 
 
 def value_of(name: str, text: str, spelt: str) -> Any:

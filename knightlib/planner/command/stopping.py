@@ -6,8 +6,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import NoReturn
 
-from ...model.orphans import when_orphaned
-
 _SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
@@ -16,7 +14,7 @@ class _Stopped(KeyboardInterrupt):
 
 
 def _leave(number: int, _: object = None) -> NoReturn:
-    """Python's own way out would wait for the threads that are still computing."""
+    """An exception would wait for the running threads, and is lost if it is raised while numba compiles."""
     with suppress(OSError):
         os.write(2, b"\r\x1b[K" * os.isatty(2) + b"Interrupted. Any earlier plan is kept.\n")
     os._exit(128 + number)
@@ -46,8 +44,3 @@ def tidily() -> Iterator[None]:
         _handle(lambda *_: None)  # the new plan stands, and only its summary is left to print
     except _Stopped as stopped:
         _leave(stopped.args[0])
-
-
-def with_parent() -> None:
-    """Stop if the parent process is killed outright."""
-    when_orphaned(os.getppid(), lambda: os.kill(os.getpid(), signal.SIGTERM))
