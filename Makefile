@@ -1,7 +1,7 @@
 define HELP
 make figures    run the experiments, and rewrite figures/ and the notebooks (cached games are reused)
 make figure1    compute only Figure 1, with the default solver and with the paper's Algorithm 1
-make plan       plan monitors for your network: make plan NETWORK=edges.csv K=10 ALPHA=0.2 BETA=15 P=0.1
+make plan       plan monitors for your network: make plan NETWORK=edges.csv DIRECTED=true K=10 ALPHA=0.2 BETA=15 P=0.1
 make lab        open the first notebook in JupyterLab
 make site       build a website in out/site from the notebooks, the docs and the API reference
 make test       run the tests, except the slow ones (ARGS is passed to pytest)

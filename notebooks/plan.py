@@ -1,6 +1,6 @@
 """`make plan`: the command `knightlib plan`, with its options as variables in capitals.
 
-    python notebooks/plan.py NETWORK=edges.csv K=10 ALPHA=0.2 BETA=15 P=0.1
+    python notebooks/plan.py NETWORK=edges.csv DIRECTED=true K=10 ALPHA=0.2 BETA=15 P=0.1
 
 docs/planning.md lists them. None is read from the environment, where names such as RNG and SOURCE may be
 another program's.

@@ -80,7 +80,7 @@ def adjusted(network: Network, adjust: float) -> Network:
     if isinstance(network, AbsentNetwork):
         return AbsentNetwork(adjusted(network.outline, adjust))
     other = changed(network, lambda p: p, adjust)
-    return replace(network, low=other.low, high=other.high, adjust=other.adjust)
+    return replace(network, low=other.low, high=other.high, adjust=other.adjust, notes=other.notes)
 
 
 def cache_folder() -> Path:

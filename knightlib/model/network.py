@@ -299,11 +299,9 @@ class Network:
         """
         factor = checks.positive("factor", factor)
         scaled = changed(self, lambda p: p * factor, adjust)
-        outdated = interval_note(self)
-        notes = [note for note in self.notes if note != outdated]
-        notes += [f"Probabilities were multiplied by {factor:g}.", interval_note(scaled)]
+        note = f"Probabilities were multiplied by {factor:g}."
         factors = (*self.factors, factor)
-        return replace(scaled, notes=tuple(notes), factors=factors, variant=self.variant)
+        return replace(scaled, notes=(*scaled.notes, note), factors=factors, variant=self.variant)
 
     @property
     def n(self) -> int:
@@ -381,15 +379,17 @@ def interval_note(network: Network) -> str:
 def changed(network: Network, change: Callable[[Array], Array], adjust: float) -> Network:
     """With `change` made to every probability, and to each end of an interval that an edge has of its own.
 
-    The other ends follow from `adjust`. `change` must keep the order of what it is given.
+    The other ends follow from `adjust`, as does any note on them. `change` must be increasing.
     """
     usual_low, usual_high = interval(network.p, network.adjust)
     low = np.where(np.isclose(network.low, usual_low), np.nan, change(network.low))
     high = np.where(np.isclose(network.high, usual_high), np.nan, np.minimum(change(network.high), 1))
     arcs = network.nodes, network.sources, network.targets
-    return Network.from_arcs(
+    other = Network.from_arcs(
         *arcs, p=change(network.p), low=low, high=high, adjust=adjust, name=network.name, names=network.names
     )
+    updates = {interval_note(network): interval_note(other)}
+    return replace(other, notes=tuple(updates.get(note, note) for note in network.notes))
 
 
 def display_names(network: Network) -> dict[Hashable, str]:

@@ -30,10 +30,6 @@ def _folder(out: PathLike) -> Path:
     nearest = next(path for path in (folder, *folder.parents) if os.path.lexists(path))
     if not nearest.is_dir():
         raise ValueError(f"out={str(out)!r}: {str(nearest)!r} is not a folder, so choose another name.")
-    if not os.access(nearest, os.W_OK | os.X_OK):
-        raise ValueError(
-            f"out={str(out)!r}: {str(nearest)!r} cannot be written to, so choose another folder."
-        )
     for name in NAMES:
         if os.path.isdir(folder / name):
             raise ValueError(f"out={str(out)!r} holds a folder called {name}: move it, or choose another.")
@@ -43,8 +39,8 @@ def _folder(out: PathLike) -> Path:
             pass
     except OSError as error:
         raise ValueError(
-            f"out={str(out)!r} cannot be locked ({error.strerror}), so two saves there could mix their "
-            "files: choose a folder of your own on a local drive."
+            f"out={str(out)!r} cannot be locked for writing ({error.strerror}), and without a lock two saves "
+            "could mix their files: choose a folder of your own on a local drive."
         ) from None
     return folder
 

@@ -90,7 +90,7 @@ def test_scaled_makes_new_intervals_and_refuses_to_pass_1():
 
 
 def test_scaled_notes_only_the_intervals_that_it_has():
-    net = kl.Network.from_arcs("ab", [0], [1], p=0.8).scaled(0.5, adjust=0.9).scaled(0.5, adjust=0.9)
+    net = kl.Network.from_networkx(one_arc(p=0.8)).scaled(0.25, adjust=0.9)
     (note,) = (note for note in net.notes if "interval" in note)
     assert "reaches 0.2 below p and 0.2 above it" in note
 

@@ -90,7 +90,7 @@ def test_values(name, text, value):
         ({"P": "0,1"}, "point for decimals"),
         ({"NETWORK": ""}, "NETWORK is empty"),
         ({"DIRECTED": "both"}, "true or false"),
-        ({"MODEL": "repeatd"}, "choose from independent, repeated"),
+        ({"MODEL": "repeatd"}, "MODEL=repeatd is unknown: choose from 'independent', 'repeated'"),
         ({"ALHPA": 0.2}, "no variable ALHPA. Did you mean ALPHA?"),
         ({"k": 3}, "Did you mean K"),
         ({"NETWORK": "edges.csv", "K": 3}, "also needs alpha and beta. For example, give K=10"),

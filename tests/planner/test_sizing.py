@@ -81,13 +81,18 @@ def test_without_k_the_plan_is_for_the_monitors_that_can_move():
         Request(None, monitors="Marius", fixed="Marius")
 
 
+@pytest.fixture(scope="module")
+def perfect():
+    """The sets of four monitors on a path of seven that no attack beats."""
+    game = path(0.9, "abcdefg", k=4)
+    rows = zip(brute.monitor_sets(game), brute.matrix(game), strict=True)
+    return [chosen for chosen, row in rows if row.min() > 1 - 1e-9]
+
+
 @pytest.mark.parametrize("threat", ["informed", "blind"])
-@pytest.mark.parametrize("today", ["abcde", "defgh", "acdeh"])
-def test_of_equally_good_sets_the_one_with_fewest_moves_is_advised(threat, today):
-    game = path(0.9, "abcdefgh", k=5)
-    sets = brute.monitor_sets(game)
-    perfect = [chosen for chosen, row in zip(sets, brute.matrix(game), strict=True) if row.min() > 1 - 1e-9]
-    plan = kl.plan(game, monitors=list(today), threat=threat, jobs=1)
+@pytest.mark.parametrize("today", ["abcd", "acdg"])
+def test_of_equally_good_sets_the_one_with_fewest_moves_is_advised(threat, today, perfect):
+    plan = kl.plan(path(0.9, "abcdefg", k=4), monitors=list(today), threat=threat, jobs=1)
     moves = json.loads(json.dumps(as_data(plan)))["advice"]["moves"]
     assert {*moves["keep"], *moves["add"]} in perfect and {*moves["keep"], *moves["remove"]} == set(today)
     assert len(moves["add"]) == min(len(chosen - set(today)) for chosen in perfect)

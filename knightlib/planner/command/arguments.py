@@ -10,7 +10,7 @@ from ... import __version__
 from .options import GROUPS, OPTIONS, gathered
 
 _ABOUT = """Plan monitors for a network. It recommends a placement and a number of monitors, and writes a
-report and a schedule. Example: knightlib plan edges.csv --k 10 --alpha 0.2 --beta 15 --p 0.1"""
+report and a schedule. Example: knightlib plan edges.csv --directed --k 10 --alpha 0.2 --beta 15 --p 0.1"""
 _DRAW = "Print a new schedule as CSV, following the advice in a plan's folder. Nothing is solved or saved."
 _OF_DRAW = ("periods", "rng")
 

@@ -68,15 +68,6 @@ def marks(text: str) -> list[str]:
         return [mark.strip() for mark in text[1:-1].split(",")]
 
 
-def one_of(*words: str) -> Callable[[str], str]:
-    def read(text: str) -> str:
-        if text not in words:
-            raise ValueError(f"choose from {', '.join(words)}")
-        return text
-
-    return read
-
-
 class Several(list[str]):
     """The values of an option that was given more than once. Each is a list of nodes, as text or a file."""
 
@@ -103,7 +94,7 @@ GROUPS = {
         "p_range": Option(pair, "LOW,HIGH", "make a plan that does well across this range for p"),
         "goal": Option(share, "SHARE", "find how many monitors you need to win this often (default: 95%)"),
         "threat": Option(
-            one_of("informed", "blind"),
+            str,
             "THREAT",
             "informed (default): an attacker who knows the plan; blind: an outbreak from one random node",
         ),
@@ -123,13 +114,13 @@ GROUPS = {
             "in the file override it (default: 0.1)",
         ),
         "ties": Option(
-            one_of("random", "attacker", "defender"),
+            str,
             "RULE",
             "which nodes are in time in the round that passes beta: random (default) takes them in random "
             "order, attacker takes none, and defender takes all",
         ),
         "model": Option(
-            one_of("independent", "repeated"),
+            str,
             "MODEL",
             "independent (default): an infected node tries each edge once; repeated: it tries in every round",
         ),
@@ -143,7 +134,7 @@ GROUPS = {
         "header": Option(answer, "true|false", "whether the first row is a header"),
         "sheet": Option(str, "NAME", "the sheet of an Excel workbook"),
         "repeats": Option(
-            one_of("highest", "combine"),
+            str,
             "RULE",
             "if rows repeat: highest counts an edge once; combine takes each row as a separate contact",
         ),
