@@ -3,17 +3,10 @@
 import _thread
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import CancelledError
 from typing import TypeVar
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
-_own = threading.local()
-
-
-def stop_when(abandoned: threading.Event) -> None:
-    """Ctrl-C reaches only the main thread. Once `abandoned` is set, the calling thread's work ends too."""
-    _own.abandoned = abandoned
 
 
 def in_parallel(job: Callable[[Task, int], Result], tasks: Sequence[Task], threads: int) -> list[Result]:
@@ -26,12 +19,9 @@ def in_parallel(job: Callable[[Task, int], Result], tasks: Sequence[Task], threa
     errors: list[BaseException] = []
     waiting = iter(enumerate(tasks))
     busy = [threading.Lock() for _ in tasks[:threads]]
-    abandoned = getattr(_own, "abandoned", None)
 
     def work(thread: int) -> None:
         for i, task in waiting:
-            if abandoned and abandoned.is_set():
-                raise CancelledError
             results[i] = job(task, thread)
 
     def assist(thread: int) -> None:
