@@ -1,27 +1,23 @@
-"""Run notebooks through papermill, with checked parameters and output that is the same on every run.
+"""Run notebooks through papermill, and add what it lacks.
 
     python notebooks/run.py 01 02 03 05 06 07 08
     python notebooks/run.py 02 beta=50,100 k=60 out=mine
 
-Other scripts import `defaults`, `typed` and `execute`.
+A misspelt parameter is an error. Nothing is replaced until every notebook has run, and only the paper's own
+set-up is written to figures/. The saved notebooks hold no times or ids, and no kernel outlives this script.
+The values of parameters are passed on as text, which the notebooks read.
 """
 
-import ast
 import difflib
-import io
 import logging
-import multiprocessing
 import os
 import re
-import shutil
 import signal
 import sys
 import tempfile
-import time
 import weakref
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
-from functools import partial
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -29,46 +25,28 @@ if __name__ == "__main__" and signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
     signal.signal(signal.SIGINT, lambda *_: sys.exit("Interrupted."))  # the next imports take some seconds
 
 import nbformat
+import pandas as pd
 import papermill
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import DeadKernelError
 
-from knightlib.model.datasets import DataUnavailable, gnutella
+import knightlib as kl
 from knightlib.model.files import write_atomically
-from knightlib.planner.command.options import OPTIONS, as_number, value_of
-from knightlib.sweeps import published
-from knightlib.sweeps.cache import Cache
 
 HERE = Path(__file__).resolve().parent
 FIGURES = HERE.parent / "figures"
-PLANNER = "04-your-network"
-NEUTRAL = {"scheduler", "jobs", "cache"}  # they say where games are solved, and change no result
-# The quick profile of a notebook that has no `profile` parameter of its own.
-QUICK = {
-    "02-figure-1": {
-        "alpha": [0.1, 0.25],
-        "beta": [50, 200],
-        "k": [60, 100],
-        "effort": 0.005,
-        "iterations": 3,
-        "runs": 2,
-    }
-}
-# Notebook 02's results by each solver. METHOD computes one anew, and keeps the other's.
-RESULTS = {"auto": ["figure1", "reruns"], "knight": ["figure1-knight"]}
-# These run after the others, since they load the results of 02.
-LATER = ("03", "07", "08")
-# A finished or loaded game, or an estimate of the time: they differ from run to run.
-_PROGRESS_LINE = re.compile(r"^(\[ *\d+/\d+\] |Time estimate: ).*\n?", re.M)
+OUT = HERE.parent / "out"
+NEUTRAL = {"published", "scheduler", "jobs", "cache"}  # they say where results come from, and change none
+FIRST_LOOK = {"alpha": "0.1", "beta": "50,100,200", "k": "60,100"}  # games of notebook 02
+RESUMES = "Finished games are in the cache, so the same command resumes."
+_EXPLAINED = ("ValueError", "DataUnavailable", "ConnectionError", "FileNotFoundError", "TerminatedWorkerError")
+_PROGRESS_LINE = re.compile(r"^\[ *\d+/\d+\] .*\n?", re.M)
 _LONGEST_FOLDER = 70  # bytes; the whole path of a socket must stay under about 100
-_WORDS = {"none": None, "true": True, "false": False}
-
-Run = tuple[Path, dict[str, Any]]  # a notebook and its parameters
-Executed = tuple[str, nbformat.NotebookNode]  # its name, and the notebook with its outputs
 
 
 class NotebookFailed(RuntimeError):
-    """A cell raised an error. The message names the cell and the cause."""
+    """The message names the notebook and the cause."""
 
 
 class _ThisPython(AsyncKernelManager):
@@ -78,78 +56,41 @@ class _ThisPython(AsyncKernelManager):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options, kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
-        if os.name == "posix":  # sockets in a private folder, where no other user can listen in
-            short = len(os.fsencode(tempfile.gettempdir())) <= _LONGEST_FOLDER
-            self._sockets = tempfile.TemporaryDirectory(dir=None if short else "/tmp")
-            self.transport, self.ip = "ipc", os.path.join(self._sockets.name, "kernel")
+        short = os.name != "posix" or len(os.fsencode(tempfile.gettempdir())) <= _LONGEST_FOLDER
+        self.sockets = tempfile.TemporaryDirectory(dir=None if short else "/tmp")
+        if os.name == "posix":  # in a private folder, no other user can listen in
+            self.transport, self.ip = "ipc", os.path.join(self.sockets.name, "kernel")
             self.connection_file = f"{self.ip}.json"
         self.instances.add(self)
 
     async def shutdown_kernel(self, now: bool = False, restart: bool = False) -> None:
         """Skip Jupyter's interrupt, which makes a kernel print an error if its last cell has just ended."""
-        await self.request_shutdown(restart=restart)
-        await self.finish_shutdown(restart=restart)
-        await self.cleanup_resources(restart=restart)
-
-    async def cleanup_resources(self, restart: bool = False) -> None:
-        """Remove the sockets now, since a worker may be ended before it collects its garbage."""
-        await super().cleanup_resources(restart)
-        if os.name == "posix" and not restart:
-            self._sockets.cleanup()
-
-    def end_at_once(self) -> None:
-        """End the kernel and its workers. A kernel that is asked to shut down in a cell prints tracebacks."""
-        if self.has_kernel:
-            with suppress(OSError):
-                getattr(os, "killpg", os.kill)(self.provisioner.pid, signal.SIGTERM)
-        if os.name == "posix":
-            shutil.rmtree(self._sockets.name, ignore_errors=True)
+        await self.request_shutdown()
+        await self.finish_shutdown()
+        await self.cleanup_resources()
+        self.sockets.cleanup()
 
 
-def _end_kernels() -> None:
+def _stop(*_: object) -> NoReturn:
+    """End the kernel and its workers. A kernel that is asked to shut down in a cell prints tracebacks."""
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)  # a second signal must not break off the tidying
     logging.disable()  # Jupyter and asyncio would report each task that is cut short
     for kernel in _ThisPython.instances:
-        kernel.end_at_once()
-
-
-def _on_ctrl_c(*_: object) -> NoReturn:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # a second one must not break off the tidying
-    _end_kernels()
+        if kernel.has_kernel:
+            with suppress(OSError):
+                getattr(os, "killpg", os.kill)(kernel.provisioner.pid, signal.SIGTERM)
     raise KeyboardInterrupt
 
 
-def _on_end_of_pool(*_: object) -> NoReturn:
-    _end_kernels()
-    os._exit(1)
-
-
-@contextmanager
-def _handling(number: int, handler: Any) -> Iterator[None]:
-    before = signal.signal(number, handler)
-    try:
-        yield
-    finally:
-        signal.signal(number, before)
-
-
-def _escape_unprintable() -> None:
-    """Where the output's encoding has no β, as cp1252 has not, print its escape code instead of failing."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
-
-
-def defaults(notebook: Path) -> dict[str, Any]:
-    """The names and values in the notebook's parameters cell."""
+def parameters_of(notebook: Path) -> set[str]:
+    """The names that are set in the cell of parameters."""
     cells = nbformat.read(notebook, as_version=4).cells
     source = "\n".join(cell.source for cell in cells if "parameters" in cell.metadata.get("tags", []))
-    found = {}
-    for line in ast.parse(source).body:
-        name = line.target if isinstance(line, ast.AnnAssign) else line.targets[0]
-        found[name.id] = ast.literal_eval(line.value)
-    return found
+    return set(re.findall(r"^(\w+) =", source, re.M))
 
 
-def check_names(names: Collection[str], known: Collection[str]) -> None:
+def _check_names(names: Collection[str], known: Collection[str]) -> None:
     for name in names:
         if name not in known:
             close = difflib.get_close_matches(name, known, 1)
@@ -157,56 +98,10 @@ def check_names(names: Collection[str], known: Collection[str]) -> None:
             raise ValueError(f"There is no parameter {name}.{hint} Choose from {', '.join(sorted(known))}.")
 
 
-def typed(name: str, text: str, default: Any) -> Any:
-    """`text` from a command line as a value of the kind of `default`. Lists take commas or spaces."""
-    if isinstance(default, str):
-        return text
-    if isinstance(default, list):
-        items = [item for item in re.split(r"[\s,]+", text.strip().strip("[]")) if item]
-        if not items:
-            raise ValueError(f"{name} is empty: give one value or more, with commas between.")
-        return [typed(name, item, default[0] if default else None) for item in items]
-    if isinstance(default, bool) or default is None:
-        if text.lower() in _WORDS:
-            return _WORDS[text.lower()]
-        if default is not None:
-            raise ValueError(f"{name}={text!r}: give true or false.")
-    if (number := as_number(text)) is not None:
-        return number
-    if default is None:
-        return text
-    raise ValueError(f"{name}={text!r}: give a number.")
-
-
-def _parsed(notebook: Path, name: str, text: str) -> Any:
-    """The planner's options, and those of a network's file, are read as `knightlib plan` reads them."""
-    if notebook.stem == PLANNER and name in {"network", *OPTIONS} and text.lower() != "none":
-        value = value_of(name, text, name)
-        return list(value) if isinstance(value, tuple) else value  # papermill would pass a tuple as text
-    if name == "network":  # a notebook runs in its own folder
-        return os.path.abspath(os.path.expanduser(value_of(name, text, name)))
-    if name in ("p", "directed") and text.lower() != "none":
-        return value_of(name, text, name)
-    return typed(name, text, defaults(notebook)[name])
-
-
-def execute(
-    notebook: Path,
-    output: Path | None,
-    parameters: Mapping[str, Any],
-    *,
-    cwd: Path | None = None,
-    show_parameters: bool = True,
-) -> nbformat.NotebookNode:
-    """Run `notebook` in `cwd` (by default its own folder), and return it executed.
-
-    What it prints goes to the terminal as it comes. `output` is written only if every cell succeeds.
-    Raises ValueError for an unknown parameter, and NotebookFailed for an error in a cell.
-    """
-    check_names(parameters, defaults(notebook))
-    _escape_unprintable()
-    os.environ["KNIGHTLIB_PROGRESS"] = "0"
-    logging.getLogger("papermill").setLevel(logging.ERROR)
+def execute(notebook: Path, parameters: Mapping[str, Any]) -> nbformat.NotebookNode:
+    """Run `notebook`, and return it executed. What it prints goes to the terminal as it comes."""
+    _check_names(parameters, parameters_of(notebook))
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
     try:
         executed = papermill.execute_notebook(
             nbformat.read(notebook, as_version=4),  # in a path, papermill takes {...} for a parameter
@@ -214,220 +109,150 @@ def execute(
             dict(parameters),
             kernel_name="python3",
             kernel_manager_class=_ThisPython,
-            cwd=str(cwd or notebook.resolve().parent),
             progress_bar=False,
+            coalesce_streams=True,
             stdout_file=sys.stdout,
             stderr_file=sys.stderr,
         )
     except papermill.PapermillExecutionError as error:
-        if error.ename not in (
-            "ValueError",
-            "DataUnavailable",
-            "ConnectionError",
-            "FileNotFoundError",
-            "TerminatedWorkerError",
-        ):
+        if error.ename not in _EXPLAINED:
             print(*error.traceback, sep="\n", file=sys.stderr)
         raise NotebookFailed(f"{notebook.name}, cell {error.exec_count}: {error.evalue}") from None
-    _tidy(executed, show_parameters)
-    if output is not None:
-        write_atomically(output, nbformat.writes(executed) + "\n")
+    except DeadKernelError:
+        raise NotebookFailed(
+            f"The kernel of {notebook.name} died, perhaps for lack of memory: try JOBS=1. {RESUMES}"
+        ) from None
     return executed
 
 
-def _tidy(notebook: nbformat.NotebookNode, show_parameters: bool) -> None:
-    """Remove times, versions, random ids and the lines of progress."""
+def _tidied(notebook: nbformat.NotebookNode, shown: Mapping[str, Any]) -> str:
+    """The notebook's file without times, versions and lines of progress. It sets the parameters `shown`."""
     kernel = {"display_name": "Python 3", "language": "python", "name": "python3"}
     notebook.metadata = nbformat.from_dict({"kernelspec": kernel, "language_info": {"name": "python"}})
-    cells, count = [], 0
-    for cell in notebook.cells:
+    for cell in list(notebook.cells):
         tags = cell.metadata.get("tags", [])
         cell.metadata = nbformat.from_dict({"tags": tags} if tags else {})
         if "injected-parameters" in tags:
             cell.id = "injected-parameters"
-            if not show_parameters:
-                continue
-        cells.append(cell)
-        if cell.cell_type == "code":
-            cell.execution_count = count = count + 1
-            cell.outputs = _without_progress(cell.outputs)
-            for output in cell.outputs:
-                if "execution_count" in output:
-                    output.execution_count = count
-    notebook.cells = cells
-
-
-def _without_progress(outputs: list[Any]) -> list[Any]:
-    """A stream arrives in pieces that depend on timing, so the pieces are joined first."""
-    joined: list[Any] = []
-    for output in outputs:
-        if output.output_type == "stream" and joined and joined[-1].get("name") == output.name:
-            joined[-1].text += output.text
-        else:
-            joined.append(output)
-    for output in joined:
-        if output.output_type == "stream":
-            output.text = _PROGRESS_LINE.sub("", output.text)
-    return [output for output in joined if output.get("text") != ""]
+            cell.source = "\n".join(f"{name} = {value!r}" for name, value in shown.items())
+            if not shown:
+                notebook.cells.remove(cell)
+    for count, cell in enumerate((cell for cell in notebook.cells if cell.cell_type == "code"), start=1):
+        cell.execution_count = count
+        for output in cell.outputs:
+            if "execution_count" in output:
+                output.execution_count = count
+            if "text" in output:
+                output.text = _PROGRESS_LINE.sub("", output.text)
+        cell.outputs = [output for output in cell.outputs if output.get("text") != ""]
+    return nbformat.writes(notebook) + "\n"
 
 
 def _find(name: str) -> Path:
     notebooks = sorted(HERE.glob("*.ipynb"))
     found = [path for path in notebooks if path.name.startswith(Path(name).name)]
     if len(found) != 1:
-        raise ValueError(
-            f"{name!r} names no one notebook: choose from {', '.join(p.stem for p in notebooks)}."
-        )
+        names = ", ".join(path.stem for path in notebooks)
+        raise ValueError(f"{name!r} names no one notebook: choose from {names}.")
     return found[0]
-
-
-def main(arguments: Sequence[str]) -> None:
-    """Only the paper's own set-up is written over the committed notebooks and figures."""
-    _escape_unprintable()
-    given = {name.lower(): text for name, _, text in (a.partition("=") for a in arguments if "=" in a)}
-    notebooks = {path: defaults(path) for path in (_find(a) for a in arguments if "=" not in a)}
-    if not notebooks:
-        raise ValueError(f"Name a notebook.\n{__doc__}")
-    check_names(given, {"profile"}.union(*notebooks.values()) - {"published", "missing"})
-    profile, out = given.pop("profile", "full"), given.pop("out", None)
-    if profile not in ("full", "quick"):
-        raise ValueError(f"profile={profile!r} is unknown: choose full or quick.")
-    if out == "":
-        raise ValueError("out is empty: name a folder.")
-    changed = given.keys() - NEUTRAL
-    if out is None and (profile == "quick" or changed - {"method"}):
-        out = HERE.parent / "out" / ("quick" if profile == "quick" else "custom")
-    runs = {}
-    for path, known in notebooks.items():
-        if changed - known.keys():
-            print(f"Skipping {path.name}, which has no parameter {min(changed - known.keys())}.")
-            continue
-        runs[path] = {}
-        if profile == "quick":
-            runs[path] |= {"profile": profile} if "profile" in known else QUICK.get(path.stem, {})
-        runs[path] |= {name: _parsed(path, name, text) for name, text in given.items() if name in known}
-    if not runs:
-        raise ValueError(f"No notebook has all of the parameters {', '.join(sorted(changed))}.")
-
-    figures, folder = (FIGURES, HERE) if out is None else (Path(out).expanduser().resolve(),) * 2
-    kept: list[str] = []
-    if "network" not in given and not _has_data():
-        os.environ["KNIGHTLIB_OFFLINE"] = "1"  # one try at the download is enough
-        folder = HERE.parent / "out" / "stand-in" if out is None else folder
-        for path, parameters in runs.items():
-            parameters |= {"missing": "stand-in"} if "missing" in notebooks[path] else {}
-    elif out is None and given.get("method") in RESULTS:
-        kept = [name for method, names in RESULTS.items() if method != given["method"] for name in names]
-        for parameters in runs.values():
-            del parameters["method"]  # the saved notebook stays whole
-    print(_run_all(runs, figures, folder, kept, show_parameters=out is not None))
-    print(f"Figures are in {_from_here(figures)}, and the notebooks in {_from_here(folder)}.")
-
-
-def _from_here(path: Path) -> str:
-    try:
-        return os.path.relpath(path)
-    except ValueError:  # Windows has no relative path to another drive
-        return os.fspath(path)
 
 
 def _has_data() -> bool:
     """Whether the paper's network can be had. If not, says why."""
     try:
-        gnutella()
-    except DataUnavailable as error:
+        kl.datasets.gnutella()
+    except kl.datasets.DataUnavailable as error:
         print(f"Going on with a generated stand-in, which is NOT the paper's network.\n{error}", flush=True)
+        os.environ["KNIGHTLIB_OFFLINE"] = "1"  # one try at the download is enough
         return False
     return True
 
 
-def _run_all(
-    runs: Mapping[Path, dict[str, Any]],
-    figures: Path,
-    folder: Path,
-    kept: Sequence[str],
-    show_parameters: bool,
-) -> str:
-    """Nothing is replaced until every notebook has run. Returns a report on the results.
+def main(arguments: Sequence[str]) -> None:
+    given = {name.lower(): text for name, _, text in (a.partition("=") for a in arguments if "=" in a)}
+    known = {path: parameters_of(path) for path in (_find(a) for a in arguments if "=" not in a)}
+    if not known:
+        raise ValueError(f"Name a notebook.\n{__doc__}")
+    _check_names(given, {"profile"}.union(*known.values()) - {"missing"})
+    profile = given.pop("profile", "full")
+    if profile not in ("full", "quick"):
+        raise ValueError(f"profile={profile!r} is unknown: choose full or quick.")
+    out = given.pop("out", None)
+    if out == "":
+        raise ValueError("out is empty: name a folder.")
 
-    A notebook loads only what an earlier one of this run has computed, and the results named in `kept`.
-    """
-    executed = {}
-    start = time.time()
+    is_papers = given.keys() <= NEUTRAL
+    folder = OUT / "quick" if profile == "quick" else FIGURES if is_papers else OUT / "custom"
+    if profile == "quick":
+        given = FIRST_LOOK | given
+        known = {path: names for path, names in known.items() if path.name.startswith("02")}
+    changed = given.keys() - NEUTRAL
+    for path in [path for path, names in known.items() if changed - names]:
+        print(f"Skipping {path.name}, which has no parameter {min(changed - known.pop(path))}.")
+    if not known:
+        raise ValueError(f"No notebook that you named has all of the parameters {', '.join(sorted(changed))}.")
+    if out is not None:
+        folder = Path(out).expanduser().resolve()
+    if "network" not in given and any("missing" in names for names in known.values()) and not _has_data():
+        given["missing"] = "stand-in"
+        is_papers = False
+        folder = OUT / "stand-in" if out is None or folder == FIGURES else folder
+
+    runs = {path: {name: given[name] for name in given if name in names} for path, names in known.items()}
+    _run_all(runs, folder, compare=is_papers, draw=profile == "quick")
+    print(f"Figures are in {folder}, and the notebooks in {HERE if folder == FIGURES else folder}.")
+
+
+def _run_all(runs: Mapping[Path, dict[str, str]], folder: Path, compare: bool, draw: bool) -> None:
+    """The notebooks write to a temporary folder, and load only what earlier ones have put there."""
+    files = {}
     with tempfile.TemporaryDirectory() as staging:
         Path(staging, "results").mkdir()
-        for file in published.files_in(FIGURES):
-            if file.name.removesuffix(".json.gz") in kept:
-                shutil.copy(file, Path(staging, "results"))
-        run = partial(_run, staging=staging, figures=figures, show_parameters=show_parameters)
-        for later in (False, True):
-            executed |= _in_pairs(
-                run, [item for item in runs.items() if item[0].name.startswith(LATER) == later]
-            )
-        try:
-            fresh = published.read(published.files_in(staging))
-            fresh = {key: entry for key, entry in fresh.items() if entry.experiment not in kept}
-            distance = published.distance(published.read(published.files_in(FIGURES)), fresh)
-            cache = Cache(all(parameters.get("cache", True) for parameters in runs.values()))
-            cached = sum(cache.held(key, since=start) for key in fresh)
-            distance += f"\n{cached} of its {len(fresh)} results were taken from the cache."
-            distance += " CACHE=false computes them all anew." if cached else ""
-        except ValueError as error:
-            distance = f"This run cannot be compared with the published results. {error}"
-        for file in Path(staging).rglob("*.*"):
-            write_atomically(figures / file.relative_to(staging), file.read_bytes())
-    for name, notebook in executed.items():
-        write_atomically(folder / name, nbformat.writes(notebook) + "\n")
-    return distance
+        # Notebook 03 judges the games of the others.
+        for path in sorted(runs, key=lambda path: path.name.startswith("03")):
+            print(f"Running {path.name}", flush=True)
+            names = parameters_of(path)
+            shown = runs[path] | dict.fromkeys(names & {"out"}, str(folder))
+            hidden = dict.fromkeys(names & {"published", "out"}, staging) | runs[path]
+            if path.name.startswith("04"):  # its files are no figures, and it guards earlier ones by itself
+                hidden = runs[path] if folder == FIGURES else shown
+            executed = execute(path, hidden)
+            if folder == FIGURES:
+                files[path] = _tidied(executed, {})
+            else:
+                files[folder / path.name] = _tidied(executed, dict.fromkeys(names & {"published"}) | shown)
+        if compare and Path(staging, "figure1.csv").exists() and (FIGURES / "figure1.csv").exists():
+            _compare(Path(staging), draw)
+        for file in Path(staging).rglob("[!.]*.*"):
+            write_atomically(folder / file.relative_to(staging), file.read_bytes())
+    for path, text in files.items():
+        write_atomically(path, text)
 
 
-def _in_pairs(run: Callable[[Run], Executed], runs: list[Run]) -> dict[str, nbformat.NotebookNode]:
-    """Two notebooks at a time, so that each fills the cores that the other leaves idle."""
-    if len(runs) < 2 or any(parameters.get("jobs") == 1 for _, parameters in runs):
-        return dict(map(run, runs))
-    # Ctrl-C reaches the workers too. They ignore it from their start, and this process then ends the pool.
-    ignored = (signal.SIGINT, signal.SIG_IGN)
-    with _handling(*ignored):
-        pool = multiprocessing.get_context("spawn").Pool(2, signal.signal, ignored)
-    with pool:
-        return dict(pool.imap_unordered(partial(_on_worker, run), runs))
-
-
-def _on_worker(run: Callable[[Run], Executed], item: Run) -> Executed:
-    with _handling(signal.SIGTERM, _on_end_of_pool):
-        return run(item)
-
-
-def _run(run: Run, staging: str, figures: Path, show_parameters: bool) -> Executed:
-    """Execute one notebook, which reads and writes in the folder `staging`."""
-    path, parameters = run
-    print(f"Running {path.name}", flush=True)
-    writes = {"out": staging} if "out" in defaults(path) else {}
-    reads = {"published": staging} if "published" in defaults(path) else {}
-    if path.stem == PLANNER:  # its files are no figures, and it guards earlier ones by itself
-        writes = {"out": os.fspath(figures)} if show_parameters else {}
-    notebook = execute(path, None, parameters | writes | reads, show_parameters=False)
-    if show_parameters and writes:
-        _show_parameters(notebook, parameters | dict.fromkeys(reads) | {"out": os.fspath(figures)})
-    return path.name, notebook
-
-
-def _show_parameters(notebook: nbformat.NotebookNode, parameters: Mapping[str, Any]) -> None:
-    """Add the cell that papermill would, so that the saved notebook repeats this run."""
-    source = "\n".join(["# Parameters", *(f"{name} = {value!r}" for name, value in parameters.items())])
-    cell = nbformat.v4.new_code_cell(
-        source, id="injected-parameters", metadata={"tags": ["injected-parameters"]}
-    )
-    after = next(i for i, old in enumerate(notebook.cells) if "parameters" in old.metadata.get("tags", []))
-    notebook.cells.insert(after + 1, cell)
+def _compare(folder: Path, draw: bool) -> None:
+    """Set the games of Figure 1 in `folder` beside the published ones."""
+    found = pd.read_csv(folder / "figure1.csv")
+    published = pd.read_csv(FIGURES / "figure1.csv")
+    both = found.merge(published, on=["alpha", "beta", "k"], suffixes=("", "_published"))
+    distance = (both["utility"] - both["utility_published"]).abs().max()
+    print(f"In {len(both)} games of Figure 1, the utility is within {distance:.3f} of the published one.")
+    if draw:
+        print(both[["alpha", "beta", "k", "utility", "utility_published"]].round(3).to_string(index=False))
+        lines = published[published["alpha"].isin(found["alpha"]) & published["k"].isin(found["k"])]
+        table = pd.concat([lines.assign(run="published"), found.assign(run="yours")])
+        kl.pictures.save(kl.pictures.figure1(table, lines="run", panels="k"), folder / "first-look.png")
+        print("first-look.png draws both.")
 
 
 if __name__ == "__main__":
-    if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:  # as it is in a script's background job
-        signal.signal(signal.SIGINT, _on_ctrl_c)
+    sys.stdout.reconfigure(errors="backslashreplace")  # cp1252, for one, has no β
+    os.environ["KNIGHTLIB_PROGRESS"] = "0"
+    for number in (signal.SIGINT, signal.SIGTERM):
+        if signal.getsignal(number) != signal.SIG_IGN:  # as SIGINT is in a script's background job
+            signal.signal(number, _stop)
     try:
         main(sys.argv[1:])
     except (ValueError, NotebookFailed) as error:
         sys.exit(f"Error: {error}")
     except KeyboardInterrupt:
-        sys.exit("Interrupted. Finished games are in the cache, so the same command resumes.")
+        sys.exit(f"Interrupted. {RESUMES}")

@@ -1,4 +1,4 @@
-"""The three empirical claims of section 5, judged on a table from `sweep`."""
+"""The three empirical claims of section 5, judged on the audited utilities in a table from `sweep`."""
 
 import numpy as np
 import pandas as pd
@@ -28,9 +28,9 @@ def effects(table: pd.DataFrame, *, spread: float = SPREAD, smallest: float = SM
     """For β, k and α: the mean rise in utility from the lowest value to the highest, and a verdict.
 
     The mean is over all settings of the other two, with a 95% interval from `errors`. Games that differ only
-    in α share training, so averaging over α is not taken to shrink the error. `rises` counts the settings
+    in α share their work, so averaging over α is not taken to shrink the error. `rises` counts the settings
     that surely gain more than `smallest`, and `falls` the single steps that surely lose more, each with
-    Bonferroni's correction. `proved` counts settings whose last floor is above their first ceiling.
+    Bonferroni's correction.
 
     A claim "holds" if its interval lies above `smallest` and no step falls. Failing that, it "holds in part"
     if its interval or any setting does, is "not reproduced" if the interval lies below, or is "inconclusive".
@@ -48,10 +48,8 @@ def effects(table: pd.DataFrame, *, spread: float = SPREAD, smallest: float = SM
 
 def _effect(table: pd.DataFrame, factor: str, smallest: float) -> dict[str, object]:
     others = [name for name in SYMBOLS if name != factor]
-    utility, error, floor, ceiling = (
-        table.pivot(index=others, columns=factor, values=column)
-        for column in ("utility", "error", "floor", "ceiling")
-    )
+    utility = table.pivot(index=others, columns=factor, values="utility")
+    error = table.pivot(index=others, columns=factor, values="error")
     first, last = utility.columns[[0, -1]]
     rise = utility[last] - utility[first]
     rise_error = np.hypot(error[last], error[first])
@@ -73,65 +71,18 @@ def _effect(table: pd.DataFrame, factor: str, smallest: float) -> dict[str, obje
         "factor": factor,
         "start": first,
         "end": last,
-        "effect": rise.mean(),
+        "change": rise.mean(),
         "low": low,
         "high": high,
-        "least": rise.min(),
-        "most": rise.max(),
         "settings": len(rise),
         "rises": rises,
         "falls": falls,
-        "proved": int((floor[last] > ceiling[first]).sum()),
-        "smallest": smallest,
         "verdict": verdict,
     }
 
 
-def claims(found: pd.DataFrame) -> pd.DataFrame:
-    """The table of `effects` in words: claim, verdict, evidence."""
-    rows = [
-        (
-            f"Utility rises with {SYMBOLS[row.factor]}",
-            row.verdict,
-            f"From {SYMBOLS[row.factor]} = {row.start:,} to {row.end:,} utility changes by "
-            f"{row.effect:+z.3f} on average (95%: {row.low:+z.3f} to {row.high:+z.3f}); the smallest rise "
-            f"that counts is {row.smallest:g}. Over {row.settings} settings the change runs from "
-            f"{row.least:+z.3f} to {row.most:+z.3f}, and surely counts in {row.rises}. Bounds alone show a "
-            f"rise in {row.proved}. Steps that surely fall: {row.falls}.",
-        )
-        for row in found.itertuples()
-    ]
-    return pd.DataFrame(rows, columns=["claim", "verdict", "evidence"])
-
-
-def summary(found: pd.DataFrame) -> pd.DataFrame:
-    """The table of `effects` for a reader: each claim, the change in utility, and the verdict."""
-    rows = {
-        f"Utility rises with {SYMBOLS[row.factor]}": {
-            "tried": f"{row.start:,} to {row.end:,}",
-            "mean change": f"{row.effect:+z.3f}",
-            "95% interval": f"{row.low:+z.3f} to {row.high:+z.3f}",
-            "verdict": row.verdict,
-        }
-        for row in found.itertuples()
-    }
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("claim")
-
-
-def paired(table: pd.DataFrame, column: str, factor: str) -> pd.Series:
-    """The change in a `column` from the lowest value of `factor` to its highest, where no games share work.
-
-    Each setting of the other two factors is then one independent pair, and the 95% interval is Student's.
-    """
-    wide = table.pivot(index=[name for name in SYMBOLS if name != factor], columns=factor, values=column)
-    change = wide.iloc[:, -1] - wide.iloc[:, 0]
-    half = t.ppf(0.975, len(change) - 1) * change.sem()
-    mean = change.mean()
-    return pd.Series({"pairs": len(change), "mean change": mean, "low": mean - half, "high": mean + half})
-
-
 def disagreement(table: pd.DataFrame) -> pd.Series:
-    """How far apart CoreLP's value, a fresh audit and a fresh greedy reply lie."""
+    """How far apart CoreLP's value, a fresh audit and a fresh greedy response lie."""
     values = table[["lp_value", "utility", "greedy"]]
     return values.max(axis=1) - values.min(axis=1)
 
@@ -139,22 +90,3 @@ def disagreement(table: pd.DataFrame) -> pd.Series:
 def has_converged(table: pd.DataFrame) -> pd.Series:
     """Whether those three agree, whatever stopped the loop."""
     return disagreement(table) <= CONVERGED
-
-
-def changes_from_mean(reruns: pd.DataFrame, variants: pd.DataFrame) -> pd.DataFrame:
-    """The mean of the reference game's `reruns`, and then the `variants`, each with its change from that.
-
-    A change has a 95% interval. It `matters` ("yes") if that lies wholly beyond ±SMALLEST, does not ("no") if
-    it lies wholly within, and is else "unclear".
-    """
-    means = reruns[["utility", "low", "high", "ceiling", "greedy", "gap"]].mean()
-    reference = reruns.head(1).assign(varied="reference", value="as in Figure 1", **means)
-    table = pd.concat([reference.reindex(columns=variants.columns), variants], ignore_index=True)
-    error = errors(table, rerun_spread(reruns))
-    change = table["utility"] - means["utility"]
-    half = Z * np.hypot(error, error[0] / len(reruns) ** 0.5)
-    half[0] = 0
-    matters = np.select(
-        [abs(change) - half > SMALLEST, abs(change) + half < SMALLEST], ["yes", "no"], "unclear"
-    )
-    return table.assign(change=change, change_low=change - half, change_high=change + half, matters=matters)
