@@ -13,7 +13,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 import knightlib as kl
-from knightlib.studies.claims import has_converged
+from knightlib.sweeps.claims import has_converged
 
 from .common import head, network, row
 

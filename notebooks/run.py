@@ -40,7 +40,13 @@ OUT = HERE.parent / "out"
 NEUTRAL = {"published", "scheduler", "jobs", "cache"}  # they say where results come from, and change none
 FIRST_LOOK = {"alpha": "0.1", "beta": "50,100,200", "k": "60,100"}  # games of notebook 02
 RESUMES = "Finished games are in the cache, so the same command resumes."
-_EXPLAINED = ("ValueError", "DataUnavailable", "ConnectionError", "FileNotFoundError", "TerminatedWorkerError")
+_EXPLAINED = (
+    "ValueError",
+    "DataUnavailable",
+    "ConnectionError",
+    "FileNotFoundError",
+    "TerminatedWorkerError",
+)
 _PROGRESS_LINE = re.compile(r"^\[ *\d+/\d+\] .*\n?", re.M)
 _LONGEST_FOLDER = 70  # bytes; the whole path of a socket must stay under about 100
 
@@ -190,7 +196,9 @@ def main(arguments: Sequence[str]) -> None:
     for path in [path for path, names in known.items() if changed - names]:
         print(f"Skipping {path.name}, which has no parameter {min(changed - known.pop(path))}.")
     if not known:
-        raise ValueError(f"No notebook that you named has all of the parameters {', '.join(sorted(changed))}.")
+        raise ValueError(
+            f"No notebook that you named has all of the parameters {', '.join(sorted(changed))}."
+        )
     if out is not None:
         folder = Path(out).expanduser().resolve()
     if "network" not in given and any("missing" in names for names in known.values()) and not _has_data():

@@ -25,7 +25,7 @@ from ..model.sources import AT_IMPORT, read_sources
 
 # The packages that cannot change a result.
 BESIDE_A_MEASURE = ("pictures/",)
-BESIDE_A_SOLVE = ("pictures/", "planner/", "readers/", "studies/")
+BESIDE_A_SOLVE = ("pictures/", "planner/", "readers/")
 _LIBRARIES = ("highspy", "numba", "numpy", "pulp", "scipy")
 _INSTALLED = (sysconfig.get_path("stdlib"), site.getusersitepackages(), *site.getsitepackages())
 

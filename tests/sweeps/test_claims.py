@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from knightlib.studies import claims, findings, tables
+from knightlib.sweeps import claims
 
 GRID = {"alpha": [100, 150, 200], "beta": [10, 20, 30], "k": [1, 2, 3]}
 
@@ -13,7 +13,7 @@ def made_up(utility, half=0.0):
     table = pd.DataFrame(product(*GRID.values()), columns=list(GRID))
     ranks = {name: table[name].map(values.index) / 2 for name, values in GRID.items()}
     table["utility"] = 0.3 + utility(ranks)
-    return table.assign(low=table.utility - half, high=table.utility + half, floor=0.0, ceiling=1.0, n=1000)
+    return table.assign(low=table.utility - half, high=table.utility + half)
 
 
 def judged(table, **options):
@@ -27,7 +27,7 @@ def judged(table, **options):
 )
 def test_each_verdict_follows_its_own_factor(factor, rise, verdict):
     found = judged(made_up(lambda r: rise * r[factor]).sample(frac=1, random_state=0))
-    assert found.effect[factor] == pytest.approx(rise)
+    assert found.change[factor] == pytest.approx(rise)
     assert found.verdict.to_dict() == dict.fromkeys(GRID, "not reproduced") | {factor: verdict}
 
 
@@ -50,8 +50,6 @@ def test_spread_and_smallest_effect_flip_a_verdict():
     assert judged(table).verdict["k"] == "holds"
     assert judged(table, spread=0.03).verdict["k"] == "inconclusive"
     assert judged(table, smallest=0.1).verdict["k"] == "not reproduced"
-    assert claims.run_spread(pd.DataFrame({"utility": [0.5, 0.52, 0.54]})) == pytest.approx(0.02)
-    assert claims.run_spread(pd.DataFrame({"utility": [0.5]})) == claims.SPREAD
 
 
 def test_intervals_cover_the_truth_when_games_share_noise_across_alpha():
@@ -62,16 +60,6 @@ def test_intervals_cover_the_truth_when_games_share_noise_across_alpha():
         found = claims._effect(noisy, "beta", 0.02)
         covered += found["low"] <= 0.1 <= found["high"]
     assert covered >= 89
-
-
-def test_claims_in_words():
-    table = made_up(lambda r: 0.25 * r["beta"])
-    table = table.assign(floor=table.utility - 0.1, ceiling=table.utility + 0.1)
-    words = claims.claims(claims.effects(table))
-    assert list(words) == ["claim", "verdict", "evidence"]
-    assert "+0.250 on average" in words.evidence[0] and "show a rise in 9" in words.evidence[0]
-    assert "show a rise in 0" in words.evidence[1]
-    assert "| Utility rises with α | **not reproduced** |" in findings.verdicts(words)
 
 
 @pytest.mark.parametrize(
@@ -87,47 +75,15 @@ def test_a_broken_grid_is_refused(spoil, message):
         claims.effects(spoil(made_up(lambda r: r["k"])))
 
 
-def test_changes_from_a_reference():
-    utility = [0.4, 0.5, 0.501, 0.52, 0.9]
-    table = pd.DataFrame(
-        {"alpha": [1, 2, 3, 4, 5], "utility": utility, "low": utility, "high": utility, "n": 9}
-    )
-    found = claims.changes(table, 1)
-    assert found.matters.tolist() == ["yes", "no", "no", "unclear", "yes"]
-    assert found.change_high[0] == pytest.approx(-0.1 + 1.959964 * 0.005 * 2**0.5)
-    assert "0.02: **1**. Surely higher: **5**" in findings.alpha_range(found)
-
-
 def test_the_margin_of_a_run_by_hand():
     """The standard deviation is 0.01, and Student's t for 2 degrees of freedom is 4.303."""
-    assert claims.run_margin(pd.DataFrame({"utility": [0.59, 0.6, 0.61]})) == pytest.approx(0.04303, abs=1e-5)
-
-
-def test_an_outbreak_of_exactly_alpha_counts_as_reaching_it():
-    sizes = pd.DataFrame({"attack": "a", "size": [9, 10, 19, 20], "outbreaks": [1, 2, 4, 8]})
-    assert tables.endings(sizes, 10, 20).loc["a"].tolist() == [1, 6, 8]
-
-
-def test_paired_changes_by_hand():
-    """The changes are 0.1, 0.2 and 0.3, so the half-width is 4.303 × 0.1 / √3."""
-    table = pd.DataFrame({"alpha": [9, 9, 9, 1, 1, 1], "beta": [1, 2, 3] * 2, "k": 1})
-    found = claims.paired(table.assign(x=[0.6, 0.3, 0.5, 0.5, 0.1, 0.2]), "x", "alpha")
-    assert found.tolist() == pytest.approx([3, 0.2, 0.2 - 0.2484, 0.2 + 0.2484], abs=1e-4)
-
-
-def test_variants_are_measured_from_the_mean_of_the_runs():
-    def games(*utilities):
-        return pd.DataFrame(dict.fromkeys(["utility", "low", "high", "ceiling", "greedy", "gap"], utilities))
-
-    found = claims.changes_from_mean(
-        games(0.58, 0.6, 0.62), games(0.3).assign(varied="ties", value="attacker")
-    )
-    assert found.varied.tolist() == ["reference", "ties"] and found.change.tolist() == pytest.approx(
-        [0, -0.3]
-    )
+    spread = claims.rerun_spread(pd.DataFrame({"utility": [0.59, 0.6, 0.61]}))
+    assert spread * 1.959964 == pytest.approx(0.04303, abs=1e-5)
+    assert claims.rerun_spread(pd.DataFrame({"utility": [0.5]})) == claims.SPREAD
 
 
 def test_convergence_asks_all_three_values_to_agree():
     games = pd.DataFrame({"n": 8, "c1": [1, 2, 3], "lp_value": 0.5})
     games = games.assign(utility=[0.49, 0.46, 0.5], greedy=[0.51, 0.5, 0.55])
-    assert tables.convergence(games).loc[8].tolist() == ["yes (0.020)", "no (0.040)", "no (0.050)"]
+    assert claims.disagreement(games).tolist() == pytest.approx([0.02, 0.04, 0.05])
+    assert claims.has_converged(games).tolist() == [True, False, False]

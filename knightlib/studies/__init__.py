@@ -1,1 +1,0 @@
-"""The replication's experiments, their verdicts and their charts."""
