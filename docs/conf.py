@@ -14,13 +14,21 @@ project = html_title = "knightlib"
 release = knightlib.__version__
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 root_doc = "README"
-include_patterns = ["README.md", "docs/[a-z]*.md", "docs/[a-z]*.rst", "notebooks/[0-9]*.ipynb"]
+include_patterns = [
+    "*.md",
+    "figures/README.md",
+    "docs/[a-z]*.md",
+    "docs/[a-z]*.rst",
+    "notebooks/[0-9]*.ipynb",
+]
 html_theme = "furo"
 html_show_copyright = html_show_sourcelink = html_copy_source = False
 html_static_path = ["site.css", "site.js"]
 html_css_files, html_js_files = ["site.css"], ["site.js"]
 
 nb_execution_mode = "off"
+# A widget needs its kernel. The still picture that is saved after it is shown.
+nb_mime_priority_overrides = [("html", "application/vnd.jupyter.widget-view+json", None)]
 nb_render_markdown_format = "gfm"
 myst_enable_extensions = ["html_image"]
 myst_heading_anchors = 3
@@ -38,10 +46,12 @@ def _numbered(notebook: Path) -> str:
     return f"{notebook.name[:2]} {title} <notebooks/{notebook.stem}>"
 
 
-_MANUAL = ["game", "running", "planning", "reading-networks", "solvers", "search", "oracles", "paper"]
+_MANUAL = ["game", "notebooks", "running", "planning", "reading-networks", "solvers", "search", "oracles"]
+_REFERENCE = ["paper", "plan-file", "performance", "api", "contributing"]
 _CONTENTS = {
     "Notebooks": [_numbered(path) for path in sorted(_ROOT.glob("notebooks/[0-9]*.ipynb"))],
-    "Manual": [f"docs/{page}" for page in (*_MANUAL, "plan-file", "performance", "api", "contributing")],
+    "Manual": [f"docs/{page}" for page in _MANUAL],
+    "Reference": ["figures/README", *(f"docs/{page}" for page in _REFERENCE), "CHANGELOG"],
 }
 
 
@@ -57,6 +67,13 @@ def _fold_code(_: Any, page: nodes.document, name: str) -> None:
         if "cell_input" in box["classes"]:
             box.insert(0, nodes.raw("", "<details open><summary>Code</summary>", format="html"))
             box.append(nodes.raw("", "</details>", format="html"))
+
+
+def _unlink_outputs(_: Any, page: nodes.document, name: str) -> None:
+    """A cell's output may link to a file that the cell wrote. The site has no such file."""
+    for box in list(page.findall(nodes.container)):
+        for link in list(box.findall(nodes.reference)) if "cell_output" in box["classes"] else ():
+            link.parent.replace(link, nodes.Text(link.astext()))
 
 
 def _link_figures(app: Any, page: nodes.document, name: str) -> None:
@@ -77,5 +94,6 @@ def _add_index(app: Any, error: Exception | None) -> None:
 def setup(app: Any) -> None:
     app.connect("source-read", _add_contents)
     app.connect("doctree-resolved", _fold_code)
+    app.connect("doctree-resolved", _unlink_outputs)
     app.connect("doctree-resolved", _link_figures)
     app.connect("build-finished", _add_index)

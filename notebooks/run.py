@@ -192,6 +192,8 @@ def main(arguments: Sequence[str]) -> None:
     if profile == "quick":
         given = FIRST_LOOK | given
         known = {path: names for path, names in known.items() if path.name.startswith("02")}
+        if not known:
+            raise ValueError("profile=quick solves a few games of Figure 1: name notebook 02.")
     changed = given.keys() - NEUTRAL
     for path in [path for path, names in known.items() if changed - names]:
         print(f"Skipping {path.name}, which has no parameter {min(changed - known.pop(path))}.")

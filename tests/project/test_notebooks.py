@@ -1,6 +1,8 @@
+"""The notebooks, run whole on tiny games, from the runner, from make and from plain papermill."""
+
 import json
-import math
 import os
+import re
 import runpy
 import shutil
 import subprocess
@@ -10,9 +12,38 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from knightlib.planner.command import parameters
+
 ROOT = Path(__file__).parents[2]
 RUN = runpy.run_path(str(ROOT / "notebooks" / "run.py"))
-pytestmark = pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")
+needs_make = pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")
+
+# Every kernel runs this first, so that a network of 80 nodes stands in for Gnutella.
+TINY_GNUTELLA = """
+import knightlib as kl
+
+def gnutella(*, p="uniform", adjust=0.1, rng=0, missing="raise"):
+    like = kl.datasets.generated(80, 256)
+    return kl.Network.from_arcs(like.nodes, like.sources, like.targets, p=p, adjust=adjust, rng=rng, name=p)
+
+kl.datasets.gnutella = gnutella
+"""
+GAME = {"alpha": 0.1, "beta": 6, "k": 3, "c1": 3}
+GRID = {"alpha": [0.1, 0.25], "beta": [4, 6], "k": [3, 4]}
+SMALL = {"small_nodes": 20, "small_grid": {"alpha": [4, 6], "beta": [2, 3], "k": [1, 2], "iterations": 2}}
+TINY = {
+    "01-the-game": {},
+    "02-figure-1": GRID | {"c1": 3, "c2": 2},
+    "05-theory": {},
+    "06-algorithm-1": SMALL
+    | {"reference": GAME | {"c2": 2}, "windows": [4, 6], "line_iterations": 2, "audited": [1, 3]}
+    | {"mixes": [2, 8], "seeds_grid": GAME | {"c1": [1, 2], "iterations": 2}},
+    "07-adjusting-edges": {"large_rules": GAME, "large_c2": [2], "widths": [0.1, 0.5]}
+    | {"small_nodes": 20, "small_rules": GAME, "small_c2": [2]},
+    "08-weighted-cascade": {"weighted_grid": GRID, "budgets": {"c1": 3, "c2": 2}},
+    "03-replication": SMALL
+    | {"reference": GAME | {"c2": 2}, "runs": 2, "uniform_grid": GRID, "weighted_grid": GRID},
+}
 
 
 def make(*arguments, **environment):
@@ -22,119 +53,150 @@ def make(*arguments, **environment):
     return subprocess.run(command, capture_output=True, text=True, env=environment)
 
 
-def committed():
-    files = [*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("figures/**/*.*")]
-    return {path: path.read_bytes() for path in files}
+def outputs_of(notebook):
+    return [output for cell in notebook["cells"] for output in cell.get("outputs", [])]
 
 
 def assert_tidy(path):
     notebook = json.loads(path.read_bytes())
     assert set(notebook["metadata"]) == {"kernelspec", "language_info"}
     assert all(set(cell["metadata"]) <= {"tags"} for cell in notebook["cells"])
-    outputs = [output for cell in notebook["cells"] for output in cell.get("outputs", [])]
+    outputs = outputs_of(notebook)
     assert not [o for o in outputs if o["output_type"] == "error" or o.get("name") == "stderr"]
     assert not [o for o in outputs if "".join(o.get("text", "")).startswith("[")]
     assert str(ROOT) + os.sep not in json.dumps(outputs) and "vnd.jupyter.widget" not in json.dumps(outputs)
+    assert not re.search(r"-0\.000\b", json.dumps(outputs))
     return outputs
 
 
-@pytest.mark.slow
-def test_the_quick_profile(tmp_path):
-    before, out = committed(), tmp_path / 'it\'s $HOME "here"'
-    done = make("figures", "PROFILE=quick", f"OUT={out}")
-    assert done.returncode == 0, done.stderr
-    assert committed() == before
-    assert "NOT the paper's network" in done.stdout and "/8] alpha=" in done.stdout
-    assert {path.name for path in out.glob("figure1*")} == {
-        *(f"figure1-{x}.{y}" for x in ("both-stand-in", "readings-quick") for y in ("pdf", "png")),
-        "figure1-weighted-knight-quick.csv",
-        *(
-            f"figure1-{x}.{y}"
-            for x in ("stand-in", "knight-stand-in", "small-quick", "weighted-quick")
-            for y in ("csv", "pdf", "png")
-        ),
-    }
-    table = pd.read_csv(out / "figure1-stand-in.csv")
-    assert len(table) == 8 and set(table.alpha) == {812, 2029}
-    floors = [1 - math.comb(8114 - row.beta, row.k) / math.comb(8114, row.k) for row in table.itertuples()]
-    assert table.floor.tolist() == pytest.approx(floors, abs=1e-6)
-    assert (table.high >= table.floor).all() and "The ceiling came out" not in done.stderr
-    assert pd.read_csv(out / "claims-quick.csv").verdict.tolist()[:2] == ["holds", "holds"]
-    notebooks = sorted(out.glob("*.ipynb"))
-    assert [path.name[:2] for path in notebooks] == ["01", "02", "03", "05", "06", "07", "08"]
-    for path in notebooks:
-        assert any("image/png" in output.get("data", {}) for output in assert_tidy(path))
-    by_knight = pd.read_csv(out / "figure1-knight-stand-in.csv")
-    assert by_knight.floor.equals(table.floor) and (by_knight.iterations == 3).all()
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
+def test_committed_notebooks_are_tidy_and_have_been_run(path):
+    assert any("image/png" in output.get("data", {}) for output in assert_tidy(path))
 
 
 @pytest.mark.slow
-def test_two_runs_write_the_same_bytes_whatever_kernel_is_installed(tmp_path):
+def test_the_notebooks_of_make_figures_write_what_the_index_lists(tmp_path, monkeypatch):
+    startup = tmp_path / "ipython" / "profile_default" / "startup"
+    startup.mkdir(parents=True)
+    (startup / "tiny.py").write_text(TINY_GNUTELLA)
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))
+    out = tmp_path / "out"
+    out.mkdir()
+    for name, tiny in TINY.items():
+        path = ROOT / "notebooks" / f"{name}.ipynb"
+        common = {"effort": 0.001, "jobs": 1, "published": out, "out": out}
+        given = tiny | {key: common[key] for key in common.keys() & RUN["parameters_of"](path)}
+        executed = RUN["execute"](path, {key: str(value) for key, value in given.items()})
+        assert any("image/png" in output.get("data", {}) for output in outputs_of(executed))
+    index = (ROOT / "figures" / "README.md").read_text("utf-8")
+    written = {path.name for path in out.iterdir() if path.suffix in (".csv", ".png")}
+    assert written == set(re.findall(r"\]\(([\w-]+\.(?:csv|png))\)", index))
+    assert len(pd.read_csv(out / "figure1.csv")) == 8 and len(pd.read_csv(out / "verdicts.csv")) == 9
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    """A copy of the notebooks and the Makefile, with the published table of Figure 1 and a file of a ring."""
+    folder = tmp_path / "knight {v2}"
+    shutil.copytree(ROOT / "notebooks", folder / "notebooks")
+    shutil.copy(ROOT / "Makefile", folder)
+    (folder / "figures").mkdir()
+    shutil.copy(ROOT / "figures" / "figure1.csv", folder / "figures")
+    (folder / "knightlib").symlink_to(ROOT / "knightlib")
+    (folder / "ring.csv").write_text("source,target\n" + "".join(f"{v},{(v + 1) % 6}\n" for v in range(6)))
+    return folder
+
+
+def files_in(folder):
+    return {path.name: path.read_bytes() for path in folder.rglob("*.*")}
+
+
+def test_a_run_without_the_data_file_writes_only_to_out_stand_in(checkout, monkeypatch):
+    monkeypatch.setenv("KNIGHTLIB_DATA", "")
+    main = runpy.run_path(str(checkout / "notebooks" / "run.py"))["main"]
+    calls = []
+    main.__globals__["_run_all"] = lambda runs, folder, **_: calls.append((runs, folder))
+    for arguments in (["01", "02", "05"], ["01", "02", "profile=quick"], ["02", f"out={checkout}/figures"]):
+        main(arguments)
+    assert [folder for _, folder in calls] == [checkout / "out" / "stand-in"] * 3
+    (first_look,) = calls[1][0].values()
+    assert first_look["missing"] == "stand-in" and "effort" not in first_look
+
+
+def test_the_first_look_is_set_beside_the_published_games(tmp_path, capsys):
+    published = pd.read_csv(ROOT / "figures" / "figure1.csv")
+    games = published.query("alpha == 812 and beta in (50, 100, 200) and k in (60, 100)")
+    assert RUN["FIRST_LOOK"] == {"alpha": "0.1", "beta": "50,100,200", "k": "60,100"}
+    games.assign(utility=games.utility - 0.007).to_csv(tmp_path / "figure1.csv", index=False)
+    RUN["_compare"](tmp_path, draw=True)
+    assert "In 6 games of Figure 1, the utility is within 0.007" in capsys.readouterr().out
+    assert (tmp_path / "first-look.png").is_file()
+
+
+RING = {"network": "ring.csv", "p": "1.0", "directed": "false", "alpha": "6", "k": "1", "c1": "1", "c2": "0"}
+
+
+@pytest.mark.slow
+@needs_make
+def test_make_writes_the_same_bytes_twice_whatever_the_kernel_and_the_folders(checkout, tmp_path):
     spec = tmp_path / "jupyter" / "kernels" / "python3" / "kernel.json"
     spec.parent.mkdir(parents=True)
     spec.write_text(json.dumps({"argv": ["false"], "display_name": "other", "language": "python"}))
-    out, written = tmp_path / "out", []
-    for cache in "ab":
-        variables = [
-            "ALPHA=0.1",
-            "BETA=20",
-            "K=5",
-            "C1=2",
-            "EFFORT=1e-3",
-            "RUNS=2",
-            "ITERATIONS=2",
-            f"OUT={out}",
-        ]
-        environment = {"JUPYTER_PATH": str(tmp_path / "jupyter"), "KNIGHTLIB_CACHE": str(tmp_path / cache)}
-        done = make("figure1", *variables, **environment)
-        assert "[1/1] alpha=812 beta=20 k=5" in done.stdout, done.stderr
-        written.append({path.name: path.read_bytes() for path in out.rglob("*.*")})
-    assert written[0] == written[1] and len(written[0]) == 14
+    temporary = tmp_path / ("t" * 94)
+    temporary.mkdir()
+    out = tmp_path / 'it\'s $HOME "here"'
+    variables = [f"{name.upper()}={value}" for name, value in RING.items()]
+    variables += ["BETA=1,3", "METHOD=both", "ITERATIONS=20", "CACHE=false", f"OUT={out}"]
+    before, written = files_in(checkout / "figures"), []
+    for environment in ({"JUPYTER_PATH": str(tmp_path / "jupyter")}, {"TMPDIR": str(temporary)}):
+        done = make("-C", checkout, "figure1", *variables, **environment)
+        assert done.returncode == 0 and "stand-in" not in done.stdout, done.stderr
+        written.append(files_in(out))
+    assert written[0] == written[1] and files_in(checkout / "figures") == before
+    assert "Gnutella" not in json.dumps(assert_tidy(out / "02-figure-1.ipynb"))
+    table = pd.read_csv(out / "figure1.csv")
+    assert table.solver.tolist() == ["auto", "knight"] * 2
+    assert table.utility.tolist() == pytest.approx([1 / 6, 1 / 6, 3 / 6, 3 / 6], abs=1e-5)
+
+
+def papermill(checkout, name, **parameters):
+    options = [word for pair in parameters.items() for word in ("-p", *pair)]
+    command = [sys.executable, "-m", "papermill", name, "out.ipynb", *options]
+    environment = os.environ | {"PYTHONPATH": str(ROOT), "PATH": os.path.dirname(sys.executable)}
+    done = subprocess.run(command, cwd=checkout, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
 
 
 @pytest.mark.slow
-def test_braces_in_the_checkouts_path_and_a_long_tmpdir(tmp_path):
-    checkout, temporary = tmp_path / "knight {v2}", tmp_path / ("t" * 94)
-    shutil.copytree(ROOT / "notebooks", checkout / "notebooks")
-    shutil.copy(ROOT / "Makefile", checkout)
-    (checkout / "knightlib").symlink_to(ROOT / "knightlib")
-    temporary.mkdir()
-    variables = [
-        "ALPHA=0.1",
-        "BETA=20,30",
-        "K=5",
-        "C1=2",
-        "EFFORT=1e-3",
-        "JOBS=2",
-        "METHOD=knight",
-        "ITERATIONS=2",
-    ]
-    done = make("-C", checkout, "figure1", *variables, TMPDIR=str(temporary))
-    assert done.returncode == 0, done.stderr
-    (written,) = checkout.glob("out/custom/*.csv")
-    assert written.name == "figure1-knight-stand-in.csv" and pd.read_csv(written).beta.tolist() == [20, 30]
+def test_plain_papermill_with_every_cell_run_twice(checkout):
+    notebook = json.loads((ROOT / "notebooks" / "02-figure-1.ipynb").read_bytes())
+    again = [cell | {"id": f"again-{cell['id']}"} for cell in notebook["cells"][2:]]
+    (checkout / "twice.ipynb").write_text(json.dumps(notebook | {"cells": notebook["cells"] + again}))
+    papermill(checkout, "twice.ipynb", **RING, beta="1,3", cache="false")
+    assert pd.read_csv(checkout / "out" / "lab" / "figure1.csv").beta.tolist() == [1, 3]
+    assert not (checkout / "false").exists()
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
-def test_committed_notebooks_are_tidy(path):
-    assert_tidy(path)
+@pytest.mark.slow
+def test_the_planners_notebook_takes_options_from_papermill_as_the_command_does(checkout):
+    game = RING | {"directed": "true", "alpha": "2", "beta": "2", "p": "10%", "p_range": "0.05,0.3"}
+    papermill(checkout, "notebooks/04-your-network.ipynb", **game, monitors="3", sensitivity="70%", jobs="1")
+    # By hand: an outbreak that starts on 0 spreads one time in ten, and its window misses node 3.
+    assert "90.0%" in (checkout / "out" / "plan" / "report.html").read_text("utf-8")
 
 
-@pytest.mark.parametrize(
-    ("arguments", "message"),
-    [(["figures", "BETTA=5"], "Did you mean beta?"), (["help", "PROFLE=quick"], "Unknown variable PROFLE")],
-)
-def test_make_refuses_a_misspelt_variable(arguments, message):
-    done = make(*arguments)
-    assert done.returncode != 0 and message in done.stderr
+@needs_make
+def test_make_refuses_a_misspelt_variable():
+    done = make("help", "PROFLE=quick")
+    assert done.returncode != 0 and "Unknown variable PROFLE" in done.stderr
 
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
         (["02", "profile=fast"], "choose full or quick"),
-        (["02", "k=many"], "give a number"),
-        (["02", "beta="], "beta is empty"),
+        (["08", "profile=quick"], "notebook 02"),
+        (["02", "betta=5"], "Did you mean beta?"),
         (["09"], "names no one notebook"),
     ],
 )
@@ -144,88 +206,36 @@ def test_bad_arguments_are_refused(arguments, message):
 
 
 @pytest.mark.parametrize(
-    ("text", "default", "value"),
+    ("name", "given", "value"),
     [
-        ("[0.1, 812]", [0.5], [0.1, 812]),
-        ("60 80", [1], [60, 80]),
-        ("1e-6", 1.0, 1e-6),
-        ("007", "", "007"),
-        ("None", None, None),
-        ("false", True, False),
-        ("tcp://127.0.0.1:1", None, "tcp://127.0.0.1:1"),
+        ("alpha", "[0.1, 812]", [0.1, 812]),
+        ("alpha", "10% 20%", [0.1, 0.2]),
+        ("alpha", 0.1, [0.1]),
+        ("effort", "1e-6", 1e-6),
+        ("out", 2024, "2024"),
+        ("published", "none", None),
+        ("cache", "false", False),
+        ("cache", 0, False),
+        ("cache", "my/games", "my/games"),
+        ("monitors", 3, "3"),
+        ("monitors", [3], [3]),
+        ("sensitivity", "70%", 0.7),
+        ("method", "both", ["auto", "knight"]),
+        ("scheduler", "tcp://127.0.0.1:1", "tcp://127.0.0.1:1"),
+        ("grid", "{'k': [1, 2]}", {"k": [1, 2]}),
     ],
 )
-def test_values_are_typed(text, default, value):
-    assert repr(RUN["typed"]("x", text, default)) == repr(value)
+def test_a_parameter_means_the_same_however_it_comes_and_however_often_it_is_read(name, given, value):
+    values = {name: given}
+    for _ in range(2):
+        parameters.read(values, "grid", lists=["alpha"])
+        assert repr(values[name]) == repr(value)
 
 
-@pytest.mark.slow
-def test_the_planners_notebook_takes_options_as_the_command_does(tmp_path):
-    (tmp_path / "ring.csv").write_text("source,target\n1,2\n2,3\n3,1\n")
-    game = ["k=1", "alpha=2", "beta=2", "c1=1", "c2=0", "p=10%", "p_range=0.05,0.3", "monitors=3", "jobs=1"]
-    RUN["main"](["04", f"network={tmp_path / 'ring.csv'}", *game, f"out={tmp_path / 'out'}"])
-    # By hand: an outbreak that starts on 1 spreads one time in ten, and its window misses node 3.
-    assert "90.0%" in (tmp_path / "out" / "report.html").read_text("utf-8")
-
-
-RING = "source,target\n" + "".join(f"{v},{(v + 1) % 6}\n" for v in range(6))
-ON_THE_RING = {
-    "p": "1.0",
-    "directed": "false",
-    "alpha": "6",
-    "beta": "1,3",
-    "k": "1",
-    "c1": "1",
-    "c2": "0",
-    "runs": "2",
-}
-
-
-@pytest.mark.slow
-def test_figure_1_on_ones_own_file_from_make_and_what_it_says_of_the_cache(tmp_path):
-    (tmp_path / "ring.csv").write_text(RING)
-    variables = [f"{name.upper()}={value}" for name, value in ON_THE_RING.items()]
-    variables += [f"NETWORK={os.path.relpath(tmp_path / 'ring.csv', ROOT)}", f"OUT={tmp_path / 'out'}"]
-    # Two games by each solver, one further run, and the table of nodes.
-    for more, cached in (([], 0), ([], 6), (["CACHE=false"], 0)):
-        done = make("figure1", *variables, *more, KNIGHTLIB_CACHE=str(tmp_path / "cache"))
-        assert f"\n{cached} of its 6 results were taken from the cache" in done.stdout, done.stderr
-    assert "stand-in" not in done.stdout
-    assert pd.read_csv(tmp_path / "out" / "figure1.csv").utility.tolist() == pytest.approx(
-        [1 / 6, 3 / 6], abs=1e-5
-    )
-
-
-def papermill(checkout, name, **parameters):
-    """Plain papermill, in the root of a copy of the notebooks and their results."""
-    for folder in ("notebooks", "figures"):
-        shutil.copytree(ROOT / folder, checkout / folder, dirs_exist_ok=True)
-    (checkout / "ring.csv").write_text(RING)
-    options = [word for pair in parameters.items() for word in ("-p", *pair)]
-    command = [sys.executable, "-m", "papermill", name, "out.ipynb", "-p", "network", "ring.csv", *options]
-    environment = os.environ | {"PYTHONPATH": str(ROOT), "PATH": os.path.dirname(sys.executable)}
-    done = subprocess.run(command, cwd=checkout, env=environment, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-
-
-@pytest.mark.slow
-def test_plain_papermill_and_a_copied_cell_that_changes_nothing_else(tmp_path):
-    notebook = json.loads((ROOT / "notebooks" / "02-figure-1.ipynb").read_bytes())
-    cells = notebook["cells"]
-    for place, cell in reversed(list(enumerate(cells))):
-        if "= kl.sweep(" in (source := "".join(cell["source"])):
-            changed = source.replace("c1=c1", "c1=2").replace("effort=effort", "effort=0.1")
-            cells.insert(place + 1, cell | {"source": changed, "id": f"copy-{place}"})
-    assert sum("c1=2" in "".join(cell["source"]) for cell in cells) == 2
-    (tmp_path / "copy.ipynb").write_text(json.dumps(notebook))
-    papermill(tmp_path, "copy.ipynb", **ON_THE_RING)
-    for name in ("figure1", "figure1-knight"):
-        table = pd.read_csv(tmp_path / "out" / "lab" / f"{name}.csv")
-        assert table[["beta", "c1", "effort"]].to_numpy().tolist() == [[1, 1, 1], [3, 1, 1]]
-
-
-@pytest.mark.slow
-def test_the_planners_notebook_takes_a_range_as_text_from_plain_papermill(tmp_path):
-    game = {"k": "1", "alpha": "2", "beta": "2", "c1": "1", "c2": "0", "directed": "true", "jobs": "1"}
-    papermill(tmp_path, "notebooks/04-your-network.ipynb", **game, p="0.1", p_range="0.05,0.3")
-    assert "0.05" in (tmp_path / "out" / "plan" / "report.html").read_text("utf-8")
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [({"k": "many"}, "give a number"), ({"alpha": ","}, "alpha is empty"), ({"grid": "{"}, "grid=")],
+)
+def test_a_bad_parameter_is_refused(values, message):
+    with pytest.raises(ValueError, match=message):
+        parameters.read(values, "grid", lists=["alpha"])

@@ -1,10 +1,9 @@
 """The project's own scripts: notebooks/run.py on tiny notebooks, docs/conf.py, and the fixture `start`."""
 
-import gc
-import ntpath
+import base64
+import io
 import os
 import re
-import runpy
 import shutil
 import signal
 import subprocess
@@ -15,13 +14,15 @@ from pathlib import Path
 
 import nbformat
 import pytest
-from nbformat.v4 import new_code_cell, new_notebook
+from matplotlib.figure import Figure
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 ROOT = Path(__file__).parents[2]
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "cp1252"}
+WIDGET = "application/vnd.jupyter.widget-view+json"
+DIES = "import os\nos._exit(1)"
 INTERRUPTED = "Interrupted. Finished games are in the cache, so the same command resumes.\n"
-BUSY = "import time\nwith open('busy', 'a') as file: file.write('x')\ntime.sleep(600)"
-FAILS = "import os, time\nwhile not os.path.exists('busy'): time.sleep(0.1)\nraise ValueError('no such k')"
+BUSY = "import os, time\nwith open('busy', 'w') as file: file.write(str(os.getpid()))\ntime.sleep(600)"
 posix = pytest.mark.skipif(os.name != "posix", reason="process groups are POSIX's")
 
 
@@ -54,74 +55,68 @@ def temporary(monkeypatch):
         yield Path(folder)
 
 
-@pytest.mark.parametrize("count", [1, 2])
-def test_an_output_in_cp1252_gets_escape_codes_and_the_notebook_keeps_the_letter(checkout, start, count):
-    command = checkout(*["print('β = 3')"] * count)
-    process = start(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"}, **PIPES)
+@pytest.mark.slow
+def test_an_output_in_cp1252_gets_escape_codes_and_the_notebook_keeps_the_letter(checkout, start):
+    process = start(checkout("print('β = 3')"), env=os.environ | {"PYTHONIOENCODING": "cp1252"}, **PIPES)
     printed, errors = process.communicate(timeout=120)
     assert process.returncode == 0, errors
-    assert printed.count(r"\u03b2 = 3") == count and r"Figures are in \u03b2," in printed
+    assert r"\u03b2 = 3" in printed
     assert nbformat.read("β/0.ipynb", as_version=4).cells[-1].outputs[0].text == "β = 3\n"
 
 
-def test_a_folder_on_another_windows_drive_is_named_in_full(checkout, tmp_path, monkeypatch, capsys):
-    _, script, *arguments = checkout("pass")
-    main = runpy.run_path(script)["main"]
-    monkeypatch.setenv("KNIGHTLIB_PROGRESS", "0")  # which `main` would leave set
-    with monkeypatch.context() as patch:
-        patch.setattr(os.path, "relpath", lambda *_: ntpath.relpath("D:\\out", "C:\\knightlib"))
-        main(arguments)
-    assert f"Figures are in {tmp_path / 'β'}," in capsys.readouterr().out
-
-
 @posix
-@pytest.mark.parametrize("count", [1, 3])
-def test_ctrl_c_prints_one_line_and_leaves_nothing(checkout, temporary, start, count):
-    process = start(checkout(*[BUSY] * count), **PIPES)
-    busy = Path("notebooks/busy")
-    while not busy.exists() or len(busy.read_text()) < min(count, 2):  # two notebooks run at a time
+@pytest.mark.slow
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_prints_one_line_and_leaves_nothing(checkout, temporary, start, number):
+    process = start(checkout(BUSY), **PIPES)
+    busy = Path("busy")
+    while not busy.exists() or not busy.read_text():
         assert process.poll() is None
         time.sleep(0.1)
-    time.sleep(0.5)
-    os.killpg(process.pid, signal.SIGINT)
-    # The pipes close only when the workers and the kernels, which share them, are gone too.
+    process.send_signal(number)
+    # The pipes close only when the kernel, which shares them, is gone too.
     assert process.communicate(timeout=60)[1] == INTERRUPTED
     assert process.returncode == 1 and not Path("β").exists() and not list(temporary.iterdir())
+    with pytest.raises(ProcessLookupError):
+        os.kill(int(busy.read_text()), 0)
 
 
-@posix
-def test_a_notebook_that_fails_ends_the_other_quietly(checkout, temporary, start):
-    process = start(checkout(BUSY, FAILS), **PIPES)
-    assert process.communicate(timeout=120)[1] == "Error: 1.ipynb, cell 3: no such k\n"
-    assert not list(temporary.iterdir())
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("cell", "line"),
+    [("raise ValueError('no such k')", "1.ipynb, cell 3: no such k"), (DIES, "The kernel of 1.ipynb died")],
+)
+def test_a_failure_is_one_line_and_no_notebook_is_written(checkout, temporary, start, cell, line):
+    process = start(checkout("pass", cell), **PIPES)
+    (error,) = process.communicate(timeout=120)[1].splitlines()
+    assert error.startswith(f"Error: {line}") and process.returncode == 1
+    assert not Path("β").exists() and not list(temporary.iterdir())
 
 
-@posix
-def test_the_sockets_of_a_failed_notebook_do_not_wait_for_the_garbage_collector(
-    checkout, temporary, monkeypatch
-):
-    runner = runpy.run_path(checkout("raise ValueError('no such k')")[1])
-    monkeypatch.setenv("KNIGHTLIB_PROGRESS", "0")  # which `execute` would leave set
-    monkeypatch.setattr(tempfile, "tempdir", str(temporary))
-    gc.disable()
-    try:
-        with pytest.raises(runner["NotebookFailed"]):
-            runner["execute"](Path("notebooks/0.ipynb"), None, {})
-        assert not list(temporary.iterdir())
-    finally:
-        gc.enable()
-
-
-def test_each_figure_of_the_site_links_to_its_file(tmp_path):
+@pytest.mark.slow
+def test_the_site_shows_the_still_picture_of_sliders_and_no_link_to_a_runs_files(tmp_path):
     pytest.importorskip("myst_nb", reason="`make site` installs it")
-    command = [sys.executable, "-m", "sphinx", "-q", "-D", "include_patterns=README.md,notebooks/02*"]
-    done = subprocess.run([*command, "-c", "docs", ".", tmp_path / "site"], cwd=ROOT, capture_output=True)
+    picture = io.BytesIO()
+    Figure(figsize=(1, 1)).savefig(picture, format="png")
+    bundles = [
+        {WIDGET: {"model_id": "gone", "version_major": 2, "version_minor": 0}, "text/plain": "No sliders."},
+        {"image/png": base64.b64encode(picture.getvalue()).decode()},
+        {"text/markdown": "See [report.html](../out/plan/report.html)."},
+    ]
+    outputs = [new_output("display_data", bundle) for bundle in bundles]
+    notebook = new_notebook(cells=[new_markdown_cell("# One"), new_code_cell("pass", outputs=outputs)])
+    notebook.metadata.language_info = {"name": "python"}
+    (tmp_path / "notebooks").mkdir()
+    nbformat.write(notebook, tmp_path / "notebooks" / "01-the-game.ipynb")
+    (tmp_path / "README.md").write_text("# Title\n")
+    command = [sys.executable, "-m", "sphinx", "-q", "-c", ROOT / "docs", tmp_path, tmp_path / "site"]
+    done = subprocess.run(command, capture_output=True)
     assert done.returncode == 0, done.stderr
-    for page in (tmp_path / "site" / "index.html", tmp_path / "site" / "notebooks" / "02-figure-1.html"):
-        text = page.read_text(encoding="utf-8")
-        linked = re.findall(r'href="([^"]+)"[^>]*>\s*<img [^>]*src="\1"', text)
-        assert 0 < len(linked) == text.count("<img ") and "_static/site.js" in text
-        assert all((page.parent / file).exists() for file in linked)
+    page = tmp_path / "site" / "notebooks" / "01-the-game.html"
+    text = page.read_text(encoding="utf-8")
+    (linked,) = re.findall(r'href="([^"]+)"[^>]*>\s*<img [^>]*src="\1"', text)
+    assert (page.parent / linked).exists() and "_static/site.js" in text
+    assert "See report.html." in text and "out/plan" not in text and "gone" not in text
 
 
 UNDER_NOHUP = """
@@ -139,6 +134,7 @@ def test_that_fails(start):
 
 
 @posix
+@pytest.mark.slow
 def test_under_nohup_a_started_process_gets_its_signals_and_ends_with_a_failed_test(start, tmp_path):
     shutil.copy(ROOT / "tests" / "conftest.py", tmp_path)
     (tmp_path / "test_inner.py").write_text(UNDER_NOHUP)

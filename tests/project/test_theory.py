@@ -25,6 +25,10 @@ def theory():
     return module
 
 
+def timing(theory):
+    return theory.timing_game(0.3, 0.1, 1.0, "repeated").replace(candidates=["c", "m"])
+
+
 def test_a_verdict_follows_the_results(theory):
     random = np.random.default_rng(0)
     games = [theory.random_game(random, model) for model in ("independent", "independent", "repeated")]
@@ -76,7 +80,7 @@ def test_beta_1_hides_several_seeds_only_where_ties_go_to_the_attacker(theory, t
 
 
 def test_the_alpha_1_counterexamples(theory):
-    by_hand = [(4 / 7, 1 / 2), (1 - 0.2 / 2, 1 - 0.8 / 2)]
+    by_hand = [(4 / 7, 1 / 2), (1 - 0.5 / 2, 1 - 0.8 / 2)]  # unable to raise 0.5, the attacker keeps it
     for game, values in zip(theory.counterexamples.values(), by_hand, strict=True):
         assert theory.shortcut_values(game) == pytest.approx(values)
         assert values[1] == pytest.approx(brute.value(brute.matrix(game)))
@@ -87,7 +91,7 @@ def test_lemma_5_fails_in_the_repeated_model(theory):
         games = [theory.timing_game(p, p, p, model) for model in ("independent", "repeated")]
         by_hand = [1 - p / 2, 1 - p / 2 - (1 - p) * p - (1 - p) ** 2 * p / 2]
         assert [kl.audit(game, {"c", "m"}).utility.value for game in games] == pytest.approx(by_hand)
-    game = theory.timing_game(0.3, 0.1, 1.0, "repeated")
+    game = timing(theory)
     inside = ref.exact_utility(game, {"c", "m"}, kl.Attack(["s"], {("s", "x"): 2 / 3}))
     assert inside == pytest.approx(11 / 27) and brute.matrix(game).min() == pytest.approx(1 / 2)
     assert theory.nonlinearity(game, ["s"]) > 0.1
@@ -95,7 +99,7 @@ def test_lemma_5_fails_in_the_repeated_model(theory):
 
 
 def test_enumeration_finds_the_interior_value_and_claims_no_proof(theory):
-    found = kl.solve(theory.timing_game(0.3, 0.1, 1.0, "repeated"), method="exact")
+    found = kl.solve(timing(theory), method="exact")
     assert found.attack.edges["s", "x"] == pytest.approx(2 / 3, abs=1e-3)
     assert found.utility.value == pytest.approx(11 / 27, abs=1e-6)
     assert not found.exhaustive and found.floor <= 11 / 27 <= found.ceiling
@@ -103,7 +107,7 @@ def test_enumeration_finds_the_interior_value_and_claims_no_proof(theory):
 
 @pytest.mark.parametrize("rng", range(3))
 def test_the_search_finds_the_interior_value(theory, rng):
-    game = theory.timing_game(0.3, 0.1, 1.0, "repeated")
+    game = timing(theory)
     with brute.as_if_large():
         found = kl.audit(game, {"c", "m"}, effort=0.1, rng=rng)
     assert ref.exact_utility(game, {"c", "m"}, found.attack) < 11 / 27 + 0.015
