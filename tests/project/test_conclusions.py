@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from knightlib.studies.claims import CONVERGED, SMALLEST, disagreement, has_converged
+from knightlib.sweeps.claims import CONVERGED, SMALLEST, disagreement, has_converged
 
 ROOT = Path(__file__).parents[2]
 RUN = 0.02  # by which solving a game again can move its utility

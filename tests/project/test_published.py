@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import knightlib as kl
-from knightlib.studies.claims import has_converged
+from knightlib.sweeps.claims import has_converged
 from knightlib.storage.archive import RESULTS_VERSION, files_in, read
 
 ROOT = Path(__file__).parents[2]
