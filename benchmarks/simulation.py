@@ -2,7 +2,7 @@
 
 All engines get the same arcs, probabilities and seeds. Building a graph and compiling are not timed. The
 engines take turns, so that a slow spell of the machine falls on all of them, and each is credited with its
-median turn.
+median turn. A second table shows how the time grows with the network, beside PyNetIM, the faster peer.
 """
 
 import math
@@ -24,6 +24,7 @@ SEEDS = 30
 TURNS, SECONDS = 7, 0.4
 OURS, TWO_THREADS = "knightlib", "knightlib, 2 threads"
 NETWORKS = ["p2p-Gnutella09.txt", "Wiki-Vote.txt", "NetHEPT-wc.txt", "p2p-Gnutella31.txt"]
+SIZES = [10_000, 100_000, 400_000]  # of the random networks
 
 Engine = Callable[[int, int], float]  # the mean size of so many outbreaks, for a random seed
 
@@ -66,10 +67,12 @@ def cynetdiff(net: kl.Network, seeds: Array) -> Engine:
 PEERS = {"PyNetIM": pynetim, "CyNetDiff": cynetdiff}
 
 
-def timed(engine: Engine, samples: int, rng: int) -> tuple[float, float]:
-    start = time.perf_counter()
+def timed(
+    engine: Engine, samples: int, rng: int, clock: Callable[[], float] = time.perf_counter
+) -> tuple[float, float]:
+    start = clock()
     mean = engine(samples, rng)
-    return (time.perf_counter() - start) / samples, mean
+    return (clock() - start) / samples, mean
 
 
 def samples_for(engine: Engine, seconds: float) -> int:
@@ -111,6 +114,28 @@ def cells(engine: str, result: Result, base: Result) -> tuple[str, ...]:
     return engine, f"{result.microseconds:,.1f}", speed, f"{result.mean:,.2f} ± {result.error:.2f}", agrees
 
 
+def random_network(n: int) -> kl.Network:
+    """Five directed edges for each node, with p = 0.3. An outbreak takes about 0.58n nodes."""
+    sources, targets = np.divmod(np.unique(np.random.default_rng(0).integers(n * n, size=5 * n)), n)
+    kept = sources != targets
+    return kl.Network.from_arcs(range(n), sources[kept], targets[kept], p=0.3)
+
+
+def growth() -> None:
+    """Processor time on random networks, of which the largest are far too large for the processor's cache."""
+    head("nodes", "µs per outbreak", "PyNetIM's", "our speed against it", "mean size", "PyNetIM's")
+    for n in SIZES:
+        net = random_network(n)
+        seeds = random_seeds(net)
+        blocks = max(SIZES) // n
+        engines = [(ours(net, seeds), 64 * blocks), (pynetim(net, seeds), 16 * blocks)]
+        rngs = np.random.default_rng(1).integers(2**31, size=4).tolist()
+        turns = np.array([[timed(*each, rng, time.process_time) for each in engines] for rng in rngs])
+        own, peer = 1e6 * np.median(turns[1:, :, 0], axis=0)  # the first turn only warms up
+        means = (f"{mean:,.0f}" for mean in turns[:, :, 1].mean(axis=0))
+        row(f"{n:,}", f"{own:,.0f}", f"{peer:,.0f}", f"{peer / own:.1f}×", *means)
+
+
 def main() -> None:
     peers = [name for name in PEERS if find_spec(name.lower())]
     notes = [f"Skipped {name}: it comes with the `bench` extra." for name in PEERS if name not in peers]
@@ -127,3 +152,6 @@ def main() -> None:
         *(f"{name} {version(name.lower())}." for name in peers),
         *notes,
     )
+    if "PyNetIM" in peers:
+        print()
+        growth()
