@@ -8,11 +8,11 @@ import dis
 import inspect
 import site
 import sys
-import sysconfig
 import textwrap
 from collections.abc import Callable, Iterator
 from functools import cache
 from importlib.metadata import version
+from importlib.util import find_spec
 from types import CodeType, FunctionType
 from typing import Any
 
@@ -27,7 +27,7 @@ from ..model.sources import AT_IMPORT, read_sources
 BESIDE_A_MEASURE = ("pictures/",)
 BESIDE_A_SOLVE = ("pictures/", "planner/", "readers/")
 _LIBRARIES = ("highspy", "numba", "numpy", "pulp", "scipy")
-_INSTALLED = (sysconfig.get_path("stdlib"), site.getusersitepackages(), *site.getsitepackages())
+_INSTALLED = (site.getusersitepackages(), *site.getsitepackages())
 
 
 @cache
@@ -63,32 +63,44 @@ def _plain_tree(node: Any) -> Any:
     return [type(node).__name__, *([name, _plain_tree(value)] for name, value in fields)]
 
 
-def call_hashes(function: Callable[..., Any], options: dict[str, Any]) -> tuple[str, str]:
-    """Two hashes of a user's function with its options, and all the functions and values that it uses.
-
-    The first is of their source, and is the same everywhere. The second is of what this process compiled,
-    which differs from the source if a file was edited and not imported again.
-    """
+def source_hash(function: Callable[..., Any], options: dict[str, Any]) -> str:
+    """Of a user's function, its options, and all the functions and values that it uses."""
     seen: list[FunctionType] = []
-    described = [
-        _described(name, value, seen) for name, value in [("function", function), *sorted(options.items())]
-    ]
-    compiled = [
+    values = _described_names({"the function": function} | options, seen)
+    try:
+        sources = [textwrap.dedent(inspect.getsource(each.__code__)) for each in seen]
+    except OSError:
+        raise ValueError(
+            f"The source of {function.__name__} cannot be found: define it in a file or in a notebook's cell."
+        ) from None
+    return digest([values, [outline(source) for source in sources]])
+
+
+def compiled_hash(function: Callable[..., Any], options: dict[str, Any]) -> str:
+    """The same, of what this process runs. That is not the source, if a file was edited after its import."""
+    seen: list[FunctionType] = []
+    values = _described_names({"the function": function} | options, seen)
+    bytecode = [
         [code.co_code.hex(), code.co_names, [repr(x) for x in code.co_consts if _is_literal(x, each)]]
         for each in seen
         for code in _nested(each.__code__)
     ]
-    return digest([sorted(options), described]), digest(compiled)
+    return digest([values, bytecode])
 
 
 def _is_literal(constant: object, function: FunctionType) -> bool:
     return isinstance(constant, int | float | str | tuple) and constant != function.__doc__
 
 
+def _described_names(values: dict[str, Any], seen: list[FunctionType]) -> dict[str, Any]:
+    """`seen` collects the user's functions among them, and those that these use."""
+    return {name: _described(name, values[name], seen) for name in sorted(values)}
+
+
 def _described(name: str, value: Any, seen: list[FunctionType]) -> Any:
     """The value as plain data. It is refused if a change to it could go unnoticed."""
     if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
+        return {"numpy": _described(name, value.tolist(), seen)}
     if value is None or isinstance(value, int | float | str):
         return value
     if isinstance(value, dict):
@@ -96,13 +108,13 @@ def _described(name: str, value: Any, seen: list[FunctionType]) -> Any:
     if isinstance(value, set | frozenset):
         return {"set": _described(name, sorted(value, key=repr), seen)}
     if isinstance(value, list | tuple | range):
-        return [_described(name, item, seen) for item in value]
+        return {type(value).__name__: [_described(name, item, seen) for item in value]}
     if isinstance(value, Game):
         return {"game": [label_of(value.network), rules_of(value)]}
     if isinstance(value, Network):
         return {"network": label_of(value)}
-    if library := _library_of(value):
-        return {library: value.__name__.rpartition(".")[2]}
+    if package := _package_of(value):
+        return {package: value.__name__.rpartition(".")[2]}
     if isinstance(value, FunctionType) and value.__name__ != "<lambda>":
         return {"function": seen.index(value) if value in seen else _described_function(value, seen)}
     raise ValueError(
@@ -112,33 +124,38 @@ def _described(name: str, value: Any, seen: list[FunctionType]) -> Any:
     )
 
 
-def _library_of(value: Any) -> str | None:
+def _package_of(value: Any) -> str | None:
     """The installed package, if the value is one of its modules, classes or functions."""
     module = inspect.getmodule(value)
-    if module is None or module.__name__ == "__main__":
-        return None
-    if value is not module and getattr(module, getattr(value, "__name__", ""), None) is not value:
-        return None
-    package = module.__name__.partition(".")[0]
-    is_installed = (getattr(module, "__file__", None) or "").startswith(_INSTALLED)
-    return package if is_installed or package in ("knightlib", *sys.builtin_module_names) else None
+    if module and (value is module or value is getattr(module, getattr(value, "__name__", ""), None)):
+        package = module.__name__.partition(".")[0]
+        return None if _is_own(package) else package
+    return None
+
+
+def _is_own(package: str) -> bool:
+    """Whether it is the user's code, which may be edited at any time."""
+    if package == "knightlib" or package in sys.stdlib_module_names:
+        return False
+    if package == "__main__":
+        return True
+    found = find_spec(package)
+    return found is not None and not (found.origin or "").startswith(_INSTALLED)
 
 
 def _described_function(function: FunctionType, seen: list[FunctionType]) -> Any:
     seen.append(function)
-    code = function.__code__
-    try:
-        source = textwrap.dedent(inspect.getsource(code))
-    except OSError:
-        raise ValueError(
-            f"The source of {function.__name__} cannot be found: define it in a file or in a notebook's cell."
-        ) from None
-    steps = (step for part in _nested(code) for step in dis.get_instructions(part))
+    steps = [step for code in _nested(function.__code__) for step in dis.get_instructions(code)]
+    for step in steps:
+        if step.opname == "IMPORT_NAME" and _is_own(step.argval.partition(".")[0]):
+            raise ValueError(
+                f"{function.__name__} imports your own {step.argval}: import from it beforehand."
+            )
     names = {step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
     used = {name: value for name, value in function.__globals__.items() if name in names}
     used |= inspect.getclosurevars(function).nonlocals
-    used["a default"] = [function.__defaults__, function.__kwdefaults__]
-    return [outline(source), {name: _described(name, used[name], seen) for name in sorted(used)}]
+    used["a default"] = [function.__defaults__, function.__kwdefaults__, vars(function)]
+    return _described_names(used, seen)
 
 
 def _nested(code: CodeType) -> Iterator[CodeType]:

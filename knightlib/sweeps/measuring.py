@@ -1,6 +1,7 @@
 """The tasks of `Results.measure`, which call a user's function on each game."""
 
 import json
+import os
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
@@ -10,7 +11,7 @@ import pandas as pd
 from ..model.game import Game, require_game
 from ..model.keys import MEASURE
 from ..storage.archive import Result, Row
-from .code import call_hashes
+from .code import compiled_hash, source_hash
 from .tasks import Task
 
 
@@ -25,8 +26,9 @@ def measuring(
         named = [({}, game) for game in (games if isinstance(games, Iterable) else [games])]
     if not named:
         raise ValueError("games is empty: give at least one.")
-    source, compiled = call_hashes(function, options)
-    compute = partial(_measured, function, options)
+    source = source_hash(function, options)
+    compiled = compiled_hash(function, options)
+    compute = partial(_measured, function, options, compiled, os.getpid())
     tasks = []
     for label, game in named:
         labels = label | {name: getattr(require_game(game), name) for name in ("alpha", "beta", "k")}
@@ -34,8 +36,15 @@ def measuring(
     return tasks
 
 
-def _measured(function: Callable[..., Any], options: Row, game: Game, *_: Any) -> Result:
+def _measured(
+    function: Callable[..., Any], options: Row, compiled: str, caller: int, game: Game, *_: Any
+) -> Result:
     """The rows as a file gives them back, so that a table is the same whether it was computed or loaded."""
+    if os.getpid() != caller and compiled_hash(function, options) != compiled:
+        raise RuntimeError(
+            f"A worker has imported another version of {function.__name__}, or of something that it uses. "
+            "Restart any Python that was running when its file changed, or give jobs=1."
+        )
     answer = function(game, **options)
     rows = [answer] if isinstance(answer, dict) else answer
     if isinstance(rows, list) and all(isinstance(row, dict) for row in rows):

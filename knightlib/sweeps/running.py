@@ -1,5 +1,6 @@
 """From tasks to results. Those that are published or cached are loaded, and the others computed."""
 
+import uuid
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
@@ -103,6 +104,7 @@ class _Batch:
         self.beside = beside
         self.jobs = jobs
         self.scheduler = scheduler
+        self.pool = uuid.uuid4()
         cached = {key: cache.read(key + task.compiled) for key, task in tasks.items() if task.is_kept}
         self.results = {key: result for key, result in cached.items() if result}
 
@@ -173,7 +175,7 @@ class _Batch:
         # A process would take longer to start than it could save.
         if self.jobs == 1 or len(tasks) == 1 or all(x.work != MEASURE and is_cheap(x.game) for x in tasks):
             return (call() for call in calls(self.jobs))
-        return in_processes(calls(1), self.jobs, self.beside)
+        return in_processes(calls(1), min(self.jobs, len(self.tasks)), self.beside, self.pool)
 
 
 def _compute(key: str, task: Task, threads: int, known: RelaxedOutcomes) -> Finished:

@@ -19,16 +19,21 @@ WORKER_SECONDS = 60
 Call = Callable[[], Any]
 
 
-def in_processes(calls: list[Call], jobs: int, beside: tuple[str, ...]) -> Iterator[Any]:
-    """What each call returns, as it finishes."""
+def in_processes(calls: list[Call], jobs: int, beside: tuple[str, ...], pool: object) -> Iterator[Any]:
+    """What each call returns, as it finishes.
+
+    joblib uses its workers again only for an equal `pool`. Older ones may have imported a user's file before
+    it was edited.
+    """
     parallel = joblib.Parallel(
         jobs,
         backend=joblib.parallel.LokyBackend(inner_max_num_threads=1),
         return_as="generator_unordered",
         batch_size=1,
+        pre_dispatch="all",
         max_nbytes=None,
         initializer=_start_worker,
-        initargs=(os.getpid(),),
+        initargs=(os.getpid(), pool),
     )
     try:
         yield from parallel(joblib.delayed(_checked(call, beside))() for call in calls)
@@ -92,7 +97,7 @@ def _on_worker(call: Call, beside: tuple[str, ...], version: str) -> Any:
     return copy.deepcopy(call)()
 
 
-def _start_worker(parent: int) -> None:
+def _start_worker(parent: int, _pool: object) -> None:
     os.environ["LOKY_MAX_CPU_COUNT"] = "1"  # so that a user's function, too, takes one thread by default
     if os.name == "posix":  # a sweep that is killed outright must not leave its workers behind
         when_orphaned(parent, lambda: os._exit(1))

@@ -94,11 +94,30 @@ def test_a_bad_download_is_refused_and_not_cached(server, small, status, body, l
     assert not (small / "cache").exists()
 
 
-def test_offline_asks_no_server(server, monkeypatch):
-    monkeypatch.setenv("KNIGHTLIB_OFFLINE", "1")
-    with pytest.raises(datasets.DataUnavailable, match="KNIGHTLIB_OFFLINE=1"):
+@pytest.mark.parametrize("value", ["1", "true", "True", "YES", "on", " 1"])
+def test_offline_asks_no_server(value, server, monkeypatch):
+    monkeypatch.setenv("KNIGHTLIB_OFFLINE", value)
+    with pytest.raises(datasets.DataUnavailable, match=f"KNIGHTLIB_OFFLINE={value}"):
         datasets.gnutella()
     assert server.requests == 0
+
+
+@pytest.mark.parametrize("value", ["", "0", "False"])
+def test_offline_can_be_switched_off(value, server, monkeypatch):
+    monkeypatch.setenv("KNIGHTLIB_OFFLINE", value)
+    assert datasets.gnutella().m == 3
+
+
+def test_a_deferred_network_finds_its_file_once_that_is_supplied(small, monkeypatch):
+    deferred = datasets.adjusted(datasets.gnutella(rng=5, missing="defer").scaled(0.5), 0.3)
+    with pytest.raises(datasets.DataUnavailable, match="KNIGHTLIB_DATA"):
+        _ = deferred.m
+    (small / "later").mkdir()
+    (small / "later" / "p2p-Gnutella09.txt").write_bytes(TEXT)
+    monkeypatch.setenv("KNIGHTLIB_DATA", str(small / "later"))
+    assert deferred.p.tolist() == (np.random.default_rng(5).random(3) / 2).tolist()
+    assert deferred.fingerprint == datasets.gnutella(rng=5).scaled(0.5, adjust=0.3).fingerprint
+    assert "3 edges" in repr(deferred)
 
 
 def test_a_damaged_cache_is_replaced(server, small):

@@ -249,13 +249,10 @@ def test_version_2_still_opens():
 
 
 @pytest.mark.parametrize("tool", ["node", "jq"])
-@pytest.mark.parametrize(
-    ("name", "version"), [(name, v) for name in DRAWS for v in (1, 2) if (name, v) != ("huge", 1)]
-)
-def test_a_rewritten_file_opens_and_an_edit_of_it_does_not(name, version, tool, opened, tmp_path):
-    file = RELEASED / f"{name}.json"
-    saved = kl.load_solution(file)
-    text = rewritten((file if version == 1 else saved.save(tmp_path / "plan.json")).read_text(), tool)
+@pytest.mark.parametrize("name", DRAWS)
+def test_a_rewritten_file_opens_and_an_edit_of_it_does_not(name, tool, opened, tmp_path):
+    saved = kl.load_solution(RELEASED / f"{name}.json")
+    text = rewritten(saved.save(tmp_path / "plan.json").read_text(), tool)
     assert_same(opened(text), saved)
     for key, value in (("floor", saved.floor + 1e-15), ("exhaustive", int(saved.exhaustive)), ("more", 0)):
         with pytest.raises(ValueError, match="checksum"):
@@ -267,28 +264,16 @@ def test_the_imitation_spells_numbers_as_node_does():
     assert rewritten(text, "node") == "[ 1, 0.00001, 1e-7, 0, 1152921504606847000, 1e+30 ]"
 
 
-def test_labels_that_a_tool_rounded_in_version_1_come_from_the_network(opened):
-    saved = kl.load_solution(RELEASED / "huge.json")
-    assert saved.game.network.nodes == (5, 2**53 + 1, 2**62 + 12345)
-    text = rewritten((RELEASED / "huge.json").read_text(), "node")
-    with pytest.raises(ValueError, match=r"past 2\^53.*network="):
-        opened(text)
-    assert_same(opened(text, network=saved.game.network), saved)
-    with pytest.raises(ValueError, match="edited"):
-        opened(text.replace('"labels" : [ 5,', '"labels" : [ 6,'), network=saved.game.network)
+def test_version_1_keeps_labels_past_what_a_float_holds():
+    assert kl.load_solution(RELEASED / "huge.json").game.network.nodes == (5, 2**53 + 1, 2**62 + 12345)
 
 
-@pytest.mark.parametrize("tool", ["node", "jq"])
-def test_negative_zeros_and_ones_own_columns_in_version_1(tool, opened):
-    document = json.loads(FIXTURE.read_text()) | {"lp_value": -0.0}
-    document["history"] += [
-        {"name": "signs", "values": [0.0, -0.0, 0.5]},
-        {"name": "ints", "values": [0, 1, 2]},
-        {"name": "floats", "values": [3.0, 1.0, 2.0]},
-    ]
-    loaded = opened(rewritten(signed(document), tool))
-    assert_same(loaded, opened(signed(document)))
-    assert [loaded.history[name].dtype.kind for name in ("ints", "floats")] == ["i", "f"]
+def test_a_small_file_of_version_1_cannot_ask_for_a_huge_array(opened):
+    """Every attack would get a row as long as the longest."""
+    attacks = [{"weight": 1e-4, "seeds": [0], "arcs": [], "p": []} for _ in range(10_000)]
+    attacks[0]["arcs"] = [0] * 10_000
+    with pytest.raises(ValueError, match="attacker is over the limit"):
+        opened(signed(json.loads(FIXTURE.read_text()) | {"attacker": attacks}))
 
 
 @pytest.mark.parametrize("tool", ["node", "jq"])

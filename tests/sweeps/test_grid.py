@@ -29,6 +29,18 @@ def test_every_row_names_its_game_and_has_that_games_value():
         assert (row.c2, row.model, row.effort, row.solver) == (0, "repeated", 1, "auto")
 
 
+def test_adjust_sets_each_interval_that_an_edge_does_not_have_of_its_own():
+    """The attacker seeds s, and wins if the unwatched t is infected: with probability 0.5 + adjust."""
+    game = GAME | {"alpha": 2, "c2": [0, 1], "candidates": ["m"], "entry_points": ["s"]}
+    free = kl.Network.from_arcs("stm", [0], [1], p=0.5, adjust=0.2)
+    table = kl.sweep(free, **game, adjust=[0.1, 0.3])
+    assert table[["adjust", "c2"]].to_numpy().tolist() == [[0.1, 0], [0.1, 1], [0.3, 0], [0.3, 1]]
+    assert table.utility.tolist() == pytest.approx([0.5, 0.4, 0.5, 0.2])
+    assert kl.sweep(free, **game)[["adjust", "utility"]].iloc[1].tolist() == pytest.approx([0.2, 0.3])
+    bound = kl.Network.from_arcs("stm", [0], [1], p=0.5, low=[0.45], high=[0.55])
+    assert kl.sweep(bound, **game, adjust=0.3).utility.tolist() == pytest.approx([0.5, 0.45])
+
+
 def test_options_of_algorithm_1_apply_to_its_rows_alone(capsys):
     table = kl.sweep(ring(4), **GAME, method=["auto", "knight"], iterations=1, details=True)
     assert table[["solver", "method"]].to_numpy().tolist() == [["auto", "exact"], ["knight", "knight"]]
@@ -61,14 +73,15 @@ def test_a_game_with_ones_own_oracle_is_never_kept_or_looked_up(tmp_path):
     results = kl.Results(None, out=tmp_path / "out")
     options = GAME | {"beta": 1, "method": "knight", "cache": tmp_path / "cache", "published": results}
     assert kl.sweep(ring(4), **options).lp_value[0] == pytest.approx(0.25)
-    kept = sorted((tmp_path / "cache").iterdir())
+    kept = list(tmp_path.rglob("output.pkl"))
     for node in (1, 2):
         table = kl.sweep(ring(4), **options, attacker_oracle=seeding(node), details=True)
         assert table.portrait[0].defender.coverage()[node] == 1 and table.attacker_oracle[0] == "<lambda>"
-    assert len(list((tmp_path / "cache").iterdir())) == len(kept) + 1  # the table of nodes
+    assert len(list(tmp_path.rglob("output.pkl"))) == len(kept) + 1  # the table of nodes
     assert kl.sweep(ring(4), **options).lp_value[0] == pytest.approx(0.25)
 
 
+@pytest.mark.slow
 def test_ones_own_oracle_runs_in_worker_processes_or_says_why_not():
     lock = threading.Lock()
     options = GAME | {"beta": [2, 3], "method": "knight", "iterations": 2, "effort": 0.001, "jobs": 2}

@@ -1,13 +1,12 @@
-import json
+import hashlib
 import math
 import os
-import runpy
 import shutil
 import signal
 import subprocess
 import sys
+from dataclasses import replace
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -15,9 +14,8 @@ import pytest
 from reference import network_of
 
 import knightlib as kl
-from knightlib.model import compiled
-from knightlib.solving import auto
-from knightlib.sweeps import cache, tasks, workers
+from knightlib.model import sources
+from knightlib.sweeps import code, running, workers
 from knightlib.sweeps import rows as module
 
 # A sure cycle takes every outbreak to all nodes, so games that differ in α can share their training.
@@ -35,12 +33,20 @@ def solved(monkeypatch):
     return games
 
 
-def test_rows_equal_solve_in_one_process_and_in_two(monkeypatch):
+@pytest.fixture
+def shared(monkeypatch):
+    """For each game that was solved in this process, how many outcomes of relaxed games it was given."""
+    counts, real = [], module.solve_checked
+    monkeypatch.setattr(
+        module, "solve_checked", lambda g, **x: counts.append(len(x["shared"])) or real(g, **x)
+    )
+    return counts
+
+
+def test_rows_equal_solve_in_one_process_and_in_two(shared):
     options = GRID | {"effort": 0.01, "rng": 3, "cache": False}
-    trained, real = [], auto.Training
-    monkeypatch.setattr(auto, "Training", lambda game, *rest: trained.append(game.beta) or real(game, *rest))
     table = kl.sweep(NET, **options, jobs=1)
-    assert trained == [4, 6]
+    assert shared == [0, 0, 1, 1]
     assert list(zip(table.alpha, table.beta, strict=True)) == list(product([16, 30], [4, 6]))
     for row in table.itertuples():
         found = kl.solve(kl.Game(NET, alpha=row.alpha, beta=row.beta, k=5, c1=2, c2=2), effort=0.01, rng=3)
@@ -49,6 +55,15 @@ def test_rows_equal_solve_in_one_process_and_in_two(monkeypatch):
         assert (row.ceiling, row.gap, row.method) == (found.ceiling, found.gap, found.method)
         assert row.floor >= 1 - math.comb(80 - row.beta, 5) / math.comb(80, 5) - 1e-12
     pd.testing.assert_frame_equal(kl.sweep(NET, **options, jobs=2), table, check_exact=True)
+
+
+def test_a_run_that_is_stopped_between_the_passes_keeps_what_they_share(tmp_path, shared, monkeypatch):
+    options = GRID | {"beta": 4, "effort": 0.01, "cache": tmp_path, "jobs": 1}
+    with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
+        patch.setattr(running, "_summary", lambda _: 1 / 0)
+        kl.sweep(NET, **options)
+    assert kl.sweep(NET, **options).equals(kl.sweep(NET, **options | {"cache": False}))
+    assert shared == [0, 1, 0, 1]
 
 
 def test_a_second_run_comes_from_the_cache(tmp_path, solved, capsys):
@@ -69,6 +84,7 @@ def test_a_second_run_comes_from_the_cache(tmp_path, solved, capsys):
         {"k": 2},
         {"c1": 2},
         {"c2": 1},
+        {"adjust": 0.3},
         {"ties": "attacker"},
         {"model": "repeated"},
         {"candidates": [0, 2]},
@@ -81,88 +97,89 @@ def test_a_second_run_comes_from_the_cache(tmp_path, solved, capsys):
     ids=lambda change: next(iter(change)),
 )
 def test_no_other_game_is_taken_from_the_cache(change, tmp_path, solved):
-    options = TINY | {"network": CHAIN, "beta": 2, "effort": 0.01, "cache": tmp_path}
+    options = TINY | {"network": CHAIN.scaled(0.6), "beta": 2, "effort": 0.01, "cache": tmp_path}
     kl.sweep(**options)
     kl.sweep(**options | change)
     assert len(solved) == 2
 
 
-def test_other_code_neither_reads_nor_feeds_the_cache(tmp_path, solved, monkeypatch):
-    kl.sweep(CHAIN, **TINY, cache=tmp_path)
-    monkeypatch.setattr(cache, "code_version", lambda: "later")
-    kl.sweep(CHAIN, **TINY, cache=tmp_path)
-    assert len(solved) == 4
+def test_a_worker_with_other_code_does_no_work():
     with pytest.raises(RuntimeError, match="runs other code"):
-        workers.on_worker("later", print, CHAIN)
+        workers._on_worker(pytest.fail, code.BESIDE_A_SOLVE, "later")
 
 
 def test_the_code_version_sees_code_and_not_prose():
-    plain = cache.source_hash(["def f():\n    return 1"])
-    assert cache.source_hash(['"""A."""\ndef f():\n    """B."""\n\n    return (1)  # C']) == plain
-    assert cache.source_hash(["def f():\n    return 2"]) != plain
+    plain = code.outline("def f():\n    return 1")
+    assert code.outline('"""A."""\ndef f():\n    """B."""\n\n    return (1)  # C') == plain
+    assert code.outline("def f():\n    return 2") != plain
 
 
-DECIDING = [
-    "compiled",
-    "model/game",
-    "engine/spread",
-    "paper/knight",
-    "scalable/search",
-    "solving/solve",
-    "sweeps/rows",
-    "sweeps/sweep",
-    "sweeps/tasks",
-]
+@pytest.fixture
+def library(tmp_path, monkeypatch):
+    """A folder that passes for the library's source, and a function that reads it as a new process would."""
+    folder = tmp_path / "knightlib"
+    monkeypatch.setattr(sources, "_ROOT", folder)
+
+    def restart():
+        monkeypatch.setattr(code, "AT_IMPORT", sources.read_sources())
+        code.code_version.cache_clear()
+
+    for name in ("knight", "engine/spread", "sweeps/rows", "pictures/figure1", "planner/report"):
+        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / f"{name}.py").write_text("X = 1")
+    restart()
+    yield folder, restart
+    code.code_version.cache_clear()
 
 
-@pytest.mark.parametrize("edited", [*DECIDING, "pictures/figure1", "planner/report", "studies/claims"])
-def test_an_edit_makes_the_cache_miss_only_in_a_package_that_decides_results(
-    edited, tmp_path, solved, monkeypatch
+@pytest.mark.parametrize(
+    ("edited", "misses"),
+    [("knight", 2), ("engine/spread", 2), ("sweeps/rows", 2), ("pictures/figure1", 0), ("planner/report", 0)],
+)
+def test_an_edit_makes_the_cache_miss_only_where_it_can_decide_results(
+    edited, misses, library, tmp_path, solved
 ):
+    folder, restart = library
     kl.sweep(CHAIN, **TINY, cache=tmp_path / "games")
-    copy = tmp_path / "knightlib"
-    shutil.copytree(Path(kl.__file__).parent, copy, ignore=shutil.ignore_patterns("__pycache__"))
-    with (copy / f"{edited}.py").open("a") as stream:
-        stream.write("EDITED = True\n")
-    monkeypatch.setattr(cache, "code_version", version_in(copy, monkeypatch))
+    (folder / f"{edited}.py").write_text("X = 2")
+    restart()
     kl.sweep(CHAIN, **TINY, cache=tmp_path / "games")
-    assert len(solved) == (4 if edited in DECIDING else 2)
+    assert len(solved) == 2 + misses
 
 
-def version_in(library, monkeypatch):
-    """The function `code_version` of a copy of the library."""
-    monkeypatch.setattr(compiled, "__file__", str(library / "compiled.py"))
-    return runpy.run_path(str(library / "sweeps" / "cache.py"), run_name="knightlib.sweeps.later")[
-        "code_version"
-    ]
+def test_a_process_whose_code_was_edited_neither_reads_nor_feeds_the_cache(library, tmp_path, solved):
+    folder, restart = library
+    kl.sweep(CHAIN, **TINY, cache=tmp_path / "games")
+    (folder / "knight.py").write_text("X = 2")
+    with pytest.warns(UserWarning, match="restart Python"):
+        kl.sweep(CHAIN, **TINY, cache=tmp_path / "games")
+    restart()
+    kl.sweep(CHAIN, **TINY, cache=tmp_path / "games")
+    assert len(solved) == 6
 
 
-def test_what_jupyter_editors_and_macos_leave_behind_is_no_code(tmp_path, monkeypatch):
-    copy = tmp_path / "knightlib"
-    shutil.copytree(Path(kl.__file__).parent, copy, ignore=shutil.ignore_patterns("__pycache__"))
-    kernels = compiled._kernel_version()
-    (copy / "engine" / ".ipynb_checkpoints").mkdir(exist_ok=True)
-    shutil.copy(
-        copy / "engine" / "spread.py", copy / "engine" / ".ipynb_checkpoints" / "spread-checkpoint.py"
-    )
-    (copy / "paper" / "._knight.py").write_bytes(b"\x00\x05\x16\x07")
-    (copy / "paper" / ".#knight.py").symlink_to("nowhere")
-    assert version_in(copy, monkeypatch)() == cache.code_version()
-    assert compiled._kernel_version.__wrapped__() == kernels
+def test_the_source_is_read_at_import_and_without_what_editors_leave_behind(library):
+    assert {"knight.py", "engine/spread.py", "sweeps/rows.py"} <= sources.AT_IMPORT.keys()
+    folder, _ = library
+    before = sources.read_sources()
+    shutil.copytree(folder / "engine", folder / ".ipynb_checkpoints")
+    (folder / "._knight.py").write_bytes(b"\x00\x05\x16\x07")
+    (folder / "engine" / ".#spread.py").symlink_to("nowhere")
+    assert sources.read_sources() == before
 
 
 def test_the_code_version_is_the_same_in_every_python():
     """The hash was recorded under Python 3.11, and `.ci/run` tests a later one too."""
     source = "class A:\n    def f(self, *, x=None):\n        return f'{x:>{self.n}} é', {**x}, '', 0, b''"
-    assert cache.source_hash([source]) == "f5f3a094122a321f"
+    assert hashlib.sha256(ascii([code.outline(source)]).encode()).hexdigest()[:16] == "f5f3a094122a321f"
 
 
 def test_a_sweep_warns_once_of_the_searches_that_were_cut_short(monkeypatch):
-    real = auto.best_attack
-    monkeypatch.setattr(auto, "best_attack", lambda *given: real(*given)._replace(cut_short=True))
+    real = module.solve_checked
+    monkeypatch.setattr(module, "solve_checked", lambda g, **x: replace(real(g, **x), cut_short=True))
     with pytest.warns(UserWarning) as caught:
-        table = kl.sweep(NET, **GRID, effort=0.001, jobs=1, cache=False)
-    assert table.cut_short.all() and len(caught) == 1 and "in 4 of 4 games" in str(caught[0].message)
+        table = kl.sweep(CHAIN, **TINY, cache=False)
+    assert table.cut_short.all() and len(caught) == 1 and "in 2 of 2 games" in str(caught[0].message)
 
 
 def test_only_an_exhaustive_audit_is_called_exact(capsys):
@@ -172,13 +189,16 @@ def test_only_an_exhaustive_audit_is_called_exact(capsys):
     assert "utility 0.500 (may be optimistic)" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("spoil", [lambda s: s[:40], lambda s: "[]", lambda s: s.replace('"k": 1', '"k": 7')])
-def test_a_damaged_entry_is_solved_again(spoil, tmp_path, solved):
+@pytest.mark.parametrize(
+    "spoil", [lambda x: b"", lambda x: x[:40], lambda x: x[:99] + bytes([x[99] ^ 1]) + x[100:]]
+)
+def test_a_damaged_entry_is_solved_again_once(spoil, tmp_path, solved):
     table = kl.sweep(CHAIN, **TINY, cache=tmp_path)
-    path = next(tmp_path.iterdir())
-    path.write_text(spoil(path.read_text()))
+    path = next(tmp_path.rglob("output.pkl"))
+    path.write_bytes(spoil(path.read_bytes()))
     assert kl.sweep(CHAIN, **TINY, cache=tmp_path).equals(table)
-    assert len(solved) == 3 and json.loads(path.read_text())["row"]["rows"][0]["k"] == 1
+    assert kl.sweep(CHAIN, **TINY, cache=tmp_path).equals(table)
+    assert len(solved) == 3
 
 
 def test_a_cache_that_cannot_be_written_loses_no_result(tmp_path):
@@ -200,6 +220,7 @@ def test_numpy_values_iterators_and_repeats(solved):
         ({"beta": [4, 0]}, "beta=0"),
         ({"alpha": []}, "alpha is empty"),
         ({"alpha": "0.1"}, "alpha='0.1'"),
+        ({"adjust": [0.1, 2]}, "adjust=2"),
         ({"jobs": 0}, "jobs=0"),
         ({"cache": None}, "cache=None"),
         ({"scheduler": 8786}, "scheduler=8786"),
@@ -221,6 +242,7 @@ def test_bad_input_is_refused_before_any_work(change, message, solved):
     assert not solved
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="only there do workers watch their parent")
 def test_a_killed_run_leaves_no_worker_and_resumes(start, tmp_path, solved):
     options = GRID | {"beta": [4, 5, 6], "effort": 0.01, "cache": str(tmp_path)}
@@ -231,24 +253,24 @@ def test_a_killed_run_leaves_no_worker_and_resumes(start, tmp_path, solved):
     assert run.stdout.readline().startswith(b"[1/6]")
     run.kill()
     run.communicate(timeout=60)  # the pipe closes only when the workers, which share it, are gone too
-    kept = len(list(tmp_path.glob("*.json")))
-    assert len(kl.sweep(NET, **options, jobs=1)) == 6
-    assert 1 <= kept < 6 and len(solved) == 6 - kept
+    table = kl.sweep(NET, **options, jobs=1)
+    assert 0 < len(solved) < 6
+    assert table.equals(kl.sweep(NET, **options | {"cache": False}, jobs=1))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="SIGKILL")
 @pytest.mark.parametrize(
     ("cached", "message"),
-    [(True, "1 of 2 games are in the cache: run the same sweep again"), (False, "No game was cached")],
+    [(True, "1 of 3 games are in the cache: run it again"), (False, "No game was cached")],
 )
-def test_a_killed_worker_ends_the_sweep_with_the_way_to_resume(
-    cached, message, tmp_path, solved, monkeypatch
-):
-    options = GRID | {"alpha": 30, "effort": 0.01, "cache": cached and tmp_path}
-    kl.sweep(NET, **options | {"beta": 4}, jobs=1)
-    with monkeypatch.context() as patch:
-        patch.setattr(tasks, "_workers", lambda *_: workers.processes(1, lambda: None))
-        patch.setattr(tasks, "_call", lambda *_: os.kill(os.getpid(), signal.SIGKILL))
-        with pytest.raises(RuntimeError, match=f"worker process was killed.*{message}"):
-            kl.sweep(NET, **options)
-    assert len(kl.sweep(NET, **options, jobs=1)) == 2 and len(solved) == (2 if cached else 3)
+def test_a_killed_worker_ends_the_run_with_the_way_to_resume(cached, message, tmp_path):
+    number = int(signal.SIGKILL)
+
+    def fatal(game):
+        return {} if game.beta == 1 else os.kill(os.getpid(), number)
+
+    games = [kl.Game(CHAIN, alpha=3, beta=beta, k=1) for beta in (1, 2, 3)]
+    kl.Results(None).measure(fatal, games[:1], cache=cached and tmp_path)
+    with pytest.raises(RuntimeError, match=f"worker process was killed.*{message}"):
+        kl.Results(None).measure(fatal, games, cache=cached and tmp_path, jobs=2)
