@@ -1,6 +1,6 @@
 define HELP
 make figures    run the experiments, and rewrite figures/ and the notebooks (cached games are reused)
-make figure1    compute only Figure 1, with the default solver and with the paper's Algorithm 1
+make figure1    compute only Figure 1
 make plan       plan monitors for your network: make plan NETWORK=edges.csv DIRECTED=true K=10 ALPHA=0.2 BETA=15 P=0.1
 make lab        open the first notebook in JupyterLab
 make site       build a website in out/site from the notebooks, the docs and the API reference
@@ -9,12 +9,12 @@ make test-slow  run the slow tests: whole notebooks, signals, clusters and array
 make lint       run ruff and mypy
 make bench      time the library and compare it with similar ones (ARGS is passed to the benchmarks)
 
-`make figures` and `make figure1` take these variables, which docs/running.md explains:
-  for a short trial    PROFILE=quick
+`make figures` and `make figure1` take these variables, which docs/notebooks.md explains:
+  for a first look     PROFILE=quick
   the game             ALPHA, BETA, K, C1, C2, ADJUST
-  your own network     NETWORK, P, DIRECTED
-  the solver           METHOD=auto or METHOD=knight, ITERATIONS, EFFORT, RUNS, RNG
-  where it runs        JOBS, SCHEDULER, CACHE=false
+  your own network     NETWORK, P, DIRECTED, REPEATS
+  the solver           METHOD=knight or METHOD=both, ITERATIONS, EFFORT, RNG
+  where it runs        JOBS, SCHEDULER, CACHE=false, PUBLISHED=figures
   the output folder    OUT
 `make plan` takes the options of `knightlib plan`, typed after it in capitals. See docs/planning.md.
 

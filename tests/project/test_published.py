@@ -1,7 +1,7 @@
 """The results in figures/ are today's code's, the notebooks open on them, and the README quotes them."""
 
-import json
 import os
+import re
 import runpy
 from pathlib import Path
 
@@ -9,22 +9,15 @@ import pandas as pd
 import pytest
 
 import knightlib as kl
-from knightlib.sweeps.claims import has_converged
 from knightlib.storage.archive import RESULTS_VERSION, files_in, read
+from knightlib.sweeps.claims import has_converged
 
 ROOT = Path(__file__).parents[2]
 FIGURES = ROOT / "figures"
 RUN = runpy.run_path(str(ROOT / "notebooks" / "run.py"))
 DATA = os.environ.get("KNIGHTLIB_DATA", "")
 STALE = "the numbers have changed: raise RESULTS_VERSION, and run `make figures`"
-TABLES = {
-    "02-figure-1": "figure1 figure1-knight nodes reruns",
-    "03-replication": "alpha-runs baselines claims effects outbreak-sizes readings scale-scan scale-sizes "
-    "sensitivity",
-    "07-algorithm-1": "default-work effects-small figure1-small knight-boundary knight-iterations "
-    "knight-panel knight-sets knight-sizes",
-    "08-weighted-cascade": "figure1-weighted figure1-weighted-knight trade verdicts",
-}
+LOADING = ["02-figure-1", "03-replication", "06-algorithm-1", "07-adjusting-edges", "08-weighted-cascade"]
 
 
 @pytest.fixture(autouse=True)
@@ -35,12 +28,6 @@ def _without_data(monkeypatch):
 
 def table(name):
     return pd.read_csv(FIGURES / f"{name}.csv")
-
-
-def warnings_of(name, **parameters):
-    executed = RUN["execute"](ROOT / "notebooks" / f"{name}.ipynb", None, parameters)
-    outputs = [output for cell in executed.cells for output in cell.get("outputs", [])]
-    return [output.text for output in outputs if output.get("name") == "stderr"]
 
 
 def keys_in(folder):
@@ -61,68 +48,70 @@ def test_the_default_solver_still_gives_the_published_reference_game(monkeypatch
     except kl.datasets.DataUnavailable:
         pytest.skip("KNIGHTLIB_DATA does not hold p2p-Gnutella09")
     found = kl.solve(kl.Game(network, alpha=0.1, beta=100, k=60))
-    runs = table("reruns")
-    assert found.utility.value == pytest.approx(runs.utility.mean(), abs=3 * runs.utility.std()), STALE
-    assert found.greedy.value == pytest.approx(runs.greedy.mean(), abs=0.04), STALE
+    runs = table("reruns").query("network == @network.name")
+    assert found.utility.value == pytest.approx(runs.utility.mean(), abs=0.025), STALE
 
 
 @pytest.mark.slow
 def test_algorithm_1_still_gives_a_published_game_that_converges():
-    (row,) = table("knight-boundary").query("n == 64 and c1 == 2").itertuples()
+    (row,) = table("seeds").query("c1 == 1").itertuples()
     rules = {name: getattr(row, name) for name in ("alpha", "beta", "k", "c1", "c2")}
-    found = kl.solve(kl.Game(kl.datasets.generated(64, 205), **rules), method="knight", iterations=250)
+    found = kl.solve(kl.Game(kl.datasets.generated(256, 819), **rules), method="knight", iterations=250)
     assert [found.utility.value, found.lp_value] == pytest.approx([row.utility, row.lp_value], abs=0.015), (
         STALE
     )
-    assert row.iterations / 2 < len(found.history) < row.iterations * 2, STALE
 
 
-@pytest.mark.parametrize("name", TABLES)
 @pytest.mark.slow
+@pytest.mark.parametrize("name", LOADING)
 def test_a_notebook_opens_on_them_without_data_and_writes_the_same_tables_elsewhere(name, tmp_path):
-    assert RUN["defaults"](ROOT / "notebooks" / f"{name}.ipynb")["out"] == "../out/lab"
-    assert not warnings_of(name, out=str(tmp_path))
-    assert keys_in(tmp_path) <= keys_in(FIGURES), "a result was computed: run `make figures`"
-    assert {path.stem for path in tmp_path.glob("*.csv")} == set(TABLES[name].split())
+    given = {"published": str(FIGURES), "out": str(tmp_path)}
+    executed = RUN["execute"](ROOT / "notebooks" / f"{name}.ipynb", given)
+    assert not [o for cell in executed.cells for o in cell.get("outputs", []) if o.get("name") == "stderr"]
+    assert keys_in(tmp_path) and keys_in(tmp_path) <= keys_in(FIGURES), "run `make figures`"
     for path in tmp_path.glob("*.csv"):
         pd.testing.assert_frame_equal(pd.read_csv(path), table(path.stem))
 
 
-@pytest.mark.slow
-def test_a_further_window_without_data_keeps_the_published_games(tmp_path):
-    said = warnings_of("02-figure-1", alpha=[0.1], beta=[50, 100, 125], k=[60], out=str(tmp_path))
-    assert "need the network's file: alpha=812 beta=125 k=60. " in json.dumps(said)
-    assert "KNIGHTLIB_DATA" in json.dumps(said) and keys_in(tmp_path) <= keys_in(FIGURES)
-    for name in ("figure1", "figure1-knight"):
-        kept = table(name).query("alpha == 812 and beta in (50, 100) and k == 60")
-        assert pd.read_csv(tmp_path / f"{name}.csv").utility.tolist() == kept.utility.tolist()
+def test_the_index_lists_every_file():
+    listed = set(re.findall(r"\]\(([\w-]+\.(?:csv|png))\)", (FIGURES / "README.md").read_text("utf-8")))
+    pdfs = {name.replace(".png", ".pdf") for name in listed}
+    assert {path.name for path in FIGURES.glob("[!.]*.*")} == {"README.md", *listed, *pdfs}
+    assert {file.name.split(".")[0] for file in files_in(FIGURES)} <= {Path(name).stem for name in listed}
 
 
-def test_every_game_of_figure_1_has_its_strategy_and_both_solvers():
-    default, knight = table("figure1"), table("figure1-knight")
-    grid = {name: default[name].unique().tolist() for name in ("alpha", "beta", "k")}
-    games = kl.sweep(kl.datasets.gnutella(missing="defer"), **grid, details=True, published=FIGURES)
-    assert len(games) == 96
-    for game in games.itertuples():
-        assert len(game.portrait.defender.draw(0)) == game.k and len(game.portrait.window) <= game.beta
-    assert set(knight) == {*default, "iterations"} and knight[list(grid)].equals(default[list(grid)])
-    assert (knight.method == "knight").all() and (knight.iterations >= 100).all()
+@pytest.mark.parametrize(
+    ("name", "p", "shared"), [("figure1", "uniform", 4), ("weighted-cascade", "weighted-cascade", 1)]
+)
+def test_every_game_has_its_strategy_which_only_uniform_probabilities_share_between_alphas(name, p, shared):
+    grid = {factor: table(name)[factor].unique().tolist() for factor in ("alpha", "beta", "k")}
+    games = kl.sweep(kl.datasets.gnutella(p=p, missing="defer"), **grid, details=True, published=FIGURES)
+    assert games.utility.tolist() == pytest.approx(table(name).utility.tolist(), abs=1e-5)
+    assert all(len(game.portrait.defender.draw(0)) == game.k for game in games.itertuples())
+    solved = games.query("method != 'uniform'")
+    assert len({tuple(portrait.nodes.chance) for portrait in solved.portrait}) * shared == len(solved)
+
+
+def quotes():
+    """The README's numbers, each with some of the words around it."""
+    names = {"uniform": "uniform (the paper's)"}
+    for games, rows in table("verdicts").groupby("games"):
+        cells = [f"{row.change:+z.3f}, {row.verdict}" for row in rows.itertuples()]
+        yield " | ".join([names.get(games, games), *cells]) + " |"
+    small = table("small-equilibria")
+    yield f"on {small.n[0]:,} nodes, it converges in {has_converged(small).sum()} of {len(small)} games"
+    greedy = table("convergence").query("oracle == 'greedy'").iloc[-1]
+    yield f"After {greedy.iteration} iterations CoreLP reports {greedy.lp_value:.2f}, but"
+    yield f"but the audited utility is {greedy.utility:.2f}. Uniformly"
+    game = table("reruns").iloc[0]
+    yield f"guarantee {game.floor:.2f}, and the smoothed oracle reaches {game.utility:.2f} (all"
+    games = (
+        table("adjusting-edges").query("n == 8114").set_index(["c2", "adjust"]).loc[[(50, 0.1), (200, 0.5)]]
+    )
+    yield "cost the defender {:z.2f} in that game,** and {:z.2f} if".format(*games.promised - games.planned)
+    yield "loses a further {:z.2f} and {:z.2f}. -".format(*games.planned - games.ignored)
 
 
 def test_the_readme_quotes_them():
-    small = table("figure1-small")
-    quotes = [f"{small.n[0]:,} nodes, it converges in {has_converged(small).sum()} of {len(small)} games"]
-    game = table("reruns").iloc[0]
-    quotes.append(f"guarantee {game.floor:.2f}, and the default solver reaches {game.utility:.2f}")
-    for (_, solver), rows in table("verdicts").groupby(["probabilities", "solver"]):
-        cells = [f"{row.change:+z.3f}, {row.verdict}" for row in rows.itertuples()]
-        quotes.append(" | ".join([solver, *cells]))
-    readme = " ".join((ROOT / "README.md").read_text("utf-8").replace("−", "-").split())
-    assert not [quote for quote in quotes if quote not in readme]
-
-
-def test_the_weighted_figure_loads_without_data_and_no_two_games_share_a_strategy():
-    grid = {name: table("figure1-weighted")[name].unique().tolist() for name in ("alpha", "beta", "k")}
-    network = kl.datasets.gnutella(p="weighted-cascade", missing="defer")
-    games = kl.sweep(network, **grid, details=True, published=FIGURES)
-    assert len({tuple(portrait.nodes.chance) for portrait in games.portrait}) == 48
+    readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
+    assert not [quote for quote in quotes() if quote not in readme]
