@@ -24,7 +24,7 @@ from .tasks import Task
 
 def solving(game: Game, settings: Row, oracles: Row, details: bool, labels: Row) -> Task:
     """The task of solving a game. `settings` and a user's `oracles` are arguments of `solve_checked`."""
-    options = settings | ({"details": True} if details else {})
+    options: Row = settings | ({"details": True} if details else {})
     return Task(SOLVE, game, options, partial(_solved, **options | oracles), labels, is_kept=not oracles)
 
 

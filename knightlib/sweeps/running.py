@@ -153,7 +153,7 @@ class _Batch:
             leaders = {families[name][0]: name for name in names}
             # A run that was killed between the passes has left the outcomes in the cache.
             known = {key: self.cache.read(f"shared {name}") or {} for key, name in leaders.items()}
-            followers = {}
+            followers: dict[str, RelaxedOutcomes] = {}
             for key, result, shared in self._pass(known):
                 others = families[leaders[key]][1:]
                 if shared and others:

@@ -1,5 +1,6 @@
 """The Python blocks of the docs run. One marked `<!-- slow -->` runs on one game, at low effort."""
 
+import linecache
 import re
 from collections.abc import Iterable
 from functools import partial
@@ -53,4 +54,5 @@ def test_python_blocks_run(page, tmp_path, monkeypatch):
         with monkeypatch.context() as patch:
             for name in ("sweep", "solve", "audit", "baselines", "compare", "plan") if slow else ():
                 patch.setattr(kl, name, partial(hurried, getattr(kl, name)))
+            patch.setitem(linecache.cache, page, (0, None, code.splitlines(True), page))  # as Jupyter does
             exec(compile(code, page, "exec"), names)

@@ -5,8 +5,10 @@ import shutil
 import signal
 import subprocess
 import sys
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import product
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -75,6 +77,20 @@ def test_a_second_run_comes_from_the_cache(tmp_path, solved, capsys):
     pd.testing.assert_frame_equal(kl.sweep(CHAIN, **TINY, cache=tmp_path), table, check_exact=True)
     assert len(solved) == 2
     assert capsys.readouterr().out == "[2/2] found in the cache\n"
+
+
+def test_a_bar_counts_finished_games_in_place_of_the_lines(monkeypatch, capsys):
+    states = []
+
+    @contextmanager
+    def ticking(state):
+        states.append(state())
+        yield SimpleNamespace(visible=True)
+        states.append(state())
+
+    monkeypatch.setattr(running, "ticking", ticking)
+    kl.sweep(CHAIN, **TINY, cache=False)
+    assert states == [("0 of 2 games", 0), ("2 of 2 games", 1)] and not capsys.readouterr().out
 
 
 @pytest.mark.parametrize(
