@@ -87,6 +87,7 @@ def test_an_error_is_one_line(run, words, message):
         (["--missing=[]", "--merge"], {"missing": [], "merge": True}),
         (["--merge", "loose", "--missing=--"], {"merge": "loose", "missing": ["--"]}),
         (["--merge=loose", "--directed"], {"merge": "loose", "directed": True}),
+        (["--where=False", "--split", "false"], {"where": False, "split": False}),
         (["--merge", "false"], {"merge": False}),
         (["--missing=['NA', '?']"], {"missing": ["NA", "?"]}),
         (["--p-range", "5%..0.3", "--split", " "], {"p_range": (0.05, 0.3), "split": " "}),

@@ -6,17 +6,11 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 
-def as_number(text: str) -> int | float | None:
-    if re.fullmatch(r"[-+]?\d+", text):
-        return int(text)
-    if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text):
-        return float(text)
-    return None
-
-
 def number(text: str) -> int | float:
-    if (value := as_number(text.strip())) is not None:
-        return value
+    if re.fullmatch(r"\s*[-+]?\d+\s*", text):
+        return int(text)
+    if re.fullmatch(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*", text):
+        return float(text)
     raise ValueError("give a number" + (", with a point for decimals and no commas" if "," in text else ""))
 
 
@@ -56,6 +50,10 @@ def merging(text: str) -> bool | str:
         return answer(text)
     except ValueError:
         raise ValueError("give true, false or loose") from None
+
+
+def or_false(read: Callable[[str], Any]) -> Callable[[str], Any]:
+    return lambda text: False if text.lower() == "false" else read(text)
 
 
 def marks(text: str) -> list[str]:
@@ -139,7 +137,9 @@ GROUPS = {
             "if rows repeat: highest counts an edge once; combine takes each row as a separate contact",
         ),
         "count": Option(column, "COLUMN", "each row's number of contacts, or its duration"),
-        "where": Option(column, "COLUMN", "skip the rows in which this column is 0, false or empty"),
+        "where": Option(
+            or_false(column), "COLUMN", "skip the rows where it is 0, false or empty; false keeps every row"
+        ),
         "labels": Option(str, "ATTRIBUTE", "the node attribute to use as labels, in place of ids"),
         "missing": Option(marks, "MARKS", "values that mean a missing node, such as NA"),
         "merge": Option(
@@ -147,7 +147,9 @@ GROUPS = {
             "true|false|loose",
             "for names such as DC1 and dc1: loose makes them one node, and false keeps them apart",
         ),
-        "split": Option(str, "MARK", "the separator within cells that list several nodes"),
+        "split": Option(
+            or_false(str), "MARK", "the separator within cells that list several nodes, or false"
+        ),
         "encoding": Option(str, "NAME", "the encoding of the text, such as cp1250 (default: detected)"),
     },
     "the run": {
