@@ -1,49 +1,53 @@
-"""From what an input lists to a Network: direction, self-loops and repeated edges."""
+"""From a listing to the Network: self-loops, direction and repeated edges."""
+
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from ..model.checks import Array
 from ..model.network import RULES, Network, interval
-from . import nodes, probabilities, review
-from .listing import BOTH_WAYS, DIRECTIONS, UNSAID, Listing, shown
+from . import headings, nodes, values
+from .listing import KINDS, Listing, direction
 from .options import Options
 
+_ENDS = ["source", "target"]
+_EDGE = [*_ENDS, "contacts", "p", "low", "high"]
 
-def assemble(listing: Listing, name: str, options: Options) -> Network:
-    links = nodes.resolve(listing, options)
-    both = _both_ways(listing, options.directed)
+
+def assemble(listing: Listing, options: Options, name: str) -> Network:
+    labels, names, links = nodes.resolve(listing, options)
     loops = links.source == links.target
     if loops.any():
-        listing.doubts.append(
-            f"Self-loops were dropped ({loops.sum():,} in all), but their nodes were kept. "
-            f"The last one is at the node {shown(listing.labels[links.source[loops].iloc[-1]])}."
-        )
-    live = np.zeros(len(both), bool)  # for each row, whether it gives an arc
-    live[links.row[~loops]] = True
-    contacts = probabilities.contacts(listing, options, live)
-    live &= contacts > 0
-    values = probabilities.choose(listing, options, live).assign(contacts=contacts)
+        listing.notes.append(f"Self-loops ({loops.sum():,}) were dropped, but their nodes were kept.")
+    links = values.attach(listing, options, links[~loops].reset_index(drop=True))
+    if links.empty and (listing.is_text or listing.is_table):
+        raise ValueError("There is no edge between two different nodes: check the file, and the options.")
 
-    arcs = links[live[links.row] & ~loops]
-    mirrored = arcs[both[arcs.row]].rename(columns={"source": "target", "target": "source"})
-    arcs = pd.concat([arcs, mirrored], ignore_index=True).join(values, on="row")
-    arcs["pair"] = arcs.source * len(listing.labels) + arcs.target
-    listing.doubts += review.doubts(listing, links, arcs, both, options)
-
-    if options.repeats == "combine":
-        arcs = _combined(arcs, arcs.pair, options.adjust)
+    one_way = _one_way(listing, options, links)
+    listing.notes.append(
+        f"Of the edges listed, {one_way.sum():,} were read as directed and {np.sum(~one_way):,} as undirected. "
+        "An undirected edge counts once in each direction."
+    )
+    arcs = pd.concat([links, _reversed(links[~one_way])], ignore_index=True)
+    arcs["pair"] = arcs.source * len(labels) + arcs.target
+    if options.repeats is None and listing.is_table:
+        _refuse_repeats(listing, links, arcs)
+    if options.has_contacts:
+        arcs = _combined(arcs, arcs.pair if options.repeats == "combine" else arcs.index, options.adjust)
+        listing.notes.append("An edge's probability is that at least one of its contacts infects.")
+    # Of repeats, the one with the highest p is kept, and then the one with the widest interval.
+    repeated = arcs[arcs.pair.duplicated(keep=False)]
+    ranked = repeated.sort_values(["p", "high", "low"], ascending=[False, False, True])
+    arcs = arcs.drop(ranked.index[ranked.pair.duplicated()])
+    if len(repeated):
         listing.notes.append(
-            "Each row is a contact. An edge's probability is that at least one of its contacts infects."
+            f"Edges that are listed more than once ({repeated.pair.nunique():,}) count once, "
+            "with their highest probability."
         )
-    elif options.count is not None:
-        arcs = _combined(arcs, arcs.index, options.adjust)
-    arcs = _without_repeats(listing, arcs)
-    if arcs.empty:
-        listing.doubts.append("The network has no edges.")
-    summary = f"Read as {listing.format}: {len(listing.labels):,} nodes and {len(arcs):,} directed edges."
-    return Network.from_arcs(
-        listing.labels,
+
+    network = Network.from_arcs(
+        labels,
         arcs.source,
         arcs.target,
         p=options.p if options.p in RULES else arcs.p,
@@ -52,39 +56,69 @@ def assemble(listing: Listing, name: str, options: Options) -> Network:
         adjust=options.adjust,
         rng=options.rng,
         name=name,
-        notes=[summary, *listing.notes, *listing.doubts],
-        names=listing.names,
+        names=names,
     )
+    widest = np.max([network.high - network.p, network.p - network.low], initial=0)
+    notes = (
+        f"Read as {listing.format}: {network.n:,} nodes and {network.m:,} directed edges.",
+        *listing.notes,
+        f"The attacker may adjust an edge's probability by up to {widest:.3g}.",
+    )
+    return replace(network, notes=notes)
 
 
-def _both_ways(listing: Listing, directed: bool | None) -> Array:
-    """For each row, whether it stands for two arcs."""
-    said = np.broadcast_to(listing.directions, len(listing.sources))
-    both = said == BOTH_WAYS
-    if directed is not None and not listing.symmetric:
-        opposite = "undirected" if directed else "directed"
-        if DIRECTIONS[opposite] in said:
-            listing.doubts.append(
-                f"directed={directed} overrides the {listing.origin}, which has {opposite} edges."
-            )
-        both[:] = not directed
-    elif unsaid := np.count_nonzero(said == UNSAID):
-        which = "it is" if unsaid == len(said) else f"{unsaid:,} of its rows are"
-        listing.doubts.append(
-            f"The {listing.origin} does not say whether {which} directed, and was read as directed: "
-            "give directed=True or directed=False."
+def _reversed(links: pd.DataFrame) -> pd.DataFrame:
+    return links.rename(columns={"source": "target", "target": "source"})
+
+
+def _is_symmetric(links: pd.DataFrame, columns: list[str]) -> bool:
+    """Whether each link is also listed the other way, with the same values in these columns."""
+    both = pd.concat([links, _reversed(links)])
+    return bool(both.duplicated(columns).iloc[len(links) :].all())
+
+
+def _one_way(listing: Listing, options: Options, links: pd.DataFrame) -> Array:
+    """For each link, whether it is directed."""
+    stated = True if listing.symmetric else options.directed
+    said = pd.Series(listing.directed if stated is None else stated, range(len(listing.rows)), object)
+    for i, heading in listing.others().items():
+        name = headings.key(heading)
+        if stated is None and listing.is_table and name in ("directed", "direction", "type", "edgetype"):
+            meaning = direction if name == "directed" else KINDS.get  # A type of 1 says nothing.
+            said = pd.Series([meaning(str(cell).lower()) for cell in listing.cells(i)]).combine_first(said)
+    said = said.iloc[links.row]
+
+    unsaid = said.isna().to_numpy()
+    if unsaid.any() and (options.repeats == "combine" or not _is_symmetric(links[unsaid], _ENDS)):
+        raise ValueError(
+            f"Nothing says whether edges go one way only ({listing.at(links.row[unsaid].iloc[0])}). "
+            "If they do, give directed=True. If they go both ways, give directed=False."
         )
-    listing.notes.append(
-        f"Of the edges listed, {np.sum(~both):,} were read as directed and {both.sum():,} as undirected. "
-        "An undirected edge counts once in each direction."
-    )
-    return both
+    one_way = unsaid | said.to_numpy(bool)
+    if listing.unordered and not _is_symmetric(links[one_way], _EDGE):
+        source, target = (headings.as_option(list(listing.rows), end) for end in listing.ends)
+        raise ValueError(
+            f"The headings do not say which end is the source. If edges go as in {listing.at(links.row.iloc[0])}, "
+            f"give source={source} and target={target}. If they go the other way, "
+            f"give source={target} and target={source}."
+        )
+    return one_way
+
+
+def _refuse_repeats(listing: Listing, links: pd.DataFrame, arcs: pd.DataFrame) -> None:
+    """An undirected edge that is listed once each way is no repeat, unless its two rows disagree."""
+    distinct = arcs[arcs.pair.duplicated(keep=False)].drop_duplicates(_EDGE)
+    for row in [*links.row[links.duplicated(_ENDS)][:1], *distinct.row[distinct.pair.duplicated()][:1]]:
+        raise ValueError(
+            f"{listing.at(row)} repeats an edge. If each row is a contact that can infect, give "
+            "repeats='combine'. To count the edge once, with its highest probability, give repeats='highest'."
+        )
 
 
 def _combined(arcs: pd.DataFrame, groups: pd.Series | pd.Index, adjust: float) -> pd.DataFrame:
-    """One arc for each group, with the probability 1 - ∏ (1 - p)^contacts.
+    """One edge for each group, with the probability 1 - ∏ (1 - p)^contacts.
 
-    The ends of an interval are combined in the same way, for an arc on any of whose rows they are given.
+    The ends of an interval are combined in the same way, for an edge on any of whose rows they are given.
     """
     _, first, group = np.unique(groups, return_index=True, return_inverse=True)
 
@@ -93,22 +127,7 @@ def _combined(arcs: pd.DataFrame, groups: pd.Series | pd.Index, adjust: float) -
             return 0 - np.expm1(np.bincount(group, arcs.contacts * np.log1p(-chances)))
 
     combined = arcs.iloc[first].assign(p=together(arcs.p))
-    for end, values in zip(("low", "high"), interval(arcs.p, adjust, arcs.low, arcs.high), strict=True):
+    for end, chances in zip(("low", "high"), interval(arcs.p, adjust, arcs.low, arcs.high), strict=True):
         given = np.bincount(group, arcs[end].notna())
-        combined[end] = np.where(given, together(values), np.nan)
+        combined[end] = np.where(given, together(chances), np.nan)
     return combined
-
-
-def _without_repeats(listing: Listing, arcs: pd.DataFrame) -> pd.DataFrame:
-    """Of repeats, the one with the highest p is kept, and then the one with the widest interval."""
-    repeated = arcs[arcs.pair.duplicated(keep=False)]
-    if repeated.empty:
-        return arcs
-    ranked = repeated.sort_values(["p", "high", "low", "row"], ascending=[False, False, True, True])
-    dropped = ranked[ranked.pair.duplicated()]
-    listing.doubts.append(
-        "Repeated edges count once, with their highest probability. "
-        f"Repeats dropped: {dropped.row.nunique():,}, starting at {listing.at(dropped.row.min())}. "
-        "If each row is a contact, give repeats='combine', with p as the probability for one contact."
-    )
-    return arcs.drop(dropped.index)

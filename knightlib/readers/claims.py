@@ -1,110 +1,81 @@
-"""What the comments and first line of an edge list say about its direction and size."""
+"""What the comments and the first line of an edge list say about its direction and size."""
 
 import re
 
-import numpy as np
+from .listing import Listing, Rows, direction, number, numbered
+from .options import EVERY, Options
 
-from . import limits
-from .cells import Row
-from .layout import Layout
-from .listing import BOTH_WAYS, DIRECTIONS, ONE_WAY, UNSAID, WHOLE, Listing
-
-_COUNT = r"([0-9][0-9,]{0,99})"
-_SAYS = re.compile(
-    r"\W*(?:(?:this is )?an? |(?:graph |network )?type\W+)?(un)?directed\b(?:\W*[:=]\W*(\w+))?", re.IGNORECASE
+KONECT = re.compile(r"% *(sym|asym|bip)\b")
+_DIRECTION = re.compile(
+    r"(?im)^[^\w\n]*+(?:(?:this is )?an? |(?:graph |network )?type\W++)?(un)?directed\b(?: *+[:=] *+(\w+))?"
 )
+# As in "Nodes: 4 Edges: 5", or in KONECT's "% 5 4 4".
+_NODES = re.compile(r"(?im)(?:\b(?:nodes|vertices) ?[:=] *+|^% *+\d++ ++(?=\d++ ++\d++$))(\d[\d,]{0,99})")
+_EDGES = re.compile(r"(?im)(?:\b(?:edges|arcs|links) ?[:=] *+|^% *+(?=\d++ ++\d++ ++\d++$))(\d[\d,]{0,99})")
 
 
-def konect_kind(comments: list[str]) -> str:
-    """ "sym", "asym" or "bip" for a KONECT file, else ""."""
-    match = re.match(r"%\s*(sym|asym|bip)\b", comments[0]) if comments else None
-    return match[1] if match else ""
+def is_claim(comment: str) -> bool:
+    """Whether a comment states a direction or a number, and so is no header."""
+    return bool(re.search(r"(?i)directed|\b(a?sym|bip|\d+)\b|[:=]", comment))
 
 
-def direction(comments: list[str], titles: list[Row]) -> int:
-    if kind := konect_kind(comments):
-        return ONE_WAY if kind == "asym" else BOTH_WAYS
-    for line in comments + [" ".join(row) for _, row in titles]:
-        if match := _SAYS.match(line[:200]):
-            denied = DIRECTIONS.get((match[2] or "").lower()) == BOTH_WAYS
-            return BOTH_WAYS if bool(match[1]) != denied else ONE_WAY
-    return UNSAID
-
-
-def check_counts(listing: Listing, comments: list[str], layout: Layout, may_lead: bool) -> None:
-    """Compare the counts in the header with the rows, and add the isolated nodes that they imply.
-
-    With `may_lead`, the first row may turn out to be an "n m" line rather than an arc.
-    """
-    heading = "\n".join(comments)
-    konect = re.search(r"^%\s*([0-9]{1,99})\s+([0-9]{1,99})\s+([0-9]{1,99})\s*$", heading, re.MULTILINE)
-    nodes = re.search(rf"\b(?:nodes|vertices) ?[:=]\s*{_COUNT}", heading, re.IGNORECASE)
-    edges = re.search(rf"\b(?:edges|arcs|links) ?[:=]\s*{_COUNT}", heading, re.IGNORECASE)
-    if may_lead and layout.width == 2 and not (layout.counts or konect or nodes or edges):
-        _leading_counts(listing, layout)
-    if layout.counts:
-        line, cells = layout.counts
-        listing.doubts.append(
-            f"Line {line} ({' '.join(cells)}) was taken for the numbers of nodes and edges: "
-            "if it is an edge, give header=False."
-        )
-        _numbered(listing, int(cells[0]), int(cells[-1]))
-    elif konect and konect_kind(comments) == "bip":
-        listing.compare("edges", int(konect[1]), len(listing.sources))
-        listing.compare("nodes", int(konect[2]) + int(konect[3]), len(listing.index))
-    elif konect and konect[2] == konect[3]:
-        _numbered(listing, int(konect[2]), int(konect[1]))
-    else:
-        if nodes:
-            listing.compare("nodes", int(nodes[1].replace(",", "")), len(listing.index))
-        if edges:
-            _compare_edges(listing, int(edges[1].replace(",", "")))
-
-
-def _compare_edges(listing: Listing, claimed: int) -> None:
-    rows = len(listing.sources)
-    both_listed = rows == 2 * claimed and sorted(listing.sources) == sorted(listing.targets)
-    listing.compare("edges", claimed, claimed if both_listed else rows)
-
-
-def _numbered(listing: Listing, n: int, m: int) -> None:
-    """Nodes that are numbered 0 to n - 1, or 1 to n, exist even if no arc names them."""
-    _compare_edges(listing, m)
-    listing.compare("nodes", n, len(listing.index))
-    if len(listing.index) < n and all(map(WHOLE.fullmatch, listing.index)):
-        ids = list(map(int, listing.index))
-        first = min(min(ids), 1)
-        if first >= 0 and max(ids) < first + n:
-            listing.doubts[-1] = (
-                f"The header says {n:,} nodes, but the edges use only {len(ids):,}. The other numbers "
-                f"from {first} to {first + n - 1} were kept as isolated nodes."
+def leading_counts(rows: Rows, usual: int, options: Options) -> list[int]:
+    """The numbers of nodes and edges, if the first row gives them as "n m" or "n n m"."""
+    first, *rest = rows.values()
+    if options.header is False or not rest or not re.fullmatch(r"\d+( \d+){1,3}", " ".join(first)):
+        return []
+    top = min(rows)
+    n = int(first[0])
+    m = int(first[-1])
+    is_lists = options.target == EVERY
+    if len(rest) <= n:
+        # In METIS, line i after the counts lists the neighbours of node i. A third number announces weights.
+        arcs = {(str(line - top), cell) for line, row in rows.items() if line > top for cell in row}
+        is_weighted = is_lists and len(rest) == n and re.fullmatch("[01]{1,3}", "".join(first[2:3]))
+        if is_weighted or all((v, u) in arcs for u, v in arcs):
+            raise ValueError(
+                "This is a METIS file, which knightlib cannot read: export it as GraphML or CSV."
             )
-            position = np.array(ids) - first
-            listing.sources = position[listing.sources]
-            listing.targets = position[listing.targets]
-            listing.labels = range(first, first + n)
+
+    listed = sum(len(row) - 1 for row in rest) if is_lists else len(rest)
+    if m < listed / 2 or first[:-1] not in (first[:1], first[:1] * 2):
+        return []
+    ids = {cell for row in rest for cell in row[:2]}
+    both_ways = listed == 2 * m and (is_lists or {row[:2] for row in rest} == {row[1::-1] for row in rest})
+    cut_short = m > max(listed, n) and max(map(number, ids)) <= n
+    if len(ids) > n or not (m == listed or both_ways or cut_short):
+        return []
+    if options.header is None and (is_lists or len(first) == usual):
+        raise ValueError(
+            f"line {top} ({' '.join(first)}) may be the numbers of nodes and edges. If it is, "
+            "give header=True. If it is an edge, give header=False."
+        )
+    return [n, m]
 
 
-def _leading_counts(listing: Listing, layout: Layout) -> None:
-    """In a table of two columns, "n m" looks like an arc. It is taken for counts where they fit the rest."""
-    _, cells = layout.body[0]
-    if not all(map(WHOLE.fullmatch, cells)):
-        return
-    n, m = map(int, cells)
-    rows = len(listing.sources) - 1
-    if not 0 < rows <= m:
-        return
-    every = list(listing.index)
-    used, ends = np.unique_inverse([listing.sources[1:], listing.targets[1:]])
-    names = [every[i] for i in used]
-    ids = [int(name) for name in names if WHOLE.fullmatch(name)]
-    in_range = len(ids) == len(names) <= n and min(ids) >= 0 and max(ids) <= n - (min(ids) == 0)
-    exact = m == rows and (in_range or n == len(names))
-    cut_short = in_range and m > max(rows, n + 1) and n <= 2 * len(names)
-    absurd = in_range and n > limits.MOST["nodes"] and m > limits.MOST["edges"] and max(ids) <= 2 * rows
-    if not (exact or cut_short or absurd):
-        return
-    listing.index = {name: i for i, name in enumerate(names)}
-    listing.sources, listing.targets = ends
-    del listing.places[0]
-    layout.counts = layout.body[0]
+def apply(listing: Listing, comments: str, counts: list[int]) -> None:
+    """Take the direction that is stated, and compare the rows with the counts."""
+    if kind := KONECT.match(comments):
+        listing.directed = kind[1] == "asym"
+        if kind[1] == "bip":  # Each side has its own numbers.
+            for end, side in zip(listing.ends, ("left ", "right "), strict=True):
+                listing.rows.iloc[:, end] = [cell and side + cell for cell in listing.cells(end)]
+    elif said := _DIRECTION.search(comments):
+        listing.directed = bool(said[1]) == (direction(said[2]) is False)  # as in "directed: false"
+
+    n, m = counts or [int([*x.findall(comments), "0"][0].replace(",", "")) for x in (_NODES, _EDGES)]
+    if len(listing.rows) < m:
+        raise _too_short("edges", m, len(listing.rows))
+    ids = set(listing.nodes).union(*map(listing.cells, listing.ends if n else ())) - {""}
+    if len(ids) < n:  # Nodes that are numbered from 0 or 1 exist even if no edge names them.
+        listing.nodes = numbered(0 if "0" in ids else 1, n)
+        listing.notes.append(f"The header says {n:,} nodes, so those without an edge were added by number.")
+        if not ids.issubset(listing.nodes):
+            raise _too_short("nodes", n, len(ids))
+
+
+def _too_short(what: str, claimed: int, found: int) -> ValueError:
+    return ValueError(
+        f"The header says {claimed:,} {what}, but the file lists {found:,}: fetch the whole file. "
+        "If it was cut on purpose, delete the line with the counts."
+    )

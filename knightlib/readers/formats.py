@@ -1,14 +1,25 @@
 """Telling a file's format from its content, or else from the ending of its name."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
-from . import adjacency, frames, gml, market, markup, nodelink, pajek, table, text, workbook
+from . import delimited, files, frames, gml, market, markup, nodelink, pajek, workbook
 from .listing import Listing
 from .options import EVERY, Options
-from .unpack import unpack
 
 _COMMENTS = r"(?:[#%].*+\s*+)*+"
+_EXPORT = "which knightlib cannot read: export it as GraphML or CSV"
+# How each format starts.
+_GRAPHS = {
+    r"%+ ?MatrixMarket": market,
+    r"<(\?xml|!--|!doctype|html\b|(\w+:)?(graphml|gexf)\b)": markup,
+    rf"{_COMMENTS}(\w++[ \t]++\S.*+\s*+{_COMMENTS}){{0,20}}?graph\s*\[": gml,
+    rf"{_COMMENTS}(.*+\s*+){{0,3}}?\*\s*(vertices|network)\b": pajek,
+}
+_JSON = r'\{\s*["}]|\[\s*[{\[]'
+_ZEEK = r"#separator \\x09"
+_NETWORKX_ADJACENCY = r"#.*\n# GMT .*\n#.*\n(?!.*\{)"
 _UNREAD = {
     r"version https://git-lfs\.": "a Git LFS pointer, not the data: fetch the file with `git lfs pull`",
     r"(?:(?://.*+|#.*+|/\*(?s:.*?)\*/)\s*+)*+(strict\s++)?(di)?graph\b[^\n,;{]*+\s*+\{": (
@@ -19,56 +30,52 @@ _UNREAD = {
         "an EPANET file, which knightlib cannot read: open it with WNTR, "
         "and give its to_graph() to Network.from_networkx"
     ),
-    r"nodedef>|dl\s+n\s*=": "a GDF or UCINET file, which knightlib cannot read: export it as GraphML or CSV",
+    r"nodedef>|dl\s+n\s*=": f"a GDF or UCINET file, {_EXPORT}",
+    r"(?:c\b.*+\s*+)*+p [a-z]+ \d+ \d+\s": f"a DIMACS file, {_EXPORT}",
+    r"(?:[^\s#%,;]++(?:[ \t].*+)?+\s++)++#[ \t]*+(?:\n\s*+(?!#)|\Z)": (
+        f"a TGF file, with nodes above a line of # and edges below, {_EXPORT}. If all are edges, delete that line"
+    ),
 }
-_BY_START = {
-    r"%+ ?MatrixMarket": ".mtx",
-    r"<(\?xml|!--|!doctype|html\b|(\w+:)?(graphml|gexf)\b)": ".graphml",
-    r'\{\s*["}]|\[\s*[{\[]': ".json",
-    r"#separator \\x09 *\n": "zeek",
-    rf"{_COMMENTS}(\w++[ \t]++\S.*+\s*+{_COMMENTS}){{0,20}}?graph\s*\[": ".gml",
-    rf"{_COMMENTS}(.*+\s*+){{0,3}}?\*\s*(vertices|network)\b": "pajek",
-    r"#.*\n# GMT .*\n#.*\n(?!.*\{)": ".adjlist",  # as NetworkX writes it
-}
-_SELF_DESCRIBING = {".mtx": market, ".graphml": markup, ".gexf": markup, ".gml": gml, "pajek": pajek}
 
 
 def read(file: Path, options: Options) -> Listing:
-    content = unpack(file)
-    if content.workbook:
-        return workbook.read(content, options)
-    if options.sheet:
+    data, name = files.unpack(file)
+    packed = file.stat().st_size
+    if data.startswith(b"PK\3\4"):
+        listing = workbook.read(data, packed, options)
+    elif options.sheet:
         raise ValueError("This is not an Excel workbook: leave out the option sheet.")
-    if content.data.startswith(b"PAR1\x15"):
-        return frames.read_parquet(content, options)
-    name = content.name
-    body, doubts = text.decode(content.data)
-    del content
-    listing = _read_text(body, Path(name.lower()).suffix, options)
-    listing.doubts[:0] = doubts
-    if not file.name.startswith(name):
-        listing.notes.insert(0, f"The file {name} was read from the archive.")
+    elif data.startswith(b"PAR1\x15"):
+        listing = frames.read_parquet(data, packed, options)
+    else:
+        text, encoding = files.decode(data, options.encoding)
+        listing = _read_text(text, Path(name.lower()).suffixes, options)
+        listing.notes.append(f"The text was decoded as {encoding}.")
+    if name != file.name:
+        listing.notes.append(f"The file {name} was read from the archive.")
     return listing
 
 
-def _read_text(body: str, ending: str, options: Options) -> Listing:
-    head = body.lstrip()[:100_000]
-    starts = _BY_START | _UNREAD
-    kind = next((starts[start] for start in starts if re.match(start, head, re.IGNORECASE)), None)
-    if kind in _UNREAD.values():
-        raise ValueError(f"This is {kind}.")
-    kind = kind or ending.replace(".mtx", "")  # without its banner, such a file is an edge list
-    if kind in _SELF_DESCRIBING:
-        if options.names_ends or options.header is not None:
-            raise ValueError(
-                "This format already says where each edge starts and ends: "
-                "leave out the options source, target and header."
-            )
-        return _SELF_DESCRIBING[kind].read(body)
-    if kind in (".json", ".jsonl", ".ndjson", ".cyjs"):
-        return nodelink.read(body, options)
-    if kind == "zeek":
-        return frames.read_zeek(body, options)
-    if options.target == EVERY or kind in (".adjlist", ".sif") and not options.names_ends:
-        return adjacency.read(body, options, sif=kind == ".sif")
-    return table.read(body, options)
+def _read_text(text: str, endings: list[str], options: Options) -> Listing:
+    def starts(pattern: str) -> bool:
+        return bool(re.match(rf"(?i)\s*+(?:{pattern})", text))
+
+    for start, reader in _GRAPHS.items():
+        if starts(start):
+            if options.names_ends or options.header is not None:
+                raise ValueError(
+                    "This format already says where each edge starts and ends: "
+                    "leave out the options source, target and header."
+                )
+            return reader.read(text)
+    if starts(_JSON):
+        return nodelink.read(text, options)
+    if starts(_ZEEK):
+        return delimited.read_zeek(text, options)
+    for start, what in _UNREAD.items():
+        if starts(start):
+            raise ValueError(f"This is {what}.")
+    sif = ".sif" in endings
+    if not options.names_ends and (sif or ".adjlist" in endings or starts(_NETWORKX_ADJACENCY)):
+        options = replace(options, target=EVERY, header=bool(options.header))
+    return delimited.read(text, options, sif)

@@ -3,7 +3,7 @@
 import re
 
 from . import limits
-from .listing import Listing, Node, direction, shown, unescaped
+from .listing import Listing, Record, direction, edge_table, shown, unescaped
 
 _TOKEN = re.compile(
     r"""(?:\s++|\#.*+)*+(?:
@@ -12,57 +12,35 @@ _TOKEN = re.compile(
     )""",
     re.VERBOSE,
 )
+_OWN_KEYS = {"source": 0, "target": 1, "id": "id", "directed": "directed"}  # whose case does not count
 
 
 def read(text: str) -> Listing:
-    def describe(offset: int) -> str:
-        return f"Line {text.count(chr(10), 0, offset) + 1}"
-
-    listing = Listing("GML", describe=describe)
-    nodes: list[Node] = []
-    labels = {}
-    stack: list[tuple[str, int, dict[str, str]]] = [("", 0, {})]
-    graph = None
+    lists: dict[str, list[Record]] = {"graph": [], "graph/node": [], "graph/edge": []}  # by path
+    stack: list[tuple[str, Record]] = [("", {})]
     for token in _TOKEN.finditer(text):
-        kind = token.lastgroup
-        if kind == "value":
-            stack[-1][2][token["key"]] = unescaped(token["value"].strip('"'))
-        elif kind == "open":
-            stack.append((token["key"].lower(), token.start("key"), {}))
-            limits.check("levels of nesting", len(stack) - 1)
-        elif kind == "close" and len(stack) > 1:
-            name, offset, written = stack.pop()
-            values = {key.lower(): value for key, value in written.items()}
-            if len(stack) == 2 and name == "edge":
-                listing.add(values.pop("source", ""), values.pop("target", ""), offset)
-                for key, value in written.items():
-                    if key.lower() in values:  # Case counts only in an edge that has both P and p.
-                        listing.put(key if key.lower() in written else key.lower(), value)
-            elif len(stack) == 2 and name == "node":
-                label = values.get("label") or values.get("name")
-                node = values.pop("id", "") or label or f"node {len(nodes) + 1}"
-                nodes.append((node, values))
-                labels[node] = label
-            elif len(stack) == 1 and name == "graph":
-                if graph is not None:
-                    raise ValueError(
-                        f"{describe(offset)}: a second graph starts. Save each graph in its own file."
-                    )
-                graph = values
-        elif kind:
-            raise ValueError(
-                f"{describe(token.start(kind))}: {shown(token[kind])} is out of place. "
-                "GML is made of `key value` and `key [ ... ]`."
-            )
-    if len(stack) > 1:
-        name, offset, _ = stack[-1]
+        path, values = stack[-1]
+        if token["value"]:
+            values[_OWN_KEYS.get(token["key"].lower(), token["key"])] = unescaped(token["value"].strip('"'))
+        elif token["open"]:
+            limits.check("levels of nesting", len(stack))
+            stack.append((f"{path}/{token['key'].lower()}".lstrip("/"), {}))
+        elif token["close"] and path:
+            lists.get(path, []).append(stack.pop()[1])
+        elif token.lastgroup:
+            line = text.count("\n", 0, token.end()) + 1
+            raise ValueError(f"line {line}: {shown(token[0].strip())} is out of place in GML.")
+    if len(stack) > 1 or len(lists["graph"]) != 1:
         raise ValueError(
-            f"{describe(offset)}: {shown(name)} is never closed. Check that the file is complete."
+            "A GML file holds one `graph [ ... ]`, with every list closed: check that it is whole."
         )
-    if graph is None:
-        raise ValueError("There is no `graph [ ... ]`: a GML file needs one.")
-    if "directed" not in graph:
-        listing.notes.append("A GML graph without `directed 1` is undirected.")
-    listing.directions = direction(graph.get("directed", 0), "The key `directed`")
-    listing.declare(nodes, labels, [key for key, values in nodes if values.get("isgroup") == "1"])
+
+    listing = Listing("GML", edge_table(lists["graph/edge"]), label="label")
+    listing.directed = direction(lists["graph"][0].get("directed", 0))
+    linked = {*listing.cells(0), *listing.cells(1)}
+    listing.declare(
+        (node.get("id") or node.get("label", ""), {"label": node.get("name")} | node)
+        for node in lists["graph/node"]
+        if node.get("isGroup") != "1" or node.get("id") in linked  # yEd's boxes only group nodes
+    )
     return listing

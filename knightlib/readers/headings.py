@@ -1,85 +1,65 @@
 """What the names of columns mean, whatever their case, spaces and punctuation."""
 
 import re
-from itertools import product
+from collections.abc import Sequence
+from typing import Any
 
-_FILLER = r"((?:node|vertex|id|name|label|ipv[46]|ip|host|address|addr|user|index)*+)"
-# Each word for a source, with the words for a target that go with it.
-_ROLES = {
-    "source": ("target", "destination", "dest"),
-    "src": ("dst", "dest", "tgt", "trg"),
-    "from": ("to",),
-    "sender": ("receiver", "recipient"),
-    "origin": ("destination", "dest"),
-}
-_SOURCE = re.compile(rf"{_FILLER}({'|'.join(_ROLES)}){_FILLER}")
-_TARGET = re.compile(rf"{_FILLER}({'|'.join(word for words in _ROLES.values() for word in words)}){_FILLER}")
-# These head columns too, but nodes may be called so.
-_ORDERED = [
-    ("u", "v"),
-    ("ego", "alter"),
-    ("parent", "child"),
-    ("caller", "callee"),
-    ("von", "nach"),
-    ("quelle", "ziel"),
-    ("idorigh", "idresph"),  # Zeek's
-]
-_PAIRS = [
-    *_ORDERED,
-    ("i", "j"),
-    ("tail", "head"),  # Knowledge graphs point from head to tail, and graph theory the other way.
-    *(
-        (stem + first, stem + second)
-        for stem in ("node", "nodeid", "vertex", "id", "host", "user", "person", "name", "v", "column")
-        for first, second in ("12", "ab")
-    ),
-]
-_VALUE = re.compile(r"weight|value|count|low|high|type|directed|t|time|timestamp|date|duration|")
+from .listing import shown
+
 Pair = tuple[int, int]
+# Each word for a source, with the words for a target that go with it.
+_TARGETS = {
+    "source": "target destination dest",
+    "src": "dst dest tgt trg",
+    "from": "to",
+    "sender": "receiver recipient",
+    "origin": "destination dest",
+    "ego": "alter",
+    "parent": "child",
+    "caller": "callee",
+    "von": "nach",
+    "quelle": "ziel",
+    "u": "v",
+    "origh": "resph",  # Zeek's
+}
+# These pairs name two ends, but not their order. Knowledge graphs point from head to tail, and others back.
+_PARTNERS = _TARGETS | {"1": "2", "a": "b", "i": "j", "tail": "head"}
+_FILLER = r"((?:node|vertex|id|name|label|ipv[46]|ip|host|address|addr|user|person|index|column|v(?=\d))*+)"
+_END = re.compile(rf"(?![12ab]$){_FILLER}(\w+?){_FILLER}")
+_VALUE = re.compile(r"weight|value|count|low|high|type|directed|t|time|timestamp|date|duration")
 
 
-def key(name: str) -> str:
-    return re.sub(r"[\W_]+", "", name.casefold())
+def key(name: Any) -> str:
+    return re.sub(r"[\W_]", "", str(name)[:200].casefold())
 
 
-def _words(name: str) -> list[str]:
-    return re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+def _words(name: str) -> set[str]:
+    return set(re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
 
 
-def plain_ends(header: list[str]) -> dict[Pair, bool]:
-    """Each column that is named as a source with each that is named as a target, and whether they match."""
-    keys = [key(name[:100]) for name in header[:1000]]
-    sources, targets = (
-        [(i, found) for i, name in enumerate(keys) if (found := pattern.fullmatch(name))][:30]
-        for pattern in (_SOURCE, _TARGET)
-    )
-    return {
-        (i, j): b[2] in _ROLES[a[2]] and a[1] + a[3] == b[1] + b[3]
-        for (i, a), (j, b) in product(sources, targets)
-    }
-
-
-def likely_ends(header: list[str]) -> list[Pair]:
-    """Other matched headings. `start` and `end` are more often times, so they are a last resort."""
-    keys = [key(name) for name in header]
-    found = [(keys.index(a), keys.index(b)) for a, b in _PAIRS if a in keys and b in keys]
-    if not found and not plain_ends(header) and {"start", "end"} <= set(keys):
-        return [(keys.index("start"), keys.index("end"))]
-    return found
+def ends(header: Sequence[str]) -> list[Pair]:
+    """The pairs of columns that are named as two ends, such as `src_ip` and `dest_ip`."""
+    matches = (_END.fullmatch(key(name)) for name in header)
+    place = {(match[2], match[1] + match[3]): i for i, match in enumerate(matches) if match}
+    return [
+        (i, place[partner, rest])
+        for (word, rest), i in place.items()
+        for partner in _PARTNERS.get(word, "").split()
+        if (partner, rest) in place
+    ]
 
 
 def say_direction(source: str, target: str) -> bool:
-    """Whether these headings say that arcs go from the first to the second."""
-    if _SOURCE.fullmatch(key(source)) or _TARGET.fullmatch(key(target)):
-        return True
-    pairs = {(key(source), key(target)), *product(_words(source[:100]), _words(target[:100]))}
+    """Whether these headings say that edges go from the first to the second."""
+    first, second = (_words(name) | {re.sub(_FILLER, "", key(name))} for name in (source, target))
     return any(
-        pair in _ORDERED or pair[1] in _ROLES.get(pair[0], ()) or pair == ("start", "end") for pair in pairs
+        word in first and second.intersection(partners.split())
+        for word, partners in (_TARGETS | {"start": "end"}).items()
     )
 
 
 def is_probability(name: str) -> bool:
-    words = set(_words(name))
+    words = _words(name)
     hedged = words & {"low", "high", "min", "max", "lower", "upper", "log"}
     return key(name) == "p" or bool(words & {"prob", "proba", "probability", "probabilities"}) and not hedged
 
@@ -89,23 +69,24 @@ def is_value(name: str) -> bool:
     return is_probability(name) or bool(_VALUE.fullmatch(key(name)))
 
 
-def is_id(name: str) -> bool:
-    """Whether the column may number the rows, or as well name nodes."""
-    return key(name) in ("id", "index")
+def matching(columns: dict[int, str], choice: Any) -> list[int]:
+    """The columns at the position `choice`, or of that name: exactly, or else but for case and punctuation."""
+    exact = [i for i, name in columns.items() if choice in (i, name) and choice is not True]
+    return exact or [i for i, name in columns.items() if isinstance(choice, str) and key(name) == key(choice)]
 
 
-def names_things(name: str) -> bool:
-    """Whether it reads like `case_id` or `Host Name`."""
-    return _words(name)[1:][-1:] in (["id"], ["name"], ["ip"], ["addr"], ["address"])
+def find(columns: dict[int, str], option: str, choice: Any) -> int:
+    """The position of the one column that an option names."""
+    found = matching(columns, choice)
+    if len(found) != 1:
+        raise ValueError(
+            f"{option}={choice!r} must match exactly one of the columns {shown(columns)}, by position or name."
+        )
+    return found[0]
 
 
-def is_known(name: str) -> bool:
-    return (
-        is_value(name) or is_id(name) or any(pattern.fullmatch(key(name)) for pattern in (_SOURCE, _TARGET))
-    )
-
-
-def find(names: list[str], wanted: str) -> list[int]:
-    """The columns called `wanted`: exactly, or else but for case and punctuation."""
-    exact = [i for i, name in enumerate(names) if name == wanted]
-    return exact or [i for i, name in enumerate(names) if key(name) == key(wanted) != ""]
+def as_option(header: Sequence[Any], i: int) -> str:
+    """A column as an option takes it. A name will not do if it is shared, long, or looks like a number."""
+    name = header[i]
+    can_be_typed = re.fullmatch(r"(?=.*[^-+.,%\deE ]).{1,60}", str(name)) and list(header).count(name) == 1
+    return repr(str(name)) if can_be_typed else str(i)

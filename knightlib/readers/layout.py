@@ -1,141 +1,148 @@
-"""Finding the title and the header in the first rows of an edge list."""
+"""From rows of cells to a table: its titles, its header, and whether it is an adjacency list."""
 
 import re
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import islice
+from statistics import multimode
 
-from . import headings
-from .cells import Row, split, trimmed, usual_width
-from .ends import kind_of
-from .listing import MISSING, NUMBER, shown
-from .options import Options
+import pandas as pd
 
-_DIGITS = re.compile(r"[0-9]{1,98}")
+from . import claims, headings, limits, table
+from .listing import NUMBER, SAMPLE, Listing, Row, Rows, shown
+from .options import EVERY, Options
 
-
-@dataclass
-class Layout:
-    width: int
-    body: list[Row]  # the first rows of data
-    titles: list[Row] = field(default_factory=list)
-    header: list[str] = field(default_factory=list)
-    counts: Row | None = None  # a first line of "nodes arcs"
-    doubts: list[str] = field(default_factory=list)
+IsNew = Callable[[str], bool]  # whether no other of the first rows has a cell like this one
 
 
-def find_layout(sample: list[Row], comments: list[str], separator: str, options: Options) -> Layout:
-    """`comments` stand above the rows of `sample`."""
-    names = [name for name in options.ends if isinstance(name, str)]
+def read(rows: Rows, options: Options, comments: list[str], mark: str = "\t", sif: bool = False) -> Listing:
+    """`comments` stand above the rows, and `mark` is the separator."""
+    sample = list(islice(rows.values(), SAMPLE))
+    usual = min(multimode(len(row) for row in sample[len(sample) // 2 :] if len(row) > 1), default=2)
+    uses = Counter(like for row in set(sample) for like in set(map(_pattern, set(row))))
+
+    def is_new(cell: str) -> bool:
+        return uses[_pattern(cell)] == 1
+
+    named = [i for i, row in enumerate(sample[:30]) if _names_ends(row, is_new, options)]
+    if named:  # A title such as "Links from A to B" can name ends too.
+        top = min(named, key=lambda i: len(sample[i]) != usual)
+    else:
+        top = 0 if options.target == EVERY else _count_titles(rows, usual, mark, is_new)
+    titles = [" ".join(rows.pop(line)) for line in list(islice(rows, top))]
+
+    header: Row = ()
+    counts = claims.leading_counts(rows, usual, options)
+    if counts:
+        del rows[min(rows)]
+    elif named or (_has_header(rows, is_new) if options.header is None else options.header):
+        header = sample[top]
+        rows = {line: row for line, row in rows.items() if row != header}  # Joined files repeat it.
+    elif comments and options.header is None and not claims.is_claim(comments[-1]):
+        # SNAP and NumPy write the header as a comment.
+        remark = comments[-1][1:].split(None if mark in " \t" else mark)
+        header = tuple(map(str.strip, remark)) if len(remark) == usual else ()
+    if not rows:
+        raise ValueError("There is a header but no rows: give a file with an edge on each line.")
+
+    if options.target == EVERY:
+        start = headings.find(dict(enumerate(header or "?" * usual)), "source", options.source or 0)
+        listing = _adjacency(rows, start, sif)
+    else:
+        if not options.names_ends and (counts or claims.KONECT.match("".join(comments))):
+            options = replace(options, source=0, target=1)
+        listing = table.read("an edge list", _frame(rows, header, usual, mark), options)
+    listing.notes += [f"The title {shown(title)} was skipped." for title in titles]
+    claims.apply(listing, "\n".join(comments + titles), counts)
+    return listing
+
+
+def _pattern(cell: str) -> str:
+    """The same for `host1` and `host27`."""
+    return re.sub(r"\d+(\.0$)?", "0", cell)
+
+
+def _names_ends(row: Row, is_new: IsNew, options: Options) -> bool:
+    """Whether the row is a header that names the ends, as the user does or in the usual words."""
     if options.header is False:
-        return Layout(max(usual_width(row for _, row in sample), 2), sample)
-
-    def heads(row: list[str]) -> bool:
-        return bool(headings.plain_ends(row) or names and all(headings.find(row, name) for name in names))
-
-    for i, (_, row) in enumerate(sample[:30]):
-        body = [later for later in sample[i + 1 :] if later[1] != row]
-        width = usual_width(cells for _, cells in body)
-        prose = separator == " " and len(row) > width > 0 and not all(map(headings.is_known, row))
-        if heads(row) and not prose and not _is_arc(row, body):
-            if width == len(row) + 1 and all(cells[0] == str(k) for k, (_, cells) in enumerate(body, 1)):
-                row = ["", *row]  # R numbers the rows and gives that column no heading.
-            unheaded = max((len(cells) for _, cells in body), default=0) if separator in "\t;" else 0
-            return Layout(max(len(row), unheaded), body, sample[:i], row)
-
-    layout = _without_titles(sample)
-    guessed = header_evidence(layout.body)
-    if separator != " " and not guessed and _heads_empty_columns(layout):
-        layout.body.insert(0, layout.titles.pop())
-        guessed = "some"
-    line, first = layout.body[0]
-    if layout.counts is None and (evidence := "much" if options.header else guessed):
-        layout.header = first
-        del layout.body[0]
-        layout.width = max(layout.width, len(first))
-        if evidence == "some":
-            layout.doubts.append(
-                f"Line {line} ({shown(first)}) was taken for a header: give header=True to confirm that, or "
-                "header=False if it is an edge."
-            )
-        return layout
-    for comment in reversed(comments[-5:]):
-        row = trimmed(split(comment[1:], separator))
-        for header in (row, row[1:] if row[:1] == [""] else row, comment[1:].split()):
-            if len(header) == layout.width and (heads(header) or headings.likely_ends(header)):
-                layout.header = header
-                return layout
-    return layout
+        return False
+    if isinstance(options.source, str):
+        return bool(headings.matching(dict(enumerate(row)), options.source))
+    # Nodes can be called `u` and `v`, or `node1` and `node2`, and even `source` and `target`.
+    is_plain = list(map(headings.key, row[:2])) == ["source", "target"] and not NUMBER.fullmatch(row[-1])
+    pairs = headings.ends(row) or [(0, 1)] * (len(row) > 1 and headings.say_direction(*row[:2]))
+    return is_plain or any(is_new(row[i]) and is_new(row[j]) for i, j in pairs)
 
 
-def _heads_empty_columns(layout: Layout) -> bool:
-    """Whether the last title is a header whose third column is empty, since an arc follows it at once."""
-    first, *rest = (set(row) for _, row in layout.body)
-    above = layout.titles[-1][1] if layout.titles else []
-    return layout.width == 2 < len(above) and all(above) and any(first & row for row in rest)
+def _count_titles(rows: Rows, usual: int, mark: str, is_new: IsNew) -> int:
+    """A title starts with no node, has another width than the table, and is prose or stands apart."""
+    for i, (line, row) in enumerate(islice(rows.items(), 30)):
+        cells = list(filter(None, row))
+        if not is_new(cells[0]):
+            return i if len(cells) > 1 else 0  # Nodes may be listed one to a line, above the edges.
+        if len(cells) > 1 and (len(row) == usual or mark != " " and line + 1 in rows):
+            return i
+    return 0
 
 
-def _is_arc(row: list[str], body: list[Row]) -> bool:
-    """Whether what looks like a header joins nodes with names like "source" and "target"."""
-    met = set(row[:2]) & {cell for _, cells in body for cell in cells[:2]} - {""}
-    return bool(met) and any(map(NUMBER.fullmatch, row[2:]))
+def _has_header(rows: Rows, is_new: IsNew) -> bool:
+    """Whether the first row is a header, where it does not name the ends."""
+    first, *rest = rows.values()
+    if not rest or len(first) < 2:
+        return False
+    cells = list(filter(None, first))
+    # A matrix has the names of its rows above its columns, or else numbers them.
+    if len(first) > len(rest) > 1:
+        beside = {next(filter(None, row)) for row in rest}
+        if not first[0].isdigit() and beside == set(cells[-len(rest) :]):
+            return True
+    if len(first) == len(rest) > 2 and first == tuple(map(str, range(len(first)))):
+        return True
 
-
-def _without_titles(sample: list[Row]) -> Layout:
-    table = [row for _, row in sample]
-    wholes = [all(map(_DIGITS.fullmatch, row)) for row in table]
-    width = usual_width(table[1:] if wholes[0] or len(table) > 2 else table) or usual_width(table)
-    if not width:
+    # How many words stand above a column of numbers. One blank heading, as pandas writes it, counts too.
+    columns = zip(first, *(row for row in rest[:SAMPLE] if len(row) >= len(first)), strict=False)
+    words = sum(
+        not NUMBER.fullmatch(name) and any(column) and all(map(NUMBER.fullmatch, filter(None, column)))
+        for name, *column in columns
+    )
+    are_new = all(map(is_new, cells[:2]))
+    if words > 1 or words and (are_new or not first[0] and rest[0][0] == "0"):
+        return True
+    if are_new and not any(row != first and set(cells[:2]) & set(row) for row in rest):
         raise ValueError(
-            f"Line {sample[0][0]} holds only {shown(table[0])}: a row needs a source and a target, "
-            "separated by a comma, semicolon, tab, bar or space."
+            f"line {min(rows)} ({shown(' '.join(cells))}) has names that occur nowhere else. If it heads the "
+            "columns of the source and the target, give header=True. If it is an edge, give header=False."
         )
-    nodes = {cell for row in table if len(row) == width for cell in row[:2]}
-    numeric = all(NUMBER.fullmatch(cell) for row in table[len(table) // 2 :] for cell in row[:2])
-    layout = Layout(width, list(sample))
-    for i, row in enumerate(table[:30]):
-        if wholes[i] and (len(row) == 2 < width or len(row) == 3 > width and row[0] == row[1]):
-            layout.counts = layout.body.pop(0)
-            break
-        if sum(map(bool, row)) > 1 and (len(row) == width or wholes[i] or NUMBER.fullmatch(row[0])):
-            # Above numbered nodes, a row of words is the header, unless another such row follows.
-            starts = [later[0] for later in table[i : i + 2]]
-            is_title = numeric and len(starts) == 2 and not any(map(NUMBER.fullmatch, starts))
-        else:
-            is_title = nodes.isdisjoint(filter(None, row[: 1 if numeric else 2]))
-        if not is_title:
-            break
-        layout.titles.append(layout.body.pop(0))
-    if not layout.body:
-        raise ValueError("No row has a source and a target: give a file with one edge on each line.")
-    return layout
+    return False
 
 
-def header_evidence(rows: list[Row]) -> str:
-    """How much speaks for the first row being a header: "much", "some" or ""."""
-    first, *rest = (row for _, row in rows)
-    if not rest:
-        return ""
-    if not first[0] and all(row[0] for row in rest) and len(first) > 2:
-        return "much"  # pandas leaves the heading of its index blank
-    if any(NUMBER.fullmatch(cell) or cell.lower() in MISSING - {"", "-"} | {"nan"} for cell in first):
-        return ""
-    columns = [[row[i] for row in rest if i < len(row) and row[i]] for i in range(len(first))]
-    numeric = [bool(column) and all(map(NUMBER.fullmatch, column)) for column in columns]
-    seen = {cell for column in columns for cell in column}
-    likely = headings.likely_ends(first)
-    if any(
-        is_numeric and (headings.is_value(name) or headings.is_id(name))
-        for is_numeric, name in zip(numeric, first, strict=True)
-    ):
-        return "much"
-    if seen & set(first) - {""}:
-        return ""
-    if likely and any(numeric):
-        return "much"
-    if likely:  # but node1 and node2 are nodes if node3 follows
-        stem = re.escape(first[likely[0][0]][:-1])
-        return "" if any(re.fullmatch(rf"{stem}\w\d*", cell) for cell in seen) else "some"
-    if all(map(headings.names_things, first[:2])) and not any(map(headings.names_things, seen)):
-        return "some"
-    addresses = [set(map(kind_of, column)) == {"address"} for column in columns]
-    above = all(addresses[:2]) and "address" not in map(kind_of, first)
-    return "some" if any(numeric[2:]) or all(numeric[:2]) or above else ""
+def _frame(rows: Rows, header: Row, usual: int, mark: str) -> pd.DataFrame:
+    line = max(rows, key=lambda line: len(rows[line]))
+    widest = len(rows[line])
+    if widest == len(header) + 1 > 2 and mark in " \t":
+        beside = [row[0] for row in rows.values()]
+        if beside == list(map(str, range(1, len(rows) + 1))) or set(beside) == set(header):
+            header = ("", *header)  # R names the rows, and gives that column no heading.
+    if header and mark not in ", ":  # Names and numbers seldom hold these, so more cells are more columns.
+        header += ("",) * (widest - len(header))
+    width = len(header) or usual
+    if widest > width:
+        raise ValueError(
+            f"line {line} has {widest} cells where the table has {width}: {shown(rows[line])}. Put quotes "
+            "around a name or number that holds the separator. If this is an adjacency list, give target='*'."
+        )
+    if abs(width - len(rows)) > 1:  # A matrix may be wider.
+        limits.check("columns", width)
+    cells = [row + ("",) * (width - len(row)) for row in rows.values()]
+    return pd.DataFrame(cells, list(rows), list(header) or None, object)
+
+
+def _adjacency(rows: Rows, start: int, sif: bool) -> Listing:
+    """A node, and then its neighbours. In Cytoscape's SIF, a kind of link comes between."""
+    links = [
+        (line, "".join(row[start : start + 1]).removesuffix(":"), neighbour)
+        for line, row in rows.items()
+        for neighbour in row[start + 1 + sif :] or [""]
+    ]
+    return Listing("an adjacency list", pd.DataFrame(links, dtype=object).set_index(0), "line", is_table=True)

@@ -1,14 +1,9 @@
-"""What an input says, in the same shape for every format."""
+"""The table of edges that every format yields, and what its cells mean."""
 
 import html
-import math
 import re
-from array import array
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from importlib import import_module
-from itertools import count
 from typing import Any
 
 import numpy as np
@@ -16,210 +11,90 @@ import pandas as pd
 
 from . import limits
 
-ONE_WAY = 1
-BOTH_WAYS = 0
-UNSAID = -1
-DIRECTIONS = dict.fromkeys(["directed", "true", "1", "yes"], ONE_WAY) | dict.fromkeys(
-    ["undirected", "mutual", "false", "0", "no"], BOTH_WAYS
-)
-WHOLE = re.compile(r"0|-?[1-9][0-9]{0,99}")
-COUNT = re.compile(r"0|[1-9][0-9]{0,99}")
-NUMBER = re.compile(r"[-+]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][-+]?[0-9]+)?(\s?%)?")
-MISSING = {"", "na", "n/a", "#n/a", "<na>", "null", "none", "-", "\\n"}  # in lower case
-_TRUTHS = {"false": 0.0, "no": 0.0, "true": 1.0, "yes": 1.0}
-Node = tuple[str, dict[str, Any]]  # its id and its attributes
-
-
-@dataclass
-class Column:
-    """What goes with the arcs: an array with a cell for each row, or a dict of the rows that have one."""
-
-    name: str = ""
-    position: int | None = None
-    cells: Any = field(default_factory=dict)
-    default: str = ""
-    used: bool = False
-    varies: bool = False  # whether an edge had several values, as over time
-
-    def __str__(self) -> str:
-        """As an option takes it. A name will not do if it looks like a number, or is shown altered."""
-        can_be_typed = self.name.strip("0123456789+-.,%eE ") and self.name in shown(self.name)
-        if self.position is None or can_be_typed:
-            return shown(self.name)
-        return str(self.position)
-
-    def sample(self) -> Sequence[Any]:
-        """Some thousands of its cells, evenly spread."""
-        cells = list(self.cells.values()) if isinstance(self.cells, dict) else self.cells
-        return cells[:: len(cells) // 5000 + 1]
-
-    def filled(self, rows: int) -> list[Any]:
-        """A cell for each of that many rows."""
-        if isinstance(self.cells, dict):
-            return [self.cells.get(row, self.default) for row in range(rows)]
-        return self.cells.tolist()
+Row = tuple[str, ...]  # the cells of a line, without spaces around them or blank ones at the end
+Rows = dict[int, Row]  # by the number of the line
+Record = dict[Any, Any]  # a node's attributes, or an edge's, whose two ends have the keys 0 and 1
+SAMPLE = 200  # the rows that decide a table's layout
+NUMBER = re.compile(r"[-+]?([0-9]++([.,][0-9]*+)?|[.,][0-9]++)([eE][-+]?[0-9]++)?(\s?%)?")
+TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+KINDS = {"directed": True, "undirected": False, "mutual": False}  # of edges, and whether each is directed
 
 
 @dataclass
 class Listing:
-    """The nodes and rows of a file. A row is an arc or an edge, and may repeat or be a self-loop."""
+    """What an input says. A row is an edge as listed, so it may repeat, lack an end or be a self-loop."""
 
     format: str
-    origin: str = "file"  # or "table" or "graph", whose ids are Python's own values, and not text
-    guessed: bool = False  # whether the reader chose the columns of the ends
-    unordered: Sequence[Column] = ()  # those columns, if their headings do not say which is the source
-    index: dict[Any, int] = field(default_factory=lambda: defaultdict(count().__next__))
-    labels: Any = None  # what the nodes go by, where not by the keys of `index`
-    names: Any = None  # their display names, by label
-    attributes: dict[Any, dict[str, Any]] = field(default_factory=dict)  # of the nodes, by id
-    sources: Any = field(default_factory=lambda: array("i"))
-    targets: Any = field(default_factory=lambda: array("i"))
-    directions: Any = UNSAID  # one for all rows, or one for each
-    symmetric: bool = False  # the rows are half of a matrix, whatever the user says of direction
-    places: Any = field(default_factory=lambda: array("q"))
-    describe: Callable[[int], str] = "Line {}".format
-    columns: dict[Any, Column] = field(default_factory=dict)
+    rows: pd.DataFrame  # its index numbers each row's line, or another `unit`
+    unit: str = "edge"
+    directed: Any = None  # True, False, or None if it is not said; or a list with one of those for each row
+    nodes: Record = field(default_factory=dict)  # the attributes of those that are declared, by id
+    label: str = ""  # the attribute that the nodes go by, if it tells them apart
+    ends: Any = (0, 1)  # the positions of the columns of the sources and of the targets
+    is_table: bool = False  # if not, the format itself says what is a node and what is an edge
+    is_text: bool = True  # if not, the ids are Python's own values, and keep their types
+    unordered: bool = False  # the headings do not say which end is the source
+    symmetric: bool = False  # each edge is listed both ways, whatever the user says of direction
     notes: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
-    caveat: str = ""  # a doubt that could be the cause of any error, and so is added to it
 
-    def where(self, row: Any) -> str:
-        return self.describe(int(self.places[row]))
+    def cells(self, column: int) -> list:
+        return self.rows.iloc[:, column].tolist()
 
-    def at(self, row: Any) -> str:
-        """The same, for the middle of a sentence."""
-        return (place := self.where(row))[0].lower() + place[1:]
+    def others(self) -> dict[int, str]:
+        """The headings of the columns that are not ends, by position."""
+        return {i: str(name) for i, name in enumerate(self.rows) if i not in self.ends}
 
-    def add(self, source: Any, target: Any, place: int) -> None:
-        """Add a row from the ids of its ends."""
-        if not source or not target:
-            raise ValueError(f"{self.describe(place)}: an edge needs both a source and a target.")
-        self.link(self.index[source], self.index[target], place)
+    def at(self, row: int) -> str:
+        """A row, as a message shows it."""
+        source, target = (shown(self.cells(end)[row]) for end in self.ends)
+        return f"{self.unit} {self.rows.index[row]}: {source} -> {target}"
 
-    def link(self, source: int, target: int, place: int, weight: str = "") -> None:
-        """Add a row from the positions of its ends. A weight counts as its column 2."""
-        self.sources.append(source)
-        self.targets.append(target)
-        self.places.append(place)
-        if weight:
-            self.put("weight", weight, 2)
-
-    def extend(self, sources: Iterable[Any], targets: Iterable[Any]) -> None:
-        """Add the ends of many rows. Looking up each distinct id once saves most of the time."""
-        codes, ids = pd.factorize(np.fromiter([*sources, *targets], object))
-        u, v = np.fromiter(map(self.index.__getitem__, ids), np.intc)[codes].reshape(2, -1)
-        self.sources.frombytes(u.tobytes())
-        self.targets.frombytes(v.tobytes())
-        limits.check("nodes", len(self.index))
-
-    def column(self, key: str, position: int | None = None) -> Column:
-        """The column of an attribute, made when it is first needed."""
-        if key not in self.columns:
-            self.columns[key] = Column(key, position)
-        return self.columns[key]
-
-    def put(self, key: str, cell: Any, position: int | None = None) -> None:
-        """Give the last row an attribute. Of several values it keeps the highest, or for `low` the lowest."""
-        column = self.column(key, position)
-        row = len(self.places) - 1
-        if row in column.cells:
-            old = number(column.cells[row])
-            new = number(cell)
-            column.varies |= old < new or new < old
-            further = new < old if key.lower() == "low" else new > old
-            if not (further or math.isnan(old)):
-                return
-        column.cells[row] = cell
-
-    def use(self, column: Column) -> list[Any]:
-        """The column's cell for each row."""
-        column.used = True
-        if column.varies:
-            self.doubts.append(
-                f"Column {column} changes over time. Each edge was given its most extreme value."
-            )
-        return column.filled(len(self.sources))
-
-    def declare(self, nodes: list[Node], labels: dict[str, Any], boxes: Sequence[str] = ()) -> None:
-        """Take in the declared nodes. They go by their `labels` if those tell them apart, and else by id.
-
-        `boxes` only group other nodes in a drawing, so they are left out unless they have edges.
-        """
-        self.attributes = dict(nodes)
-        if again := len(nodes) - len(self.attributes):
-            self.doubts.append(f"Nodes that were declared with the same id were merged ({again:,} repeats).")
-        if nodes and (strays := [key for key in self.index if key and key not in self.attributes]):
-            self.doubts.append(
-                f"The edges use nodes that the file does not declare, such as {shown(strays[0])}. "
-                f"These nodes were added ({len(strays):,} in all)."
-            )
-        if linked := [key for key in boxes if key in self.index]:
-            self.doubts.append(f"Group boxes that have edges were kept as nodes, such as {shown(linked[0])}.")
-        for key in set(boxes) - set(linked):
-            del self.attributes[key]
-        for key in self.attributes:
-            self.index[key]
-        chosen = [labels.get(key) or key for key in self.index]
-        if len(set(chosen)) == len(chosen):
-            self.labels = chosen
-        else:
-            self.doubts.append(
-                "Some nodes share a label, so ids identify the nodes. The labels are kept as display names."
-            )
-
-    def compare(self, what: str, claimed: int, found: int) -> None:
-        """Check a count against the file's own header."""
-        limits.check(f"{what} in the header", claimed)
-        if claimed != found:
-            self.doubts.append(
-                f"The header says {claimed:,} {what} but the file lists {found:,}: check that it is complete."
-            )
+    def declare(self, nodes: Iterable[tuple[Any, Record]]) -> None:
+        for node, attributes in nodes:
+            if node in self.nodes or node == "":
+                raise ValueError(f"The id {shown(node)} is blank or repeated: give each node its own.")
+            self.nodes[node] = attributes
 
 
-def number(value: Any) -> float:
-    """The value of a cell, allowing a decimal comma or percent sign. NaN if blank, infinite if no number."""
-    cell = str(value)
+def edge_table(edges: list[Record], lines: Any = None) -> pd.DataFrame:
+    """The ends in the first two columns, and then a column for each attribute."""
+    columns = dict.fromkeys([0, 1, *(key for edge in edges for key in edge)])
+    limits.check("columns", len(columns))
+    return pd.DataFrame(edges, lines or range(1, len(edges) + 1), list(columns), object)
+
+
+def numbered(first: int, n: int) -> Record:
+    """Nodes that have only a number."""
+    return {str(first + i): {} for i in range(limits.check("nodes", n))}
+
+
+def number(cell: Any) -> float:
+    """The value of a cell, which may have a decimal comma. NaN if it is blank, and infinite if no number."""
     try:
-        return float(cell.replace(",", "."))
+        return float(str(cell).replace(",", "."))
     except ValueError:
-        cell = cell.strip()
-    if re.fullmatch(r"0x[0-9a-f](\.[0-9a-f]*)?p[-+]?\d{1,3}", cell):  # as graph-tool writes them
-        return float.fromhex(cell)
-    if cell.lower() in MISSING:
-        return math.nan
-    return number(cell[:-1]) / 100 if NUMBER.fullmatch(cell) else math.inf
+        text = str(cell).strip().lower()
+    if re.fullmatch(r"0x[0-9a-f](\.[0-9a-f]*)?p[-+]?\d{1,3}", text):  # as graph-tool writes them
+        return float.fromhex(text)
+    if NUMBER.fullmatch(text):
+        return number(text.removesuffix("%")) / 100
+    return np.nan if re.fullmatch(r"|#?n/?a|<na>|null|none|-|\\n", text) else TRUTHS.get(text, np.inf)
 
 
-def direction(word: Any, where: str) -> int:
-    if (found := DIRECTIONS.get(str(word).strip().lower())) is None:
-        raise ValueError(
-            f"{where}: {shown(word)} is not a direction. Write 1, true or directed, "
-            "or else 0, false or undirected."
-        )
-    return found
+def numbers(cells: Iterable) -> np.ndarray:
+    return np.fromiter(map(number, cells), float)
 
 
-def truth(cell: Any) -> float:
-    """A cell's number, with false as 0 and true as 1."""
-    return _TRUTHS.get(str(cell).strip().lower(), number(cell))
+def direction(word: Any) -> bool | None:
+    """Whether the word says that edges are directed. None if it says neither."""
+    return (KINDS | TRUTHS).get(str(word).lower())
 
 
-def shown(value: object, most: int = 80) -> str:
+def shown(value: object) -> str:
     """A value from the file, short enough for a message."""
-    text = repr(value)
-    return text if len(text) <= most else text[: most - 3] + "..."
+    return re.sub(r"(?s)(.{120}).+", r"\1...", repr(value))
 
 
 def unescaped(text: str) -> str:
     """Only whole references count: "R&copy" is a name, and "R&amp;D" is R&D."""
     return re.sub(r"&#?\w{1,20};", lambda match: html.unescape(match[0]), text)
-
-
-def needs(module: str, what: str, extra: str) -> Any:
-    try:
-        return import_module(module)
-    except ImportError:
-        raise ValueError(
-            f"To read {what}, install knightlib's extra `{extra}`, "
-            f"or run `pip install {module.split('.')[0]}`."
-        ) from None

@@ -1,138 +1,88 @@
-"""GraphML and GEXF, of any version, streamed through Expat."""
+"""GraphML and GEXF, of any version."""
 
 import re
-from array import array
-from xml.parsers import expat
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
 
 from . import limits
-from .listing import BOTH_WAYS, UNSAID, Listing, Node, direction, shown
-
-_YED_LABELS = ("NodeLabel", "Label.Text")
+from .listing import Listing, Record, direction, edge_table
 
 
 def read(text: str) -> Listing:
-    """The parser calls `start` and `end` at each element, and they fill the listing."""
-    parser = expat.ParserCreate()
-    listing = Listing("", directions=array("b"))
-    nodes: list[Node] = []
-    boxes: list[str] = []
-    names: dict[tuple[str, str], str] = {}  # of the attributes, by "node" or "edge" and key
-    path: list[str] = []  # the tags of the open elements
-    open_nodes: list[dict[str, str]] = []  # the attributes of each
-    open_graphs: list[int] = []  # the direction of each
-    pieces: list[str] = []  # of the text in an element
-    scope = key = ""  # of the attribute that was last declared or given
-    has_graph = False
+    root = _parsed(text)
+    is_gexf = root.tag == "gexf"
+    if len(root.findall("graph")) != 1 or root.findall(".//hyperedge"):
+        raise ValueError("This XML is not a network in GraphML or GEXF, with one graph and no hyperedges.")
+    node_names, _ = _attributes(root, "node")
+    edge_names, defaults = _attributes(root, "edge")
+    if is_gexf:
+        defaults.setdefault("weight", "1")
+        edge_names["weight"] = "weight"  # Gephi's id for a weight that changes
 
-    def error(problem: str) -> ValueError:
-        return ValueError(f"Line {parser.CurrentLineNumber}: {problem}.")
+    edges = []
+    directed = []
+    usual = False if is_gexf else None
+    for graph in root.iter("graph"):  # A node may hold a graph of its own.
+        if word := graph.get("edgedefault") or graph.get("defaultedgetype"):
+            usual = direction(word)
+        for edge in graph.findall("edge") + graph.findall("edges/edge"):
+            ends = {0: edge.get("source", ""), 1: edge.get("target", "")}
+            edges.append(ends | defaults | _values(edge, edge_names, "weight"))
+            word = edge.get("directed") or edge.get("type")
+            directed.append(direction(word) if word else usual)
 
-    def doctype(name: str, system: object, public: object, has_definitions: int) -> None:
-        if has_definitions:
-            raise error("entity definitions are refused, since they can expand endlessly. Delete the DOCTYPE")
-
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal scope, key, has_graph
-        get = attributes.get
-        if path and ":" in path[0]:
-            tag = tag.removeprefix(path[0].partition(":")[0] + ":")
-        path.append(tag)
-        limits.check("levels of nesting", len(path))
-        if not listing.format:
-            listing.format = {"graphml": "GraphML", "gexf": "GEXF"}.get(tag.rpartition(":")[2].lower(), "")
-            if not listing.format:
-                raise error(f"the document is {shown(tag)}, not a network. Give GraphML or GEXF")
-        elif tag == "edge" and open_graphs:
-            listing.add(get("source"), get("target"), parser.CurrentLineNumber)
-            listing.directions.append(inherited(get("directed") or get("type")))
-            if "weight" in attributes:
-                listing.put("weight", attributes["weight"])
-        elif tag in ("data", "default") or tag.endswith(_YED_LABELS):
-            key = get("key", key)
-            pieces.clear()
-            parser.CharacterDataHandler = pieces.append
-        elif tag == "attvalue":
-            store(path[-3:], get("for") or get("id", ""), get("value", ""))
-        elif tag == "node" and open_graphs:
-            if not (node := get("id")):
-                raise error("a node needs an id")
-            open_nodes.append({"label": attributes["label"]} if "label" in attributes else {})
-            nodes.append((node, open_nodes[-1]))
-            if "yfiles.foldertype" in attributes:
-                boxes.append(node)
-        elif tag in ("key", "attribute"):
-            key = get("id", "")
-            if tag == "key":
-                scope = get("for", "all")
-            # NetworkX writes one key for an attribute's ints and another for its floats, so go by the name.
-            for owner in ("node", "edge") if scope == "all" else (scope,):
-                names[owner, key] = get("attr.name") or get("title") or key
-            if listing.format == "GEXF" and key == "weight":  # Gephi's, for a weight that changes
-                names[scope, key] = "weight"
-        elif tag == "attributes":
-            scope = get("class", "")
-        elif tag == "graph":
-            if has_graph and not open_graphs:
-                raise error("a second graph starts. Save each graph in its own file")
-            has_graph = True
-            open_graphs.append(inherited(get("edgedefault") or get("defaultedgetype")))
-        elif tag == "hyperedge":
-            raise error("hyperedges cannot be read. Replace this one with ordinary edges")
-
-    def end(_: str) -> None:
-        tag = path.pop()
-        if tag in ("data", "default") or tag.endswith(_YED_LABELS):
-            parser.CharacterDataHandler = None
-            value = "".join(pieces)
-            pieces.clear()
-            if tag == "data":
-                store(path[-1:], key, value)
-            elif tag == "default":
-                if value and scope != "node" and (name := names.get(("edge", key))):
-                    listing.column(name).default = value
-            elif open_nodes and value.strip() and "edge" not in path:
-                open_nodes[-1].setdefault("label", " ".join(value.split()))
-        elif tag == "node" and open_graphs:
-            open_nodes.pop()
-        elif tag == "graph":
-            open_graphs.pop()
-
-    def inherited(word: str | None) -> int:
-        """The direction as it is said, or else as in the graph around it, or else as the format has it."""
-        if word:
-            return direction(word, f"Line {parser.CurrentLineNumber}")
-        if open_graphs:
-            return open_graphs[-1]
-        return BOTH_WAYS if listing.format == "GEXF" else UNSAID
-
-    def store(parents: list[str], key: str, value: str) -> None:
-        if "edge" in parents and listing.places:
-            listing.put(names.get(("edge", key), key), value)
-        elif "node" in parents and open_nodes and value.strip():
-            name = names.get(("node", key), key)
-            if listing.format == "GraphML" or name not in open_nodes[-1]:
-                open_nodes[-1][name] = value.strip()
-
-    parser.buffer_text = True
-    parser.StartDoctypeDeclHandler = doctype
-    parser.StartElementHandler = start
-    parser.EndElementHandler = end
-    # Expat allows nothing before the declaration, which is of no more use once the text is decoded.
-    body = re.sub(r"\A\s*+(<\?xml\s[^<>]*+>)?", lambda head: "\n" * head[0].count("\n"), text)
-    try:
-        parser.Parse(body, True)
-    except expat.ExpatError as fault:
-        raise ValueError(
-            f"Line {fault.lineno} is not well-formed XML ({expat.ErrorString(fault.code)}): "
-            "correct it or export the file again."
-        ) from None
-    labels = {}
-    if listing.format == "GEXF":
-        labels = {node: values.get("label") for node, values in nodes}
-        weight = listing.column("weight")
-        weight.default = weight.default or "1"
-    elif all(re.fullmatch(r"n\d+", node) for node, _ in nodes):
-        # GraphML's ids are the names, except that igraph numbers them and keeps the names as data.
-        labels = {node: values.get("name") for node, values in nodes}
-    listing.declare(nodes, labels, boxes)
+    listing = Listing("GEXF" if is_gexf else "GraphML", edge_table(edges), directed=directed)
+    linked = {*listing.cells(0), *listing.cells(1)}
+    listing.declare(
+        (node.get("id", ""), _values(node, node_names, "label"))
+        for node in root.iter("node")
+        if "yfiles.foldertype" not in node.attrib or node.get("id") in linked  # yEd's boxes only group nodes
+    )
+    if is_gexf:
+        listing.label = "label"
+    elif all(re.fullmatch(r"n\d+", node) for node in listing.nodes):
+        listing.label = "name"  # igraph numbers the ids, and keeps the names as data
     return listing
+
+
+def _parsed(text: str) -> Element:
+    """The document, without the namespaces of its tags."""
+    if "<!ENTITY" in text:
+        raise ValueError("XML entity definitions are refused, since they can expand endlessly: delete them.")
+    root = ElementTree.fromstring(text.lstrip())
+    level = [root]
+    depth = 0
+    while level:
+        depth = limits.check("levels of nesting", depth + 1)
+        for element in level:
+            element.tag = element.tag.rpartition("}")[2]
+        level = [child for element in level for child in element]
+    return root
+
+
+def _attributes(root: Element, owner: str) -> tuple[Record, Record]:
+    """The names of the attributes of nodes or of edges, by key, and their defaults, by name."""
+    keys = [key for key in root.findall("key") if key.get("for", "all") in (owner, "all")]
+    keys += root.findall(f"graph/attributes[@class='{owner}']/attribute")
+    # NetworkX writes one key for an attribute's ints and another for its floats, so names can repeat.
+    names = {key.get("id"): key.get("attr.name") or key.get("title") or key.get("id") for key in keys}
+    return names, {names[key.get("id")]: key.findtext("default") for key in keys if key.findtext("default")}
+
+
+def _values(item: Element, names: Record, own: str) -> Record:
+    """The attributes of a node or an edge. GEXF writes one, `own`, in the tag itself."""
+    values: Record = {}
+    for child in item:
+        if child.tag == "data" and len(child):  # yEd's drawing, which holds the label
+            for part in child.iter():
+                if part.tag.endswith(("NodeLabel", "Label.Text")) and part.text:
+                    values.setdefault("label", " ".join(part.text.split()))
+        elif child.tag == "data":
+            values[names.get(child.get("key"), child.get("key"))] = child.text or ""
+        for part in child.findall("attvalue"):
+            key = part.get("for") or part.get("id")
+            name = names.get(key, key)
+            value = part.get("value")
+            if values.setdefault(name, value) != value:
+                values[name] = "a value that changes over time"
+    return {own: item.get(own)} | values if own in item.attrib else values

@@ -3,21 +3,19 @@
 import difflib
 import os
 import re
-import warnings
 from collections.abc import Hashable, Iterable
 from itertools import islice
 from pathlib import Path
-from unicodedata import normalize
+from typing import Any
 
 from ..model import checks
 from ..model.files import PathLike
 from ..model.network import Network, display_names
-from . import cells, headings, text
-from .unpack import unpack
+from . import files, headings
+from .delimited import COMMENT, split
+from .spellings import canonical
 
-_HEADING = re.compile(r"(node|vertex|host|monitor|sensor|candidate|entrypoint|)s?(id|name|label|ip|)s?")
-_HEAD_ROWS = 30
-Names = dict[str, Hashable]  # from an id or a display name, as text, to its node, or None if it has several
+_HEADING = re.compile(r"(?=.)(node|vertex|host|monitor|sensor|candidate|entrypoint|)s?(id|name|label|ip|)s?")
 
 
 def find_nodes(
@@ -29,111 +27,99 @@ def find_nodes(
     """
     if given is None:
         return None
-    names: Names = dict.fromkeys(network.names.values())
-    names |= {name: label for label, name in display_names(network).items()}
-    names |= {str(label): label for label in network.nodes}
+    names = _Names(network)
     if not isinstance(given, str | os.PathLike):
         known = set(network.nodes)
-        labels = checks.node_list(what, given, known)
-        return [v if v in known else _node(names, str(v), what) for v in labels]
-    if os.path.isfile(file := os.path.expanduser(given)):
-        if given in names:
-            raise ValueError(
-                f"{what}={given!r} is both a node and a file: "
-                f"write '{given},' for the node, or './{given}' for the file."
-            )
-        return _read(Path(file), names, what)
+        return [x if x in known else names.node(str(x), what) for x in checks.node_list(what, given, known)]
     typed = os.fspath(given)
-    if _find(names, typed) is None and not re.search(r"[,;\n]", typed):
-        raise ValueError(
-            f"{what}: {typed!r} is neither a file nor a node of the network{_hint(names, typed)}."
-        )
-    return _distinct(names, [(what, name) for line in typed.splitlines() for name in _cut(names, line)], what)
-
-
-def _read(file: Path, names: Names, what: str) -> list[Hashable]:
-    where = f"{what}: {file.name}"
-    try:
-        if (packed := unpack(file)).workbook:
-            raise ValueError("This is a workbook: save the list as CSV.")
-        content, doubts = text.decode(packed.data)
-        lines = [(number, line.strip(" \n")) for number, line in enumerate(text.lines(content), 1)]
-    except (ValueError, OSError) as error:
-        raise ValueError(f"{where}: {error}") from None
-    for doubt in doubts:
-        warnings.warn(f"{file.name}: {doubt}", stacklevel=3)
-    lines = [(n, line) for n, line in lines if not cells.COMMENT.match(line) or _has_node(names, line)]
-    listed = _listed(names, lines, where)
-    return _distinct(names, [(f"{where}, line {number}", name) for number, name in listed], where)
-
-
-def _listed(names: Names, lines: list[tuple[int, str]], where: str) -> list[tuple[int, str]]:
-    """The cells under the heading of the nodes, if there is one above the first node, and else all names."""
-    for place, (number, line) in enumerate(lines[:_HEAD_ROWS]):
-        if _has_node(names, line):
-            break
-        for mark in sorted(",;\t", key=lambda mark: -len(cells.split(line, mark))):
-            keys = list(map(headings.key, cells.split(line, mark)))
-            columns = [i for i, key in enumerate(keys) if key and _HEADING.fullmatch(key)]
-            if not columns:
-                continue
-            rows = [(n, _cells(names, row, mark, len(keys))) for n, row in lines[place + 1 :]]
-            found = [[(n, row[i]) for n, row in rows if row[i]] for i in columns]
-            fitting = [column for column in found if all(_find(names, name) for _, name in column)]
-            readings = {tuple(names[_find(names, x) or x] for _, x in column) for column in fitting if column}
-            if len(readings) > 1:
-                raise ValueError(f"{where}, line {number}: several columns hold nodes, so keep only one.")
-            return max(fitting, key=len, default=[]) or found[0]
-    return [(number, name) for number, line in lines for name in _cut(names, line)]
-
-
-def _cells(names: Names, line: str, mark: str, width: int) -> list[str]:
-    """A row of at least `width` cells. One that cannot be cut stays whole, and so is reported."""
-    row = cells.split(line, mark)
-    if line and (not row or width == 1 and (_find(names, line) or len(cells.trimmed(row)) > 1)):
-        return [line] * width
-    return row + [""] * width
-
-
-def _cut(names: Names, line: str) -> list[str]:
-    """The names on a line, by the separator that leaves the fewest unknown."""
-    if _find(names, line.strip()):
-        return [line.strip()]
-    if not line.strip(',;" \t'):
-        return []
-    ways = [[name for name in cells.split(line, mark) if name] or [line] for mark in ",;\t"]
-    return min(ways, key=lambda way: sum(_find(names, name) is None for name in way) / len(way))
-
-
-def _has_node(names: Names, line: str) -> bool:
-    return any(_find(names, name) for name in _cut(names, line))
-
-
-def _find(names: Names, name: str) -> str | None:
-    """The name as the network has it. The CSV files of a plan put an apostrophe before some."""
-    forms = [name, name.removeprefix("'")]
-    forms += [normalize(kind, form) for form in forms for kind in ("NFC", "NFD")]  # é as one character or two
-    return next((form for form in forms if form in names), None)
-
-
-def _node(names: Names, name: str, where: str) -> Hashable:
-    found = _find(names, name)
-    if found is None:
-        raise ValueError(f"{where}: {name[:80]!r} is not a node of the network{_hint(names, name)}.")
-    if names[found] is None:
-        choices = [other for other in names if other.startswith(f"{found} (")]
-        raise ValueError(f"{where}: several nodes are called {found[:80]!r}, so write one of {choices[:5]}.")
-    return names[found]
-
-
-def _hint(names: Names, name: str) -> str:
-    close = difflib.get_close_matches(name[:80], islice(names, 20_000), 1, 0.75)
-    if close:
-        return f"; the nearest is {close[0]!r}"
-    return f", whose names look like {', '.join(map(repr, islice(names, 3)))}"
-
-
-def _distinct(names: Names, listed: list[tuple[str, str]], where: str) -> list[Hashable]:
+    if os.path.isfile(file := os.path.expanduser(typed)):
+        if given in names.nodes:
+            raise ValueError(
+                f"{what}={typed!r} is both a node and a file: write '{typed},' for the node, "
+                f"or './{typed}' for the file."
+            )
+        what = f"{what}: {Path(file).name}"
+        try:
+            text, _ = files.decode(files.unpack(Path(file))[0])
+        except (ValueError, OSError):
+            raise ValueError(f"{what} cannot be read as text: save the list as CSV, in UTF-8.") from None
+        listed = [(f"{what}, line {line}", name) for line, name in _listed(names, text, what)]
+    else:
+        where = what if re.search(r"[,;\n]", typed) else f"{what} is neither a file nor a node"
+        listed = [(where, name) for line in typed.splitlines() for name in names.cut(line)]
     if not listed:
-        raise ValueError(f"{where} names no node: list at least one.")
-    return list(dict.fromkeys(_node(names, name, place) for place, name in listed))
+        raise ValueError(f"{what} names no node: list at least one.")
+    return list(dict.fromkeys(names.node(name, where) for where, name in listed))
+
+
+class _Names:
+    """The texts that stand for nodes: their labels, and their display names."""
+
+    def __init__(self, network: Network) -> None:
+        self.nodes: dict[Any, Hashable] = {name: label for label, name in display_names(network).items()}
+        self.nodes |= {str(label): label for label in network.nodes}
+        self.spellings = {canonical(name): name for name in self.nodes}
+        self.shared = set(network.names.values())
+
+    def find(self, name: str) -> str | None:
+        """The name as the network spells it. The CSV files of a plan put an apostrophe before some."""
+        forms = (name, name.removeprefix("'"), self.spellings.get(canonical(name)))
+        return next((form for form in forms if form in self.nodes), None)
+
+    def node(self, name: str, where: str) -> Hashable:
+        if found := self.find(name):
+            return self.nodes[found]
+        if name in self.shared:
+            choices = [other for other in self.nodes if other.startswith(f"{name} (")]
+            raise ValueError(
+                f"{where}: several nodes are called {name[:80]!r}, so write one of {choices[:5]}."
+            )
+        close = difflib.get_close_matches(name[:80], islice(self.nodes, 20_000), 1, 0.75)
+        hint = f"; the nearest is {close[0]!r}" if close else f", which has {list(islice(self.nodes, 3))}"
+        raise ValueError(f"{where}: {name[:80]!r} is not a node of the network{hint}.")
+
+    def cut(self, line: str) -> list[str]:
+        """The names on a line, by the separator that leaves the smallest share of them unknown."""
+        if not line.strip(',;" \t'):
+            return []
+        ways = [[line.strip()], *(list(filter(None, split(line, mark))) or [line] for mark in ",;\t")]
+        return min(
+            ways,
+            key=lambda way: (
+                sum(not self.find(name) for name in way) / len(way),
+                way == [line] and not self.find(line),
+            ),
+        )
+
+
+def _listed(names: _Names, text: str, what: str) -> list[tuple[int, str]]:
+    """The cells under the heading of the nodes, if there is one above the first node, and else all names."""
+    lines = {
+        number: line
+        for number, line in enumerate(text.split("\n"), 1)
+        if not COMMENT.match(line) or any(map(names.find, names.cut(line)))
+    }
+    for top, line in lines.items():
+        if any(map(names.find, names.cut(line))):
+            break
+        mark = max(",;\t", key=line.count)
+        header = split(line, mark)
+        columns = [i for i, name in enumerate(header) if _HEADING.fullmatch(headings.key(name))]
+        if columns and len(header) == 1:
+            return [
+                (number, name) for number, row in lines.items() if number > top for name in names.cut(row)
+            ]
+        if columns:
+            rows = {
+                number: split(row, mark) or [row] * len(header) * ('"' in row)
+                for number, row in lines.items()
+                if number > top
+            }
+            found = [
+                [(number, row[i]) for number, row in rows.items() if any(row[i : i + 1])] for i in columns
+            ]
+            fitting = [column for column in found if column and all(names.find(name) for _, name in column)]
+            if len({tuple(names.node(name, what) for _, name in column) for column in fitting}) > 1:
+                raise ValueError(f"{what}, line {top}: several columns hold nodes, so keep only one.")
+            return (fitting or found)[0]
+    return [(number, name) for number, line in lines.items() for name in names.cut(line)]

@@ -1,74 +1,66 @@
 """Excel's .xlsx workbooks. A sheet is read as the same table would be from a CSV file."""
 
-import csv
 import io
 import warnings
 from typing import Any
 
-from . import adjacency, limits, table
-from .listing import Listing, needs, shown
-from .options import EVERY, Options
-from .unpack import Content
+from . import headings, layout, limits
+from .delimited import trimmed
+from .listing import SAMPLE, Listing, Rows, shown
+from .options import Options
 
 
-def read(content: Content, options: Options) -> Listing:
-    openpyxl = needs("openpyxl", "an Excel workbook", "excel")
-    texts = {}
-    formulas: dict[str, Any] = {}
-    try:
-        with warnings.catch_warnings(action="ignore"):  # of styles and drawings
-            saved, written = (
-                openpyxl.load_workbook(io.BytesIO(content.data), read_only=True, data_only=only_values)
-                for only_values in (True, False)
+def read(data: bytes, packed: int, options: Options) -> Listing:
+    import openpyxl
+
+    with warnings.catch_warnings(action="ignore"):  # of styles and drawings
+        saved, written = (
+            openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only_values)
+            for only_values in (True, False)
+        )
+        sheets = {
+            x.title: _rows(x, written[x.title], packed) for x in saved if options.sheet in (None, x.title)
+        }
+    names = [name for name, (rows, _) in sheets.items() if rows]
+    if len(names) > 1:
+        names = [name for name in names if _could_be_edges(sheets[name][0])]
+    if len(names) != 1:
+        raise ValueError(
+            f"It is not clear which of the sheets {shown(saved.sheetnames)} holds the edges: "
+            f"give sheet={(names or saved.sheetnames)[0]!r}, for example."
+        )
+    rows, formulas = sheets[names[0]]
+    # A script computes no formula: it saves no value, or 0 for each. A result of "" has the type "str".
+    all_zero = all(cell.value == 0 for cell in formulas)
+    for cell in formulas:
+        if all_zero or cell.value is None and cell.data_type == "n":
+            raise ValueError(
+                f"The formula in {names[0]}!{cell.coordinate} has no saved value: "
+                "open the workbook in a spreadsheet program and save it, so that each formula is computed."
             )
-            names = [sheet.title for sheet in saved.worksheets if options.sheet in (None, sheet.title)]
-            for name in names:
-                texts[name] = _as_csv(saved[name], written[name], content.most // len(names), formulas)
-    except (ValueError, MemoryError):
-        raise
-    except Exception as error:  # openpyxl lets through whatever its parsers raise
-        raise ValueError(f"The workbook is damaged ({error!r}): save it again, or as CSV.") from None
-    caveat = _unsaved(formulas)
-    filled = [name for name, text in texts.items() if text.strip()]
-    reader = adjacency if options.target == EVERY else table
-    try:
-        if len(filled) != 1:
-            problem = "Several sheets contain data" if filled else "The sheet is missing or empty"
-            raise ValueError(f"{problem}: give sheet as one of {shown(filled or saved.sheetnames)}.")
-        listing = reader.read(texts[filled[0]], options, separator=",")
-    except ValueError as error:
-        raise ValueError(f"{error} {caveat}") from None
-    listing.format = f"{listing.format.partition(' separated')[0]} on the sheet {filled[0]!r}"
-    listing.caveat = caveat
-    if caveat:
-        listing.doubts.append(caveat)
+    listing = layout.read(rows, options, [])
+    listing.format += f" on the sheet {names[0]!r}"
     return listing
 
 
-def _as_csv(saved: Any, written: Any, most: int, formulas: dict[str, Any]) -> str:
-    """The `saved` values of a sheet. The cells that were `written` as formulas also go into `formulas`."""
-    saved.reset_dimensions()  # a sheet can claim any size
+def _rows(saved: Any, written: Any, packed: int) -> tuple[Rows, list]:
+    """The `saved` values of a sheet, and those of its cells that were `written` as formulas."""
+    saved.reset_dimensions()  # A sheet can claim any size.
     written.reset_dimensions()
-    stream = io.StringIO()
-    writer = csv.writer(stream, lineterminator="\n")
-    for row, as_written in zip(saved, written, strict=True):
-        for cell, source in zip(row, as_written, strict=True):
-            if source.data_type == "f":
-                formulas[f"{saved.title}!{cell.coordinate}"] = cell
-        cells = ["" if cell.value is None else " ".join(str(cell.value).splitlines()) for cell in row]
-        writer.writerow(cells if any(cells) else [])
-        limits.check_unpacked(stream.tell(), most := most - (0 if any(cells) else len(cells)))
-    return stream.getvalue()
+    rows = {}
+    formulas = []
+    size = 0
+    for line, (cells, sources) in enumerate(zip(saved, written, strict=True), 1):
+        formulas += [cell for cell, source in zip(cells, sources, strict=True) if source.data_type == "f"]
+        if row := trimmed("" if cell.value is None else str(cell.value) for cell in cells):
+            rows[line] = row
+        size += len(cells) + sum(map(len, row))
+        limits.check_unpacked(size, packed)
+    return rows, formulas
 
 
-def _unsaved(formulas: dict[str, Any]) -> str:
-    """A script computes no formula: it saves no value, or 0 for each. A result of "" has the type "str"."""
-    places = [place for place, cell in formulas.items() if cell.value is None and cell.data_type == "n"]
-    if all(cell.value == 0 for cell in formulas.values()):
-        places = list(formulas)
-    if not places:
-        return ""
-    return (
-        f"Formulas with no saved value were read as blank or 0: {len(places):,}, starting at {places[0]}. "
-        "Open the workbook in a spreadsheet program and save it, so that each formula is computed."
-    )
+def _could_be_edges(rows: Rows) -> bool:
+    """Unlike a page of notes, a sheet of edges names its ends, or has a name in two columns."""
+    sample = list(rows.values())[:SAMPLE]
+    places = {(cell, column) for row in sample for column, cell in enumerate(row) if cell}
+    return any(map(headings.ends, sample)) or len(dict(places)) < len(places)

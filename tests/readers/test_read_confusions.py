@@ -1,12 +1,8 @@
-"""Nodes are never reversed, split or invented in silence, and every remedy that is offered works."""
+"""Nodes are never reversed, split or invented, and every remedy that is offered works."""
 
-import ast
-import csv
 import io
-import json
 import re
 import zipfile
-from pathlib import Path
 
 import networkx as nx
 import openpyxl
@@ -15,124 +11,178 @@ import pytest
 
 import knightlib as kl
 
-FOLDER = Path(__file__).parents[1] / "data" / "confusions"
-LINES = (FOLDER / "expected.tsv").read_text(encoding="utf-8").splitlines()
-ROWS = {row["file"]: row for row in csv.DictReader(LINES, delimiter="\t", quoting=csv.QUOTE_NONE)}
-BY_HAND = {"two-mode-two-columns.csv", "unsaved-formula.xlsx"}  # no option mends these
 GIVEN = {"p": 0.1, "directed": True}
 CHAIN = {("a", "b"), ("b", "c")}
-OPTION = r"\w+=(?:'[^']*'|\[\S*\]|\w+)"
 
 
-def remedy(message):
-    """The first options that the message offers."""
-    offer = re.search(rf"(?:give|or) ({OPTION}(?: and {OPTION})?)", message)[1]
-    pairs = (option.split("=", 1) for option in re.findall(OPTION, offer))
-    return {name: ast.literal_eval(value) for name, value in pairs}
+@pytest.fixture
+def edges(read):
+    """The edges, once it is sure that every node has one."""
 
+    def edges(content, **options):
+        net, arcs = read(content, **GIVEN | options)
+        assert set(net.nodes) == {node for arc in arcs for node in arc}
+        return set(arcs)
 
-@pytest.mark.parametrize("name", ROWS)
-def test_the_samples(read, name):
-    row = ROWS[name]
-    content, options = (FOLDER / name).read_bytes(), json.loads(row["options"])
-    action, _, word = row["or"].partition(": ")
-    if action == "refuse":
-        with pytest.raises(ValueError, match=word):
-            read(content, name, **options)
-        return
-    net, arcs, warned = read(content, name, **options)
-    assert word in warned
-    if name in BY_HAND:
-        return
-    if word:
-        net, arcs, warned = read(content, name, **options | remedy(warned))
-    assert (net.n, net.m, warned) == (int(row["nodes"]), int(row["arcs"]), "")
-    if row["arc"]:
-        assert row["arc"] in {f"{u}>{v}" for u, v in arcs}
+    return edges
 
 
 @pytest.mark.parametrize(
-    "header",
-    ["case,infected_by", "case,source", "node1,node2", "to_site,from_site", "host,host", "tail,head", "7,by"],
+    "content",
+    [
+        *(
+            f"{header}\na,b\nb,c\n"
+            for header in (
+                "FromNodeId,ToNodeId",
+                "srcip,dstip",
+                "Source Site,Destination Site",
+                "parent,child",
+            )
+        ),
+        "to_site,from_site,p\nb,a,0.5\nc,b,0.5\n",
+        "source,src_ip,dst_ip,src_port,dst_port\nfw,a,b,1,2\nfw,b,c,2,3\n",
+        "destination,from,to\nlog,a,b\nlog,b,c\n",
+        "source,target,source_name,target_name\na,b,A,B\nb,c,B,C\n",
+        "start,end,from,to\n1,2,a,b\n2,3,b,c\n",
+        '{"source": {"ip": "a"}, "destination": {"ip": "b"}}\n'
+        '{"source": {"ip": "b"}, "destination": {"ip": "c"}}',
+        '{"a": ["b"], "b": ["c"]}',
+        '[{"data": {"id": "a"}}, {"data": {"id": "b"}}, {"data": {"id": "c"}}, '
+        '{"data": {"source": "a", "target": "b"}}, {"data": {"source": "b", "target": "c"}}]',
+        *(f"{comment}\na b\nb c\n" for comment in ("# Directed graph", "# calls made in May", "# from to")),
+        "source,target\n------,------\na,b\nb,c\n",
+        "```csv\nfrom,to\na,b\nb,c\n```\n",
+        "from to\n==== ===\na b\nb c\n",
+        " src | dst\n-----+-----\n a | b\n b | c\n",
+        "| from | to |\n|:---|---:|\n| a | b |\n| b | c |\n",
+        "+------+----+\n| from | to |\n+------+----+\n| a | b |\n| b | c |\n+------+----+\n",
+        "from;to\na;b;seen twice\nb;c\n",
+        "a b 1\nb c 1\n",
+    ],
 )
-def test_headings_that_do_not_say_the_direction(read, header):
-    content, options = f"{header}\nb,a\nc,b\n", GIVEN | {"header": True}
-    warned = read(content, **options)[2]
-    assert "as in 'b' -> 'a'" in warned
-    assert read(content, **options | remedy(warned))[1:] == (dict.fromkeys(CHAIN, 0.1), "")
-    assert not read(content, **options | remedy(warned.partition("swap")[2]))[2]
-    assert not read(content, **options | {"directed": False})[2]
+def test_one_plain_reading(edges, content):
+    assert edges(content) == CHAIN
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "src_ip,dst_ip,src_host,dst_host\n1.1.1.1,2.2.2.2,a,b\n",
+        "from,to,person1,person2\n1,2,a,b\n2,3,b,c\n",
+        "from,to,person,contact\n0,20,a,b\n20,40,b,c\n",
+        "start,end,person,contact\n0,20,a,b\n20,40,b,c\n",
+        "from,to,employee,manager\n2020-01-01,2020-02-01,a,b\n2020-02-01,2020-03-01,b,c\n",
+        "source,dest_ip,client\nfw.log,192.0.2.2,192.0.2.1\nfw.log,192.0.2.3,192.0.2.2\n",
+        "id,mother,father\n3,1,2\n4,1,2\n5,3,4\n6,4,5\n1,6,3\n",
+        "id,name,weight\n1,ann,70\n2,bob,80\n",
+        "day,case,infector\n1,2,1\n2,3,1\n2,4,1\n3,5,1\n4,6,1\n5,7,1\n",
+        "1 2 1\n2 3 1\n3 4 2\n4 5 3\n",
+        '{"src": "a", "dst": "b", "from": "x", "to": "y"}\n{"src": "b", "dst": "c", "from": "y", "to": "z"}',
+    ],
+)
+def test_no_plain_reading(read, content):
+    with pytest.raises(ValueError, match=r"The first rows are \[.* source and target"):
+        read(content, p=0.1, directed=False, header=content[0] != "1")
 
 
 @pytest.mark.parametrize(
     "header",
     [
-        "source,case",
-        "FromNodeId,ToNodeId",
-        "srcip,dstip",
-        "Source Site,Destination Site",
-        "parent_id,child_id",
+        "case,infected_by",
+        "case,source",
+        "node1,node2",
+        "host,host",
+        "tail,head",
+        "7,by",
+        "case,infected_by,age",
     ],
 )
-def test_headings_that_say_it(read, header):
-    assert read(f"{header}\na,b\nb,c\n", header=True, **GIVEN)[1:] == (dict.fromkeys(CHAIN, 0.1), "")
+def test_headings_that_do_not_say_the_direction(edges, remedies, header):
+    content = f"{header}\nb,a\nc,b\n"
+    confirm, swap = remedies(content, match="line 2: 'b' -> 'a'", header=True, **GIVEN)
+    assert edges(content, header=True, **swap) == CHAIN
+    assert edges(content, header=True, **confirm) == {("b", "a"), ("c", "b")}
+    assert len(edges(content, header=True, directed=False)) == 4
 
 
 @pytest.mark.parametrize(
     "content", ["#case,infected_by\nb,a\nc,b\n", "# May\n# case, by\nb,a\nc,b\n", "# case by\nb a\nc b\n"]
 )
-def test_a_header_that_is_written_as_a_comment(read, content):
-    warned = read(content, **GIVEN)[2]
-    assert "as in 'b' -> 'a'" in warned
-    assert read(content, **GIVEN | remedy(warned))[1:] == (dict.fromkeys(CHAIN, 0.1), "")
+def test_a_header_that_is_written_as_a_comment(edges, remedies, content):
+    assert edges(content, **remedies(content, **GIVEN)[1]) == CHAIN
 
 
-@pytest.mark.parametrize("comment", ["# Directed graph", "# calls made in May", "# from to"])
-def test_other_comments_raise_no_doubt(read, comment):
-    assert not read(f"{comment}\na b\nb c\n", **GIVEN)[2]
-
-
-@pytest.mark.parametrize("span", ["start,end", "from,to"])
-def test_times_under_the_headings_of_ends(read, span):
-    content = f"{span},person,contact\n0,20,a,b\n20,40,b,c\n"
-    warned = read(content, **GIVEN)[2]
-    assert read(content, **GIVEN | remedy(warned))[1:] == (dict.fromkeys(CHAIN, 0.1), "")
-
-
-def test_a_day_that_could_be_a_node(read):
-    content = "day,case,infector\n1,2,1\n2,3,1\n2,4,1\n3,5,1\n4,6,1\n5,7,1\n"
-    assert "Of three columns, 'day' and 'case' were taken for the nodes" in read(content, **GIVEN)[2]
-
-
-def test_a_log_is_not_offered_as_an_adjacency_list(read):
-    with pytest.raises(ValueError, match="Give source and target") as refusal:
-        read("client,server,proto\na,b,tcp\nb,c,udp\nc,a,tcp\n", **GIVEN)
-    assert "*" not in str(refusal.value)
-
-
-def test_a_source_by_name_where_there_is_no_header(read):
-    with pytest.raises(ValueError, match="no header"):
-        read("a pp b\n", "net.sif", source="a", target="*", **GIVEN)
-
-
-def test_a_header_above_an_empty_column(read):
-    content = "case,infected_by,remark\nb,a,\nc,b,\n"
-    assert "taken for a header" in read(content, **GIVEN)[2]
-    warned = read(content, header=True, **GIVEN)[2]
-    assert set(read(content, **GIVEN | remedy(warned))[1]) == CHAIN
-    assert set(read("Calls, May, all\nwho,whom\na,b\nb,c\n", header=True, **GIVEN)[1]) == CHAIN
-
-
-def test_direction_in_every_kind_of_table(read):
+def test_direction_in_every_kind_of_table(edges, remedies):
     frame = pd.DataFrame({"case": [2, 3], "infected_by": [1, 2]})
     frame.to_excel(workbook := io.BytesIO(), index=False)
     texts = [frame.to_json(orient="records", lines=lines) for lines in (True, False)]
     for content in (frame.to_csv(), frame.to_parquet(), workbook.getvalue(), *texts):
-        warned = read(content, header=True, p=0.1)[2]
-        options = remedy(warned.partition("as in 2 -> 1")[2])
-        assert set(read(content, **GIVEN | options)[1]) == {(1, 2), (2, 3)}
-    with pytest.warns(UserWarning, match="as in 2 -> 1"):
+        assert edges(content, **remedies(content, **GIVEN)[1]) == {(1, 2), (2, 3)}
+    with pytest.raises(ValueError, match="row 0: 2 -> 1"):
         kl.Network.from_pandas(frame, **GIVEN)
+
+
+@pytest.mark.parametrize(
+    ("content", "arcs"),
+    [
+        *(
+            (f"from,to\na,b\nb,c\n{mark},a\nc,{mark}\n", CHAIN)
+            for mark in ("\\N", "NULL", "-", "NaN", "#N/A")
+        ),
+        *((f"from,to,n\na,b,3\nb,c,4\na,{x},1\n", CHAIN) for x in ("#NAME?", "#DIV/0!", "Err:502", "#Н/Д")),
+        *(
+            (f"from,to,n\na,b,3\nb,c,4\n{row}\n", CHAIN)
+            for row in (
+                "Summe,,7",
+                ",Gesamt,7",
+                "(2 rows)",
+                "All,All,7",
+                ":--,:--,:--",
+                "Total,2,7",
+                "#REF!,a,1",
+            )
+        ),
+        ("from,to\nNA,1\n1,2\n-,2\n", {(1, 2)}),
+        ("from,to\n1,2\n2,3\nYhteensä,2\n", {(1, 2), (2, 3)}),
+        ("from to\n1 2\n2 3\n(2 rows)\n", {(1, 2), (2, 3)}),
+        ("from,to,met\na,b,yes\nb,c,yes\na,c,no\n", CHAIN),
+        ("from,to\na,b;c\nb,c\n", CHAIN | {("a", "c")}),
+        ("from,to\na,\"['b', 'c']\"\nb,['c']\nc,[]\n", CHAIN | {("a", "c")}),
+        ("3 2\n0 1\n1 2\n", {(0, 1), (1, 2)}),
+        ("3 2\na b\nb c\n", CHAIN),
+        ("3 2\na b\nb a\nb c\nc b\n", CHAIN | {("b", "a"), ("c", "b")}),
+        ("0,1\na,b\nb,c\n", CHAIN),
+        ("a b\nb c\n#x a\n", CHAIN | {("#x", "a")}),
+        ("#x a\na b\nb c\n", CHAIN | {("#x", "a")}),
+    ],
+)
+def test_the_first_remedy(edges, remedies, content, arcs):
+    assert edges(content, **remedies(content, match=r"line \d", **GIVEN)[0]) == arcs
+
+
+@pytest.mark.parametrize(
+    ("content", "arcs"),
+    [
+        ("from,to\nNA,ZA\nZA,BW\n", {("NA", "ZA"), ("ZA", "BW")}),
+        ("from,to\na,B\nb,a\n", {("a", "B"), ("b", "a")}),
+        ("from,to\na,a;b\n", {("a", "a;b")}),
+        ("from,to,tie\na,b,1\nb,c,0\n", CHAIN),
+        ("ann,bob\ncy,dee\n", {("ann", "bob"), ("cy", "dee")}),
+        ("3 2\n0 1\n1 2\n", {(3, 2), (0, 1), (1, 2)}),
+        ("from,to\n1,1.23457E+15\n", {("1", "1.23457E+15")}),
+        ("graph [ directed 1 node [ id 1 ] edge [ source 1 target 2 ] ]", {(1, 2)}),
+    ],
+)
+def test_the_last_remedy_takes_the_file_as_it_is(edges, remedies, content, arcs):
+    assert edges(content, **remedies(content, **GIVEN)[-1]) == arcs
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "kept"),
+    [("2", "2.0", "2"), ("a  b", "a\xa0b", "a b"), ("Jose\u0301", "José", "José"), ("ｗｅｂ", "web", "web")],
+)
+def test_one_name_in_two_forms(edges, one, other, kept):
+    assert edges(f"from;to\nWest;{one}\n{other};East\n") == {("West", kept), (kept, "East")}
 
 
 @pytest.mark.parametrize(
@@ -147,92 +197,37 @@ def test_direction_in_every_kind_of_table(read):
         ("İzmir", "izmir", "izmir"),
         ("2001:db8::1", "2001:0db8:0:0:0:0:0:1", "2001:0db8:0:0:0:0:0:1"),
         ("::ffff:192.0.2.1", "192.0.2.1", "192.0.2.1"),
-        ("1,00E+05", "100000", 100000),
-        ("'7", "7", 7),
-        *((other, "100000", 100000) for other in ("1e+05", "1.00E+05", "0100000", "100,000", "100000.000")),
+        *((x, "100000", "100000") for x in ("1e+05", "1,00E+05", "0100000", "100,000", "'100000")),
     ],
 )
-def test_two_spellings(read, one, other, kept):
+def test_two_spellings(edges, remedies, one, other, kept):
     content = f"from;to\nWest;{one}\n{other};East\nEast;West\n"
-    net, _, warned = read(content, **GIVEN)
-    assert net.n == read(content, merge=True, **GIVEN)[0].n == 4 and "leaves 3 of the 4 nodes" in warned
-    _, arcs, warned = read(content, **GIVEN | remedy(warned))
-    assert (set(arcs), warned) == ({("West", kept), (kept, "East"), ("East", "West")}, "")
+    merge, keep = remedies(content, match="look alike", **GIVEN)
+    assert edges(content, **merge) == {("West", kept), (kept, "East"), ("East", "West")}
+    assert edges(content, **keep) == {("West", one), (other, "East"), ("East", "West")}
 
 
-def test_names_that_are_no_twins(read):
-    assert not read("from,to\n1.1,1.10\n1.10,1.11.1.1\n11.1.1.1,x'\nx,-1\n1,x\n", **GIVEN)[2]
+def test_names_that_are_no_twins_and_no_lists(edges):
+    assert len(edges("from,to\n1.1,1.10\n1.10,1.11.1.1\n11.1.1.1,x'\nx,-1\n1,x\n")) == 5
+    assert len(edges("from;to\nDoe, J;Doe, K\nDoe, K;Doe\n")) == 2
 
 
 def test_spellings_in_a_graph():
     graph = nx.DiGraph([("a", "B"), ("b", "c")])
-    with pytest.warns(UserWarning, match="merge='loose'"):
-        kl.Network.from_networkx(graph, p=0.1)
     assert kl.Network.from_networkx(graph, p=0.1, merge="loose").nodes == ("B", "a", "c")
-    with pytest.raises(ValueError, match="True, False or 'loose'"):
+    with pytest.raises(ValueError, match="merge='yes'"):
         kl.Network.from_networkx(graph, p=0.1, merge="yes")
 
 
-@pytest.mark.parametrize(
-    ("row", "node"),
-    [
-        ("Summe,,7", "Summe"),
-        (",Gesamt,7", "Gesamt"),
-        ("(2 rows)", "(2 rows)"),
-        ("Grand Total,Grand Total,7", "Grand Total"),
-        ("--,--,--", "--"),
-        ("All,All,7", "All"),
-        (":--,:--,:--", ":--"),
-        *((f"a,{error},1", error) for error in ("#REF!", "#NAME?", "#DIV/0!", "#BEZUG!", "#N/A", "Err:502")),
-        *((f"a,{error},1", error) for error in ("#Н/Д", "#I/T", "########")),
-    ],
-)
-def test_a_row_that_is_no_arc_has_its_node_named(read, row, node):
-    content = f"from,to,n\na,b,3\nb,c,4\n{row}\n"
-    warned = read(content, **GIVEN)[2]
-    assert remedy(warned) == {"missing": node}
-    net, arcs, warned = read(content, missing=node, **GIVEN)
-    assert (net.n, set(arcs), warned) == (3, CHAIN, "")
+def test_a_remedy_names_only_the_marks_and_keeps_those_given(remedies):
+    assert remedies("from,to\n1,2\n2,3\nNA,4\n", **GIVEN)[0] == {"missing": "NA"}
+    assert remedies("from,to\na,b\nb,NA\nb,?\n", missing="NA", **GIVEN) == [{"missing": ["?", "NA"]}]
 
 
-@pytest.mark.parametrize(
-    ("content", "arcs"),
-    [
-        ("from,to\n1,2\n2,3\nSumme,2\n", {(1, 2), (2, 3)}),
-        ("from to\n1 2\n2 3\n(2 rows)\n", {(1, 2), (2, 3)}),
-        ("from,to,n\na,b,3\nb,c,4\nGesamt,2,7\n", CHAIN),
-        ("from,to,n\na,b,3\nb,c,4\nTotal,2,7\n", CHAIN),
-    ],
-)
-def test_a_footer_in_any_language(read, content, arcs):
-    warned = read(content, **GIVEN)[2]
-    net, found, warned = read(content, **GIVEN | remedy(warned))
-    assert (net.n, set(found), warned) == (3, arcs, "")
-
-
-def test_a_new_node_beside_a_mark_is_no_footer(read):
-    assert remedy(read("from,to\n1,2\n2,3\nNA,4\n", **GIVEN)[2]) == {"missing": "NA"}
-
-
-def test_a_remedy_keeps_the_marks_that_were_given(read):
-    warned = read("from,to\na,b\nb,NA\nb,?\n", missing="NA", **GIVEN)[2]
-    assert remedy(warned) == {"missing": ["?", "NA"]}
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        "source,target\n------,------\na,b\nb,c\n",
-        "```csv\nfrom,to\na,b\nb,c\n```\n",
-        "from to\n==== ===\na b\nb c\n",
-        " src | dst\n-----+-----\n a | b\n b | c\n",
-        "| from | to |\n|:---|---:|\n| a | b |\n| b | c |\n",
-        "+------+----+\n| from | to |\n+------+----+\n| a | b |\n| b | c |\n+------+----+\n",
-    ],
-)
-def test_a_rule_is_no_row(read, content):
-    net, arcs, warned = read(content, **GIVEN)
-    assert (net.n, set(arcs), warned) == (3, CHAIN, "")
+def test_a_blank_end_keeps_the_other(read):
+    for content in ("from,to\na,b\n,c\n", '[{"from": "a", "to": "b"}, {"from": null, "to": "c"}]'):
+        net, arcs = read(content, **GIVEN)
+        assert (net.nodes, set(arcs)) == (("a", "b", "c"), {("a", "b")})
 
 
 def with_formula(rows, saved=None):
@@ -248,19 +243,13 @@ def with_formula(rows, saved=None):
     return edited.getvalue()
 
 
-def test_formulas(read):
+def test_formulas(edges):
     rows = [["from", "to"], ["a", "b"], ["b", "=A2"]]
-    assert (
-        "no saved value were read as blank or 0: 1, starting at Sheet!B3"
-        in read(with_formula(rows), p=0.1)[2]
-    )
-    assert "Sheet!B3" in read(with_formula(rows, "><f>A2</f><v>0</v>"), **GIVEN)[2]
-    _, arcs, warned = read(with_formula(rows, ' t="str"><f>A2</f><v>a</v>'), **GIVEN)
-    assert (set(arcs), warned) == ({("a", "b"), ("b", "a")}, "")
-    assert "Formulas" not in read(with_formula(rows, ' t="str"><f>A2</f><v></v>'), **GIVEN)[2]
-    for rows in ([["from", "to", "p"], ["a", "b", "=1/2"]], [["from", "to"], ["=1", "=2"]], [["=1", "=2"]]):
-        with pytest.raises(ValueError, match="Formulas with no saved value"):
-            read(with_formula(rows), directed=True)
+    for saved in (None, "><f>A2</f><v>0</v>"):
+        with pytest.raises(ValueError, match="formula in Sheet!B3 has no saved value"):
+            edges(with_formula(rows, saved))
+    assert edges(with_formula(rows, ' t="str"><f>A2</f><v>a</v>')) == {("a", "b"), ("b", "a")}
+    assert edges(with_formula(rows, ' t="str"><f>A2</f><v></v>')) == {("a", "b")}
 
 
 @pytest.mark.parametrize(
@@ -268,6 +257,7 @@ def test_formulas(read):
     [
         ",roomA,roomB\nann,1,0\nbob,0,1\n",
         ",roomA,roomB\nann,x,\nbob,x,x\ncy,,x\n",
+        ",roomA,roomB\nann,3,0\nbob,2,3\ncy,0,5\n",
         "id,roomA,roomB\n11,1.0,0.0\n12,1.0,1.0\n13,0.0,1.0\n",
         "name,a,b,c\nann,TRUE,FALSE,TRUE\nbob,TRUE,TRUE,FALSE\n",
         "id,roomA,roomB\n1,Y,N\n2,N,Y\n3,Y,Y\n",
@@ -280,65 +270,20 @@ def test_people_by_rooms(read, content):
         kl.Network.from_pandas(pd.read_csv(io.StringIO(content), index_col=0), p=0.1)
 
 
-def test_people_by_rooms_with_counts(read):
-    assert "people by rooms" in read(",roomA,roomB\nann,3,0\nbob,2,3\ncy,0,5\n", p=0.1, directed=False)[2]
-
-
-def test_where_says_what_it_leaves(read):
-    ring = "".join(f"h{i},h{(i + 1) % 10},{i % 5},{int(i == 3)}\n" for i in range(10))
-    content = "src,dst,met,missed_bytes\n" + ring
-    for directed, left, listed in ((True, 8, 10), (False, 16, 20)):
-        warned = read(content, p=0.1, directed=directed)[2]
-        assert f"leaves {left} of the {listed} edges" in warned and "missed_bytes" not in warned
-        net, _, warned = read(content, p=0.1, directed=directed, **remedy(warned))
-        assert (net.m, warned) == (left, "")
-
-
-def test_where_is_not_offered_if_it_leaves_every_node_but_few_arcs(read):
+def test_which_columns_may_say_what_is_a_tie(edges, remedies):
+    ring = "".join(f"h{i},h{(i + 1) % 10},{int(i == 3)},{i % 5}\n" for i in range(10))
+    assert remedies("src,dst,missed_bytes,met\n" + ring, **GIVEN)[0] == {"where": "met"}
     rows = "".join(f"h{i},h{(i + step) % 40},{7 * (step == 1)}\n" for i in range(40) for step in range(1, 13))
-    assert not read("src,dst,missed_bytes\n" + rows, **GIVEN)[2]
-
-
-def test_few_ties_among_all_pairs(read):
+    assert len(edges("src,dst,missed_bytes\n" + rows)) == 480
     pairs = "".join(f"{u},{v},{int(u + v == 1)}\n" for u, v in nx.complete_graph(9).edges)
-    assert "where='tie', which leaves 1 of the 36" in read("from,to,tie\n" + pairs, **GIVEN)[2]
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        "at,sus,inf\n1,2,1\n2,3,1\n3,4,2\n4,5,3\n",
-        "at,sus,inf\n2020-01-01,b,a\n2020-01-02,c,b\n",
-        "from,to,employee,manager\n2020-01-01,2020-02-01,a,b\n2020-02-01,2020-03-01,b,c\n",
-    ],
-)
-def test_no_ends_are_offered_blindly(read, content):
-    with pytest.raises(ValueError, match="Give source and target") as refusal:
-        read(content, **GIVEN)
-    assert "=" not in str(refusal.value)
-
-
-def test_the_ends_that_are_offered(read):
-    content = "src_host,dst_host,src_ip,dst_ip\na,b,192.0.2.1,192.0.2.2\nb,c,192.0.2.2,192.0.2.3\n"
-    with pytest.raises(ValueError, match="'a' -> 'b'.*'192.0.2.1' -> '192.0.2.2'") as refusal:
-        read(content, **GIVEN)
-    assert set(read(content, **GIVEN | remedy(str(refusal.value)))[1]) == CHAIN
+    assert remedies("from,to,met\n" + pairs, **GIVEN)[0] == {"where": "met"}
 
 
 def test_only_what_could_be_probabilities_is_offered_as_p(read):
     with pytest.raises(ValueError, match=r"'weighted-cascade', or p='risk'\.$"):
-        read("from,to,bytes,risk,kind,lost\na,b,7,0.5,x,0\nb,c,1,0.25,y,0\n")
+        read("from,to,bytes,risk,kind\na,b,7,0.5,x\nb,c,1,0.25,y\n")
 
 
-def test_the_case_of_a_key_in_gml(read):
-    edges = "edge [ source 1 target 2 {} ] edge [ Source 2 Target 3 graphics [ width 2 ] {} ]"
-    content = f"graph [ directed 1 {edges} ]"
-    for first, second in (("P 0.5", "P 0.25"), ("P 0.5", "p 0.25"), ("Prob 0.5", "PROB 0.25")):
-        assert read(content.format(first, second))[1] == {(1, 2): 0.5, (2, 3): 0.25}
-    assert read(content.format("W 0.5 w 9", "w 9 W 0.25"), p="W")[1] == {(1, 2): 0.5, (2, 3): 0.25}
-
-
-@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("nodes", [[0, 1], [0, 1, 2], [0, 1, 2, 3], [1, 2, 3], [30, 7, 100, 9], [*"abc"]])
 def test_a_matrix_as_a_frame(nodes):
     graph = nx.DiGraph()
@@ -350,21 +295,42 @@ def test_a_matrix_as_a_frame(nodes):
         assert set(net.to_networkx().edges(data="p")) == set(graph.edges(data="weight"))
 
 
-@pytest.mark.filterwarnings("error")
 def test_a_frame_takes_the_cells_that_a_file_does():
     text = ", a, b, c\na,-,20%,0\nb,0,-,0.5\nc,0,0,-\n"
     net = kl.Network.from_pandas(pd.read_csv(io.StringIO(text), index_col=0), p="weight", directed=True)
     assert set(net.to_networkx().edges(data="p")) == {("a", "b", 0.2), ("b", "c", 0.5)}
-    with pytest.raises(ValueError, match="Row 0: 'high' is not a number"):
+    with pytest.raises(ValueError, match="'high' is not a number"):
         kl.Network.from_pandas(pd.read_csv(io.StringIO(text.replace("20%", "high")), index_col=0), **GIVEN)
-
-
-def test_an_infinite_entry_of_a_frame_is_a_number():
-    frame = pd.DataFrame([[float("inf"), 1], [0, 0]], index=[*"ab"], columns=[*"ab"])
-    with pytest.warns(UserWarning, match="Self-loops"):
-        assert kl.Network.from_pandas(frame, **GIVEN).m == 1
 
 
 def test_a_short_edge_list_under_numbers_is_no_matrix():
     frame = pd.read_csv(io.StringIO("0,1\n5,6\n6,7\n"))
     assert kl.Network.from_pandas(frame, **GIVEN).nodes == (5, 6, 7)
+
+
+GEXF = """<gexf><graph defaultedgetype="directed"><attributes class="edge" mode="dynamic">
+<attribute id="0" title="p"/></attributes><nodes><node id="a"/><node id="b"/></nodes><edges>
+<edge source="a" target="b"><attvalues><attvalue for="0" value="0.7" start="1"/>
+<attvalue for="0" value="0.2" start="2"/></attvalues></edge>
+<edge source="b" target="a" weight="0.5"><attvalues><attvalue for="0" value="0.1"/></attvalues></edge>
+</edges></graph></gexf>"""
+
+
+def test_gexf(read):
+    assert read(GEXF, p="weight")[1] == {("a", "b"): 1, ("b", "a"): 0.5}
+    assert read(GEXF.replace("0.2", "0.7"))[1] == {("a", "b"): 0.7, ("b", "a"): 0.1}
+    with pytest.raises(ValueError, match="changes over time"):
+        read(GEXF)
+
+
+def test_gml(edges, read):
+    nodes = 'node [ id 1 label "a" ] node [ id 2 label "b" ] node [ id 9 label "box" isGroup 1 ]'
+    assert edges(f"graph [ {nodes} edge [ Source 1 Target 2 graphics [ width 2 ] ] ]") == {("a", "b")}
+    assert read("graph [ directed 1 edge [ source 1 target 2 W 0.5 w 9 ] ]", p="W")[1] == {(1, 2): 0.5}
+
+
+def test_pajek(read):
+    two_mode = '*Vertices 5 2\n1 "M&#252;ller"\n2 b\n3 x\n4 y\n5 z\n*Matrix\n1 0 0\n0 0 1\n'
+    assert set(read(two_mode, p=0.1)[1]) == {("Müller", "x"), ("x", "Müller"), ("b", "z"), ("z", "b")}
+    with pytest.raises(ValueError, match="a row for each vertex"):
+        read("*Vertices 3\n*Matrix\n0 1 0\n0 0 1\n", p=0.1)

@@ -4,7 +4,6 @@ import io
 import math
 import sys
 import tarfile
-import warnings
 import zipfile
 
 import networkx as nx
@@ -51,11 +50,8 @@ def workbook(**sheets):
 def test_a_frame_a_multigraph_and_a_file_follow_the_same_rules(read):
     graph = nx.from_pandas_edgelist(FRAME, "src_ip", "dst_ip", "Prob", nx.MultiDiGraph)
     for repeats, p in (("highest", 0.4), ("combine", 0.52)):
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            nets = [kl.Network.from_pandas(FRAME, directed=True, repeats=repeats)]
-            nets.append(kl.Network.from_networkx(graph, repeats=repeats))
-        assert [warning.filename for warning in caught] == [__file__] * 2 * (repeats == "highest")
+        nets = [kl.Network.from_pandas(FRAME, directed=True, repeats=repeats)]
+        nets.append(kl.Network.from_networkx(graph, repeats=repeats))
         nets += [read(x, directed=True, repeats=repeats)[0] for x in (FRAME.to_csv(), FRAME.to_parquet())]
         assert arcs_of(nets[0]) == pytest.approx({("a", "b"): 0.5, ("b", "c"): p})
         assert len({net.fingerprint for net in nets}) == 1
@@ -64,12 +60,26 @@ def test_a_frame_a_multigraph_and_a_file_follow_the_same_rules(read):
 @pytest.mark.parametrize("dtype", ["float64", "Int64", object])
 def test_a_missing_end_in_a_frame(dtype):
     frame = pd.DataFrame({"from": pd.Series([None, 1, 2], dtype=dtype), "to": [4, 2, 3]})
-    with pytest.warns(UserWarning, match="blank end"):
-        net = kl.Network.from_pandas(frame, p=0.1, directed=True)
+    net = kl.Network.from_pandas(frame, p=0.1, directed=True)
     assert repr(net.nodes) == "(1, 2, 3, 4)" and set(arcs_of(net)) == {(1, 2), (2, 3)}
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("dtype", "large"), [("float64", 2**53), ("float32", 2**24), (object, 1.4e18)])
+def test_ids_that_have_lost_digits(dtype, large):
+    frame = pd.DataFrame({"from": [1, 2], "to": pd.Series([2, large], dtype=dtype)})
+    with pytest.raises(ValueError, match="lost digits"):
+        kl.Network.from_pandas(frame, p=0.1, directed=True)
+    exact = pd.DataFrame({"from": [2**62], "to": [2**62 + 1]})
+    assert kl.Network.from_pandas(exact, p=0.1, directed=True).nodes == (2**62, 2**62 + 1)
+
+
+def test_a_graph_means_what_it_says():
+    graph = nx.MultiDiGraph([("NA", "Total"), ("a", "A"), ("a", "A"), (1, "1"), ("a;A", "")])
+    net = kl.Network.from_networkx(graph, p=0.1)
+    assert (set(net.nodes), set(arcs_of(net))) == (set(graph), set(graph.edges()))
+    assert kl.Network.from_networkx(nx.empty_graph(3)).n == 3
+
+
 def test_other_shapes_of_frame():
     counts = FRAME.groupby(["src_ip", "dst_ip"]).size().to_frame("n")
     net = kl.Network.from_pandas(counts, p=0.5, count="n", directed=True)
@@ -85,30 +95,29 @@ def test_other_shapes_of_frame():
 @pytest.mark.parametrize(("gap", "mark"), [(pd.NA, "<NA>"), (math.nan, "nan")])
 def test_missing_values_in_a_graph(gap, mark):
     graph = nx.DiGraph([("a", "b"), ("b", gap), (gap, "c")])
-    with pytest.warns(UserWarning, match=f"give missing='{mark}'"):
-        assert kl.Network.from_networkx(graph, p=0.1).n == 4
+    assert kl.Network.from_networkx(graph, p=0.1).n == 4
     assert set(arcs_of(kl.Network.from_networkx(graph, p=0.1, missing=mark))) == {("a", "b")}
     assert kl.Network.from_networkx(nx.DiGraph([(0, 1, {"p": 0.5, "low": gap})])).low.tolist() == [0.4]
-    with pytest.raises(ValueError, match=f"The edge 0 -> 1 has {mark}"):
+    with pytest.raises(ValueError, match=f"0 -> 1 has {mark}"):
         kl.Network.from_networkx(nx.DiGraph([(0, 1, {"p": gap})]))
 
 
 def test_a_number_beside_its_text():
     graph = nx.DiGraph([(0, 1), ("1", 2)])
-    with pytest.warns(UserWarning, match="1 and '1' look alike"):
-        kl.Network.from_networkx(graph, p=0.1)
     assert set(arcs_of(kl.Network.from_networkx(graph, p=0.1, merge=True))) == {(0, 1), (1, 2)}
 
 
 def test_a_workbook(read):
     links = [["Contacts of May"], [], [None, "From", "To", "p"], [None, "a, b", 7, 0.25], [None, 7, "c", 0.5]]
-    assert read(workbook(links=links), directed=True)[1:] == ({("a, b", "7"): 0.25, ("7", "c"): 0.5}, "")
-    both = workbook(links=links, people=[["name"], ["c"]])
-    assert read(both, sheet="links")[0].m == 2
+    notes = [["Read me"], ["Made by", "the ward"], ["Each row is", "one contact"]]
+    for content in (workbook(links=links), workbook(about=notes, links=links)):
+        assert read(content, directed=True)[1] == {("a, b", "7"): 0.25, ("7", "c"): 0.5}
+    both = workbook(links=links, june=[["case", "by"], ["a", "b"], ["b", "c"]])
+    assert read(both, sheet="links", directed=True)[0].m == 2
     for options in ({}, {"sheet": "link"}):
-        with pytest.raises(ValueError, match="give sheet as one of.*'links', 'people'"):
+        with pytest.raises(ValueError, match="'links', 'june'.*give sheet="):
             read(both, **options)
-    with pytest.raises(ValueError, match="line 6 has '9'"):
+    with pytest.raises(ValueError, match="line 6: .* has '9'"):
         read(workbook(links=[*links, [None, "c", "d", 9]]))
 
 
@@ -128,8 +137,8 @@ def test_an_archive_with_one_network(read, pack):
         "__MACOSX/._x": b"\0",
         "x/x.adjlist": b"a b c\nd\n",
     }
-    net, arcs, _ = read(pack(files), p=0.1)
-    assert set(arcs) == {("a", "b"), ("a", "c")} and net.n == 4 and "x/x.adjlist" in net.notes[1]
+    net, arcs = read(pack(files), p=0.1, directed=True)
+    assert set(arcs) == {("a", "b"), ("a", "c")} and net.n == 4 and "x/x.adjlist" in " ".join(net.notes)
     with pytest.raises(ValueError, match="2 files that may be networks.*nodes.csv"):
         read(pack(files | {"nodes.csv": b"id\n1\n"}), p=0.1)
 
@@ -156,7 +165,14 @@ def test_what_unpacks_past_the_limit_is_refused(read, monkeypatch, kind):
         (b"\xd0\xcf\x11\xe0", "save it as .xlsx"),
         (zipped({"mimetype": "x", "content.xml": "x"}), "only an .xlsx"),
         ('{"from": 1, "to": 2}\n{"from": 2, "to\n', "line 2 is not JSON"),
-        ("#separator \\x09\n#fields\tid.orig_h\tid.resp_h\na\tb\tc\n", "line 3 has 3 fields"),
+        ("#separator \\x09\n#fields\tid.orig_h\tid.resp_h\na\tb\tc\n", "line 3 has 3 cells"),
+        ("1 web\n2 db\n#\n1 2\n", "TGF"),
+        ("1 web server\n2 db\n3\n\n#\n1 2 calls\n2 3 writes to\n", "TGF"),
+        ("a\nb\n#\na b\n", "TGF"),
+        ("% a ring\n4 4\n2 4\n1 3\n2 4\n1 3\n", "METIS"),
+        ("4 2\n2\n1 4\n\n2\n", "METIS"),
+        ("c by hand\np edge 3 2\ne 1 2\ne 2 3\n", "DIMACS"),
+        ("nodedef>name\na\n", "GDF"),
         ("1 2 3 4\n2 3\n3 4\n4 1\n5 1 2\n", "adjacency list"),
     ],
 )
@@ -165,8 +181,13 @@ def test_what_is_not_read_is_named(read, content, message):
         read(content, p=0.1)
 
 
+def test_a_weighted_metis_file_is_no_adjacency_list(read):
+    with pytest.raises(ValueError, match="METIS"):
+        read("3 2 001\n2 7\n1 7 3 9\n2 9\n", p=0.1, directed=False, target="*")
+
+
 def test_an_adjacency_list_from_networkx(read, tmp_path):
     graph = nx.gnm_random_graph(12, 20, seed=1, directed=True)
     nx.write_adjlist(graph, tmp_path / "written")
-    net, arcs, warned = read((tmp_path / "written").read_bytes(), p=0.1, directed=True)
-    assert (net.n, set(arcs), warned) == (12, set(graph.edges), "")
+    net, arcs = read((tmp_path / "written").read_bytes(), p=0.1, directed=True)
+    assert (net.n, set(arcs)) == (12, set(graph.edges))

@@ -10,9 +10,8 @@ import knightlib as kl
 from knightlib.readers.nodelist import find_nodes
 
 MISREAD = Path(__file__).parents[1] / "data" / "misread"
-SHARED = (
-    'graph [ node [ id 1 label "web" ] node [ id 2 label "web" ] node [ id 3 label "db" ] node [ id 4 ] ]'
-)
+SHARED = """graph [ node [ id 1 label "web" ] node [ id 2 label "web" ] node [ id 3 label "db" ]
+node [ id 4 ] edge [ source 1 target 2 ] ]"""
 
 
 @pytest.mark.parametrize(
@@ -55,14 +54,14 @@ def test_a_shared_name_is_never_guessed(read):
         find_nodes(net, "monitors", "web")
     with pytest.raises(ValueError, match=r"several nodes are called 'web', so give one of \[1, 2\]"):
         kl.Game(net, alpha=1, beta=1, k=1, candidates=["web"])
-    net, _, warned = read(SHARED, p=0.1, labels="label")
-    assert net.nodes == ("4", "db", "web (1)", "web (2)") and "keep their ids: 3" in warned
+    net, _ = read(SHARED, p=0.1, labels="label")
+    assert net.nodes == ("4", "db", "web (1)", "web (2)")
 
 
 def test_any_attribute_can_be_the_nodes(read):
     content = json.dumps({"nodes": [{"id": 1, "ip": "x"}, {"id": 2, "ip": "y"}], "links": [[1, 2]]})
-    assert set(read(content, p=0.1, labels="ip")[1]) == {("x", "y")}
-    assert read('graph [ node [ id 7 label "a" ] ]', p=0.1, labels="id")[0].nodes == (7,)
-    for text, message in ((content, "choose from.*'ip'"), ("a b\n", "these have none")):
+    assert set(read(content, p=0.1, directed=True, labels="ip")[1]) == {("x", "y")}
+    assert read(SHARED.replace('2 label "web"', "2"), p=0.1, labels="id")[0].nodes == (1, 2, 3, 4)
+    for text, message in ((content, "attributes.*'ip'"), ("a b\n", "attributes")):
         with pytest.raises(ValueError, match=message):
             read(text, p=0.1, labels="host")

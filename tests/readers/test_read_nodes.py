@@ -48,9 +48,9 @@ def test_files_as_people_save_them(content, encoding, tmp_path):
     [
         (NET, "db\nweb1\n", "list.txt, line 2: 'web1' is not a node.*nearest is 'web 1'"),
         (NET, "web1\ndb\n", "line 1: 'web1' is not a node"),
-        (NET, "node\ndb,7\n", "line 2: 'db,7' is not a node"),
+        (NET, "node\ndb,8\n", "line 2: '8' is not a node"),
         (NET, "node\n", "names no node"),
-        (NET, "", "empty"),
+        (NET, "", "names no node"),
         (NUMBERED, "id,node\n1,5\n2,9\n", "several columns"),
     ],
 )

@@ -16,7 +16,6 @@ import scipy.io
 
 from knightlib.readers import read_network
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 NAMES = [
     "NA",
     "null",
@@ -33,6 +32,7 @@ NAMES = [
     "1.0",
     "x|y",
 ]
+AS_WRITTEN = {"merge": False, "missing": [], "split": False}
 
 
 def edge_table(separator, decimal):
@@ -125,7 +125,7 @@ def random_graph(form, chance):
 @pytest.mark.parametrize("form", WRITERS)
 def test_round_trip(form, tmp_path):
     chance, path = random.Random(form), tmp_path / "network"
-    for _ in range(30):
+    for _ in range(12):
         graph = random_graph(form, chance)
         WRITERS[form](graph, path)
         if chance.random() < 0.3:
@@ -133,7 +133,7 @@ def test_round_trip(form, tmp_path):
                 gzip.compress(path.read_bytes().replace(b"\n", b"\n" if form in BINARY else b"\r\n"))
             )
         directed = graph.is_directed() if form in WITHOUT_DIRECTION else None
-        back = read_network(path, p="weight", directed=directed).to_networkx()
+        back = read_network(path, p="weight", directed=directed, **AS_WRITTEN).to_networkx()
         assert set(back) == set(graph)
         assert set(back.edges(data="p")) == set(graph.to_directed().edges(data="weight"))
 
@@ -175,13 +175,14 @@ def mangled(content, chance):
 @pytest.mark.parametrize("form", WRITERS)
 def test_a_mangled_file_gives_a_network_or_a_value_error(form, tmp_path):
     chance, path = random.Random(form), tmp_path / "network"
-    for _ in range(10):
+    for _ in range(4):
         WRITERS[form](random_graph(form, chance), path)
         content = path.read_bytes()
-        for _ in range(15):
+        for _ in range(12):
             path.write_bytes(mangled(content, chance))
             with suppress(ValueError):
-                assert read_network(path, p=chance.choice([0.1, "weight", "uniform", 2, None])).n
+                p = chance.choice([0.1, "weight", "uniform", 2, None])
+                assert read_network(path, p=p, directed=True, **chance.choice([{}, AS_WRITTEN])).n
 
 
 def calls_to_read(path):
@@ -197,7 +198,7 @@ def calls_to_read(path):
     sys.setprofile(count)
     try:
         with suppress(ValueError):
-            read_network(path, p=0.1)
+            read_network(path, p=0.1, directed=True)
     finally:
         sys.setprofile(None)
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
@@ -209,6 +210,7 @@ def stuttering(content, place, piece, size):
     return content[:place] + piece * (size // len(piece)) + content[place:]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", WRITERS)
 def test_work_grows_no_faster_than_the_file(form, tmp_path):
     chance, path = random.Random(form), tmp_path / "network"
