@@ -1,7 +1,6 @@
 """What the benchmarks share: their networks, the reference game, and Markdown tables."""
 
 import os
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,13 @@ READING: dict[str, dict[str, Any]] = {
     "p2p-Gnutella31.txt": {"p": "uniform"},
     "Wiki-Vote.txt": {"p": "uniform"},
     "NetHEPT-wc.txt": {"p": 2, "directed": True},
-    "detailed_list_of_contacts_Hospital.dat_.gz": {"p": 0.1, "directed": False, "source": 1, "target": 2},
+    "detailed_list_of_contacts_Hospital.dat_.gz": {
+        "p": 0.1,
+        "directed": False,
+        "source": 1,
+        "target": 2,
+        "repeats": "highest",
+    },
     "email-Eu-core.txt": {"p": 0.05, "directed": True},
     "out.opsahl-powergrid": {"p": 0.6},
     "USAir97.net": {"p": 0.15},
@@ -27,8 +32,7 @@ def network(file: str) -> kl.Network | None:
     if not folder or not Path(folder, file).is_file():
         print(f"Skipped {file}: set KNIGHTLIB_DATA to a folder that holds it.")
         return None
-    with warnings.catch_warnings(action="ignore"):  # of self-loops and repeated arcs
-        return kl.read_network(Path(folder, file), **READING[file])
+    return kl.read_network(Path(folder, file), **READING[file])
 
 
 def load_kernels() -> None:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..model.checks import Array
-from ..model.network import RULES, Network, interval
+from ..model.network import RULES, Network, interval, interval_note
 from . import headings, nodes, values
 from .listing import KINDS, Listing, direction
 from .options import Options
@@ -26,8 +26,8 @@ def assemble(listing: Listing, options: Options, name: str) -> Network:
 
     one_way = _one_way(listing, options, links)
     listing.notes.append(
-        f"Of the edges listed, {one_way.sum():,} were read as directed and {np.sum(~one_way):,} as undirected. "
-        "An undirected edge counts once in each direction."
+        f"Of the edges listed, {one_way.sum():,} were read as directed and {np.sum(~one_way):,} as "
+        "undirected. An undirected edge counts once in each direction."
     )
     arcs = pd.concat([links, _reversed(links[~one_way])], ignore_index=True)
     arcs["pair"] = arcs.source * len(labels) + arcs.target
@@ -58,13 +58,8 @@ def assemble(listing: Listing, options: Options, name: str) -> Network:
         name=name,
         names=names,
     )
-    widest = np.max([network.high - network.p, network.p - network.low], initial=0)
-    notes = (
-        f"Read as {listing.format}: {network.n:,} nodes and {network.m:,} directed edges.",
-        *listing.notes,
-        f"The attacker may adjust an edge's probability by up to {widest:.3g}.",
-    )
-    return replace(network, notes=notes)
+    summary = f"Read as {listing.format}: {network.n:,} nodes and {network.m:,} directed edges."
+    return replace(network, notes=(summary, *listing.notes, interval_note(network)))
 
 
 def _reversed(links: pd.DataFrame) -> pd.DataFrame:
@@ -98,9 +93,9 @@ def _one_way(listing: Listing, options: Options, links: pd.DataFrame) -> Array:
     if listing.unordered and not _is_symmetric(links[one_way], _EDGE):
         source, target = (headings.as_option(list(listing.rows), end) for end in listing.ends)
         raise ValueError(
-            f"The headings do not say which end is the source. If edges go as in {listing.at(links.row.iloc[0])}, "
-            f"give source={source} and target={target}. If they go the other way, "
-            f"give source={target} and target={source}."
+            f"The headings do not say which end is the source. If edges go as in "
+            f"{listing.at(links.row.iloc[0])}, give source={source} and target={target}. "
+            f"If they go the other way, give source={target} and target={source}."
         )
     return one_way
 

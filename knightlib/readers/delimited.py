@@ -64,11 +64,11 @@ def _fit(sample: list[str], mark: str) -> tuple:
     """How well a separator cuts the first lines. The later half counts, since a title may lead."""
     rows = [split(line, mark) for line in sample]
     late = rows[len(rows) // 2 :]
-    widths = [len(row) for row in late if len(row) > 1]
+    widths = [len(row) for row in rows if len(row) > 1]
     named = any(map(headings.ends, rows[:30]))
     miscut = re.compile(".*[,;|].*") if mark == " " else _MISCUT
     clean = not any(miscut.fullmatch(cell) and not NUMBER.fullmatch(cell) for row in late for cell in row)
-    cuts = 2 * len(widths) >= len(late) or named and mark != " "
+    cuts = 2 * sum(len(row) > 1 for row in late) >= len(late) or named and mark != " "
     return cuts, named and (clean or mark not in "\t "), named, clean, widths.count(mode(widths or [0]))
 
 

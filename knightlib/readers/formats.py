@@ -33,7 +33,7 @@ _UNREAD = {
     r"nodedef>|dl\s+n\s*=": f"a GDF or UCINET file, {_EXPORT}",
     r"(?:c\b.*+\s*+)*+p [a-z]+ \d+ \d+\s": f"a DIMACS file, {_EXPORT}",
     r"(?:[^\s#%,;]++(?:[ \t].*+)?+\s++)++#[ \t]*+(?:\n\s*+(?!#)|\Z)": (
-        f"a TGF file, with nodes above a line of # and edges below, {_EXPORT}. If all are edges, delete that line"
+        f"a TGF file, {_EXPORT}. If it is an edge list, delete the line that holds only #"
     ),
 }
 

@@ -70,7 +70,7 @@ def is_value(name: str) -> bool:
 
 
 def matching(columns: dict[int, str], choice: Any) -> list[int]:
-    """The columns at the position `choice`, or of that name: exactly, or else but for case and punctuation."""
+    """The columns at the position `choice`, or of that name: exactly, or else in another spelling."""
     exact = [i for i, name in columns.items() if choice in (i, name) and choice is not True]
     return exact or [i for i, name in columns.items() if isinstance(choice, str) and key(name) == key(choice)]
 
@@ -79,9 +79,7 @@ def find(columns: dict[int, str], option: str, choice: Any) -> int:
     """The position of the one column that an option names."""
     found = matching(columns, choice)
     if len(found) != 1:
-        raise ValueError(
-            f"{option}={choice!r} must match exactly one of the columns {shown(columns)}, by position or name."
-        )
+        raise ValueError(f"{option}={choice!r} must match exactly one of the columns {shown(columns)}.")
     return found[0]
 
 

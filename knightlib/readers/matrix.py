@@ -41,8 +41,8 @@ def read(table: pd.DataFrame) -> Listing | None:
     for i, j in rows:
         if np.isinf(entries[i, j]) and i != j:
             raise ValueError(
-                f"In the matrix's row {shown(labels[i])}, {shown(cells[i, j])} is not a number: write 0 where "
-                "there is no edge. If this is an edge list, give source=0 and target=1."
+                f"In the matrix's row {shown(labels[i])}, {shown(cells[i, j])} is not a number: "
+                "write 0 where there is no edge. If this is an edge list, give source=0 and target=1."
             )
     u, v = rows.T
     edges = pd.DataFrame({0: labels[u], 1: labels[v], "weight": entries[u, v]}, u + 1)

@@ -30,8 +30,9 @@ def read(format: str, rows: pd.DataFrame, options: Options) -> Listing:
         if not pair or any(end not in (None, guess) for end, guess in zip(listing.ends, pair, strict=True)):
             raise ValueError(
                 "It is not clear which two columns hold the nodes. The first rows are "
-                f"{shown(header)} / {shown(rows.head(3).to_numpy(object).tolist())}. Name both source and target, "
-                "or give their positions: for the first two columns, give source=0 and target=1. "
+                f"{shown(header)} / {shown(rows.head(3).to_numpy(object).tolist())}. "
+                "Name both source and target, or give their positions: "
+                "for the first two columns, give source=0 and target=1. "
                 "If each row is a node and then its neighbours, give target='*'. "
                 "A table of people by rooms needs a row for each pair, as pandas.melt makes them."
             )

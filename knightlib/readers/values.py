@@ -142,7 +142,7 @@ def _refuse_zeros(listing: Listing, i: int, links: pd.DataFrame) -> None:
     leaves_enough = after >= before * 2 / 3 and zeros.mean() <= 0.9
     if _TIE.fullmatch(name) or zeros.mean() >= 0.1 and (every_pair or leaves_enough):
         raise ValueError(
-            f"{listing.at(links.row[zeros].iloc[0])} has 0 in column {_name(listing, i)}. If that means no edge, "
-            f"give where={_name(listing, i)}, which leaves {np.sum(~zeros):,} of the {len(links):,} rows. "
-            "If every row is an edge, give where=False."
+            f"{listing.at(links.row[zeros].iloc[0])} has 0 in column {_name(listing, i)}. "
+            f"If that means no edge, give where={_name(listing, i)}, which leaves {np.sum(~zeros):,} of the "
+            f"{len(links):,} rows. If every row is an edge, give where=False."
         )

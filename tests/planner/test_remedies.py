@@ -1,9 +1,8 @@
-"""What a reader's warning or error says to give works when it is pasted into a shell."""
+"""What a reader's error says to give works when it is pasted into a shell."""
 
 import re
 import shutil
 import subprocess
-import warnings
 
 import pytest
 
@@ -19,12 +18,10 @@ NOTE = "Source: a survey of the three wards; the rows above count every contact 
 
 def read(file, options):
     """The arcs, if the file could be read, and all that the command would say."""
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        try:
-            arcs = set(kl.read_network(file, **options).to_networkx().edges)
-        except ValueError as error:
-            return None, as_typed(str(error), arguments.flag)
-    return arcs, " ".join(as_typed(str(warning.message), arguments.flag) for warning in caught)
+    try:
+        return set(kl.read_network(file, **options).to_networkx().edges), ""
+    except ValueError as error:
+        return None, as_typed(str(error), arguments.flag)
 
 
 def pasted(words, folder):
@@ -51,9 +48,21 @@ def test_a_remedy_leaves_the_chain(content, tmp_path):
     file, given = tmp_path / "edges.csv", {"p": 0.5, "directed": True, "header": True}
     file.write_text(content)
     said = read(file, given)[1]
-    remedy = re.search(rf"give ({WORD}(?: and {WORD})?)", said)[1]
+    # Where the headings do not say the direction, the second remedy swaps the ends.
+    remedy = re.findall(rf"give ({WORD}(?: and {WORD})?)", said)["infected by" in content]
     arcs, said = read(file, given | pasted(remedy.replace(" and --", " --"), tmp_path))
     assert arcs == {("a", "b"), ("b", "c")} and "give" not in said
+
+
+@pytest.mark.parametrize(
+    ("content", "edges"),
+    [("a,b\nb,NA", 2), ("a,b\nb,A", 2), ("a,b\nb,a;b", 2), ("a,b,1\nb,c,0", 2), ("a,b\na,b", 1)],
+)
+def test_a_remedy_that_keeps_what_is_written(content, edges, tmp_path):
+    file, given = tmp_path / "edges.csv", {"p": 0.5, "directed": True}
+    file.write_text(f"from,to,tie\n{content}\n")
+    remedy = re.findall(rf"give ({WORD})", read(file, given)[1])[-1]
+    assert len(read(file, given | pasted(remedy, tmp_path))[0]) == edges
 
 
 @pytest.mark.parametrize("name", ["0.5", "2020-01", "5e3", "Bob's $chance"])

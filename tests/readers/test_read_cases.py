@@ -150,7 +150,7 @@ def test_each_row_may_have_its_own_direction(read, content):
         ("Calls\nfrom,to\n1,2\n", {"directed": True}, 1, "'Calls' was skipped"),
         ("graph [ edge [ source 1 target 2 ] ]", {}, 2, "1 as undirected"),
         ("from,to\nKöln,b\n".encode("cp1252"), {"directed": True}, 1, "decoded as"),
-        ("1 2\n", {"directed": True, "adjust": 0.9}, 1, "by up to 0.1."),
+        ("1 2\n", {"directed": True, "adjust": 0.9}, 1, "0.1 below p and 0.1 above"),
     ],
 )
 def test_what_was_dropped_or_assumed_is_noted(read, content, options, arcs, note):
