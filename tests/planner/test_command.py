@@ -71,7 +71,7 @@ def test_a_range_is_for_one_contact_where_contacts_are_combined(run):
         (["draw", "absent"], "'absent' is not a folder"),
         (["draw", "."], "has no plan.json"),
         (["draw", ".", "--period", "3"], "Did you mean --periods?"),
-        (["plan", *RING, "--p", "0.5", "--fixed", "z"], "'z' is neither a file nor a node"),
+        (["plan", *RING, "--p", "0.5", "--fixed", "z"], "neither a file nor a node: 'z'"),
     ],
 )
 def test_an_error_is_one_line(run, words, message):
