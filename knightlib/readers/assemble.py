@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..model.checks import Array
 from ..model.network import RULES, Network, interval, interval_note
 from . import headings, nodes, values
 from .listing import KINDS, Listing, direction
@@ -31,11 +30,11 @@ def assemble(listing: Listing, options: Options, name: str) -> Network:
     )
     arcs = pd.concat([links, _reversed(links[~one_way])], ignore_index=True)
     arcs["pair"] = arcs.source * len(labels) + arcs.target
-    if options.repeats is None and listing.is_table:
-        _refuse_repeats(listing, links, arcs)
+    if options.repeats is None and listing.is_table and not arcs.pair.is_unique:
+        _refuse_repeats(listing, arcs[: len(links)], arcs)
     if options.has_contacts:
         arcs = _combined(arcs, arcs.pair if options.repeats == "combine" else arcs.index, options.adjust)
-        listing.notes.append("An edge's probability is that at least one of its contacts infects.")
+        listing.notes.append("An edge infects if any of its contacts does.")
     # Of repeats, the one with the highest p is kept, and then the one with the widest interval.
     repeated = arcs[arcs.pair.duplicated(keep=False)]
     ranked = repeated.sort_values(["p", "high", "low"], ascending=[False, False, True])
@@ -72,7 +71,7 @@ def _is_symmetric(links: pd.DataFrame, columns: list[str]) -> bool:
     return bool(both.duplicated(columns).iloc[len(links) :].all())
 
 
-def _one_way(listing: Listing, options: Options, links: pd.DataFrame) -> Array:
+def _one_way(listing: Listing, options: Options, links: pd.DataFrame) -> np.ndarray:
     """For each link, whether it is directed."""
     stated = True if listing.symmetric else options.directed
     said = pd.Series(listing.directed if stated is None else stated, range(len(listing.rows)), object)
@@ -86,24 +85,24 @@ def _one_way(listing: Listing, options: Options, links: pd.DataFrame) -> Array:
     unsaid = said.isna().to_numpy()
     if unsaid.any() and (options.repeats == "combine" or not _is_symmetric(links[unsaid], _ENDS)):
         raise ValueError(
-            f"Nothing says whether edges go one way only ({listing.at(links.row[unsaid].iloc[0])}). "
+            f"Nothing says whether edges go one way only ({listing.at(links.row[unsaid].min())}). "
             "If they do, give directed=True. If they go both ways, give directed=False."
         )
     one_way = unsaid | said.to_numpy(bool)
     if listing.unordered and not _is_symmetric(links[one_way], _EDGE):
-        source, target = (headings.as_option(list(listing.rows), end) for end in listing.ends)
+        source, target = map(listing.option, listing.ends)
         raise ValueError(
             f"The headings do not say which end is the source. If edges go as in "
-            f"{listing.at(links.row.iloc[0])}, give source={source} and target={target}. "
+            f"{listing.at(links.row.min())}, give source={source} and target={target}. "
             f"If they go the other way, give source={target} and target={source}."
         )
     return one_way
 
 
-def _refuse_repeats(listing: Listing, links: pd.DataFrame, arcs: pd.DataFrame) -> None:
+def _refuse_repeats(listing: Listing, listed: pd.DataFrame, arcs: pd.DataFrame) -> None:
     """An undirected edge that is listed once each way is no repeat, unless its two rows disagree."""
-    distinct = arcs[arcs.pair.duplicated(keep=False)].drop_duplicates(_EDGE)
-    for row in [*links.row[links.duplicated(_ENDS)][:1], *distinct.row[distinct.pair.duplicated()][:1]]:
+    distinct = arcs.drop_duplicates(_EDGE)
+    for row in [*listed.row[listed.pair.duplicated()], *distinct.row[distinct.pair.duplicated()]]:
         raise ValueError(
             f"{listing.at(row)} repeats an edge. If each row is a contact that can infect, give "
             "repeats='combine'. To count the edge once, with its highest probability, give repeats='highest'."
@@ -117,7 +116,7 @@ def _combined(arcs: pd.DataFrame, groups: pd.Series | pd.Index, adjust: float) -
     """
     _, first, group = np.unique(groups, return_index=True, return_inverse=True)
 
-    def together(chances: Array) -> Array:
+    def together(chances: np.ndarray) -> np.ndarray:
         with np.errstate(divide="ignore"):
             return 0 - np.expm1(np.bincount(group, arcs.contacts * np.log1p(-chances)))
 

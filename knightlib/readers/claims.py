@@ -2,7 +2,7 @@
 
 import re
 
-from .listing import Listing, Rows, direction, number, numbered
+from .listing import Listing, Rows, direction, number
 from .options import EVERY, Options
 
 KONECT = re.compile(r"% *(sym|asym|bip)\b")
@@ -63,19 +63,10 @@ def apply(listing: Listing, comments: str, counts: list[int]) -> None:
     elif said := _DIRECTION.search(comments):
         listing.directed = bool(said[1]) == (direction(said[2]) is False)  # as in "directed: false"
 
-    n, m = counts or [int([*x.findall(comments), "0"][0].replace(",", "")) for x in (_NODES, _EDGES)]
-    if len(listing.rows) < m:
-        raise _too_short("edges", m, len(listing.rows))
-    ids = set(listing.nodes).union(*map(listing.cells, listing.ends if n else ())) - {""}
-    if len(ids) < n:  # Nodes that are numbered from 0 or 1 exist even if no edge names them.
-        listing.nodes = numbered(0 if "0" in ids else 1, n)
-        listing.notes.append(f"The header says {n:,} nodes, so those without an edge were added by number.")
-        if not ids.issubset(listing.nodes):
-            raise _too_short("nodes", n, len(ids))
-
-
-def _too_short(what: str, claimed: int, found: int) -> ValueError:
-    return ValueError(
-        f"The header says {claimed:,} {what}, but the file lists {found:,}: fetch the whole file. "
-        "If it was cut on purpose, delete the line with the counts."
-    )
+    stated = [int([*x.findall(comments), "0"][0].replace(",", "")) for x in (_NODES, _EDGES)]
+    listing.claimed, edges = counts or stated
+    if edges and (listed := sum(map(bool, listing.cells(max(listing.ends))))) < edges:
+        raise ValueError(
+            f"The header says {edges:,} edges, but the file lists {listed:,}: fetch the whole file. "
+            "If it was cut on purpose, delete the line with the counts."
+        )

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable
+from itertools import islice
 from statistics import mode
 
 from . import headings, layout, limits
@@ -25,39 +26,41 @@ _ITEM = re.compile(r"'([^']*+)': (?:np\.\w+\()?'?([^,)']*)")
 
 
 def read(text: str, options: Options, sif: bool = False) -> Listing:
-    bare = COMMENT.sub("", text)
-    lines = bare.split("\n")
+    lines = COMMENT.sub("", text).split("\n")
     limits.check("lines", len(lines))
     limits.check("characters on a line", max(map(len, lines)))
-    sample = [line for line in lines if line.strip(',;|" \t')][:SAMPLE]
+    sample = list(islice((line for line in lines if line.strip(',;|" \t')), SAMPLE))
     if not sample:
         raise ValueError("The file is empty, or holds only comments: give one that lists a network.")
     if not options.names_ends and _WITH_DICT.fullmatch(sample[0]):
         return _read_with_dicts(lines)
+    del lines
     cuttable = [line for line in sample if re.search(r"[\t;,| ]", line.strip())]
     mark = max("\t;,| ", key=lambda mark: _fit(cuttable, mark))
-    if mark == "\t":  # A space may have been typed between two numbers.
+
+    # A line such as "#news a" is in doubt if it is as wide as a row, and among the rows or joined to them.
+    top = len(text) - len(re.sub(r"\A(?:\s|[#%].*)*+", "", text))  # where the comments at the top end
+    cells = {cell for line in sample for cell in split(line, mark)}
+    width = len(split(sample[-1], mark))
+
+    def row_or_blank(comment: re.Match) -> str:
+        row = split(comment[0], mark) if re.match(r"[#%]\w", comment[0]) else ()
+        if len(row) != max(width, 2) or comment.start() < top and row[1] not in cells:
+            return ""
+        if options.missing != set():
+            line = text.count("\n", 0, comment.start()) + 1
+            raise ValueError(
+                f"line {line} ({shown(comment[0])}) may be an edge or a comment. If it is an edge, give "
+                f"missing=[] to keep every name. If it is a comment, put a space after its {comment[0][0]}."
+            )
+        return comment[0]
+
+    bare = COMMENT.sub(row_or_blank, text)
+    if mark == "\t" and " " in bare:  # A space may have been typed between two numbers.
         bare = re.sub(r"(?m)^(\d++) ++(?=\d++$)", r"\1\t", bare)
     rows = cut(bare, mark)
-
-    top = min(rows, default=0)
-    last = split(sample[-1], mark)
-    comments = []
-    for line, (written, left) in enumerate(zip(text.split("\n"), lines, strict=True), 1):
-        if left or not written:
-            continue
-        row = split(written, mark)
-        like_a_row = re.match(r"[#%]\w", written) and len(row) == len(last) > 1
-        if like_a_row and (line > top or any(row[1] in split(other, mark) for other in sample)):
-            if options.missing != set():
-                raise ValueError(
-                    f"line {line} ({shown(written)}) may be an edge or a comment. If it is an edge, give "
-                    f"missing=[] to keep every name. If it is a comment, put a space after its {written[0]}."
-                )
-            rows[line] = row
-        elif line < top:
-            comments.append(written.strip())
-    return layout.read(dict(sorted(rows.items())), options, comments, mark, sif)
+    comments = [line for line in map(str.strip, text[:top].split("\n")[: min(rows) - 1]) if line]
+    return layout.read(rows, options, comments, mark, sif)
 
 
 def _fit(sample: list[str], mark: str) -> tuple:

@@ -21,12 +21,31 @@ _NO_NAME = re.compile(
 _ROUNDED = re.compile(r"-?(\d([.,]\d+)?[eE]\+(1[1-9]|[2-9]\d)|\d{16,}+\.0)")  # as floats are written
 
 
-def check_names(listing: Listing, options: Options, labels: list, links: pd.DataFrame) -> None:
+def check_names(
+    listing: Listing, options: Options, labels: list, links: pd.DataFrame, undeclared: list
+) -> None:
+    """`undeclared` are those that an edge has, and the file's list of nodes does not."""
     names = list(map(str, labels))
-    marks = list(filter(_NO_NAME.fullmatch, names))
+    if options.merge is None:
+        first: dict = {}
+        for name in names:
+            twin = first.setdefault(loose(name), name)
+            if twin != name:
+                raise ValueError(
+                    f"{shown(twin)} and {_cited(listing, name)} look alike. If each such pair is one node, "
+                    "give merge='loose'. To keep all names as they are written, give merge=False."
+                )
+    marks = undeclared + list(filter(_NO_NAME.fullmatch, names))
     if options.missing is None and not listing.nodes and len(links):
         marks += _strays(names, links[["source", "target"]].to_numpy())
-    refuse_marks(listing, options, marks)
+    if marks and options.missing != set():
+        every = sorted({*marks[:20], *(options.missing or ())})
+        offer = repr(every[0]) if len(every) == 1 else f"[{','.join(map(repr, every))}]"
+        keep = "rename it in the file" if options.missing else "give missing=[]"
+        raise ValueError(
+            f"{_cited(listing, marks[0])} may be no node, but a missing value, a total or a slip. "
+            f"To drop it and its edges, give missing={offer}. If it is a node, {keep}."
+        )
     if options.split is None:
         _refuse_lists(listing, [label for label in labels if isinstance(label, str)])
     if options.merge is not False:
@@ -35,32 +54,11 @@ def check_names(listing: Listing, options: Options, labels: list, links: pd.Data
                 f"{_cited(listing, name)} has lost digits, so several nodes may share it. "
                 "Export the ids as text. If it is a whole name, give merge=False."
             )
-    if options.merge is None:
-        first: dict = {}
-        for label in labels:
-            twin = first.setdefault(loose(label), label)
-            if twin is not label:
-                raise ValueError(
-                    f"{shown(twin)} and {_cited(listing, label)} look alike. If each such pair is one node, "
-                    "give merge='loose'. To keep all names as they are written, give merge=False."
-                )
 
 
-def refuse_marks(listing: Listing, options: Options, marks: list) -> None:
-    """Refuse names that may mean "no node", unless `missing=[]` says that every name is one."""
-    if marks and options.missing != set():
-        every = sorted({*map(str, marks[:20]), *(options.missing or ())})
-        offer = repr(every[0]) if len(every) == 1 else f"[{','.join(map(repr, every))}]"
-        keep = "rename it in the file" if options.missing else "give missing=[]"
-        raise ValueError(
-            f"{_cited(listing, marks[0])} may be no node, but a missing value, a total or a remark. "
-            f"To drop it and its edges, give missing={offer}. If it is a node, {keep}."
-        )
-
-
-def _cited(listing: Listing, name: Any) -> str:
+def _cited(listing: Listing, name: str) -> str:
     """A name, and the first row that has it."""
-    rows = np.flatnonzero((listing.rows.iloc[:, list(listing.ends)].map(str) == str(name)).any(axis=1))
+    rows = np.flatnonzero((listing.rows.iloc[:, list(listing.ends)].map(str) == name).any(axis=1))
     return shown(name) + "".join(f" ({listing.at(row)})" for row in rows[:1])
 
 

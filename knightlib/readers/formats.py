@@ -32,7 +32,7 @@ _UNREAD = {
     ),
     r"nodedef>|dl\s+n\s*=": f"a GDF or UCINET file, {_EXPORT}",
     r"(?:c\b.*+\s*+)*+p [a-z]+ \d+ \d+\s": f"a DIMACS file, {_EXPORT}",
-    r"(?:[^\s#%,;]++(?:[ \t].*+)?+\s++)++#[ \t]*+(?:\n\s*+(?!#)|\Z)": (
+    rf"{_COMMENTS}(?:[^\s#%,;]++(?:[ \t].*+)?+\s++)++#[ \t]*+(?:\n\s*+(?!#)|\Z)": (
         f"a TGF file, {_EXPORT}. If it is an edge list, delete the line that holds only #"
     ),
 }
@@ -57,6 +57,8 @@ def read(file: Path, options: Options) -> Listing:
 
 
 def _read_text(text: str, endings: list[str], options: Options) -> Listing:
+    text = re.sub(r"\A\s*+(```|//\s).*|```\s*+\Z", "", text)  # as when it was copied from a web page
+
     def starts(pattern: str) -> bool:
         return bool(re.match(rf"(?i)\s*+(?:{pattern})", text))
 

@@ -32,7 +32,7 @@ def label(cell: Any) -> Any:
         return str(list(map(str, cell)))
     if pd.isna(cell):
         return ""
-    if isinstance(cell, float | np.floating) and np.spacing(abs(cell)) > 1:
+    if isinstance(cell, float | np.floating) and abs(np.spacing(cell)) > 1:
         raise ValueError(f"The id {cell} is a float that has lost digits: read the ids with dtype=str.")
     cell = cell.item() if isinstance(cell, np.number) else cell
     return int(cell) if isinstance(cell, float) and cell.is_integer() else cell

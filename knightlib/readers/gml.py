@@ -35,7 +35,8 @@ def read(text: str) -> Listing:
             "A GML file holds one `graph [ ... ]`, with every list closed: check that it is whole."
         )
 
-    listing = Listing("GML", edge_table(lists["graph/edge"]), label="label")
+    edges = [{0: "", 1: ""} | edge for edge in lists["graph/edge"]]
+    listing = Listing("GML", edge_table(edges), label="label")
     listing.directed = direction(lists["graph"][0].get("directed", 0))
     linked = {*listing.cells(0), *listing.cells(1)}
     listing.declare(

@@ -1,7 +1,6 @@
 """What the names of columns mean, whatever their case, spaces and punctuation."""
 
 import re
-from collections.abc import Sequence
 from typing import Any
 
 from .listing import shown
@@ -37,7 +36,7 @@ def _words(name: str) -> set[str]:
     return set(re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
 
 
-def ends(header: Sequence[str]) -> list[Pair]:
+def ends(header: Any) -> list[Pair]:
     """The pairs of columns that are named as two ends, such as `src_ip` and `dest_ip`."""
     matches = (_END.fullmatch(key(name)) for name in header)
     place = {(match[2], match[1] + match[3]): i for i, match in enumerate(matches) if match}
@@ -81,10 +80,3 @@ def find(columns: dict[int, str], option: str, choice: Any) -> int:
     if len(found) != 1:
         raise ValueError(f"{option}={choice!r} must match exactly one of the columns {shown(columns)}.")
     return found[0]
-
-
-def as_option(header: Sequence[Any], i: int) -> str:
-    """A column as an option takes it. A name will not do if it is shared, long, or looks like a number."""
-    name = header[i]
-    can_be_typed = re.fullmatch(r"(?=.*[^-+.,%\deE ]).{1,60}", str(name)) and list(header).count(name) == 1
-    return repr(str(name)) if can_be_typed else str(i)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import islice
 from statistics import multimode
 
+import numpy as np
 import pandas as pd
 
 from . import claims, headings, limits, table
@@ -28,6 +29,11 @@ def read(rows: Rows, options: Options, comments: list[str], mark: str = "\t", si
     named = [i for i, row in enumerate(sample[:30]) if _names_ends(row, is_new, options)]
     if named:  # A title such as "Links from A to B" can name ends too.
         top = min(named, key=lambda i: len(sample[i]) != usual)
+        if any(len(row) == usual and not any(map(is_new, filter(None, row))) for row in sample[:top]):
+            raise ValueError(
+                f"line {list(rows)[top]} looks like a header, but has edges above it. If it is an edge too, "
+                "give header=False. Otherwise move it to the top."
+            )
     else:
         top = 0 if options.target == EVERY else _count_titles(rows, usual, mark, is_new)
     titles = [" ".join(rows.pop(line)) for line in list(islice(rows, top))]
@@ -36,7 +42,7 @@ def read(rows: Rows, options: Options, comments: list[str], mark: str = "\t", si
     counts = claims.leading_counts(rows, usual, options)
     if counts:
         del rows[min(rows)]
-    elif named or (_has_header(rows, is_new) if options.header is None else options.header):
+    elif named or (_has_header(rows, is_new, options) if options.header is None else options.header):
         header = sample[top]
         rows = {line: row for line, row in rows.items() if row != header}  # Joined files repeat it.
     elif comments and options.header is None and not claims.is_claim(comments[-1]):
@@ -86,14 +92,14 @@ def _count_titles(rows: Rows, usual: int, mark: str, is_new: IsNew) -> int:
     return 0
 
 
-def _has_header(rows: Rows, is_new: IsNew) -> bool:
+def _has_header(rows: Rows, is_new: IsNew, options: Options) -> bool:
     """Whether the first row is a header, where it does not name the ends."""
     first, *rest = rows.values()
     if not rest or len(first) < 2:
         return False
     cells = list(filter(None, first))
     # A matrix has the names of its rows above its columns, or else numbers them.
-    if len(first) > len(rest) > 1:
+    if len(first) > len(rest) > 1 and options.target != EVERY:
         beside = {next(filter(None, row)) for row in rest}
         if not first[0].isdigit() and beside == set(cells[-len(rest) :]):
             return True
@@ -118,8 +124,7 @@ def _has_header(rows: Rows, is_new: IsNew) -> bool:
 
 
 def _frame(rows: Rows, header: Row, usual: int, mark: str) -> pd.DataFrame:
-    line = max(rows, key=lambda line: len(rows[line]))
-    widest = len(rows[line])
+    widest = max(map(len, rows.values()))
     if widest == len(header) + 1 > 2 and mark in " \t":
         beside = [row[0] for row in rows.values()]
         if beside == list(map(str, range(1, len(rows) + 1))) or set(beside) == set(header):
@@ -128,6 +133,7 @@ def _frame(rows: Rows, header: Row, usual: int, mark: str) -> pd.DataFrame:
         header += ("",) * (widest - len(header))
     width = len(header) or usual
     if widest > width:
+        line = next(line for line, row in rows.items() if len(row) == widest)
         raise ValueError(
             f"line {line} has {widest} cells where the table has {width}: {shown(rows[line])}. Put quotes "
             "around a name or number that holds the separator. If this is an adjacency list, give target='*'."
@@ -135,7 +141,7 @@ def _frame(rows: Rows, header: Row, usual: int, mark: str) -> pd.DataFrame:
     if abs(width - len(rows)) > 1:  # A matrix may be wider.
         limits.check("columns", width)
     cells = [row + ("",) * (width - len(row)) for row in rows.values()]
-    return pd.DataFrame(cells, list(rows), list(header) or None, object)
+    return pd.DataFrame(cells, np.fromiter(rows, int), list(header) or None, object)
 
 
 def _adjacency(rows: Rows, start: int, sif: bool) -> Listing:

@@ -35,6 +35,7 @@ class Listing:
     is_text: bool = True  # if not, the ids are Python's own values, and keep their types
     unordered: bool = False  # the headings do not say which end is the source
     symmetric: bool = False  # each edge is listed both ways, whatever the user says of direction
+    claimed: int = 0  # the number of nodes, as a header gives it
     notes: list[str] = field(default_factory=list)
 
     def cells(self, column: int) -> list:
@@ -48,6 +49,12 @@ class Listing:
         """A row, as a message shows it."""
         source, target = (shown(self.cells(end)[row]) for end in self.ends)
         return f"{self.unit} {self.rows.index[row]}: {source} -> {target}"
+
+    def option(self, column: int) -> str:
+        """A column as an option takes it. A name will not do if it is shared, long, or like a number."""
+        names = list(map(str, self.rows))
+        can_be_typed = re.fullmatch(r"(?=.*[^-+.,%\deE ]).{1,60}", names[column])
+        return repr(names[column]) if can_be_typed and names.count(names[column]) == 1 else str(column)
 
     def declare(self, nodes: Iterable[tuple[Any, Record]]) -> None:
         for node, attributes in nodes:

@@ -12,7 +12,7 @@ from ..model import checks
 from ..model.files import PathLike
 from ..model.network import Network, display_names
 from . import files, headings
-from .delimited import COMMENT, split
+from .delimited import COMMENT, cut, split
 from .spellings import canonical
 
 _HEADING = re.compile(r"(?=.)(node|vertex|host|monitor|sensor|candidate|entrypoint|)s?(id|name|label|ip|)s?")
@@ -82,44 +82,33 @@ class _Names:
         """The names on a line, by the separator that leaves the smallest share of them unknown."""
         if not line.strip(',;" \t'):
             return []
-        ways = [[line.strip()], *(list(filter(None, split(line, mark))) or [line] for mark in ",;\t")]
-        return min(
-            ways,
-            key=lambda way: (
-                sum(not self.find(name) for name in way) / len(way),
-                way == [line] and not self.find(line),
-            ),
-        )
+        if self.find(line.strip()):
+            return [line.strip()]
+        ways = [list(filter(None, split(line, mark))) or [line] for mark in ",;\t"]
+        return min(ways, key=lambda way: sum(not self.find(name) for name in way) / len(way))
+
+    def occur_in(self, line: str) -> bool:
+        return any(map(self.find, self.cut(line)))
 
 
 def _listed(names: _Names, text: str, what: str) -> list[tuple[int, str]]:
     """The cells under the heading of the nodes, if there is one above the first node, and else all names."""
-    lines = {
-        number: line
-        for number, line in enumerate(text.split("\n"), 1)
-        if not COMMENT.match(line) or any(map(names.find, names.cut(line)))
-    }
-    for top, line in lines.items():
-        if any(map(names.find, names.cut(line))):
+    lines = ["" if COMMENT.match(line) and not names.occur_in(line) else line for line in text.split("\n")]
+    for number, line in enumerate(lines, 1):
+        if names.occur_in(line):
             break
         mark = max(",;\t", key=line.count)
         header = split(line, mark)
         columns = [i for i, name in enumerate(header) if _HEADING.fullmatch(headings.key(name))]
-        if columns and len(header) == 1:
-            return [
-                (number, name) for number, row in lines.items() if number > top for name in names.cut(row)
-            ]
-        if columns:
-            rows = {
-                number: split(row, mark) or [row] * len(header) * ('"' in row)
-                for number, row in lines.items()
-                if number > top
-            }
-            found = [
-                [(number, row[i]) for number, row in rows.items() if any(row[i : i + 1])] for i in columns
-            ]
-            fitting = [column for column in found if column and all(names.find(name) for _, name in column)]
-            if len({tuple(names.node(name, what) for _, name in column) for column in fitting}) > 1:
-                raise ValueError(f"{what}, line {top}: several columns hold nodes, so keep only one.")
-            return (fitting or found)[0]
-    return [(number, name) for number, line in lines.items() for name in names.cut(line)]
+        if not columns:
+            continue
+        lines[:number] = [""] * number
+        if len(header) == 1:
+            break
+        rows = cut("\n".join(lines), mark).items()
+        found = [[(n, row[i]) for n, row in rows if any(row[i : i + 1])] for i in columns]
+        fitting = [column for column in found if column and all(names.find(name) for _, name in column)]
+        if len({tuple(names.node(name, what) for _, name in column) for column in fitting}) > 1:
+            raise ValueError(f"{what}, line {number}: several columns hold nodes, so keep only one.")
+        return (fitting or found)[0]
+    return [(number, name) for number, line in enumerate(lines, 1) for name in names.cut(line)]

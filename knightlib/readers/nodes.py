@@ -1,36 +1,45 @@
 """From the ids in a listing to the nodes: the options `labels`, `split`, `missing` and `merge`."""
 
 from collections import Counter, defaultdict
-from itertools import count
+from itertools import chain, count
 
 import numpy as np
 import pandas as pd
 
 from . import doubts, headings, limits, spellings
-from .listing import Listing, shown
+from .listing import Listing, numbered, shown
 from .options import Options
 
 
 def resolve(listing: Listing, options: Options) -> tuple[list, dict, pd.DataFrame]:
     """The nodes' labels, their display names, and the links: a `source`, a `target` and a `row` for each."""
-    position: dict = defaultdict(count().__next__)  # of each id
-    _, sources, targets = (
-        np.fromiter(map(position.__getitem__, ids), int)
-        for ids in (listing.nodes, *map(listing.cells, listing.ends))
-    )
-    limits.check("nodes", len(position))
+    written = np.fromiter(chain(listing.nodes, *map(listing.cells, listing.ends)), object)
+    codes, _ = pd.factorize(written, use_na_sentinel=False)
+    ids = list(written[~pd.Index(codes).duplicated()])  # the declared ones first
+    if limits.check("nodes", len(ids)) < len(listing.nodes):
+        raise ValueError("Several nodes are NaN, and cannot be told apart: rename or remove them.")
+    sources, targets = codes[len(listing.nodes) :].reshape(2, -1)
+    # Nodes that are numbered from 0 or 1 exist even if no edge names them.
+    if listing.claimed and len(ids) - ("" in ids) < listing.claimed:
+        ids = list(dict.fromkeys(ids) | numbered(0 if "0" in ids else 1, listing.claimed))
+        if len(ids) - ("" in ids) > listing.claimed:
+            raise ValueError(
+                f"The header says {listing.claimed:,} nodes, but the file names fewer: fetch the whole file. "
+                "If it was cut on purpose, delete the line with the counts."
+            )
 
     # An id stands for no node if it is missing, and for several if it is a list.
     absent = {"", *(options.missing or ())} - ({""} & listing.nodes.keys())
     owners = []
     parts = []
-    for i, label in enumerate(_labels(listing, options, list(position))):
+    for i, label in enumerate(_labels(listing, options, ids)):
         for part in doubts.parts_of(label, options.split) if options.split else [label]:
             if str(part) not in absent:
                 owners.append(i)
                 parts.append(part)
     is_plain = listing.is_text and _are_whole(parts)
-    if not is_plain and (options.merge or options.merge is None and listing.is_table):
+    is_graph = not (listing.is_text or listing.is_table)  # NetworkX's, which means what it says
+    if not is_plain and (options.merge or options.merge is None and not is_graph):
         spelt = len(set(parts))
         parts = spellings.merged(parts, options.merge)
         if len(set(parts)) < spelt:
@@ -39,7 +48,7 @@ def resolve(listing: Listing, options: Options) -> tuple[list, dict, pd.DataFram
     node_of = pd.Series([place[part] for part in parts], owners, int, "node")
     labels = list(place)
 
-    sizes = np.bincount(np.array(owners, int), minlength=len(position))
+    sizes = np.bincount(np.array(owners, int), minlength=len(ids))
     limits.check("edges", sizes[sources] @ sizes[targets])
     links = pd.DataFrame({"source": sources, "target": targets, "row": range(len(sources))})
     for end in ("source", "target"):
@@ -48,15 +57,16 @@ def resolve(listing: Listing, options: Options) -> tuple[list, dict, pd.DataFram
     if lost := np.sum(sizes[sources] * sizes[targets] == 0):
         listing.notes.append(f"Rows with a blank or missing end ({lost:,}) gave no edge, but kept the other.")
 
-    if listing.is_table and not is_plain:
-        doubts.check_names(listing, options, labels, links)
-    elif listing.nodes and not listing.is_table:
-        undeclared = [node for node in position if node not in listing.nodes and str(node) not in absent]
-        doubts.refuse_marks(listing, options, undeclared)
-    if listing.is_text and _are_whole(labels):
+    undeclared = []
+    if listing.nodes and not listing.is_table:
+        declared = node_of[node_of.index < len(listing.nodes)]
+        undeclared = [labels[node] for node in node_of[~node_of.isin(declared)]]
+    if undeclared or listing.is_table and not is_plain:
+        doubts.check_names(listing, options, labels, links, undeclared)
+    if is_plain or listing.is_text and _are_whole(labels):
         labels = list(map(int, labels))
     display = {} if options.labels else _attribute(listing, "label", "name")
-    names = {labels[node]: display[i] for i, node in node_of.items() if i in display}
+    names = {labels[node]: display[i] for i, node in node_of[node_of.index.isin(display)].items()}
     return labels, {label: name for label, name in names.items() if name != str(label)}, links
 
 

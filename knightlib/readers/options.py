@@ -40,6 +40,9 @@ class Options:
         for name, choices in _CHOICES.items():
             if getattr(self, name) not in (None, *choices):
                 raise ValueError(f"{name}={getattr(self, name)!r} is unknown: choose from {choices}.")
+        for name in ("sheet", "labels", "split", "encoding"):
+            if not isinstance(getattr(self, name) or "", str):
+                raise ValueError(f"{name}={getattr(self, name)!r}: give a string, or leave it out.")
         self.p = checks.plain(self.p)
         if not isinstance(self.p, str | None) and type(self.p) is not int:  # An int is a column.
             self.p = checks.probability("p", self.p)

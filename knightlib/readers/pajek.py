@@ -8,7 +8,7 @@ from .listing import NUMBER, Listing, Record, number, numbered, shown, unescaped
 
 _WORD = re.compile(r'"([^"]*+|.{0,100}?)"(?!\S)|(\S+)')
 _SECTION = re.compile(r"(?i)\s*\*\s*([a-z]+)\s*(\d*)\s*(\d*)")
-_UNUSED = ("", "network", "partition", "vector", "permutation", "cluster")
+_DATA = ("partition", "vector", "permutation", "cluster")
 
 
 def read(text: str) -> Listing:
@@ -24,9 +24,11 @@ def read(text: str) -> Listing:
             if section == "vertices" and start[2] and not nodes:
                 nodes = numbered(1, int(start[2]))
                 first_mode = int(start[3] or 0)
-            elif section == "vertices":  # Data on the vertices, such as a partition, counts them again.
-                section = before if before in _UNUSED[2:] else "a second network"
-        elif not row or row[0].startswith(("%", "#")) or section in _UNUSED:
+            elif section == "vertices" and before in _DATA:  # Data on the vertices counts them again.
+                section = before
+            elif section == "vertices":
+                raise ValueError(f"line {line} starts a second network, or lacks its number of vertices.")
+        elif not row or row[0].startswith(("%", "#")) or section in ("", "network", *_DATA):
             continue
         elif section == "vertices" and row[0] in nodes:
             nodes[row[0]] = {"label": unescaped("".join(row[1:2]))}
@@ -40,7 +42,7 @@ def read(text: str) -> Listing:
             links += [(line, source, str(j), cell, not first_mode) for j, cell in entries if number(cell)]
             matrix_rows += 1
         else:
-            raise ValueError(f"line {line} ({shown(written)}) does not fit its section of one Pajek network.")
+            raise ValueError(f"line {line} ({shown(written)}) does not fit its section.")
     if matrix_rows and matrix_rows % (first_mode or len(nodes)):
         raise ValueError("The *Matrix does not have a row for each vertex: check that the file is complete.")
     rows = pd.DataFrame(links, columns=["line", 0, 1, "weight", "directed"]).set_index("line")

@@ -42,7 +42,7 @@ def read(format: str, rows: pd.DataFrame, options: Options) -> Listing:
         listing.unordered = (
             is_worded and not options.names_ends and not headings.say_direction(source, target)
         )
-    source, target = (headings.as_option(header, end) for end in listing.ends)
+    source, target = map(listing.option, listing.ends)
     listing.notes.append(f"Sources are in column {source} and targets in column {target}.")
     return listing
 
@@ -63,7 +63,8 @@ def _plain_ends(rows: pd.DataFrame, header: list[str], options: Options) -> head
     pairs = headings.ends(header)
     if len(pairs) > 1:  # Plain `source` and `target` come before `source_name` and `target_name`.
         plain = (x for x in pairs if headings.key(header[x[0]] + header[x[1]]) == "sourcetarget")
-        return next(((i, j) for i, j in plain if values[i] & values[j]), None)
+        shared = [(i, j) for i, j in pairs if values[i] & values[j]]
+        return next((pair for pair in plain if pair in shared or not shared), None)
     for i, j in pairs:
         # `from` and `to` may be times, if two other columns could hold the nodes.
         spans = headings.key(header[i]) == "from" and all(cell[0].isdigit() for cell in values[i])
@@ -82,6 +83,6 @@ def _plain_ends(rows: pd.DataFrame, header: list[str], options: Options) -> head
             return None
     if is_headed and all(map(_FLAG.fullmatch, nodes)):
         return None  # people by rooms
-    if (others or headings.key(header[i]) == "id") and not values[i] & values[j]:
+    if (others or j > i + 1 or headings.key(header[i]) == "id") and not values[i] & values[j]:
         return None  # a table of nodes
     return (j, i) if headings.say_direction(header[j], header[i]) else (i, j)

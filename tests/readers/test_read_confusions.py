@@ -76,6 +76,7 @@ def test_one_plain_reading(edges, content):
         "id,mother,father\n3,1,2\n4,1,2\n5,3,4\n6,4,5\n1,6,3\n",
         "id,name,weight\n1,ann,70\n2,bob,80\n",
         "day,case,infector\n1,2,1\n2,3,1\n2,4,1\n3,5,1\n4,6,1\n5,7,1\n",
+        ",a,b,c,ward\na,0,0.5,0,x\nb,0,0,0.5,y\nc,0.5,0,0,x\n",
         "1 2 1\n2 3 1\n3 4 2\n4 5 3\n",
         '{"src": "a", "dst": "b", "from": "x", "to": "y"}\n{"src": "b", "dst": "c", "from": "y", "to": "z"}',
     ],
@@ -205,6 +206,12 @@ def test_two_spellings(edges, remedies, one, other, kept):
     merge, keep = remedies(content, match="look alike", **GIVEN)
     assert edges(content, **merge) == {("West", kept), (kept, "East"), ("East", "West")}
     assert edges(content, **keep) == {("West", one), (other, "East"), ("East", "West")}
+
+
+def test_a_graph_format_has_the_same_forms_of_a_name(edges, remedies):
+    content = '{"nodes": [{"id": "Jose\u0301"}, {"id": "b"}], "links": [{"source": "b", "target": "%s"}]}'
+    assert edges("```json\n" + content % " José" + "\n```") == {("b", "José")}
+    assert remedies(content % "JOSÉ", **GIVEN)[0] == {"merge": "loose"}
 
 
 def test_names_that_are_no_twins_and_no_lists(edges):

@@ -78,6 +78,8 @@ def test_a_graph_means_what_it_says():
     net = kl.Network.from_networkx(graph, p=0.1)
     assert (set(net.nodes), set(arcs_of(net))) == (set(graph), set(graph.edges()))
     assert kl.Network.from_networkx(nx.empty_graph(3)).n == 3
+    with pytest.raises(ValueError, match="Several nodes are NaN"):
+        kl.Network.from_networkx(nx.DiGraph([(1, float("nan")), (float("nan"), 2)]), p=0.1)
 
 
 def test_other_shapes_of_frame():
@@ -179,6 +181,10 @@ def test_what_unpacks_past_the_limit_is_refused(read, monkeypatch, kind):
 def test_what_is_not_read_is_named(read, content, message):
     with pytest.raises(ValueError, match=message):
         read(content, p=0.1)
+
+
+def test_the_first_row_of_an_adjacency_list_is_no_header(read):
+    assert read("a,b,c\nb,c\nc\n", p=0.1, directed=True, target="*")[0].m == 3
 
 
 def test_a_weighted_metis_file_is_no_adjacency_list(read):
