@@ -79,7 +79,8 @@ def _one_way(listing: Listing, options: Options, links: pd.DataFrame) -> np.ndar
         name = headings.key(heading)
         if stated is None and listing.is_table and name in ("directed", "direction", "type", "edgetype"):
             meaning = direction if name == "directed" else KINDS.get  # A type of 1 says nothing.
-            said = pd.Series([meaning(str(cell).lower()) for cell in listing.cells(i)]).combine_first(said)
+            own = pd.Series([meaning(str(cell).lower()) for cell in listing.cells(i)], dtype=object)
+            said = pd.Series(np.where(own.isna(), said, own))
     said = said.iloc[links.row]
 
     unsaid = said.isna().to_numpy()

@@ -34,7 +34,7 @@ def read(text: str, options: Options, sif: bool = False) -> Listing:
         raise ValueError("The file is empty, or holds only comments: give one that lists a network.")
     if not options.names_ends and _WITH_DICT.fullmatch(sample[0]):
         return _read_with_dicts(lines)
-    del lines
+    del lines  # to free their memory
     cuttable = [line for line in sample if re.search(r"[\t;,| ]", line.strip())]
     mark = max("\t;,| ", key=lambda mark: _fit(cuttable, mark))
 
@@ -64,15 +64,20 @@ def read(text: str, options: Options, sif: bool = False) -> Listing:
 
 
 def _fit(sample: list[str], mark: str) -> tuple:
-    """How well a separator cuts the first lines. The later half counts, since a title may lead."""
+    """How well a separator cuts the first lines, as marks of merit that count in this order."""
     rows = [split(line, mark) for line in sample]
-    late = rows[len(rows) // 2 :]
-    widths = [len(row) for row in rows if len(row) > 1]
+    late = rows[len(rows) // 2 :]  # A title may lead.
     named = any(map(headings.ends, rows[:30]))
     miscut = re.compile(".*[,;|].*") if mark == " " else _MISCUT
     clean = not any(miscut.fullmatch(cell) and not NUMBER.fullmatch(cell) for row in late for cell in row)
-    cuts = 2 * sum(len(row) > 1 for row in late) >= len(late) or named and mark != " "
-    return cuts, named and (clean or mark not in "\t "), named, clean, widths.count(mode(widths or [0]))
+    widths = [len(row) for row in rows if len(row) > 1]
+    return (
+        2 * sum(len(row) > 1 for row in late) >= len(late) or named and mark != " ",  # It cuts most rows.
+        named and (clean or mark not in "\t "),  # It finds a header, and is not the padding after a comma.
+        named,
+        clean,
+        widths.count(mode(widths or [0])),  # It gives this many rows the same width.
+    )
 
 
 def cut(text: str, mark: str) -> Rows:

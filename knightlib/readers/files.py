@@ -25,25 +25,27 @@ def unpack(file: Path) -> tuple[bytes, str]:
     """The content and the name of the file, or of the one network in it. A workbook stays whole."""
     packed = limits.check("bytes", file.stat().st_size)
 
-    def expanded(stream: Any) -> bytes:
+    def expanded(data: bytes) -> bytes:
         content = io.BytesIO()
-        with xopen(stream, "rb", threads=0) as source:
+        with xopen(io.BytesIO(data), "rb", threads=0) as source:
             while content.write(source.read(1 << 20)):
                 limits.check_unpacked(content.tell(), packed)
         return content.getvalue()
 
-    data = expanded(io.BytesIO(file.read_bytes()))
+    data = expanded(file.read_bytes())
     name = file.name
     if data.startswith(b"PK\3\4"):
         archive = zipfile.ZipFile(io.BytesIO(data))
         limits.check_unpacked(sum(entry.file_size for entry in archive.infolist()), packed)
         if "xl/workbook.xml" not in archive.namelist():
             name = _only(archive.namelist())
-            data = expanded(io.BytesIO(archive.read(name)))
+            data = expanded(archive.read(name))
     elif data[257:262] == b"ustar":
         with tarfile.open(fileobj=io.BytesIO(data)) as tar:
             name = _only([entry.name for entry in tar if entry.isfile()])
-            data = expanded(tar.extractfile(name))
+            limits.check_unpacked(tar.getmember(name).size, packed)
+            member: Any = tar.extractfile(name)
+            data = expanded(member.read())
     return data, name
 
 

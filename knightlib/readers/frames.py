@@ -22,12 +22,16 @@ def read(format: str, frame: pd.DataFrame, options: Options) -> Listing:
     listing.is_text = False
     listing.unit = "row"
     for end in listing.ends:
-        listing.rows.isetitem(end, np.fromiter(map(label, listing.rows.iloc[:, end].array), object))
+        column = listing.rows.iloc[:, end]
+        cells = column.array if column.dtype.kind == "f" else column.tolist()  # A float32 must stay one.
+        listing.rows.isetitem(end, np.fromiter(map(label, cells), object))
     return listing
 
 
 def label(cell: Any) -> Any:
     """The node in a cell, or "" for none. One missing value turns a column of ints into floats."""
+    if type(cell) in (str, int):
+        return cell
     if isinstance(cell, list | set | dict | np.ndarray):
         return str(list(map(str, cell)))
     if pd.isna(cell):

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from . import claims, headings, limits, table
-from .listing import NUMBER, SAMPLE, Listing, Row, Rows, shown
+from .listing import NUMBER, SAMPLE, Listing, Row, Rows, number, shown
 from .options import EVERY, Options
 
 IsNew = Callable[[str], bool]  # whether no other of the first rows has a cell like this one
@@ -53,7 +53,7 @@ def read(rows: Rows, options: Options, comments: list[str], mark: str = "\t", si
         raise ValueError("There is a header but no rows: give a file with an edge on each line.")
 
     if options.target == EVERY:
-        start = headings.find(dict(enumerate(header or "?" * usual)), "source", options.source or 0)
+        start = headings.find(dict(enumerate(header or [""] * usual)), "source", options.source or 0)
         listing = _adjacency(rows, start, sif)
     else:
         if not options.names_ends and (counts or claims.KONECT.match("".join(comments))):
@@ -77,7 +77,9 @@ def _names_ends(row: Row, is_new: IsNew, options: Options) -> bool:
         return bool(headings.matching(dict(enumerate(row)), options.source))
     # Nodes can be called `u` and `v`, or `node1` and `node2`, and even `source` and `target`.
     is_plain = list(map(headings.key, row[:2])) == ["source", "target"] and not NUMBER.fullmatch(row[-1])
-    pairs = headings.ends(row) or [(0, 1)] * (len(row) > 1 and headings.say_direction(*row[:2]))
+    pairs = headings.ends(row)
+    if len(row) > 1 and headings.say_direction(row[0], row[1]):
+        pairs.append((0, 1))
     return is_plain or any(is_new(row[i]) and is_new(row[j]) for i, j in pairs)
 
 
@@ -85,7 +87,7 @@ def _count_titles(rows: Rows, usual: int, mark: str, is_new: IsNew) -> int:
     """A title starts with no node, has another width than the table, and is prose or stands apart."""
     for i, (line, row) in enumerate(islice(rows.items(), 30)):
         cells = list(filter(None, row))
-        if not is_new(cells[0]):
+        if not all(map(is_new, cells[:2])):
             return i if len(cells) > 1 else 0  # Nodes may be listed one to a line, above the edges.
         if len(cells) > 1 and (len(row) == usual or mark != " " and line + 1 in rows):
             return i
@@ -109,7 +111,9 @@ def _has_header(rows: Rows, is_new: IsNew, options: Options) -> bool:
     # How many words stand above a column of numbers. One blank heading, as pandas writes it, counts too.
     columns = zip(first, *(row for row in rest[:SAMPLE] if len(row) >= len(first)), strict=False)
     words = sum(
-        not NUMBER.fullmatch(name) and any(column) and all(map(NUMBER.fullmatch, filter(None, column)))
+        (not name or number(name) == np.inf)
+        and any(column)
+        and all(map(NUMBER.fullmatch, filter(None, column)))
         for name, *column in columns
     )
     are_new = all(map(is_new, cells[:2]))

@@ -26,8 +26,8 @@ def read(text: str) -> Listing:
         if word := graph.get("edgedefault") or graph.get("defaultedgetype"):
             usual = direction(word)
         for edge in graph.findall("edge") + graph.findall("edges/edge"):
-            ends = {0: edge.get("source", ""), 1: edge.get("target", "")}
-            edges.append(ends | defaults | _values(edge, edge_names, "weight"))
+            values = _values(edge, edge_names, "weight")
+            edges.append({0: edge.get("source", ""), 1: edge.get("target", ""), **defaults, **values})
             word = edge.get("directed") or edge.get("type")
             directed.append(direction(word) if word else usual)
 
@@ -49,13 +49,15 @@ def _parsed(text: str) -> Element:
     """The document, without the namespaces of its tags."""
     if "<!ENTITY" in text:
         raise ValueError("XML entity definitions are refused, since they can expand endlessly: delete them.")
-    root = ElementTree.fromstring(text.lstrip())
+    # Tags are compared without their namespaces. Dropping the main one here saves time.
+    root = ElementTree.fromstring(re.sub(r' xmlns="[^"]*"', "", text.lstrip(), count=1))
     level = [root]
     depth = 0
     while level:
         depth = limits.check("levels of nesting", depth + 1)
         for element in level:
-            element.tag = element.tag.rpartition("}")[2]
+            if "}" in element.tag:
+                element.tag = element.tag.rpartition("}")[2]
         level = [child for element in level for child in element]
     return root
 
@@ -79,10 +81,10 @@ def _values(item: Element, names: Record, own: str) -> Record:
                     values.setdefault("label", " ".join(part.text.split()))
         elif child.tag == "data":
             values[names.get(child.get("key"), child.get("key"))] = child.text or ""
-        for part in child.findall("attvalue"):
-            key = part.get("for") or part.get("id")
-            name = names.get(key, key)
-            value = part.get("value")
-            if values.setdefault(name, value) != value:
-                values[name] = "a value that changes over time"
+        elif child.tag == "attvalues":
+            for part in child:
+                key = part.get("for") or part.get("id")
+                name = names.get(key, key)
+                if values.setdefault(name, part.get("value")) != part.get("value"):
+                    values[name] = "a value that changes over time"
     return {own: item.get(own)} | values if own in item.attrib else values

@@ -182,6 +182,10 @@ def test_lines_are_counted_through_a_long_table(read, odd_row):
         read(content)
 
 
+def test_blank_values_do_not_make_the_first_row_a_header(read):
+    assert read("a,b,NA,NA\nb,c,1,2\n", p=0.1, directed=True, source=0, target=1)[0].m == 2
+
+
 def test_intervals(read):
     net = read("from,to,p,Low,High\na,b,0.5,0.1,0.6\nb,c,0.5,,\n", adjust=0.25, directed=True)[0]
     assert (net.low.tolist(), net.high.tolist()) == ([0.1, 0.25], [0.6, 0.75])
@@ -216,6 +220,7 @@ REFUSALS = [
     ("target,p\na,0.5\n", {}, "source and target"),
     ("# Nodes: 2 Edges: 5\n1 2\n", {}, "says 5 edges, but the file lists 1"),
     ("# Nodes: 4\n10 20\n", {}, "says 4 nodes"),
+    ("a b c\nb d\nd e\ne c\n", {}, "adjacency list"),
     ("# Edges: 2\n1 2\n2", {}, "says 2 edges, but the file lists 1"),
     ("a,b\nb,c\nsource,target\nc,d\n", {}, "line 3 looks like a header"),
     ("*Vertices 2\n*Arcs\n1 2\n*Network b\n*Vertices 2\n*Arcs\n2 1\n", {}, "second network"),
