@@ -36,7 +36,12 @@ TINY = {
     "02-figure-1": GRID | {"c1": 3, "c2": 2},
     "05-theory": {},
     "06-algorithm-1": SMALL
-    | {"reference": GAME | {"c2": 2}, "windows": [4, 6], "line_iterations": 2, "audited": [1, 3]}
+    | {
+        "reference": GAME | {"c2": 2},
+        "windows": [4, 6],
+        "line_iterations": 2,
+    }
+    | {"audited": {"greedy": [1, 3], "smoothed": [1, 3]}}
     | {"mixes": [2, 8], "seeds_grid": GAME | {"c1": [1, 2], "iterations": 2}},
     "07-adjusting-edges": {"large_rules": GAME, "large_c2": [2], "widths": [0.1, 0.5]}
     | {"small_nodes": 20, "small_rules": GAME, "small_c2": [2]},
