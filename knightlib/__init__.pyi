@@ -1,5 +1,6 @@
 from . import pictures as pictures
 from .corelp import core_lp as core_lp
+from .corelp import core_lp_problem as core_lp_problem
 from .model import datasets as datasets
 from .model.attacks import AttackerStrategy as AttackerStrategy
 from .model.estimate import Estimate as Estimate

@@ -5,16 +5,29 @@
 The attacker's mixed strategy y is the solution of the dual: y[θ] is the price of θ's constraint.
 """
 
+import os
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 import pulp
 from numpy.typing import ArrayLike
 
-from .engine.growing import GrowingProblem
 from .model.checks import Array
 
-_TOLERANCE = 1e-6
+_TOLERANCE = 1e-6  # of the range of the payoffs
+# Presolve finds nothing to remove from a matrix game, and scaling one doubles the simplex steps.
+_OPTIONS = {
+    "threads": 1,
+    "presolve": "off",
+    "simplex_scale_strategy": 0,
+    "small_matrix_value": 1e-12,
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+}
+# A sum of (variable, coefficient) pairs, in PuLP 4 and in PuLP 3. It is ten times as fast as `lpSum`.
+_weighted_sum = getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)
 
 
 class Equilibrium(NamedTuple):
@@ -23,50 +36,40 @@ class Equilibrium(NamedTuple):
     attacker: Array  # a weight for each column
 
 
-class CoreLP:
-    """Call it with a matrix of payoffs. The next may have more rows and columns, and only those are added."""
+def core_lp_problem(payoffs: ArrayLike) -> pulp.LpProblem:
+    """Write down the paper's CoreLP, for any solver that PuLP knows.
 
-    def __init__(self) -> None:
-        self._range = (np.nan, np.nan)  # of the payoffs
+    Parameters
+    ----------
+    payoffs : array_like of shape (strategies, attacks)
+        The defender's payoff, with a row for each of its strategies and a column for each attack.
 
-    def __call__(self, payoffs: Array) -> Equilibrium:
-        if self._range != (payoffs.min(), payoffs.max()):
-            self._range = (payoffs.min(), payoffs.max())
-            self._begin()
-        # The solver's tolerances are absolute, and utilities close to 1 differ only in late digits.
-        scaled = (payoffs - payoffs.max()) / (np.ptp(payoffs) or 1)
-        for row in scaled[len(self.x) :, : len(self.attacks)]:
-            self._add_monitors(row)
-        for column in scaled.T[len(self.attacks) :]:
-            self._add_attack(column)
-        self.problem.solve()
-        x = _mix([variable.varValue for variable in self.x])
-        y = _mix([constraint.pi for constraint in self.attacks])
-        equilibrium = Equilibrium(float(x @ payoffs @ y), x, y)
-        # Solvers have called wrong answers optimal, so both mixes are checked against the whole matrix.
-        gap = _gap(payoffs, equilibrium)
-        if not gap <= _TOLERANCE * (np.ptp(payoffs) or 1):
-            raise RuntimeError(
-                f"The LP solver's answer is not an equilibrium: one side could gain {gap:.2g}."
-            )
-        return equilibrium
+    Returns
+    -------
+    pulp.LpProblem
+        It maximises the variable `U`, whose optimum is the game's value. The variable `x0` is the weight of
+        row 0, and so on. The constraint `attack0` stands for column 0, and its price is that column's weight.
+        Solvers differ in the sign of a price.
 
-    def _begin(self) -> None:
-        """Maximise U subject to Σ x[M] = 1, as yet with no set M and no attack."""
-        self.problem = GrowingProblem("CoreLP", maximise="U")
-        self.total = self.problem.add_constraint("mix", [], "==", 1)
-        self.x: list[pulp.LpVariable] = []
-        self.attacks: list[pulp.LpConstraint] = []
-
-    def _add_monitors(self, row: Array) -> None:
-        """A variable x[M] ≥ 0, which counts in the total and has the payoffs `row` against the attacks."""
-        terms = [(self.total, 1.0), *zip(self.attacks, row.tolist(), strict=True)]
-        self.x.append(self.problem.add_variable(f"x{len(self.x)}", terms))
-
-    def _add_attack(self, column: Array) -> None:
-        """A constraint Σ_M x[M] ρ_θ(M) - U ≥ 0."""
-        terms = [*zip(self.x, column.tolist(), strict=True), (self.problem.objective, -1.0)]
-        self.attacks.append(self.problem.add_constraint(f"attack{len(self.attacks)}", terms, ">=", 0))
+    Examples
+    --------
+    >>> import pulp
+    >>> import knightlib as kl
+    >>> problem = kl.core_lp_problem([[3, 0], [0, 1]])
+    >>> status = problem.solve(pulp.HiGHS(msg=False))
+    >>> round(pulp.value(problem.objective), 6)
+    0.75
+    """
+    matrix = _matrix(payoffs)
+    problem = pulp.LpProblem("CoreLP", pulp.LpMaximize)
+    value = problem.add_variable("U")
+    x = [problem.add_variable(f"x{row}", lowBound=0) for row in range(len(matrix))]
+    problem += 1.0 * value
+    problem += pulp.lpSum(x) == 1, "mix"
+    for attack, column in enumerate(matrix.T.tolist()):
+        margin = _weighted_sum([*zip(x, column, strict=True), (value, -1.0)])
+        problem += margin >= 0, f"attack{attack}"
+    return problem
 
 
 def core_lp(payoffs: ArrayLike) -> Equilibrium:
@@ -95,23 +98,57 @@ def core_lp(payoffs: ArrayLike) -> Equilibrium:
     >>> round(value, 6), defender.round(6).tolist(), attacker.round(6).tolist()
     (0.75, [0.25, 0.75], [0.25, 0.75])
     """
+    matrix = _matrix(payoffs)
+    value, x, y = equilibrium = equilibrium_of(matrix)
+    # One huge payoff, even if nobody plays it, can hide the differences among those that are played.
+    gap = _gap(matrix, equilibrium)
+    played_range = np.ptp(matrix[np.ix_(x > 0, y > 0)])
+    usual_range = np.median(np.abs(matrix - value))
+    rounding = max(1e-9 * abs(value), 16 * np.spacing(np.abs(matrix).max()))
+    if gap > _TOLERANCE * max(played_range, usual_range) + rounding:
+        raise ValueError(
+            f"The payoffs run from {matrix.min():g} to {matrix.max():g}, which is too wide a range: the "
+            f"value is known only to within {gap:.2g}. Bring the most extreme payoffs closer to the others."
+        )
+    return equilibrium
+
+
+def equilibrium_of(payoffs: Array) -> Equilibrium:
+    """`core_lp` on checked input."""
+    # The solver's tolerances are absolute, and utilities close to 1 differ only in late digits.
+    unit = np.ptp(payoffs) or 1
+    problem = core_lp_problem((payoffs - payoffs.max()) / unit)
+    _solver_thread(os.getpid()).submit(problem.solve, pulp.HiGHS(msg=False, **_OPTIONS)).result()
+    rows, columns = payoffs.shape
+    weights = {variable.name: variable.varValue for variable in problem.variables()}
+    x = _mix([weights[f"x{row}"] for row in range(rows)])
+    y = _mix([problem.get_constraint_by_name(f"attack{column}").pi for column in range(columns)])
+    equilibrium = Equilibrium(float(x @ payoffs @ y), x, y)
+    # Solvers have called wrong answers optimal, so both mixes are checked against the matrix.
+    gap = _gap(payoffs, equilibrium)
+    if not gap <= _TOLERANCE * unit:
+        raise RuntimeError(f"The LP solver's answer is not an equilibrium: one side could gain {gap:.2g}.")
+    return equilibrium
+
+
+@cache
+def _solver_thread(process: int) -> ThreadPoolExecutor:
+    """Where HiGHS runs. There is one for each process, since threads do not survive a fork.
+
+    On the main thread, highspy can turn Ctrl-C into a TypeError. HiGHS also keeps a pool of workers for each
+    thread that calls it, and refuses to resize one, so it would clash with a user's own solves.
+    """
+    return ThreadPoolExecutor(1, "CoreLP")
+
+
+def _matrix(payoffs: ArrayLike) -> Array:
     matrix = np.asarray(payoffs, dtype=float)
     if matrix.ndim != 2 or not matrix.size or not np.isfinite(matrix).all():
         raise ValueError(
             "payoffs must be a matrix of finite numbers, with a row for each of the "
             "defender's strategies and a column for each attack."
         )
-    value, x, y = equilibrium = CoreLP()(matrix)
-    # One huge payoff, even if nobody plays it, can hide the differences among those that are played.
-    gap = _gap(matrix, equilibrium)
-    played_spread = x @ np.abs(matrix - value) @ y
-    rounding = max(1e-9 * abs(value), 16 * np.spacing(np.abs(matrix).max()))
-    if gap > _TOLERANCE * played_spread + rounding:
-        raise ValueError(
-            f"The payoffs run from {matrix.min():g} to {matrix.max():g}, which is too wide a range: the "
-            f"value is known only to within {gap:.2g}. Bring the most extreme payoffs closer to the others."
-        )
-    return equilibrium
+    return matrix
 
 
 def _mix(values: list[float | None]) -> Array:

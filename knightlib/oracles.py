@@ -1,49 +1,63 @@
-"""Section 4.2, Algorithm 2: the defender oracle, a greedy response to the attacker's mixed strategy y.
+"""Sections 4.2 to 4.4: the oracles, each of which responds to the other player's mixed strategy.
+
+The defender oracle of section 4.2, Algorithm 2, responds to y greedily:
 
     M_i = M_(i-1) ∪ { the node v with the highest  Σ_θ y[θ] ρ_θ(M_(i-1) ∪ {v}) }     for i = 1, ..., k
 
 The best set is NP-hard to find (Lemma 2). But ρ is submodular (Lemmas 3 and 4), so the greedy set's
 utility is at least 1 - 1/e of the best set's (Theorem 1).
 
-Section 4.3: the attacker oracle, a best response to the defender's mixed strategy x.
+The attacker oracle of section 4.3 responds to x:
 
     AO(x) = the attack θ with the lowest  Σ_M x[M] ρ_θ(M)
 
-ρ is linear in each edge's probability, so the ends of the intervals are enough (Lemma 5). The oracle then
-tries all O(n^c1 (2m)^c2) attacks, which only a tiny game allows: with many seeds the problem is NP-hard
-(Lemma 6). In a larger game, Algorithm 1 is handed a search instead.
+ρ is linear in each edge's probability, so the ends of the intervals are enough (Lemma 5). That leaves
+O(n^c1 (2m)^c2) attacks, and with many seeds the best is NP-hard to find (Lemma 6).
 
-Section 4.4: with a best response for both players, Algorithm 1 ends at the optimum of section 3.2's LP.
-
-    DO(y) = the set M with the highest  Σ_θ y[θ] ρ_θ(M),  of all C(n, k)
-
-That takes the place of the greedy oracle, with which only 1 - 1/e of the optimum is sure (Theorem 2).
-
-The attacker oracle that Algorithm 1 is handed in a game too large to enumerate.
+==================  ========  ======================================================================
+`greedy`            defender  Algorithm 2. `exact_greedy` and `sampled_greedy` apply it to the game
+`EverySet`          defender  The best of all sets, with which Algorithm 1 ends at the optimum
+`SmoothedOracle`    defender  A probability for each node, for large games. It is not in the paper
+`Enumeration`       attacker  The best of all attacks, as in the paper. Only a tiny game allows it
+`SearchOracle`      attacker  A local search, against mixes of sets
+`PopulationOracle`  attacker  The same search, against the smoothed oracle's probabilities
+==================  ========  ======================================================================
 """
 
 import itertools
 import math
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import softmax
 
 from .engine.cover import greedy_cover
 from .engine.outcomes import MOST_NODES, exact_payoffs, mask, outcomes
-from .engine.windows import Sampler, drawn_rows, sample_windows
+from .engine.windows import Sampler, drawn_rows, sample_mix, sample_windows
 from .model import checks
 from .model.attacks import NO_ATTACKS, AttackArrays, AttackerStrategy, decode, legal_moves, stack
 from .model.checks import Array, Rng
 from .model.estimate import accuracy, log_choose, martingale_samples
 from .model.game import Attack, Game, require_game, site_labels
-from .model.monitors import DefenderStrategy
+from .model.monitors import DefenderStrategy, Placement
+from .model.state import State
 from .search.attacker import Found, search_in_waves, strongest
+from .search.descent import Schedule
+from .search.samples import mix_samples
 from .search.search import Search
-from .search.settings import Resources, Stage
-from .search.sources import has_single_source, try_every_seed
+from .search.settings import Resources, Stage, has_single_source
+from .search.sources import try_every_seed
+from .search.strata import scaled, stratify
+from .search.surrogate import TINY
+from .search.tangents import Tangents
 from .simulator import exact_utility
 
+CHEAP, FEASIBLE = 10**7, 3 * 10**8  # steps of exact simulation: a tenth of a second, and some seconds
+_MOST_SETS = 2000  # that are listed for one placement
+_GRID = 5  # the values tried on an interval in the repeated model
+_ISLANDS = 2  # of `PopulationOracle`: its calls follow one another, so more threads would gain little
 _MOST_ENTRIES = 2**28  # nodes in all the sampled windows: 2 GB, with the index that greedy builds
 
 
@@ -139,9 +153,100 @@ def oracle_samples(game: Game, epsilon: float, delta: float) -> int:
     return size
 
 
-CHEAP, FEASIBLE = 10**7, 3 * 10**8  # steps of exact simulation: a tenth of a second, and some seconds
-_MOST_SETS = 2000  # that are listed for one placement
-_GRID = 5  # the values tried on an interval in the repeated model
+class EverySet:
+    """The defender oracle that tries every set of k monitors."""
+
+    def __init__(self, game: Game) -> None:
+        self._sets = np.array(list(itertools.combinations(game.sites, game.k)), np.int64)
+        self._masks = (1 << self._sets).sum(axis=1)
+
+    def __call__(self, game: Game, attacker: AttackerStrategy, rng: np.random.Generator) -> set[Hashable]:
+        earned = exact_payoffs(game, outcomes(game, attacker.moves), self._masks) @ attacker.weights
+        return {game.network.nodes[v] for v in self._sets[earned.argmax()]}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MeasuredStrategy(AttackerStrategy):
+    """CoreLP's y as the smoothed oracle gets it: a weight for every listed attack, with its payoffs."""
+
+    tangents: Tangents
+
+
+class SmoothedOracle(State):
+    """The defender oracle that answers with a *coverage* q: each node's probability of holding a monitor.
+
+    Against many seeds, a mix of a few hundred sets leaves most of a large network unwatched. A coverage
+    stands for very many sets. The oracle takes one multiplicative step from its own last answer:
+
+        q[v] ← q[v] (1 + η[v] (g[v] - ḡ)),     g[v] = -Σ_θ w[θ] ∂ log P(θ wins) / ∂ q[v]
+
+    ḡ is the mean of g by q. Half of the weights w is CoreLP's y. The other half goes to the listed attacks
+    that are strongest against q itself: y answers CoreLP's mix, and alone it makes q overshoot.
+
+    Its time runs in *phases*, over each of which the step η shrinks by a fixed factor. Theorem 1 does not
+    apply to this oracle.
+    """
+
+    def __init__(self, search: Search, effort: float) -> None:
+        self.search = search
+        self.effort = effort
+        self.phase = 0.0  # how many have passed
+        self.answer = Placement.proportional(search.game.sites, self._first_scores(), search.game.k)
+        self._work = search.work  # at the last call
+
+    def __call__(self, game: Game, attacker: MeasuredStrategy, rng: np.random.Generator) -> Placement:
+        settings = self.search.settings
+        sites, q, strata = self.answer
+        wins = attacker.tangents.wins(q) + TINY  # shape (attacks,)
+        weights = (attacker.weights + softmax(wins / wins.max() / settings.temperature)) / 2
+        gains = weights.astype(np.float32) @ attacker.tangents.slopes  # g, of shape (candidates,)
+        mean = gains @ q / game.k if strata is None else np.bincount(strata, gains * q)[strata]
+
+        uniform = game.k / len(sites)
+        least, most = settings.damping
+        step = settings.first_step * settings.step_decay**self.phase / np.minimum(least + q / uniform, most)
+        factor = (1 + step * (gains - mean)).clip(*settings.factor)
+        self.answer = scaled(self.answer, np.maximum(q * factor, settings.min_chance * uniform))
+
+        self._advance(attacker.weights @ wins)
+        if strata is None and self.phase >= settings.warm_up and 1 < game.k < len(sites):
+            self._choose_strata(game, attacker.moves, rng)
+        return self.answer
+
+    def _first_scores(self) -> Array:
+        """To begin with, a node is watched by how easily it is infected, or else by how far it spreads."""
+        search = self.search
+        settings = search.settings
+        network = search.game.network
+        sites = search.game.sites
+        if not settings.first_surveys:
+            exposure = np.bincount(network.targets, network.p, network.n)[sites]
+            return exposure + exposure.mean()
+        for _ in range(settings.first_surveys):
+            search.survey(search.starts(settings.survey_attacks))
+        helps = search.problem.reach.rescue[sites].astype(float) ** settings.help_power
+        return helps + settings.even_share * helps.mean() + TINY
+
+    def _advance(self, attackers_chance: float) -> None:
+        """A phase has fewer iterations where the attacker has little to lose, or where they are costly."""
+        settings = self.search.settings
+        game = self.search.game
+        stake = max(min(attackers_chance, 1 - game.floor), settings.min_stake)
+        iterations = max(settings.iterations_per_monitor * game.k, settings.min_iterations)
+        iterations *= min(2 * math.sqrt(stake), 1)
+        work = settings.max_loop_work / settings.phases[0]
+        share = max(1 / iterations, (self.search.work - self._work) / work) / self.effort
+        self.phase += min(share, 1)
+        self._work = self.search.work
+
+    def _choose_strata(self, game: Game, attacks: AttackArrays, rng: np.random.Generator) -> None:
+        """From now on, draw one monitor from each of k groups of nodes that often share a window."""
+        settings = self.search.settings
+        brief = game.replace(alpha=min(game.alpha, game.beta))  # only the windows matter
+        samples = mix_samples(game, settings.strata_effort * self.effort, settings)
+        windows = sample_mix(brief, attacks, np.ones(attacks.size), samples, rng, self.search.threads)
+        q = np.bincount(game.sites, self.answer.chances, game.network.n)
+        self.answer = stratify(game, q, windows, settings, rng)
 
 
 class _Choices(NamedTuple):
@@ -296,18 +401,6 @@ def _about(number: int) -> str:
     return f"{number:,}" if number < 10**12 else f"about 10^{math.log10(number):.0f}"
 
 
-class EverySet:
-    """The defender oracle that tries every set of k monitors."""
-
-    def __init__(self, game: Game) -> None:
-        self._sets = np.array(list(itertools.combinations(game.sites, game.k)), np.int64)
-        self._masks = (1 << self._sets).sum(axis=1)
-
-    def __call__(self, game: Game, attacker: AttackerStrategy, rng: np.random.Generator) -> set[Hashable]:
-        earned = exact_payoffs(game, outcomes(game, attacker.moves), self._masks) @ attacker.weights
-        return {game.network.nodes[v] for v in self._sets[earned.argmax()]}
-
-
 def best_attack(
     game: Game,
     strategy: DefenderStrategy,
@@ -329,7 +422,7 @@ def best_attack(
     return found._replace(attack=strongest(game, strategy, found.attack, 1, resources, random))
 
 
-class SearchOracle:
+class SearchOracle(State):
     """A short search for each call. It remembers its attacks, since the defender's mix changes slowly."""
 
     def __init__(self, resources: Resources, random: np.random.Generator) -> None:
@@ -369,3 +462,81 @@ class SearchOracle:
         attack = best_attack(game, defender, resources, rng).attack
         self.attacks = stack([attack, self.attacks])
         return decode(game.network, attack)
+
+
+class PopulationOracle(State):
+    """A few attacks that follow the coverage. A call improves them, and returns the best.
+
+    It also returns the best two of some earlier answers, since the coverage drifts away from attacks that
+    it no longer meets.
+    """
+
+    def __init__(self, search: Search, effort: float) -> None:
+        self.search = search
+        self.effort = effort
+        self.attacks = search.starts(search.settings.population)
+        self.ages = np.zeros(self.attacks.size)  # the calls since each came in
+        self.earlier = self.attacks  # the answers of all calls so far
+        self.last_scores = np.zeros(self.attacks.size)  # of those
+        self.opinion = NO_ATTACKS  # the last second opinion, best first
+
+    def __call__(self, game: Game, defender: DefenderStrategy, rng: np.random.Generator) -> AttackArrays:
+        search = self.search
+        settings = search.settings
+        search.aim(defender)
+        attacks = stack([self.attacks])  # a copy
+        # Earlier answers with high scores are recalled. They also lend their seeds to the search.
+        entrants = rng.integers(self.earlier.size, size=(settings.recalled, settings.tournament))
+        rows = entrants[np.arange(settings.recalled), self.last_scores[entrants].argmax(axis=1)]
+        earlier = self.earlier.take(rows)
+
+        schedule = Schedule(1, settings.variants, settings.trials)
+        for _ in range(settings.population_steps):
+            scores = search.improve(attacks, _ISLANDS, 1, schedule, earlier)
+        order = np.argsort(-scores, kind="stable")[: settings.answers]
+        best = attacks.take(order)
+        self._remember(best, scores[order])
+        old_scores = self.last_scores[rows] = search.scores(earlier, 1, _ISLANDS)
+        recalled = earlier.take(np.argsort(-old_scores, kind="stable")[:2])
+
+        # The weakest attack that has had its time may give way.
+        self.ages = self.ages + 1
+        weakest = np.where(self.ages > settings.grace, scores, np.inf).argmin()
+        luck = rng.random()
+        if luck < settings.restart:
+            attacks.put([weakest], search.starts(1))
+            self.ages[weakest] = 0
+        elif luck < settings.restart + settings.revive:
+            attacks.put([weakest], recalled.first(1))
+            self.ages[weakest] = settings.grace - 1  # it needs less time
+        elif luck < settings.restart + settings.revive + settings.clone:
+            attacks.put([weakest], best.first(1))
+        self.attacks = attacks
+        return stack([best, recalled])
+
+    def _remember(self, attacks: AttackArrays, scores: Array) -> None:
+        self.earlier = stack([self.earlier, attacks])
+        self.last_scores = np.append(self.last_scores, scores)
+
+    def afresh(self, game: Game, defender: DefenderStrategy, rng: np.random.Generator) -> AttackArrays:
+        """A second opinion: a longer search, half of it from new starts. Its best attacks come into play."""
+        search = self.search
+        settings = search.settings
+        search.aim(defender)
+        stages = [stage.at(self.effort) for stage in settings.opinion]
+        if has_single_source(game):
+            starts = AttackArrays.of_seeds(game.entries)
+        else:
+            known = stack(
+                [self.opinion.first(settings.answers), self.earlier.take(range(-settings.answers, 0))]
+            )
+            starts = stack([known, search.starts(stages[0].attacks - known.size)])
+        until = search.work + settings.opinion_share * settings.max_loop_work * self.effort
+        self.opinion, scores = search.halve(starts, stages, until)
+        best = self.opinion.first(settings.answers)
+        copies = np.arange(max(int(settings.opinion_places * self.earlier.size), len(scores))) % len(scores)
+        self._remember(self.opinion.take(copies), scores[copies])
+        search.survey(best)  # lest they only seem to reach α
+        self.attacks = stack([self.attacks])
+        self.attacks.put(rng.choice(self.attacks.size, best.size, replace=False), best)
+        return self.opinion.first(settings.known_attacks)

@@ -1,28 +1,24 @@
-"""Section 3.1: the independent cascade model.
+"""Section 3: how an outbreak spreads, and who wins it.
 
-The seeds are infected in round 0. A node u that is infected in round t tries each of its edges (u, v) once,
-and with probability p[u, v] it infects v in round t + 1. In the repeated model it tries in every later round.
+Section 3.1 is the independent cascade model. The seeds are infected in round 0. A node u that is infected in
+round t tries each of its edges (u, v) once, and with probability p[u, v] it infects v in round t + 1. In the
+repeated model it tries in every later round.
 
-`cascade` is the definition. The functions below it run compiled kernels. The tests check that those agree
-with `cascade` on the same random outcomes.
-
-Section 3.2, Definitions 1 and 2: the defender's utility.
+Section 3.2, in Definitions 1 and 2, gives the defender's utility:
 
     ρ_θ(M) = P(the outbreak of attack θ stays under α nodes,  or  a monitor of M is among its first β)
 
 The first β nodes are the *window*. With mixed strategies x and y, the defender's utility is
-Σ_M Σ_θ x[M] y[θ] ρ_θ(M), and the attacker's is 1 minus that. `window_of` and `defender_wins` are the
-definition. The rest of this module computes it quickly.
+Σ_M Σ_θ x[M] y[θ] ρ_θ(M), and the attacker's is 1 minus that.
 
-Section 3.1, with a user's own diffusion in place of the cascade.
-
-The game asks only who is infected in which round. So any function that returns the same kind of list as
-`cascade` can take its place.
+`cascade`, `window_of` and `defender_wins` are the definition, in plain Python. The public functions run
+compiled kernels, and the tests check that those agree with the definition on the same random outcomes.
 """
 
 import math
 import reprlib
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
+from functools import partial
 
 import numpy as np
 
@@ -40,6 +36,7 @@ from .model.network import Network, locate
 
 Arc = tuple[Hashable, Hashable]
 Spread = Callable[[Network, Attack, np.random.Generator], Iterable[Iterable[Hashable]]]
+_SMALLEST = 0.01  # below this utility, epsilon bounds the error as a share of this value instead
 
 
 def cascade(
@@ -67,6 +64,27 @@ def cascade(
         if not (tries if model == "repeated" else fresh):
             return rounds
         rounds.append(fresh)
+
+
+def window_of(game: Game, rounds: Sequence[set[Hashable]], random: np.random.Generator) -> set[Hashable]:
+    """The first β nodes of an outbreak. `game.ties` settles the round in which the count passes β."""
+    first: set[Hashable] = set()
+    for nodes in rounds:
+        room = game.beta - len(first)
+        if len(nodes) > room:
+            places = {"attacker": 0, "random": room, "defender": len(nodes) if room else 0}[game.ties]
+            lucky = random.permutation(locate(game.network, "rounds", nodes))[:places]
+            return first | {game.network.nodes[v] for v in lucky}
+        first |= nodes
+    return first
+
+
+def defender_wins(
+    game: Game, monitors: Iterable[Hashable], rounds: Sequence[set[Hashable]], random: np.random.Generator
+) -> bool:
+    """Definition 2, for one outbreak from `cascade`. ρ is the mean of this."""
+    monitors = {*monitors, *(game.fixed or ())}
+    return sum(map(len, rounds)) < game.alpha or not window_of(game, rounds, random).isdisjoint(monitors)
 
 
 def outbreak_rounds(
@@ -153,55 +171,37 @@ def outbreak_sizes(
     return sample_sizes(network, moves, samples, repeated, checks.generator(rng), threads)
 
 
-_SMALLEST = 0.01  # below this utility, epsilon bounds the error as a share of this value instead
-
-
-def window_of(game: Game, rounds: Sequence[set[Hashable]], random: np.random.Generator) -> set[Hashable]:
-    """The first β nodes of an outbreak. `game.ties` settles the round in which the count passes β."""
-    first: set[Hashable] = set()
-    for nodes in rounds:
-        room = game.beta - len(first)
-        if len(nodes) > room:
-            places = {"attacker": 0, "random": room, "defender": len(nodes) if room else 0}[game.ties]
-            lucky = random.permutation(locate(game.network, "rounds", nodes))[:places]
-            return first | {game.network.nodes[v] for v in lucky}
-        first |= nodes
-    return first
-
-
-def defender_wins(
-    game: Game, monitors: Iterable[Hashable], rounds: Sequence[set[Hashable]], random: np.random.Generator
-) -> bool:
-    """Definition 2, for one outbreak from `cascade`. ρ is the mean of this."""
-    monitors = {*monitors, *(game.fixed or ())}
-    return sum(map(len, rounds)) < game.alpha or not window_of(game, rounds, random).isdisjoint(monitors)
-
-
 def sampler_of(spread: Spread) -> Sampler:
     """`sample_windows` for a user's own diffusion: the definition above, on one outbreak after another."""
     name = checks.function("spread", spread, "(network, attack, rng)")
+    return partial(_sample_own, name, spread)
 
-    def sample(
-        game: Game, moves: AttackArrays, rows: Array, random: np.random.Generator, **_: object
-    ) -> Windows:
-        network = game.network
-        attacks = {row: decode(network, moves.take([int(row)])) for row in set(rows)}
-        windows = []
-        threats = []
-        for row in rows:
-            answer = spread(network, attacks[row], random)
-            try:
-                rounds = legal_rounds(network, attacks[row], answer)
-            except ValueError as error:
-                raise ValueError(f"{name} gave a wrong answer. {error}") from None
-            windows.append(locate(network, "window", window_of(game, rounds, random)))
-            threats.append(sum(map(len, rounds)) >= game.alpha)
-        starts = np.cumsum([0, *map(len, windows)])
-        return thinned(
-            game, Windows(starts, np.concatenate(windows).astype(np.uint32), np.array(threats)), random
-        )
 
-    return sample
+def _sample_own(
+    name: str,
+    spread: Spread,
+    game: Game,
+    moves: AttackArrays,
+    rows: Array,
+    random: np.random.Generator,
+    **_: object,
+) -> Windows:
+    network = game.network
+    attacks = {row: decode(network, moves.take([int(row)])) for row in set(rows)}
+    windows = []
+    threats = []
+    for row in rows:
+        answer = spread(network, attacks[row], random)
+        try:
+            rounds = legal_rounds(network, attacks[row], answer)
+        except ValueError as error:
+            raise ValueError(f"{name} gave a wrong answer. {error}") from None
+        windows.append(locate(network, "window", window_of(game, rounds, random)))
+        threats.append(sum(map(len, rounds)) >= game.alpha)
+    starts = np.cumsum([0, *map(len, windows)])
+    return thinned(
+        game, Windows(starts, np.concatenate(windows).astype(np.uint32), np.array(threats)), random
+    )
 
 
 def exact_utility(game: Game, attacker: AttackerStrategy) -> Callable[[Iterable[Hashable]], float]:

@@ -33,13 +33,6 @@ float32: Callable[[Any], float] = np.float32  # type: ignore[assignment]
 intrinsic: Callable[[Any], Callable[..., Any]] = extending.intrinsic
 
 
-def source_files(pattern: str) -> list[Path]:
-    """The library's files that match, without the hidden copies that JupyterLab, editors and macOS leave."""
-    root = Path(__file__).parents[1]
-    found = sorted(root.glob(pattern))
-    return [path for path in found if not any(part.startswith(".") for part in path.relative_to(root).parts)]
-
-
 @cache
 def _version(module: str) -> str:
     """A hash of what a module's compiled code depends on: its source, this file, and what it imports."""

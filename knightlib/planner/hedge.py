@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..corelp import CoreLP
+from ..corelp import core_lp
 from ..engine.outcomes import exact_payoffs, outcomes
 from ..model.attacks import encode
 from ..model.game import Attack, Game
@@ -46,7 +46,7 @@ def hedge(
 
     columns = [column(game, attack) for game in attacks for attack in attacks[game]]
     for turn in range(1, rounds + 1):
-        value, x, _ = CoreLP()(np.column_stack(columns))
+        value, x, _ = core_lp(np.column_stack(columns))
         weights = np.concatenate([share * part.weights for share, part in zip(x, strategies, strict=True)])
         mix = mix_placements(next(iter(attacks)).network, placements, weights)
         new = []

@@ -237,13 +237,15 @@ def add_gradients(
     worlds: Worlds,
     scores: Scores,
     attacks: AttackArrays,
-    weights: Array,
+    row: int,
+    blocks: int,
     key: int,
     gradient: Array,
-) -> None:
-    """`add_gradient` for each attack, by its entry in `weights`, in a block of worlds of its own."""
-    for row, weight in enumerate(weights):
-        if weight > 0:
-            miss_chance(problem, worlds, scores, attacks, row, splitmix(key, row))
-            win_chance(problem, worlds, scores, attacks, 1.0)
-            add_gradient(problem, worlds, scores, weight, gradient)
+) -> float:
+    """`add_gradient` for the attack in `row`, in blocks of its own. Returns the sum of their scores."""
+    total = 0.0
+    for block in range(blocks):
+        miss_chance(problem, worlds, scores, attacks, row, splitmix(key, row * blocks + block))
+        total += win_chance(problem, worlds, scores, attacks, 1.0)
+        add_gradient(problem, worlds, scores, gradient)
+    return total

@@ -5,6 +5,9 @@ work, never seconds. So a result depends on neither the number of threads nor th
 """
 
 import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +18,7 @@ from ..model.attacks import AttackArrays, stack
 from ..model.checks import Array
 from ..model.game import Game
 from ..model.monitors import DefenderStrategy
+from ..model.state import State
 from .adjoint import VARIANTS, new_adjoint
 from .descent import Island, Memory, Schedule, local_search
 from .reach import Reach, limit_and_blur, survey
@@ -23,7 +27,7 @@ from .state import new_buffers, options_of
 from .surrogate import Problem, defence_of, new_scores
 
 
-class Search:
+class Search(State):
     """A search for attacks in one game, on the strategy that it was last aimed at.
 
     Its `settings` suit the game: a first survey tells whether outbreaks barely reach α.
@@ -35,24 +39,15 @@ class Search:
         network = game.network
         self.game = game
         self.random = random
-        settings = resources.settings
-        if game.model == "repeated" and game.most_seeds > 1:
-            settings = settings.for_repeated_model()
-        self.settings = settings
+        self.settings = settings = resources.settings.for_game(game)
+        self.threads = min(resources.threads, settings.islands)
+        self.work = 0  # done so far, on all threads
+        self.strategy = strategy
         self.c2 = min(game.c2, int(np.count_nonzero(network.low < network.high)))
         self.options = options_of(game, settings.depth)
         defence = defence_of(game, strategy)
         reach = Reach(game.alpha, 0, np.zeros(network.n, np.float32))
         self.problem = Problem(csr_graph(network), rules_of(game), defence, reach, settings.moves)
-        self.memories = [
-            Memory(
-                new_worlds(network, self.problem.rules, game.most_seeds),
-                new_scores(defence),
-                new_adjoint(game, len(defence.weights), settings.depth),
-                new_buffers(game, self.c2),
-            )
-            for _ in range(min(resources.threads, settings.islands))
-        ]
         self._survey_due = 0.0  # the work at which `Reach` is measured again
         self._ended = np.zeros(game.alpha + 1)  # how often an outbreak has ended at each size, or reached α
         self._rescues = np.zeros((2, network.n))  # the counts of `survey`, with older ones fading
@@ -70,18 +65,46 @@ class Search:
         has_gap = large[-1:].any() and self.problem.reach.limit < self.game.alpha
         return bool(large[:-1].sum() > self.settings.barely * large.sum() and not has_gap)
 
-    @property
-    def work(self) -> int:
-        """The work done so far, on all threads."""
-        return sum(int(memory.worlds.counters[WORK]) for memory in self.memories)
+    @cached_property
+    def memories(self) -> list[Memory]:
+        """Each thread's working memory. No result depends on what it holds, so it is never pickled."""
+        game = self.game
+        defence = self.problem.defence
+        return [
+            Memory(
+                new_worlds(game.network, self.problem.rules, game.most_seeds),
+                new_scores(defence),
+                new_adjoint(game, len(defence.weights), self.settings.depth),
+                new_buffers(game, self.c2),
+            )
+            for _ in range(self.threads)
+        ]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "memories"}
+
+    def in_parallel(self, job: Callable[[int, int], Any], tasks: int) -> list[Any]:
+        """job(task, thread) for each task's number. Their work is counted."""
+        for memory in self.memories:
+            memory.worlds.counters[WORK] = 0
+        results = in_parallel(job, range(tasks), self.threads)
+        self.work += sum(int(memory.worlds.counters[WORK]) for memory in self.memories)
+        return results
 
     def aim(self, strategy: DefenderStrategy) -> None:
         """Attack this strategy from now on."""
+        if strategy is self.strategy:
+            return
+        self.strategy = strategy
         defence = defence_of(self.game, strategy)
         self.problem = self.problem._replace(defence=defence)
-        for thread, memory in enumerate(self.memories):
-            adjoint = memory.adjoint._replace(odds=aligned(VARIANTS * len(defence.weights), np.float32))
-            self.memories[thread] = memory._replace(scores=new_scores(defence), adjoint=adjoint)
+        self.memories = [
+            memory._replace(
+                scores=new_scores(defence),
+                adjoint=memory.adjoint._replace(odds=aligned(VARIANTS * len(defence.weights), np.float32)),
+            )
+            for memory in self.memories
+        ]
 
     def population(self, *parts: AttackArrays) -> AttackArrays:
         """These attacks, each in a row as wide as the game allows."""
@@ -91,7 +114,7 @@ class Search:
         """Random attacks of every speed: the seeds of each yield β to 2β nodes by some random round.
 
         Where α < β, half yield α in all and then die out, which leaves the window part empty.
-        A slow start yields only β/2 to β in its first rounds.
+        In a slow start, one seed slowly leads to α, and the others yield β to 2β in all and then die out.
         """
         game = self.game
         random = self.random
@@ -101,12 +124,13 @@ class Search:
         for seeds in attacks.seeds:
             count = len(seeds)
             choices = max(len(game.entries) // 2, count)  # lest the same few fit best every time
-            if game.alpha < game.beta and random.integers(2):
+            is_slow = settings.slow_starts and random.random() < settings.slow_starts
+            if is_slow:
+                fit = yields[-1] / (game.beta * 2 ** random.random())
+            elif game.alpha < game.beta and random.integers(2):
                 count = min(count, game.alpha)  # each further seed would only lengthen the window
                 choices = len(game.entries)
                 fit = yields[-1] / game.alpha
-            elif settings.slow_starts and random.random() < settings.slow_starts:
-                fit = yields[settings.slow_round] / (game.beta / 2 ** random.random())
             else:
                 if random.integers(2):
                     count = int(random.integers(count)) + 1
@@ -116,6 +140,9 @@ class Search:
             nodes = random.choice(game.entries, choices, replace=False)
             misfit = abs(np.log(count * fit[nodes]))
             seeds[:count] = nodes[np.argsort(misfit, kind="stable")[:count]]
+            if is_slow:
+                slowest = nodes[np.argmin(yields[settings.slow_round, nodes] / yields[-1, nodes])]
+                seeds[0] = seeds[0] if slowest in seeds else slowest
         return attacks
 
     def improve(
@@ -140,7 +167,7 @@ class Search:
             key = keys[i if schedule.steps else 0]
             local_search(self.problem, self.options, self.memories[thread], island, schedule, donors, key)
 
-        in_parallel(run, range(islands), len(self.memories))
+        self.in_parallel(run, islands)
         return block_scores.mean(axis=1)
 
     def scores(self, attacks: AttackArrays, blocks: int, islands: int = 0) -> Array:
@@ -210,8 +237,9 @@ class Search:
             )
             return sizes, counts
 
-        sizes, counts = zip(*in_parallel(run, range(sample.size), len(self.memories)), strict=True)
-        self._ended += np.bincount(np.minimum(sizes[::2], game.alpha).ravel(), minlength=game.alpha + 1)
+        sizes, counts = zip(*self.in_parallel(run, sample.size), strict=True)
+        ended = np.bincount(np.minimum(sizes[::2], game.alpha).ravel(), minlength=game.alpha + 1)
+        self._ended = self._ended + ended
         self._rescues = self.settings.survey_memory * self._rescues + sum(counts)
         rescue = (self._rescues[0] / (self._rescues[1] + 1)).astype(np.float32)
         reach = Reach(*limit_and_blur(game, self._ended, sizes[::2], self.settings), rescue)

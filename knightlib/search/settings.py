@@ -7,6 +7,16 @@ numbers that kernels add to their work are estimates of what they cost, and tune
 import math
 from typing import NamedTuple
 
+from ..model.game import Game
+
+_MAX_ENTRY_POINTS = 65_536  # up to so many, `audit` promises to try every one
+
+
+def has_single_source(game: Game) -> bool:
+    """Whether every attack is one seed, and there are few enough to try them all."""
+    adjusts = game.c2 > 0 and bool((game.network.low < game.network.high).any())
+    return game.most_seeds == 1 and not adjusts and len(game.entries) <= _MAX_ENTRY_POINTS
+
 
 class MoveSettings(NamedTuple):
     """How the local search proposes changes. Kernels read these, so each keeps its type."""
@@ -23,7 +33,7 @@ class MoveSettings(NamedTuple):
     small_move: int = 3
     # The misfit that is free, as a share of β. The right amount differs between games, so moves draw it.
     slack: tuple[float, float] = (0.01, 0.2)
-    # What an arc must gain to be worth bending, in prices. Moves draw this too.
+    # What an arc must gain to be worth adjusting, in prices. Moves draw this too.
     arc_cost: tuple[float, float] = (0.03, 10.0)
     # The range of an attack's urgency. Even where no outbreak fell short, a little prefers safer seeds.
     urgency: tuple[float, float] = (2e-4, 20.0)
@@ -62,8 +72,8 @@ class Settings(NamedTuple):
     depth: int = 24  # the rounds that the backward pass can follow; its cost grows with them
     islands: int = 4  # the most threads that a search can use; more would leave each too few attacks
     start_choices: int = 256  # the entry points among which a start picks each seed: fast ones are rare
-    slow_starts: float = 0.0  # the share of the starts whose seeds leave the window part empty at first
-    slow_round: int = 3  # by which they yield β/2 to β nodes; most dead ends have been reached by then
+    slow_starts: float = 0.0  # the share of the starts that fill the window from dead ends
+    slow_round: int = 3  # up to which the one seed that leads to α should yield little
     max_steps_per_world: int = 4  # on the same judging worlds, lest the attacks fit them
     deep_window: int = 16  # a window of so many nodes for each seed is many rounds deep
 
@@ -107,66 +117,69 @@ class Settings(NamedTuple):
     window_entries: float = 3e6  # the nodes in all the windows that are sampled from a mix
     mix_samples: tuple[int, int] = (2048, 65_536)  # the fewest such windows, and the most
 
-    # The attacker oracle of Algorithm 1
+    # The attacker oracle against monitor sets
     oracle: Stage = Stage(8, 2, 4, 1e6)  # for each call, of which there are hundreds
     oracle_seeds: int = 40  # in all the attacks that it keeps, so that it keeps fewer large ones
     oracle_steps_per_node: float = 0.025  # of the window, if that comes to more steps
 
-    # Training
-    first_surveys: int = 0  # if any, the chances start from each node's help in reaching α
+    # The attacker oracle against coverages
+    population: int = 8  # the attacks in play: with more, each would lag further behind the coverage
+    population_steps: int = 2  # of the local search, in each iteration
+    variants: int = 8  # on each island, in a step
+    trials: int = 1  # for each variant in a step
+    few_seeds: int = 5  # up to so many, the backward pass has little to go by
+    answers: int = 4  # the attacks that it returns
+    recalled: int = 16  # the earlier answers that are scored again in each iteration
+    tournament: int = 3  # one is recalled if its last score is the best of so many
+    restart: float = 0.08  # how often the weakest attack gives way to a new start
+    revive: float = 0.4  # or to the best recalled one, so that no kind of attack is forgotten
+    clone: float = 0.0  # or to a copy of the strongest; the copies deepen the search, but narrow it
+    grace: int = 20  # the iterations that a new start needs before it can be judged
+    opinion: tuple[Stage, ...] = (Stage(16, 1, 10), Stage(8, 2, 6))  # the second opinion's search
+    opinion_places: float = 0.05  # the share of the earlier answers that its attacks take, being stronger
+    opinion_share: float = 0.05  # of `max_loop_work`, after which that is cut short
+
+    # The smoothed defender oracle
+    first_surveys: int = 0  # if any, the first coverage grows with each node's help in reaching α
     help_power: float = 1.3  # to this power, since the attacker takes the best spreaders first
     even_share: float = 0.05  # and from this share of their mean, so that every node starts with some
-    population: int = 8  # the attacks in play: with more, each would lag further behind the chances
-    training_trials: int = 1  # for each variant in a step
-    few_seeds: int = 5  # up to so many, training takes `for_few_seeds`
-    replayed: int = 16  # the earlier attacks that are scored in each step
-    tournament: int = 3  # an earlier attack is replayed if its last score is the best of so many
-    archive_size: int = 8192  # the earlier attacks that are kept, and so the most in a saved solution
-    temperature: float = 0.05  # an attack this much weaker than the best moves e times fewer monitors
-    min_weight: float = 0.05  # of the best attack's; one that would move fewer is not worth its simulation
-    restart: float = 0.1  # how often a step replaces the weakest attack by a new start
-    clone: float = 0.0  # or by a copy of the strongest; the copies deepen the search, but narrow it
-    grace: int = 10  # the steps that a new start needs before it can be judged
-    first_step: float = 3.0  # of the multiplicative update; large, to get away from the start quickly
-    step_decay: float = 0.55  # from one epoch to the next, as the chances need only settle
-    memory: float = 0.3  # what an epoch counts in the average beside the next, as its steps were larger
-    # The range of the step's divisor, which grows with a node's chance. Most nodes must get to 0 quickly,
-    # and without an upper end a bottleneck could never fill up.
+    temperature: float = 0.03  # a listed attack this much weaker than the strongest counts e times less
+    first_step: float = 4.5  # large, to get away from the first coverage quickly
+    step_decay: float = 0.65  # over one phase
+    # The range of the step's divisor, which grows with a node's probability. Most nodes must get to 0
+    # quickly, and without an upper end a bottleneck could never fill up.
     damping: tuple[float, float] = (0.3, 6.3)
-    factor: tuple[float, float] = (0.5, 3.0)  # the range by which one step multiplies a chance
+    factor: tuple[float, float] = (0.5, 3.0)  # the range by which one step multiplies a probability
     min_chance: float = 0.01  # as a share of the uniform one, so that a neglected node can recover
-    steps_per_monitor: float = 5.0  # in an epoch, since a window is about 1 / k of all that must be evened
-    min_steps: int = 150  # since the attacks in play must change many times over, too
-    min_stake: float = 0.01  # epochs shrink with the attacker's chance, down to this one
-    epochs: tuple[int, int] = (5, 8)  # the least, and the most: later steps would be too small to count
-    settled: float = 5.0  # training ends once two epochs together add less than so many gains
-    warm_up: int = 2  # the epochs that it takes to learn which nodes share windows
-    max_training_work: float = 4e9  # on a huge network training is cut short before the audit is
 
-    # The review that ends each epoch
-    review: tuple[Stage, ...] = (Stage(16, 1, 10), Stage(8, 2, 6))
-    review_kept: int = 4  # the attacks that it takes from the last review, and as many from those in play
-    review_blocks: int = 16  # on which its result is scored
-    review_share: float = 0.05  # of the training's work, by which it may overrun its epoch
-    archive_share: float = 0.05  # that its attacks take, as they are stronger than most
-    choice_blocks: int = 4  # on which the epochs' strategies are compared in the end
-    later_preferred: float = 0.002  # the lead that an earlier one then needs
+    # Algorithm 1 on coverages
+    payoff_blocks: int = 2  # on which an attack's payoffs are measured
+    idle_rows: int = 10  # a coverage leaves the list after so many iterations without weight
+    listed_attacks: int = 640  # past which the weaker half leave the list
+    entering: int = 32  # the attacks that are brought into the LP at a time
+    lp_slack: float = 0.03  # the share of the attacker's chance by which an attack outside it may be stronger
+    recency: float = 3.0  # iteration t counts t^(this - 1) times in the mean, so the late ones decide
+    iterations_per_monitor: float = 2.7  # in a phase, since a window is about 1 / k of what must be evened
+    min_iterations: int = 80  # in a phase, since the attacks in play must change many times over, too
+    min_stake: float = 0.01  # phases shrink with the attacker's chance, down to this one
+    phases: tuple[int, int] = (6, 8)  # the least, and the most: later steps would be too small to count
+    warm_up: int = 2  # the phases that it takes to learn which nodes share windows
+    settled: float = 0.008  # the loop ends once two second opinions in a row differ by no more
+    max_loop_work: float = 4e9  # of the least number of phases, which are shortened to fit
+    attacker_draws: int = 8192  # the most attacks in the attacker's mean strategy
 
     # Strata
-    strata_effort: float = 0.2  # the share of a mix's windows on which they are grown
+    strata_effort: float = 0.6  # the share of a mix's windows on which they are grown
     stratum_batches: int = 8  # in which a stratum is filled; more would follow its windows more closely
     stratum_slack: float = 0.01  # the share of a stratum that may stay empty
 
-    # The attacker's mix and the ceiling
-    mix_steps: int = 48  # of the updates that even out the mix
-    mix_step_size: float = 0.35  # larger ones would pile the weight on a few attacks
-    crowded_nodes: int = 10  # for each monitor: those in most windows, which the mix is moved away from
+    # The upper bound
     ceiling_steps: int = 48  # of the updates that lower the ceiling
     ceiling_smoothing: float = (
         0.05  # nodes whose loads lie within this share of the k-th get part of a monitor
     )
 
-    # Algorithm 1, as a rival to the chances
+    # The greedy oracle, as an alternative to the smoothed one
     refinement_work: float = 3e5  # iterations × candidates: more candidates cost more, and gain less
     refinement_iterations: tuple[int, int] = (64, 300)  # the least that are worth trying, and the most
     max_oracle_work: float = 4e9  # of its attacker oracle
@@ -175,7 +188,7 @@ class Settings(NamedTuple):
     refinement_stake: float = 0.002  # it is not tried against chances that leave the attacker less
     averaged_share: float = 1 / 8  # of its equilibria, the last: earlier ones are weaker
 
-    # One seed and no bent arc
+    # One seed and no adjusted edge
     source_entries: float = 4e8  # the window entries to spend on the seeds, which sets how tight the bound is
     max_source_samples: int = 131_072  # of one seed
 
@@ -196,52 +209,46 @@ class Settings(NamedTuple):
             gain=0.003,
             patient_work=5e8,
             first_surveys=12,
-            replayed=8,
+            recalled=8,
             clone=0.3,
             first_step=2.0,
-            max_training_work=1.6e9,
-            review=(Stage(12, 1, 4), Stage(4, 2, 4)),
+            max_loop_work=4e9,
+            opinion=(Stage(12, 1, 4), Stage(4, 2, 4)),
             max_oracle_work=1.6e9,
         )
 
     def for_deep_windows(self) -> "Settings":
         """The best attacks then lie in a few places that a start seldom hits, so both sides look longer."""
-        return self._replace(cheap_waves=8, patient_work=6e9, min_steps=300)
+        return self._replace(cheap_waves=8, patient_work=6e9, min_iterations=180)
 
-    def for_few_seeds(self) -> "Settings":
-        """The backward pass then has little to go by, so training must explore, and for longer."""
-        return self._replace(
-            training_trials=2, clone=0.3, temperature=0.07, settled=2.5, max_training_work=8e9
-        )
-
-    def for_repeated_model(self) -> "Settings":
-        """One seed is then enough to reach α, so the others can fill the window from dead ends.
-
-        Such an attack needs a slow start, and many steps to overtake a fast one. So training must explore.
-        Its window is many rounds deep, whatever β is.
-        """
-        exploring = self.for_few_seeds().for_deep_windows()
-        return exploring._replace(
-            slow_starts=0.5, population=16, restart=0.2, grace=50, max_training_work=1.6e10
-        )
-
-    def for_single_source(self) -> "Settings":
-        """A lone seed's window lies in one region, so chances must gather far more, by larger steps.
-
-        A review screens every seed, so its first stage has no number of attacks.
-        """
-        return self._replace(
-            clone=0.3,
-            temperature=0.1,
-            first_step=6.0,
-            step_decay=0.7,
-            memory=0.5,
-            damping=(0.3, 12.3),
-            steps_per_monitor=10.0,
-            min_steps=300,
-            epochs=(7, 10),
-            review=(Stage(0, 1, 0), Stage(256, 2, 0)),
-        )
+    def for_game(self, game: Game) -> "Settings":
+        """What the game's rules call for, before any outbreak has been seen."""
+        if has_single_source(game):
+            # A lone seed's window lies in one region, so the coverage must gather far more, by larger steps.
+            # A second opinion screens every seed, so its first stage has no number of attacks.
+            return self._replace(
+                clone=0.3,
+                temperature=0.05,
+                first_step=10.0,
+                step_decay=0.7,
+                damping=(0.3, 12.3),
+                iterations_per_monitor=6.0,
+                min_iterations=180,
+                opinion=(Stage(0, 1, 0), Stage(256, 2, 0)),
+            )
+        settings = self
+        if game.sensitivity < 1:  # the utility is flatter, so a search gains slowly and must not stop early
+            settings = self._replace(cheap_waves=4, gain=0.001)
+        exploring = settings._replace(trials=2, clone=0.3, max_loop_work=8e9)
+        if game.most_seeds <= self.few_seeds:
+            return exploring
+        if game.model == "repeated":
+            # One seed is then enough to reach α, so the others can fill the window from dead ends. Such an
+            # attack needs a slow start, and many steps to overtake a fast one.
+            return exploring.for_deep_windows()._replace(
+                slow_starts=0.5, population=16, restart=0.2, grace=50, opinion=self.wave, max_loop_work=1.6e10
+            )
+        return settings
 
 
 SETTINGS = Settings()

@@ -26,15 +26,8 @@ from .samples import RISK
 from .settings import Resources
 from .surrogate import TINY
 
-_MAX_ENTRY_POINTS = 65_536  # up to so many, `audit` promises to try every one
 _BETS = np.geomspace(0.015, 0.85, 8)[:, None]  # λ: any grid gives a true bound
 _BATCH = 2**19  # about the window entries that are held at once
-
-
-def has_single_source(game: Game) -> bool:
-    """Whether every attack is one seed, and there are few enough to try them all."""
-    bends = game.c2 > 0 and bool((game.network.low < game.network.high).any())
-    return game.most_seeds == 1 and not bends and len(game.entries) <= _MAX_ENTRY_POINTS
 
 
 def try_every_seed(

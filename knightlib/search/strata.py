@@ -51,9 +51,12 @@ def stratify(
             batch = min(room, share / settings.stratum_batches)
             count = 1 + np.searchsorted(np.cumsum(q[left[order]]), batch)
             chosen = order[: min(count, len(left) - to_come)]
-    return Placement(sites, scaled_to_one(q[sites], strata[sites]), strata[sites])
+    return scaled(Placement(sites, q[sites], strata[sites]), q[sites])
 
 
-def scaled_to_one(chances: Array, strata: Array) -> Array:
-    """The chances, scaled so that they sum to 1 in each stratum."""
-    return chances / np.bincount(strata, chances)[strata]
+def scaled(like: Placement, scores: Array) -> Placement:
+    """The nodes, strata and number of monitors of `like`, with probabilities in proportion to `scores`."""
+    nodes, chances, strata = like
+    if strata is None:
+        return Placement.proportional(nodes, scores, round(chances.sum()))
+    return Placement(nodes, scores / np.bincount(strata, scores)[strata], strata)

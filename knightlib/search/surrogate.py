@@ -72,7 +72,7 @@ def defence_of(game: Game, strategy: DefenderStrategy) -> Defence:
     q[game.posts] = 1
     q *= game.sensitivity
 
-    if len(placements) == 1:  # `chances` is then `q` itself, which training changes in place
+    if len(placements) == 1:
         nodes, _, strata = placements[0]
         parts = np.zeros(n, np.int64)
         if strata is not None:
@@ -249,15 +249,14 @@ def win_chance(
 
 
 @routine
-def add_gradient(problem: Problem, worlds: Worlds, scores: Scores, weight: float, gradient: Array) -> None:
-    """After `win_chance` on one placement: add -weight ∂ log score / ∂q to `gradient`, shape (nodes,)."""
+def add_gradient(problem: Problem, worlds: Worlds, scores: Scores, gradient: Array) -> None:
+    """After `win_chance` on one placement: add -∂ score / ∂q to `gradient`, shape (nodes,)."""
     defence = problem.defence
     min_miss = float32(problem.settings.min_miss)
-    scale = weight / max(sum_where(scores.wins, ALL), TINY)
     for t in range(worlds.counters[ROUNDS]):
         _set_shares(scores, worlds.closing[t])
         for lane in range(LANES):
-            scores.shares[lane] *= scores.wins[lane] * scale
+            scores.shares[lane] *= scores.wins[lane] / LANES
         for i in range(worlds.log_starts[t], worlds.log_starts[t + 1]):
             v = worlds.log_nodes[i]
             lanes = worlds.log_masks[i]

@@ -1,9 +1,11 @@
 """The default method. `_solve` has its steps, numbered as in docs/solvers.md."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from ..knight import DoubleOracle, Row, on_coverages
 from ..model.attacks import AttackArrays, stack
 from ..model.checks import Array
 from ..model.estimate import Estimate
@@ -13,12 +15,10 @@ from ..model.monitors import DefenderStrategy, uniform_monitors
 from ..model.progress import Progress
 from ..oracles import best_attack
 from ..search.attacker import Found
-from ..search.mixing import flattened
 from ..search.relaxation import reach_anyway, relaxed_game
 from ..search.samples import left_by
 from ..search.search import Search
 from ..search.settings import Resources
-from ..search.training import Training
 from .refinement import affordable_iterations, refine
 
 
@@ -37,12 +37,14 @@ class Outcome(NamedTuple):
 
     choice: Candidate
     mix: tuple[AttackArrays, Array]  # the attacker's attacks and their weights
-    history: list[dict[str, float]]  # of the training
-    lp_value: float | None  # where Algorithm 1 ran
-    stopped: str  # of Algorithm 1 where it made the strategy, or else of the training
+    # The rest is from Algorithm 1: with the greedy oracle if that won or converged, else the smoothed one.
+    history: list[Row]
+    lp_value: float
+    stopped: str
 
 
 RelaxedOutcomes = dict[str, Outcome]
+SCORING, RELAXING, CHOOSING, LOOP = range(4)  # the stages of a solution
 
 
 def stream(seed: int, game: Game, stage: int) -> np.random.Generator:
@@ -55,7 +57,7 @@ def find_strategy(
 ) -> Outcome:
     """Solve the relaxed game if that will do, and else the real one. `shared` keeps the former's outcome."""
     relaxed = relaxed_game(game, resources.settings)
-    random = stream(seed, game, 1)
+    random = stream(seed, game, RELAXING)
 
     def relaxed_outcome() -> Outcome:
         key = key_of("relaxed", relaxed, {"effort": resources.effort, "seed": seed})
@@ -74,9 +76,9 @@ def find_strategy(
 
 
 def _solve(game: Game, resources: Resources, seed: int, show: Progress) -> Outcome:
-    """Train chances, let Algorithm 1 compete, audit the candidates, and keep the best."""
+    """Run Algorithm 1 with the smoothed oracle, let the greedy one compete, and keep the best strategy."""
     settings = resources.settings
-    random = stream(seed, game, 2)
+    random = stream(seed, game, CHOOSING)
 
     def left(strategy: DefenderStrategy, attacks: AttackArrays) -> Estimate:
         return left_by(game, strategy, attacks, random, resources)
@@ -87,30 +89,33 @@ def _solve(game: Game, resources: Resources, seed: int, show: Progress) -> Outco
         utility = left(strategy, found.attack)
         return Candidate(method, strategy, found, utility.value, utility.low - found.disagreement)
 
-    # 1. Warm up the chances.
-    training = Training(game, resources, stream(seed, game, 3)).run(show, pause=settings.warm_up)
+    # 1. Start Algorithm 1 with the smoothed oracle.
+    loop = on_coverages(game, resources, stream(seed, game, LOOP))
+    utility = _run(loop, settings.warm_up, show)
 
-    # 2. Run Algorithm 1 as their rival, where the network is small enough.
+    # 2. Run it with the greedy oracle too, where the network is small enough.
     refined = None
-    if affordable_iterations(game, resources) and 1 - training.utilities[-1] > settings.refinement_stake:
-        refined = refine(game, training.utilities[-1], training.resources, random, show)
-    converged = refined is not None and refined.stopped == "gap"
+    if affordable_iterations(game, resources) and 1 - utility > settings.refinement_stake:
+        refined = refine(game, utility, resources, random, show)
+    converged = refined is not None and refined.loop.convergence.stopped == "gap"
 
-    # 3. Finish the training, unless Algorithm 1 has converged: no chances could then do much better.
+    # 3. Finish the first run, unless the second has converged: no coverage could then do much better.
     if not converged:
-        training.run(show)
-    trained, attacks = training.best()
+        _run(loop, math.inf, show)
+    coverage, _ = loop.result()
+    attacks = loop.restricted.threats()
 
-    # 4. Audit each strategy that may be the best. An audit can only lower what the known attacks leave.
+    # 4. Audit each strategy that may be the best. An audit can only lower the utility under known attacks.
     candidates = []
     if refined is not None and refined.is_promising:
-        heaviest = np.argsort(-refined.attacker.weights, kind="stable")[: settings.known_attacks]
-        candidates.append(audited("coverage+knight", refined.defender, refined.attacker.moves.take(heaviest)))
+        _, attacker = refined.loop.result()
+        heaviest = np.argsort(-attacker.weights, kind="stable")[: settings.known_attacks]
+        candidates.append(audited("coverage+knight", refined.defender, attacker.moves.take(heaviest)))
     to_beat = max([game.floor, *(candidate.score for candidate in candidates)])
-    if not converged and left(trained, attacks).low > to_beat:
-        candidates.append(audited("coverage", trained, attacks))
+    if not converged and left(coverage, attacks).low > to_beat:
+        candidates.append(audited("coverage", coverage, attacks))
 
-    # 5. Choose. Uniform monitors are proved to earn the floor, so a strategy must be clearly ahead of them.
+    # 5. Choose. Uniform monitors are proved to reach the lower bound, so another must be clearly ahead.
     best = max(candidates, key=lambda candidate: candidate.score, default=None)
     uniform = uniform_monitors(game)
     known = attacks if best is None else stack([best.found.attack, attacks])
@@ -118,11 +123,23 @@ def _solve(game: Game, resources: Resources, seed: int, show: Progress) -> Outco
         fallback = audited("uniform", uniform, known)
         best = fallback if best is None or best.assured <= fallback.score else best
 
-    # 6. Find the attacker's mix, from which the ceiling comes.
-    show("Bounding the game's value")
     if refined is not None and (converged or best.method == "coverage+knight"):
-        mix = refined.attacker.moves, refined.attacker.weights
-        return Outcome(best, mix, training.history, refined.lp_value, refined.stopped)
-    played, weights = training.played()
-    mix = played, flattened(game, played, weights, resources, random)
-    return Outcome(best, mix, training.history, refined and refined.lp_value, training.stopped)
+        loop = refined.loop
+    _, attacker = loop.result()
+    history = loop.convergence.history
+    stopped = loop.convergence.stopped or "budget"
+    return Outcome(best, (attacker.moves, attacker.weights), history, history[-1]["lp_value"], stopped)
+
+
+def _run(loop: DoubleOracle, phases: float, show: Progress) -> float:
+    """Go on for so many phases of the smoothed oracle, or until it stops. Returns the last second opinion."""
+    loop.start()
+    while True:
+        if loop.convergence.stopped:
+            return loop.convergence.history[-1]["second_opinion"]
+        row = loop.step()
+        show(f"Algorithm 1, smoothed oracle: iteration {row['iteration']}")
+        if "second_opinion" in row:
+            phases -= 1
+            if phases == 0:
+                return row["second_opinion"]

@@ -1,32 +1,33 @@
-"""Algorithm 1 for a user to run step by step. The loop itself is in `paper/knight.py`."""
+"""Algorithm 1 for a user to run step by step. The loop itself is in `knightlib/knight.py`."""
 
-from collections.abc import Hashable, Iterable, Iterator
-from contextlib import contextmanager
-from typing import Self
+from collections.abc import Iterable
+from copy import deepcopy
+from typing import Any, Self
 
-import numpy as np
 import pandas as pd
 
-from ..corelp import CoreLP, Equilibrium
 from ..engine.windows import Sampler, quick_windows, sample_windows
 from ..knight import (
     GREEDY_SAMPLES,
     AttackerOracle,
     DefenderOracle,
+    DoubleOracle,
     Monitors,
-    choose_oracles,
+    Row,
+    on_coverages,
+    on_sets,
 )
 from ..model import checks
-from ..model.attacks import AttackerStrategy, decode, legal_attack
+from ..model.attacks import AttackerStrategy, legal_attack
 from ..model.checks import Array, Rng
 from ..model.estimate import accuracy
 from ..model.game import Attack, Game, require_game
-from ..model.monitors import DefenderStrategy
+from ..model.monitors import DefenderStrategy, mix_placements
 from ..model.progress import Progress
-from ..oracles import SearchOracle, oracle_samples
+from ..oracles import oracle_samples
 from ..search.settings import Resources
 from ..simulator import Spread, sampler_of
-from .auto import stream
+from .auto import LOOP, SCORING, stream
 from .ceiling import reply_to
 from .methods import audit_of_loop, solution_of_loop
 from .oracles import checked, each_legal, legal_monitors
@@ -45,6 +46,8 @@ _ONLY_CASCADES = (
 class Knight:
     """The paper's Algorithm 1, which you can start from your own lists, run, interrupt and resume.
 
+    A run can be pickled, and then continues exactly as it would have, in the same version of the library.
+
     It keeps a list of monitor sets and a list of attacks. In each iteration, the linear program CoreLP solves
     the game between the two lists. Each player's oracle then adds a response to the other's mixed strategy.
 
@@ -55,8 +58,12 @@ class Knight:
         The sets to start from, each of at most k monitors. By default, the first k candidates.
     attacks : list of Attack, optional
         The attacks to start from. By default, the attacker oracle's response to the first sets.
-    attacker_oracle, defender_oracle : callable, optional
-        Your own oracles, as in `solve`.
+    attacker_oracle : callable, optional
+        Your own oracle, as in `solve`.
+    defender_oracle : {"greedy", "smoothed"} or callable, default "greedy"
+        "greedy" is the paper's Algorithm 2. "smoothed" is what `solve` uses in a large game: it answers with
+        a *coverage*, which gives each node a probability of holding a monitor. Theorem 1 does not apply to
+        it. You can also give your own oracle, as in `solve`.
     spread : callable, optional
         Your own diffusion, as in `utility`. The payoffs and the greedy defender oracle then use it. The
         library's attacker knows only cascades, so you must give `attacker_oracle` and cannot call `solution`.
@@ -92,7 +99,7 @@ class Knight:
         monitor_sets: Iterable[Monitors] | None = None,
         attacks: Iterable[Attack] | None = None,
         attacker_oracle: AttackerOracle | None = None,
-        defender_oracle: DefenderOracle | None = None,
+        defender_oracle: str | DefenderOracle | None = "greedy",
         spread: Spread | None = None,
         patience: int | None = None,
         tolerance: float | None = None,
@@ -113,10 +120,17 @@ class Knight:
         self._progress = progress
         first_sets = each_legal("monitor_sets", monitor_sets, game, legal_monitors)
         first_attacks = each_legal("attacks", attacks, game, legal_attack)
+        if isinstance(defender_oracle, str):
+            checks.one_of("defender_oracle", defender_oracle, ("greedy", "smoothed"))
+        self._is_smoothed = defender_oracle == "smoothed"
+        is_own = defender_oracle not in (None, "greedy", "smoothed")
+        for_sets = {"monitor_sets": monitor_sets, "spread": spread, "patience": patience}
+        if self._is_smoothed and (given := [name for name, value in for_sets.items() if value is not None]):
+            raise ValueError(f"{', '.join(given)} does not apply to defender_oracle='smoothed': drop it.")
         samples = GREEDY_SAMPLES
         sample: Sampler = sample_windows if game.network.n < _FEW_NODES else quick_windows
         if epsilon is not None or delta is not None:
-            if defender_oracle is not None:
+            if is_own or self._is_smoothed:
                 raise ValueError(
                     "epsilon and delta apply to the greedy oracle, which defender_oracle replaces: drop them."
                 )
@@ -131,18 +145,18 @@ class Knight:
                 raise ValueError(f"Drop audit_every. {_ONLY_CASCADES}")
             sample = sampler_of(spread)
 
-        playing, self._watching, _ = self._streams()
-        search = SearchOracle(self._resources, playing)
-        loop = choose_oracles(
-            game, search, search.afresh, playing, samples, sample, is_cascade=self._is_cascade
-        )
-        if defender_oracle is not None:
+        rng = stream(self._seed, game, LOOP)
+        if self._is_smoothed:
+            loop = on_coverages(game, self._resources, rng)
+        else:
+            loop = on_sets(game, self._resources, rng, samples, sample, is_cascade=self._is_cascade)
+        if is_own:
             loop.defender_oracle = checked("defender_oracle", defender_oracle, legal_monitors)
             loop.convergence.patience = PATIENCE
         if attacker_oracle is not None:
             loop.attacker_oracle = checked("attacker_oracle", attacker_oracle, legal_attack)
             loop.convergence.patience = PATIENCE
-            loop.convergence.second_opinion = None
+            loop.convergence.second_opinion = loop.attacker_oracle if self._is_smoothed else None
         if patience is not None:
             loop.convergence.patience = checks.count("patience", patience)
         if tolerance is not None:
@@ -153,16 +167,42 @@ class Knight:
         for attack in first_attacks:
             loop.restricted.add_attack(attack)
         self._loop = loop
-        self._search = search
 
-    def run(self, iterations: int = ITERATIONS) -> Self:
+    def step(self) -> Row:
+        """Run one more iteration, even if the algorithm has converged.
+
+        An iteration that is interrupted, or in which an oracle fails, leaves no trace.
+
+        Returns
+        -------
+        dict
+            The iteration's row of `history`.
+
+        Examples
+        --------
+        >>> import knightlib as kl
+        >>> ring = kl.Network.from_arcs("abcd", [0, 1, 2, 3], [1, 2, 3, 0], p=1.0)
+        >>> row = kl.Knight(kl.Game(ring, alpha=4, beta=2, k=1, c1=1, c2=0)).step()
+        >>> row["iteration"], row["lp_value"]
+        (1, 0.0)
+        """
+        loop = self._started()
+        row = loop.step()
+        if self._audit_every and (row["iteration"] % self._audit_every == 0 or row["iteration"] == 1):
+            rng = stream(self._seed, self._game, LOOP + int(row["iteration"]))
+            row["audited"] = audit_of_loop(loop, self._resources, rng).utility.value
+        self._loop = loop
+        return dict(row)
+
+    def run(self, iterations: int | None = None) -> Self:
         """Run this many more iterations, or fewer if the algorithm converges.
 
         An iteration that is interrupted, or in which an oracle fails, is undone. The next call repeats it.
 
         Parameters
         ----------
-        iterations : int, default 200
+        iterations : int, optional
+            By default 200, or with the smoothed oracle as many as its stopping rule asks for.
             With 0, it only gives each empty list its first entry.
 
         Returns
@@ -178,23 +218,17 @@ class Knight:
         >>> len(run.run(1).run(1).history)
         2
         """
+        if iterations is None:
+            iterations = checks.MOST_ITERATIONS if self._is_smoothed else ITERATIONS
         iterations = checks.count("iterations", iterations, least=0, most=checks.MOST_ITERATIONS)
-        self._require_same_game()
-        loop = self._loop
-        with self._undone_on_error():
-            loop.run(0)
+        self._loop = self._started()
         with Progress(self._progress) as show:
-            for done in range(iterations):
-                if self.converged:
+            for done in range(1, iterations + 1):
+                if self._loop.convergence.stopped:
                     break
-                with self._undone_on_error():
-                    loop.run(1)
-                    row = loop.convergence.history[-1]
-                    if self._audit_every and (
-                        row["iteration"] % self._audit_every == 0 or row["iteration"] == 1
-                    ):
-                        row["audited"] = audit_of_loop(loop, self._resources, self._watching).utility.value
-                show(f"KNIGHT: iteration {row['iteration']}, gap {row['gap']:.3f}", (done + 1) / iterations)
+                row = self.step()
+                share = None if self._is_smoothed else done / iterations
+                show(f"KNIGHT: iteration {row['iteration']}, gap {row['gap']:.3f}", share)
         return self
 
     def solution(self) -> Solution:
@@ -224,20 +258,28 @@ class Knight:
             raise ValueError(_ONLY_CASCADES)
         self._require_same_game()
         attacker = self.attacker
-        _, _, scoring = self._streams()
+        scoring = stream(self._seed, self._game, SCORING)
         verdict = audit_of_loop(self._loop, self._resources, scoring)
         reply = reply_to(self._game, attacker.moves, attacker.weights, self._resources, scoring)
         return solution_of_loop(self._loop, "knight", verdict, reply)
 
     @property
-    def monitor_sets(self) -> list[frozenset[Hashable]]:
-        """The distinct monitor sets, in the order in which they were given or found."""
-        return list(self._loop.restricted.rows)
+    def monitor_sets(self) -> list[Any]:
+        """The distinct monitor sets, in the order in which they were given or found.
+
+        With the smoothed oracle, each is a coverage: a dict of every node's probability of holding a monitor.
+        Coverages and attacks that CoreLP has no use for then leave their lists.
+        """
+        network = self._game.network
+        placements = self._loop.restricted.placements
+        if self._is_smoothed:
+            return [mix_placements(network, [placement]).coverage() for placement in placements]
+        return [frozenset(network.nodes[v] for v in placement.nodes) for placement in placements]
 
     @property
     def attacks(self) -> list[Attack]:
-        """The distinct attacks, in the order in which they were given or found."""
-        return [decode(self._game.network, moves) for moves in self._loop.restricted.moves]
+        """The attacks, in the order in which they were given or found."""
+        return self._loop.restricted.listed_attacks()
 
     @property
     def payoffs(self) -> Array:
@@ -252,17 +294,20 @@ class Knight:
     @property
     def converged(self) -> bool:
         """Whether the oracles have stopped improving. With a weak oracle, the game may still be unsolved."""
-        return self._loop.convergence.reached
+        return self._loop.convergence.stopped == "gap"
 
     @property
     def defender(self) -> DefenderStrategy:
-        """The defender's mixed strategy from the latest CoreLP, before the oracles' last responses."""
-        return self._loop.restricted.defender(self._equilibrium().defender)
+        """The defender's mixed strategy from the latest CoreLP, before the oracles' last responses.
+
+        With the smoothed oracle, it is the mean of CoreLP's late strategies. The same goes for `attacker`.
+        """
+        return self._result()[0]
 
     @property
     def attacker(self) -> AttackerStrategy:
         """The attacker's mixed strategy from the latest CoreLP."""
-        return self._loop.restricted.attacker(self._equilibrium().attacker)
+        return self._result()[1]
 
     def __repr__(self) -> str:
         sets, attacks = self.payoffs.shape
@@ -270,35 +315,20 @@ class Knight:
         iterations = len(self._loop.convergence.history)
         return f"Knight({state}; iterations: {iterations:,}, monitor sets: {sets:,}, attacks: {attacks:,})"
 
-    def _equilibrium(self) -> Equilibrium:
+    def _result(self) -> tuple[DefenderStrategy, AttackerStrategy]:
         if not self._loop.convergence.history:
-            raise ValueError("CoreLP has not been solved yet: call run(1) first.")
-        return self._loop.equilibrium
+            raise ValueError("CoreLP has not been solved yet: call step() or run(1) first.")
+        return self._loop.result()
 
-    def _streams(self) -> list[np.random.Generator]:
-        """Fresh randomness for the loop, for the audits on its way, and for the last audit."""
-        random = stream(self._seed, self._game, 0)
-        return [*random.spawn(2), random]
+    def _started(self) -> DoubleOracle:
+        """A copy of the loop, with an entry in each list. It counts only once it is assigned to `_loop`."""
+        self._require_same_game()
+        loop = deepcopy(self._loop)
+        loop.start()
+        return loop
 
     def _require_same_game(self) -> None:
         if self._rules != (self._game.network, self._game.parameters):
             raise ValueError(
                 "The game was changed after this run began, so its payoffs are wrong: start a new run."
             )
-
-    @contextmanager
-    def _undone_on_error(self) -> Iterator[None]:
-        loop = self._loop
-        parts = [
-            (part, vars(part).copy()) for part in (loop, loop.restricted, loop.convergence, self._search)
-        ]
-        streams = [(random, random.bit_generator.state) for random in (loop.rng, self._watching)]
-        try:
-            yield
-        except BaseException:
-            for part, attributes in parts:
-                vars(part).update(attributes)
-            for random, state in streams:
-                random.bit_generator.state = state
-            loop.core_lp = CoreLP()  # the old one may be half built
-            raise

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..knight import ROUNDING, Convergence, DoubleOracle, ExactGame
-from ..model.attacks import mix_moves
+from ..knight import ROUNDING, Convergence, DoubleOracle, ExactGame, SetGame
+from ..model.attacks import decode, mix_moves
 from ..model.estimate import exactly
 from ..model.game import Game
 from ..model.progress import Progress
@@ -28,12 +28,11 @@ def solve_exactly(game: Game, show: Progress) -> Solution:
     convergence = Convergence(ROUNDING)
     unused = np.random.default_rng(0)
     loop = DoubleOracle(restricted, EverySet(game), Enumeration(game), convergence, unused)
-    while not convergence.reached and len(convergence.history) < _MOST_EXACT_ITERATIONS:
-        loop.run(1)
-        show(f"Exact solver: gap {convergence.history[-1]['gap']:.1g}")
-    x = loop.equilibrium.defender
-    attack = restricted.strongest_attack(x)
-    verdict = Audit(exactly(restricted.left_by(attack, x)), attack, is_exhaustive(game))
+    loop.start()
+    while not convergence.stopped and len(convergence.history) < _MOST_EXACT_ITERATIONS:
+        show(f"Exact solver: gap {loop.step()['gap']:.1g}")
+    attack = decode(game.network, restricted.threats())
+    verdict = Audit(exactly(_listed_utility(loop)), attack, is_exhaustive(game))
     defended = convergence.history[-1]["defended"]
     return solution_of_loop(loop, "exact", verdict, Reply(defended, exactly(defended)))
 
@@ -41,26 +40,33 @@ def solve_exactly(game: Game, show: Progress) -> Solution:
 def audit_of_loop(loop: DoubleOracle, resources: Resources, random: np.random.Generator) -> Audit:
     """Whichever oracles Algorithm 1 ran on, the library's own attacker audits its latest strategy."""
     restricted = loop.restricted
-    x = loop.equilibrium.defender
-    attack = restricted.strongest_attack(x)
+    game = restricted.game
     settings = resources.settings
-    if restricted.left_by(attack, x) < restricted.game.floor:
+    if isinstance(restricted, SetGame) and _listed_utility(loop) < game.floor:
         resources = resources._replace(settings=settings._replace(gain=settings.coarse_gain))
-    return run_audit(restricted.game, restricted.defender(x), resources, random, [attack])
+    threats = restricted.threats()
+    known = [decode(game.network, threats, row) for row in range(threats.size)]
+    return run_audit(game, loop.result()[0], resources, random, known)
+
+
+def _listed_utility(loop: DoubleOracle) -> float:
+    """The utility of CoreLP's latest strategy under the strongest listed attack."""
+    x = loop.restricted.equilibrium.defender
+    return float((x @ loop.restricted.payoffs[: len(x)]).min())
 
 
 def solution_of_loop(loop: DoubleOracle, method: str, verdict: Audit, reply: Reply) -> Solution:
     """Algorithm 1's latest strategies. `verdict` is on the defender's, and `reply` is to the attacker's."""
-    value, x, y = loop.equilibrium
+    defender, attacker = loop.result()
     return _solution(
         loop.restricted.game,
         verdict,
         reply,
         method=method,
-        defender=loop.restricted.defender(x),
-        attacker=loop.restricted.attacker(y),
-        lp_value=value,
-        stopped=loop.convergence.stopped,
+        defender=defender,
+        attacker=attacker,
+        lp_value=loop.restricted.equilibrium.value,
+        stopped=loop.convergence.stopped or "budget",
         history=pd.DataFrame(loop.convergence.history),
     )
 

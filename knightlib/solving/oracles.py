@@ -1,6 +1,7 @@
 """A user's own oracles, sets and attacks, each checked before Algorithm 1 or an audit relies on it."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -43,12 +44,19 @@ def checked(
 ) -> Callable[[Game, Any, np.random.Generator], Answer]:
     """`oracle`, with each answer passed through `legal`. Errors name the `option`."""
     name = checks.function(option, oracle, ARGUMENTS[option])
+    return partial(_ask, name, oracle, legal)
 
-    def ask(game: Game, opponent: Any, rng: np.random.Generator) -> Answer:
-        answer = oracle(game, opponent, rng)
-        try:
-            return legal(game, answer)
-        except ValueError as error:
-            raise ValueError(f"{name} gave a wrong answer. {error}") from None
 
-    return ask
+def _ask(
+    name: str,
+    oracle: Any,
+    legal: Callable[[Game, Any], Answer],
+    game: Game,
+    opponent: Any,
+    rng: np.random.Generator,
+) -> Answer:
+    answer = oracle(game, opponent, rng)
+    try:
+        return legal(game, answer)
+    except ValueError as error:
+        raise ValueError(f"{name} gave a wrong answer. {error}") from None

@@ -1,12 +1,11 @@
-"""Algorithm 1 as a rival to the trained chances. Sets keep monitors apart in more ways than strata can."""
+"""The greedy oracle competes in a small game. Sets can keep monitors apart in more ways than strata can."""
 
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..knight import choose_oracles
-from ..model.attacks import AttackerStrategy
+from ..knight import DoubleOracle, on_sets
 from ..model.checks import Array
 from ..model.game import Game
 from ..model.monitors import DefenderStrategy
@@ -19,9 +18,7 @@ class Refinement(NamedTuple):
     """Where Algorithm 1 ended."""
 
     defender: DefenderStrategy
-    attacker: AttackerStrategy
-    lp_value: float
-    stopped: str  # "gap" if it converged, or else "budget"
+    loop: DoubleOracle
     is_promising: bool  # whether it has converged or about caught up, and so is worth an audit
 
 
@@ -38,7 +35,7 @@ def affordable_iterations(game: Game, resources: Resources) -> int:
 def refine(
     game: Game, utility: float, resources: Resources, random: np.random.Generator, show: Progress
 ) -> Refinement:
-    """Run Algorithm 1 for as long as it is on course to catch up with chances that earn about `utility`.
+    """Run Algorithm 1 for as long as it is on course to catch up with a coverage of about this `utility`.
 
     What its oracle leaves rises slowly at first, while many nodes are bare. So after a share s of the
     iterations, or of its oracle's work, it need only leave about s² of that utility. Each
@@ -46,8 +43,8 @@ def refine(
     """
     effort, _, settings = resources
     iterations = affordable_iterations(game, resources)
-    oracle = SearchOracle(resources, random)
-    loop = choose_oracles(game, oracle, oracle.afresh, random)
+    loop = on_sets(game, resources, random)
+    oracle = loop.attacker_oracle
     restricted = loop.restricted
     convergence = loop.convergence
     convergence.patience = settings.refinement_patience
@@ -60,17 +57,16 @@ def refine(
         left = np.mean([row["attacked"] for row in late(convergence.history)])
         return bool(left >= share * utility - settings.refinement_lag)
 
-    while not convergence.reached:
-        value, x, y = loop.run(1)
+    loop.start()
+    while not convergence.stopped:
+        loop.step()
+        x = restricted.equilibrium.defender
         mixes.append(x)
-        work = oracle.search.work if oracle.search else 0
+        work = oracle.search.work if isinstance(oracle, SearchOracle) and oracle.search else 0
         done = max(len(mixes) / iterations, work / (settings.max_oracle_work * max(effort, 1)))
-        show("Running Algorithm 1", min(done, 1))
+        show("Algorithm 1, greedy oracle", min(done, 1))
         if done >= 1 or not has_reached(done**2):
             break
 
     mean = np.mean([np.pad(mix, (0, len(x) - len(mix))) for mix in late(mixes)], axis=0)
-    is_promising = convergence.reached or has_reached(1)
-    return Refinement(
-        restricted.defender(mean), restricted.attacker(y), value, convergence.stopped, is_promising
-    )
+    return Refinement(restricted.defender(mean), loop, bool(convergence.stopped) or has_reached(1))

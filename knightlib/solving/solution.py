@@ -28,8 +28,9 @@ class Solution:
     game : Game
     method : str
         What produced the strategy. It is "exact" or "knight" for those methods. The method "auto" gives
-        "exact", "coverage" (a trained probability for each node), "coverage+knight" (Algorithm 1's sets, if
-        they are better) or "uniform" (monitors placed uniformly at random). `plan` can also give "hedge" (a
+        "exact", "coverage" (Algorithm 1 with the smoothed oracle), "coverage+knight" (with the greedy oracle,
+        if that is better) or "uniform" (monitors placed uniformly at random).
+        `plan` can also give "hedge" (a
         strategy for a range of edge probabilities) or "greedy" (a fixed set against a blind outbreak).
     defender : DefenderStrategy
         The defender's mixed strategy. Its `draw()` gives a set of monitors to deploy.
@@ -51,14 +52,12 @@ class Solution:
     greedy : Estimate
         The utility of the greedy monitor set against `attacker`, on held-out samples.
     lp_value : float or None
-        CoreLP's last value, if Algorithm 1 ran. It counts only the attacks on CoreLP's list, so it is not the
-        strategy's utility.
+        CoreLP's last value. It counts only the attacks on CoreLP's list, so it is not the strategy's utility.
     stopped : {"gap", "budget"}
-        "budget" means that the method ran out of work. "gap" means that Algorithm 1 converged or, for a
-        trained strategy, that training stopped improving. Training can stop far from equilibrium: see `gap`.
+        "budget" means that Algorithm 1 ran out of work. "gap" means that it converged or, with the smoothed
+        oracle, that it stopped improving. That can happen far from equilibrium: see `gap`.
     history : pandas.DataFrame
-        With "exact" and "knight", a row for each iteration of Algorithm 1. Otherwise, a row for each epoch of
-        the training.
+        A row for each iteration of Algorithm 1.
     cut_short : bool or None, default None
         True if the audit ran out of its budget, so that `utility` may be too high. It is None if the solution
         was loaded from a file that does not say.

@@ -9,8 +9,8 @@ from ..model.game import Game, require_game
 from ..model.progress import Progress
 from ..oracles import is_cheap, require_feasible
 from ..search.settings import Resources
-from .auto import RelaxedOutcomes, find_strategy, stream
-from .knight import ITERATIONS, Knight
+from .auto import SCORING, RelaxedOutcomes, find_strategy, stream
+from .knight import Knight
 from .methods import solution_of, solve_exactly
 from .solution import Solution
 
@@ -30,7 +30,7 @@ def solve(
     delta: float | None = None,
     audit_every: int | None = None,
     attacker_oracle: AttackerOracle | None = None,
-    defender_oracle: DefenderOracle | None = None,
+    defender_oracle: str | DefenderOracle | None = None,
     threads: int | None = None,
     progress: bool = True,
 ) -> Solution:
@@ -41,18 +41,19 @@ def solve(
     game : Game
     method : {"auto", "knight", "exact"}, default "auto"
         "knight" is the paper's Algorithm 1, which `Knight` runs step by step. "exact" finds the optimum, and
-        refuses a large game. "auto" solves exactly where that is cheap. Otherwise it trains each node's
-        probability of holding a monitor. On a small network it also runs Algorithm 1, and returns that
-        strategy if it is better. If neither clearly beats placing monitors uniformly at random, it does that.
+        refuses a large game. "auto" solves exactly where that is cheap. Otherwise it runs Algorithm 1 with
+        a smoothed defender oracle. On a small network the greedy oracle competes with that one. If neither
+        clearly beats placing monitors uniformly at random, it does that.
     effort : float, default 1.0
-        Multiplies the work of the training and the audit. A shorter audit can overestimate the utility.
+        Multiplies the work of the solver and the audit. A shorter audit can overestimate the utility.
     rng : int or numpy.random.Generator, default 0
         The source of randomness. The same `rng` gives the same solution.
     iterations : int, optional
-        For "knight": the largest number of iterations, 200 by default.
+        For "knight": the largest number of iterations, by default 200 unless the oracle is smoothed.
     tolerance : float, optional
         For "knight": stop once the two oracles together improve on CoreLP's value by at most this. By
-        default 0.01, or 1e-9 in a game so small that its payoffs are exact.
+        default 0.01, or 1e-9 in a game so small that its payoffs are exact. With the smoothed oracle, it is
+        the change between two second opinions at which the run stops, 0.008 by default.
     patience : int, optional
         For "knight": how many iterations in a row must gain no more than `tolerance`. By default 1 with the
         library's oracles, and 20 with one of yours, since a randomised oracle can give a poor answer.
@@ -66,8 +67,9 @@ def solve(
     attacker_oracle : callable, optional
         For "knight": your own ``attack(game, defender, rng)``, which gets a `DefenderStrategy` and a NumPy
         Generator, and returns an `Attack`. The result is still audited by the library's attacker.
-    defender_oracle : callable, optional
-        For "knight": your own ``defend(game, attacker, rng)``, which gets an `AttackerStrategy` and a NumPy
+    defender_oracle : {"greedy", "smoothed"} or callable, optional
+        For "knight": one of the oracles that `Knight` describes, by default "greedy". Or else
+        your own ``defend(game, attacker, rng)``, which gets an `AttackerStrategy` and a NumPy
         Generator, and returns a set of at most k monitors.
     threads : int, optional
         How many threads share the work; by default one for each core. It never changes the result.
@@ -137,9 +139,9 @@ def solve_checked(
 ) -> Solution:
     """`solve` on checked input. Games that differ only in α can use one `shared`: no result changes."""
     if method == "knight":
-        iterations = checks.count(
-            "iterations", options.pop("iterations", ITERATIONS), most=checks.MOST_ITERATIONS
-        )
+        iterations = options.pop("iterations", None)
+        if iterations is not None:
+            checks.count("iterations", iterations, most=checks.MOST_ITERATIONS)
         run = Knight(
             game, effort=effort, rng=checks.Seed(seed), threads=threads, progress=show.visible, **options
         )
@@ -151,4 +153,4 @@ def solve_checked(
         return solve_exactly(game, show)
     resources = Resources(effort, threads)
     outcome = find_strategy(game, resources, seed, shared, show)
-    return solution_of(game, outcome, resources, stream(seed, game, 0))
+    return solution_of(game, outcome, resources, stream(seed, game, SCORING))

@@ -14,7 +14,7 @@ from ..model.files import PathLike, write_atomically
 from ..model.keys import digest
 
 # Raise it by hand with any change that moves a published number by more than another processor would.
-RESULTS_VERSION = 3
+RESULTS_VERSION = 4
 FORMAT = 3
 MOST_BYTES = 500_000_000  # once unpacked: about 2,500 games on Gnutella with their strategies
 UTILITIES = ("utility", "audited", "random_utility", "lp_value")

@@ -1,11 +1,13 @@
+from pathlib import Path
+
 import brute
 import highspy
 import numpy as np
+import pulp
 import pytest
 
 import knightlib as kl
-from knightlib.corelp import CoreLP
-from knightlib.engine.growing import GrowingProblem
+from knightlib import corelp
 
 
 @pytest.mark.parametrize(
@@ -52,15 +54,24 @@ def test_what_is_no_matrix_is_refused(payoffs):
         kl.core_lp(payoffs)
 
 
-@pytest.mark.parametrize("rng", range(4))
-def test_a_matrix_that_grows_holds_scipys_value_at_every_size(rng):
-    random = np.random.default_rng(rng)
-    payoffs = random.random((20, 20)).round(1 + rng % 2 * 5)  # one digit gives zeros, ties and a steady range
-    core_lp = CoreLP()
-    for rows, columns in 1 + random.integers(2, size=(19, 2)).cumsum(axis=0):
-        part = payoffs[:rows, :columns]
-        value, x, y = core_lp(part)
-        assert [value, (x @ part).min(), (part @ y).max()] == pytest.approx([brute.value(part)] * 3)
+def test_the_problem_is_the_papers_lp_in_the_papers_units(tmp_path):
+    """It goes through a file, to a solver that knows nothing of PuLP."""
+    payoffs = 0.5 + 0.3 * np.random.default_rng(0).random((5, 7))
+    problem = kl.core_lp_problem(payoffs)
+    assert type(problem) is pulp.LpProblem
+    problem.writeLP(str(tmp_path / "core.lp"))
+    highs = highspy.Highs()
+    highs.silent()
+    highs.readModel(str(tmp_path / "core.lp"))
+    highs.run()
+    assert highs.getObjectiveValue() == pytest.approx(brute.value(payoffs))
+    highspy.Highs.resetGlobalScheduler(True)
+
+
+@pytest.mark.parametrize(("shift", "unit"), [(0, 1), (-0.5226296, 1), (0, 1e4)])
+def test_a_row_that_is_nearly_level_is_no_reason_to_refuse(shift, unit):
+    payoffs = unit * (shift + np.loadtxt(Path(__file__).parents[1] / "data" / "level-row.csv", delimiter=","))
+    assert kl.core_lp(payoffs).value == pytest.approx(brute.value(payoffs), abs=1e-6 * unit)
 
 
 @pytest.mark.parametrize("large", [1e3, 1e5, 1e7, 1e9, 1e12, 1e15])
@@ -89,26 +100,22 @@ def test_ties_that_differ_by_rounding_are_not_refused(rng):
 
 
 def test_a_solver_that_answers_another_question_is_caught(monkeypatch):
-    solve = GrowingProblem.solve
-
-    def wrong(problem):
-        first = next(variable for variable in problem.lp.variables() if variable.name == "x0")
-        problem.add_constraint("sabotage", [(first, 1.0)], ">=", 0.9)
-        solve(problem)
-
-    monkeypatch.setattr(GrowingProblem, "solve", wrong)
+    write = kl.core_lp_problem
+    monkeypatch.setattr(corelp, "core_lp_problem", lambda payoffs: write(payoffs * [[1], [9]]))
     with pytest.raises(RuntimeError, match="not an equilibrium"):
         kl.core_lp(np.eye(2))
 
 
 def test_a_solver_that_gives_no_answer_is_caught(monkeypatch):
-    monkeypatch.setattr(GrowingProblem, "solve", lambda _: None)
+    monkeypatch.setattr(pulp.LpProblem, "solve", lambda *_: None)
     with pytest.raises(RuntimeError, match="not an equilibrium"):
         kl.core_lp(np.eye(2))
 
 
 @pytest.mark.parametrize("threads", [1, 2, 3])
 def test_it_takes_turns_with_other_users_of_highs(threads):
+    highspy.Highs.resetGlobalScheduler(True)  # the pool that an earlier test left on this thread
+
     def theirs():
         highs = highspy.Highs()
         highs.silent()

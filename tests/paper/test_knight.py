@@ -33,7 +33,10 @@ def always(answer):
 def run(defend, attack, second_opinion=None, restricted=None):
     convergence = Convergence(1e-6, second_opinion)
     loop = DoubleOracle(restricted or ExactGame(GAME), defend, attack, convergence, np.random.default_rng(0))
-    return loop.run(9), convergence
+    loop.start()
+    while not convergence.stopped and len(convergence.history) < 9:
+        loop.step()
+    return loop.restricted.equilibrium, convergence
 
 
 @pytest.mark.parametrize("sampled", [False, True])
@@ -50,10 +53,10 @@ def test_a_flat_value_is_no_reason_to_stop():
     for node in "ab":
         restricted.add_monitors({node})
         restricted.add_attack(kl.Attack([node]))
-    stale = Equilibrium(0, np.array([1, 0]), np.array([0, 1]))
+    restricted.equilibrium = Equilibrium(0, np.array([1, 0]), np.array([0, 1]))
     for _ in range(5):
-        convergence.record(restricted, stale, {"b"}, kl.Attack(["b"]), None)
-        assert not convergence.reached and convergence.stopped == "budget"
+        convergence.record(restricted, {"b"}, kl.Attack(["b"]), None)
+        assert not convergence.stopped
     assert [(row["lp_value"], row["gap"]) for row in convergence.history] == [(0, 1)] * 5
 
 
@@ -61,10 +64,12 @@ def test_a_flat_value_is_no_reason_to_stop():
     ("defended", "attacked", "converged"), [(0.5, 0.4, False), (0.6, 0.5, False), (0.504, 0.496, True)]
 )
 def test_the_gains_of_both_oracles_count(defended, attacked, converged):
-    restricted = SimpleNamespace(earned_by=always(defended), left_by=always(attacked))
+    restricted = SimpleNamespace(
+        equilibrium=kl.core_lp(np.eye(2)), row=always(np.full(2, defended)), left_by=always(attacked)
+    )
     convergence = Convergence(0.01)
-    convergence.record(restricted, kl.core_lp(np.eye(2)), None, None, None)
-    assert convergence.reached == converged
+    convergence.record(restricted, None, None, None)
+    assert (convergence.stopped == "gap") == converged
 
 
 def test_a_second_opinion_overturns_an_oracle_that_finds_nothing():
@@ -74,7 +79,7 @@ def test_a_second_opinion_overturns_an_oracle_that_finds_nothing():
 
 
 def test_the_ten_lines_are_in_the_papers_order():
-    assert re.findall(r"  # +(\d+)  ", inspect.getsource(DoubleOracle.run)) == [
+    assert re.findall(r"  # +(\d+)  ", inspect.getsource(DoubleOracle)) == [
         str(line) for line in range(1, 11)
     ]
 

@@ -1,6 +1,10 @@
 """`kl.Knight`: given lists, interruptions, patience, and a user's own diffusion."""
 
 import itertools
+import os
+import pickle
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -57,6 +61,72 @@ def test_an_interrupted_run_carries_on_as_if_nothing_had_happened(broken, call):
         run.run(6)
     assert run.payoffs.shape == (len(run.monitor_sets), len(run.attacks))
     assert_same(run.run(6 - len(run.history)), start(None).run(6))
+
+
+ORACLES = ["greedy", "smoothed"]
+
+
+@pytest.mark.parametrize("oracle", ORACLES)
+def test_a_step_is_one_iteration_and_returns_its_row(oracle):
+    run = kl.Knight(LARGE, defender_oracle=oracle, effort=0.02)
+    rows = [run.step() for _ in range(6)]
+    assert_same(run, kl.Knight(LARGE, defender_oracle=oracle, effort=0.02).run(6))
+    assert pd.DataFrame(rows).equals(run.history)
+
+
+@pytest.mark.parametrize("oracle", ORACLES)
+def test_an_interrupt_at_any_line_leaves_no_trace(oracle):
+    """Each try is stopped some lines later than the last, until an iteration gets through."""
+    options = {"defender_oracle": oracle, "effort": 0.02, "threads": 1}
+    run = kl.Knight(LARGE, **options).run(1)
+    tries = 0
+
+    def trace(frame, event, _):
+        # Unlike a signal, tracing can raise between a `with` block and the release of its lock.
+        file = frame.f_code.co_filename
+        if "knightlib" not in file or file.endswith("threads.py") or frame.f_code.co_name.startswith("<"):
+            return None
+        if event == "line" and next(lines) == deadline:
+            raise KeyboardInterrupt
+        return trace
+
+    while (done := len(run.history)) < 6:
+        deadline = 0
+        while len(run.history) == done:
+            lines = itertools.count()
+            deadline += 37 + deadline // 8
+            sys.settrace(trace)
+            try:
+                run.step()
+            except KeyboardInterrupt:
+                tries += 1
+            finally:
+                sys.settrace(None)
+    assert tries > 40
+    assert_same(run, kl.Knight(LARGE, **options).run(6))
+
+
+def test_a_pickled_run_continues_in_another_process_as_it_would_have():
+    """The nodes are strings, whose order in a set differs between the two processes."""
+    net = LARGE.network
+    named = kl.Network.from_arcs([f"n{v}" for v in range(80)], net.sources, net.targets, p=net.p)
+    game = kl.Game(named, **LARGE.parameters)
+    runs = [kl.Knight(game, defender_oracle=oracle, effort=0.02).run(2) for oracle in ORACLES]
+    script = """
+import pickle, sys
+runs = pickle.load(sys.stdin.buffer)
+pickle.dump([run.run(7) for run in runs], sys.stdout.buffer)
+"""
+    environment = os.environ | {"PYTHONHASHSEED": "12345"}
+    sent = subprocess.check_output([sys.executable, "-c", script], input=pickle.dumps(runs), env=environment)
+    for run, other in zip(runs, pickle.loads(sent), strict=True):
+        assert_same(run.run(7), other)
+        assert len(run.history) > 5 and run.defender.coverage() == other.defender.coverage()
+
+
+def test_a_run_with_ones_own_functions_can_be_pickled():
+    run = kl.Knight(TINY, spread=backwards, attacker_oracle=weakest_seed).run(1)
+    assert_same(pickle.loads(pickle.dumps(run)).run(1), run.run(1))
 
 
 def test_one_unlucky_answer_is_no_convergence():
@@ -140,6 +210,9 @@ def test_a_wrong_outbreak_is_named(answer, message):
         ({"attacks": kl.Attack(["a"])}, "give a list of attacks"),
         ({"attacks": [kl.Attack(["a", "b"])]}, r"attacks\[0\].*c1"),
         ({"patience": 0}, "patience=0"),
+        ({"defender_oracle": "smooth"}, "smoothed"),
+        ({"defender_oracle": "smoothed", "monitor_sets": [{"a"}]}, "monitor_sets does not apply"),
+        ({"defender_oracle": "smoothed", "epsilon": 0.1, "delta": 0.1}, "apply to the greedy oracle"),
         ({"spread": backwards}, "needs your attacker_oracle"),
         ({"spread": backwards, "attacker_oracle": weakest_seed, "audit_every": 2}, "knows only cascades"),
         ({"spread": len, "attacker_oracle": weakest_seed}, "takes .network, attack, rng."),
@@ -153,7 +226,7 @@ def test_bad_input_is_refused(options, message):
 def test_no_answer_is_given_before_an_iteration_or_for_a_changed_game():
     game = TINY.replace()
     run = kl.Knight(game)
-    with pytest.raises(ValueError, match="call run"):
+    with pytest.raises(ValueError, match="call step"):
         run.solution()
     with pytest.raises(ValueError, match="at most 1,000,000"):
         run.run(10**9)

@@ -1,4 +1,4 @@
-"""When the default solver runs Algorithm 1, and when it gives up."""
+"""When the default solver lets the greedy oracle compete, and when it gives up."""
 
 import numpy as np
 import pytest
@@ -28,7 +28,7 @@ def test_it_gives_up_where_it_is_not_catching_up():
     """Sets of 2 leave most of 400 lone nodes bare, so it earns 0. 0.5 (i / 150)² passes 0.05 at i = 48."""
     game = kl.Game(ref.network_of(range(400), []), alpha=1, beta=1, k=2, c1=1, c2=0)
     count, found = iterations_run(game, 0.5, Settings(refinement_iterations=(16, 300)))
-    assert (count, found.stopped, found.is_promising) == (48, "budget", False)
+    assert (count, found.loop.convergence.stopped, found.is_promising) == (48, None, False)
 
 
 def test_it_gives_up_once_its_work_is_spent():
@@ -36,6 +36,7 @@ def test_it_gives_up_once_its_work_is_spent():
     assert iterations_run(game, 0.0, Settings(max_oracle_work=1))[0] == 1
 
 
+@pytest.mark.slow
 def test_on_a_network_of_over_a_hundred_nodes_sets_beat_any_strata():
     """A window is two neighbours on one of 21 rings of five. 42 monitors can meet 4 in every 5 windows."""
     rings = ref.network_of(range(105), [(v, v - v % 5 + (v + 1) % 5, 1.0) for v in range(105)])

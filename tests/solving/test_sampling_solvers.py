@@ -8,13 +8,12 @@ import pytest
 import reference as ref
 
 import knightlib as kl
+from knightlib.knight import on_coverages
 from knightlib.model.attacks import legal_moves
-from knightlib.model.progress import Progress
 from knightlib.oracles import best_attack
 from knightlib.search.relaxation import reach_anyway
+from knightlib.search.search import Search
 from knightlib.search.settings import Resources, Settings
-from knightlib.search.trainer import CoverageTrainer
-from knightlib.search.training import Training
 from knightlib.solving import auto
 
 EFFORT = 0.03
@@ -64,20 +63,20 @@ def test_sampled_knight_nears_the_value(name):
     assert found.stopped == ("gap" if found.history.gap.iloc[-1] <= 0.01 else "budget")
 
 
-def test_training_ends_early_once_no_attack_has_a_chance():
+def test_the_smoothed_oracle_ends_early_once_no_attack_has_a_chance():
     """Every outbreak must cross nodes 0, 1 and 2 before it can spread."""
     leaves = range(3, 500)
     arcs = [(0, 1, 1.0), (1, 2, 1.0)] + [arc for v in leaves for arc in ((v, 0, 1.0), (2, v, 1.0))]
     game = kl.Game(ref.network_of(range(500), arcs), alpha=10, beta=10, k=5, c1=2, c2=0, entry_points=leaves)
-    training = Training(game, Resources(1), np.random.default_rng(0)).run(Progress(False))
-    assert len(training.history) < 5 and training.stopped == "gap"
-    assert np.prod([1 - training.best()[0].coverage()[v] for v in range(3)]) < 3e-4
+    run = kl.Knight(game, defender_oracle="smoothed").run()
+    assert run.history.second_opinion.count() < 6 and run.converged
+    assert np.prod([1 - run.defender.coverage()[v] for v in range(3)]) < 3e-4
 
 
-def test_training_gives_up_early_where_uniform_monitors_are_out_of_reach():
+def test_the_smoothed_oracle_gives_up_early_where_uniform_monitors_are_out_of_reach():
     game = kl.Game(kl.datasets.generated(500, 1600), alpha=10, beta=10, k=20)
     found = kl.solve(game, effort=0.3)
-    assert (found.method, found.stopped) == ("uniform", "gap") and len(found.history) < 5
+    assert (found.method, found.stopped) == ("uniform", "gap") and found.history.second_opinion.count() < 6
 
 
 @pytest.mark.parametrize(("p", "anyway"), [(1.0, True), (0.7, False)])
@@ -117,7 +116,7 @@ def large():
     return kl.Game(kl.datasets.generated(400, 1300), alpha=0.1, beta=25, k=12, c1=4, c2=6)
 
 
-def test_training_beats_uniform_monitors_and_survives_a_second_audit(large):
+def test_the_smoothed_oracle_beats_uniform_monitors_and_survives_a_second_audit(large):
     found = kl.solve(large, effort=0.1)
     uniform = kl.DefenderStrategy.from_coverage(large.network, dict.fromkeys(range(400), 12 / 400))
     assert found.method == "coverage" and sum(found.defender.coverage().values()) == pytest.approx(12)
@@ -175,16 +174,12 @@ def test_the_default_solver_reports_the_corelp_loop_that_it_ran():
     assert "not a utility" in found._repr_html_()
 
 
-def test_training_that_runs_out_of_epochs_says_so():
-    game = kl.Game(kl.datasets.generated(401, 1300), alpha=0.1, beta=25, k=12)
-    resources = Resources(0.02, 1, Settings(epochs=(5, 2)))
-    training = Training(game, resources, np.random.default_rng(0)).run(Progress(False))
-    assert (len(training.history), training.stopped) == (2, "budget")
-
-
-def test_training_alone_has_no_corelp_value():
-    found = kl.solve(kl.Game(kl.datasets.generated(401, 1300), alpha=0.1, beta=25, k=12), effort=0.005)
-    assert found.lp_value is None
+def test_a_run_that_uses_up_its_phases_says_so(large):
+    loop = on_coverages(large, Resources(0.02, 1, Settings(phases=(6, 2))), np.random.default_rng(0))
+    loop.start()
+    while not loop.convergence.stopped:
+        loop.step()
+    assert (len(loop.convergence.utilities), loop.convergence.stopped) == (2, "budget")
 
 
 def test_a_ceiling_under_the_floor_is_withdrawn_and_not_lifted(monkeypatch):
@@ -213,12 +208,10 @@ def fans(chance):
 
 
 @pytest.mark.parametrize(("chance", "barely"), [(0.5, True), (1.0, False)])
-def test_where_outbreaks_barely_reach_alpha_training_starts_on_the_spreaders(chance, barely):
+def test_where_outbreaks_barely_reach_alpha_monitors_start_on_the_spreaders(chance, barely):
     """Two hubs infect 2 + Binomial(60, chance) nodes. At a chance of 1, a lone hub's 31 are enough too."""
     game = fans(chance).replace(alpha=32 if barely else 20)
-    trainer = CoverageTrainer(game, Resources(1), np.random.default_rng(0))
-    assert trainer.settings == (Settings().for_barely_reached() if barely else Settings())
-    coverage = trainer.strategy().coverage()
+    (coverage,) = kl.Knight(game, defender_oracle="smoothed").monitor_sets
     over_even = np.mean([coverage[hub] for hub in range(10)]) / (5 / 410)
     assert over_even > 5 if barely else over_even < 1
 
@@ -229,8 +222,9 @@ def test_outbreaks_that_stop_far_under_alpha_do_not_barely_reach_it(stops_at, ba
     arcs = [(0, leaf, 1.0) for leaf in range(1, stops_at)]
     arcs += [(0, 399, 0.5), *((399, leaf, 1.0) for leaf in range(stops_at, 399))]
     game = kl.Game(ref.network_of(range(400), arcs), alpha=200, beta=5, k=5, c1=1, c2=0, entry_points=[0])
-    trainer = CoverageTrainer(game, Resources(1), np.random.default_rng(0))
-    assert trainer.settings == (Settings().for_barely_reached() if barely else Settings())
+    search = Search(game, brute.uniform(game), Resources(1), np.random.default_rng(0))
+    usual = Settings().for_game(game)
+    assert search.settings == (usual.for_barely_reached() if barely else usual)
 
 
 def test_a_game_whose_outbreaks_barely_reach_alpha_is_solved_to_its_value():
