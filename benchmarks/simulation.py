@@ -11,7 +11,7 @@ from array import array
 from collections.abc import Callable
 from importlib.metadata import version
 from importlib.util import find_spec
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray as Array
@@ -23,7 +23,12 @@ from .common import head, network, row
 SEEDS = 30
 TURNS, SECONDS = 7, 0.4
 OURS, TWO_THREADS = "knightlib", "knightlib, 2 threads"
-NETWORKS = ["p2p-Gnutella09.txt", "Wiki-Vote.txt", "NetHEPT-wc.txt", "p2p-Gnutella31.txt"]
+NETWORKS: dict[str, dict[str, Any]] = {
+    "p2p-Gnutella09.txt": {"p": "uniform"},
+    "Wiki-Vote.txt": {"p": "uniform"},
+    "NetHEPT-wc.txt": {"p": 2, "directed": True},
+    "p2p-Gnutella31.txt": {"p": "uniform"},
+}
 SIZES = [10_000, 100_000, 400_000]  # of the random networks
 
 Engine = Callable[[int, int], float]  # the mean size of so many outbreaks, for a random seed
@@ -140,8 +145,8 @@ def main() -> None:
     peers = [name for name in PEERS if find_spec(name.lower())]
     notes = [f"Skipped {name}: it comes with the `bench` extra." for name in PEERS if name not in peers]
     head("network", "engine", "µs per outbreak", "our speed against it", "mean size ± s.e.", "agrees")
-    for file in NETWORKS:
-        if (net := network(file)) is not None:
+    for file, options in NETWORKS.items():
+        if (net := network(file, **options)) is not None:
             results = measure(net, peers)
             for engine, result in results.items():
                 row(file.removesuffix(".txt"), *cells(engine, result, results[OURS]))
