@@ -5,7 +5,7 @@ make plan       plan monitors for your network: make plan NETWORK=edges.csv DIRE
 make lab        open the first notebook in JupyterLab
 make site       build a website in out/site from the notebooks, the docs and the API reference
 make test       run the tests, except the slow ones (ARGS is passed to pytest)
-make test-slow  run the slow tests: whole notebooks, signals, clusters and array bounds checks
+make test-slow  run the slow tests: whole notebooks, signals, clusters, long solves and array bounds checks
 make lint       run ruff and mypy
 make bench      time the library and compare it with similar ones (ARGS is passed to the benchmarks)
 

@@ -36,5 +36,5 @@ dependencies:
   - pip
   - pip:
       - chardet>=7.8
-      - pulp>=3.3.1,!=4.0.*,!=4.1.*,<5
+      - pulp>=3.3.1,<5
       - -e .

@@ -11,6 +11,8 @@ import sys
 from contextlib import suppress
 
 import pytest
+from filelock import FileLock
+from numba.core import event
 
 LOOPBACK = ("127.0.0.1", "::1", "localhost")
 # A program inherits the signals that are ignored or blocked, as under nohup. This resets them, and then
@@ -47,6 +49,25 @@ def _isolated(tmp_path_factory):
             patch.setenv(name, str(tmp_path_factory.mktemp(name.lower())))
         for name in ("MAKEFLAGS", "MFLAGS", "MAKELEVEL", "ARGS", "PROFILE"):  # left by `make test`
             patch.delenv(name, raising=False)
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _compile_once(tmp_path_factory):
+    """The workers of xdist take turns to compile, so each loads the kernels that another has saved."""
+    if "PYTEST_XDIST_WORKER" not in os.environ:
+        yield
+        return
+    lock = FileLock(tmp_path_factory.getbasetemp().parent / "compiling.lock")
+
+    class TakeTurns(event.Listener):
+        def on_start(self, _):
+            lock.acquire()
+
+        def on_end(self, _):
+            lock.release()
+
+    with event.install_listener("numba:compiler_lock", TakeTurns()):
         yield
 
 

@@ -102,7 +102,7 @@ def test_a_mix_whose_attacks_cycle_is_sampled_whole(cycling, rng):
 
 def test_knight_samples_the_mix_in_the_same_way(cycling, monkeypatch):
     game, mix = cycling
-    monkeypatch.setattr("knightlib.knight.RestrictedGame.attacker", lambda *_: mix)
+    monkeypatch.setattr("knightlib.knight.SetGame.attacker", lambda *_: mix)
     seeds = iter([4, 5, 6])
     with brute.as_if_large():
         found = kl.solve(

@@ -1,3 +1,5 @@
+"""The library keeps the layout that docs/contributing.md gives, and the lists of dependencies agree."""
+
 import ast
 import re
 import subprocess
@@ -11,39 +13,28 @@ import pytest
 import yaml
 from packaging.requirements import Requirement
 
-from knightlib.model.compiled import source_files
-
 ROOT = Path(__file__).parents[2]
-FLOORS = [
-    "__version__",
-    "orphans",
-    "progress",
-    "compiled",
-    "model",
-    "readers",
-    "engine",
-    "paper",
-    "scalable",
-    "solving",
-    "sweeps",
-    "pictures",
-    "studies",
-    "planner",
-    "core",
-    "command",
-    "compat",
-    "__main__",
-]
+LIBRARY = ROOT / "knightlib"
+SOURCES = [path for path in sorted(LIBRARY.rglob("[!.]*.py")) if ".ipynb_checkpoints" not in path.parts]
+PAPER = ["corelp.py", "knight.py", "oracles.py", "simulator.py"]
+ENTRANCES = ["__init__.py", "__main__.py"]
+PACKAGES = {path.parent.name for path in LIBRARY.glob("*/__init__.py")}
+PAGE = (ROOT / "docs" / "contributing.md").read_text(encoding="utf-8")
+FLOORS = {name: int(floor) for floor, name in re.findall(r"(?m)^\| (\d+) \| `(\w+)(?:/|\.py)` \|", PAGE)}
+UPWARD = {"model/network.py": "..readers", "sweeps/results.py": "..pictures"}
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 EXTRAS = PROJECT["optional-dependencies"]
 INSTALLED = ("notebooks", "excel", "parquet", "cluster", "dev")
 NEEDED = {*PROJECT["dependencies"], *(line for extra in INSTALLED for line in EXTRAS[extra])}
-SOURCES = source_files("**/*.py")
+
+
+def nodes_of(path):
+    return ast.walk(ast.parse(path.read_bytes()))
 
 
 def imported(path):
     package = ".".join(path.relative_to(ROOT).parts[:-1])
-    for node in ast.walk(ast.parse(path.read_bytes())):
+    for node in nodes_of(path):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -51,24 +42,40 @@ def imported(path):
             yield from (f"{module}.{alias.name}" for alias in node.names)
 
 
+def test_only_the_paper_stands_at_the_top_and_each_file_opens_with_its_section():
+    assert [path.name for path in SOURCES if path.parent == LIBRARY] == ENTRANCES + PAPER
+    for name in PAPER:
+        assert re.match(r"Sections? [34]", ast.get_docstring(ast.parse((LIBRARY / name).read_bytes()))), name
+
+
+def test_the_table_puts_everything_on_one_of_at_most_nine_floors():
+    assert set(FLOORS) == PACKAGES | {name.removesuffix(".py") for name in PAPER}
+    assert len(set(FLOORS.values())) <= 9
+
+
 def test_imports_point_down():
     links = {
-        (path.relative_to(ROOT).parts[1].removesuffix(".py"), f"{name}.".split(".")[1], path.name)
+        (path.relative_to(LIBRARY).parts[0].removesuffix(".py"), f"{name}.".split(".")[1], path.name)
         for path in SOURCES
         for name in imported(path)
-        if name.split(".")[0] == "knightlib" and path != ROOT / "knightlib" / "__init__.py"
+        if name.split(".")[0] == "knightlib" and name != "knightlib.__version__"
+        if path.relative_to(LIBRARY).as_posix() not in ENTRANCES
     }
-    assert ("sweeps", "solving", "sweep.py") in links
-    assert not [link for link in links if FLOORS.index(link[0]) < FLOORS.index(link[1])]
+    assert ("knight", "corelp", "knight.py") in links
+    assert not [
+        (user, used, file) for user, used, file in links if user != used and FLOORS[user] <= FLOORS[used]
+    ]
 
 
-def test_the_paper_needs_only_the_model_and_the_kernels():
-    used = {name for path in source_files("paper/*.py") for name in imported(path)}
-    assert {name.split(".")[1] for name in used if name.startswith("knightlib.")} == {
-        "model",
-        "engine",
-        "paper",
-    }
+def test_the_only_hidden_imports_are_the_documented_ones():
+    hidden = [
+        (path.relative_to(LIBRARY).as_posix(), ast.unparse(node.args[0]).strip("'"))
+        for path in SOURCES
+        for node in nodes_of(path)
+        if isinstance(node, ast.Call) and ast.unparse(node.func).endswith(("import_module", "__import__"))
+    ]
+    assert hidden == list(UPWARD.items())
+    assert all(f"`{file}` loads `{package.strip('.')}/`" in PAGE for file, package in hidden)
 
 
 def test_no_modules_import_each_other():
@@ -83,7 +90,7 @@ def test_no_modules_import_each_other():
 
 def test_no_other_package_reaches_into_the_model():
     def private(path):
-        for node in ast.walk(ast.parse(path.read_bytes())):
+        for node in nodes_of(path):
             if (
                 isinstance(node, ast.Attribute)
                 and re.match("_[a-z]", node.attr)
@@ -92,18 +99,13 @@ def test_no_other_package_reaches_into_the_model():
                 yield node.attr
 
     outside = (path for path in SOURCES if path.parent.name != "model")
-    # What is left belongs to named tuples, to os and to numba.
-    assert {name for path in outside for name in private(path)} == {"_replace", "_exit", "_cache"}
+    # What is left belongs to named tuples and to os.
+    assert {name for path in outside for name in private(path)} == {"_replace", "_exit"}
 
 
 def test_the_tests_mirror_the_packages():
-    packages = {path.parent.name for path in (ROOT / "knightlib").glob("*/__init__.py")}
-    assert {path.parent.name for path in (ROOT / "tests").glob("*/test_*.py")} == packages | {"project"}
-
-
-def test_each_module_of_the_paper_opens_with_its_section():
-    for path in (ROOT / "knightlib" / "paper").glob("[a-z]*.py"):
-        assert re.match(r"Section [34]\.\d", ast.get_docstring(ast.parse(path.read_bytes()))), path.name
+    folders = {path.parent.name for path in (ROOT / "tests").glob("*/test_*.py")}
+    assert folders == PACKAGES | {"paper", "project"}
 
 
 def test_matplotlib_and_the_readers_load_only_when_they_are_used():

@@ -142,15 +142,18 @@ def test_the_search_spends_the_papers_budgets_and_beats_random_attacks():
 
 
 @pytest.mark.parametrize(("model", "share"), [("independent", 0), ("repeated", 0.5)])
-def test_in_the_repeated_model_half_of_the_starts_leave_the_window_part_empty(model, share):
-    """Hub h infects a star of `sizes[h]` nodes at once. So ten hubs can yield anything from 20 to 120."""
+def test_in_the_repeated_model_half_of_the_starts_hide_one_slow_seed_among_dead_ends(model, share):
+    """Hub h infects a star of `sizes[h]` nodes at once. A fuse burns for 4 rounds, and then infects 200."""
     sizes = {20 * i: 2 + i % 11 for i in range(440)}
+    fuses = range(8800, 8880, 4)
     arcs = [(hub, hub + leaf, 1.0) for hub, size in sizes.items() for leaf in range(1, size)]
-    rules = {"alpha": 60, "beta": 60, "k": 1, "c1": 10, "c2": 0, "entry_points": list(sizes)}
-    game = kl.Game(ref.network_of(range(8800), arcs), model=model, **rules)
+    arcs += [(fuse + i, fuse + i + 1 if i < 3 else 8880, 1.0) for fuse in fuses for i in range(4)]
+    arcs += [(8880, leaf, 1.0) for leaf in range(8881, 9081)]
+    rules = {"alpha": 150, "beta": 60, "k": 1, "c1": 10, "c2": 0, "entry_points": [*sizes, *fuses]}
+    game = kl.Game(ref.network_of(range(9081), arcs), model=model, **rules)
     search = Search(game, uniform_monitors(game), Resources(1), np.random.default_rng(0))
     full = [seeds for seeds in search.starts(400).seeds if (seeds >= 0).all()]
-    yields = np.array([sum(sizes[hub] for hub in seeds) for seeds in full])
-    assert yields.min() >= 30
-    # A slow start is rounded up to β if it asks for over √(5 × 6) nodes a seed, which 13% of them do.
-    assert (yields < 60).sum() / 400 == pytest.approx(0.87 * share, abs=0.07)
+    slow = [seeds for seeds in full if seeds.max() in fuses]
+    assert len(full) > 100 and len(slow) / 400 == pytest.approx(share, abs=0.07)
+    # Each of the other nine is a hub that yields a tenth of β to 2β.
+    assert all(6 <= sizes[hub] <= 12 for seeds in slow for hub in sorted(seeds)[:9])
