@@ -3,6 +3,7 @@ as a large one."""
 
 import sys
 from contextlib import contextmanager
+from functools import cache
 from itertools import combinations, product
 
 import numpy as np
@@ -35,9 +36,14 @@ def attacks(game):
 def matrix(game, sets=None, columns=None):
     """The defender's utility: a row for each monitor set, a column for each attack."""
     sets, table = sets or monitor_sets(game), []
+
+    @cache
+    def payoffs(rounds):
+        return np.array([ref.payoff(game, chosen, rounds) for chosen in sets])
+
     for attack in columns or attacks(game):
         ways = ref.outbreaks(game.network, attack, game.model)
-        table.append([sum(p * ref.payoff(game, chosen, rounds) for rounds, p in ways) for chosen in sets])
+        table.append(sum(p * payoffs(tuple(map(frozenset, rounds))) for rounds, p in ways))
     return np.array(table).T
 
 

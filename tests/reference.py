@@ -9,7 +9,7 @@ import json
 import math
 from collections import defaultdict
 from functools import lru_cache
-from itertools import combinations, product
+from itertools import combinations, compress, product
 from pathlib import Path
 
 import networkx as nx
@@ -56,16 +56,25 @@ def outbreaks(network, attack, model="independent"):
     chances = probabilities(network, attack)
     if model == "repeated":
         return list(_repeated_outbreaks(chances, [set(attack.seeds)], 1.0))
-    total = defaultdict(float)
-    for live, chance in _subsets(chances):
-        total[_along(frozenset(live), attack.seeds)] += chance
-    return [(list(map(set, rounds)), chance) for rounds, chance in total.items()]
+    sure = tuple(arc for arc, p in chances.items() if p == 1)
+    doubtful = tuple(arc for arc, p in chances.items() if 0 < p < 1)
+    of_subsets = np.ones(1)  # the probability of each subset of the doubtful arcs, in the order of `product`
+    for arc in doubtful:
+        of_subsets = np.outer(of_subsets, [1 - chances[arc], chances[arc]]).ravel()
+    ways, which = _ways(sure, doubtful, attack.seeds)
+    totals = np.bincount(which, of_subsets).tolist()
+    return [(list(map(set, rounds)), chance) for rounds, chance in zip(ways, totals, strict=True)]
 
 
-@lru_cache(maxsize=2**14)  # attacks that differ only in their bent arcs have the same outbreaks
-def _along(live, seeds):
-    """The outbreak in which just the arcs `live` pass the infection on."""
-    return tuple(map(frozenset, cascade(dict.fromkeys(live, 1), seeds, lambda *_: True)))
+@lru_cache(maxsize=2**12)  # attacks that differ only in their bent arcs have the same outbreaks
+def _ways(sure, doubtful, seeds):
+    """The distinct outbreaks, and which of them comes about when each subset of the doubtful arcs is live."""
+    ways, which = {}, []
+    for taken in product((False, True), repeat=len(doubtful)):
+        live = dict.fromkeys([*sure, *compress(doubtful, taken)], 1)
+        rounds = tuple(map(frozenset, cascade(live, seeds, lambda *_: True)))
+        which.append(ways.setdefault(rounds, len(ways)))
+    return list(ways), np.array(which)
 
 
 def _subsets(chances):

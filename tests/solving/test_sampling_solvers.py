@@ -10,6 +10,7 @@ import reference as ref
 import knightlib as kl
 from knightlib.knight import on_coverages
 from knightlib.model.attacks import legal_moves
+from knightlib.model.monitors import uniform_monitors
 from knightlib.oracles import best_attack
 from knightlib.search.relaxation import reach_anyway
 from knightlib.search.search import Search
@@ -222,7 +223,7 @@ def test_outbreaks_that_stop_far_under_alpha_do_not_barely_reach_it(stops_at, ba
     arcs = [(0, leaf, 1.0) for leaf in range(1, stops_at)]
     arcs += [(0, 399, 0.5), *((399, leaf, 1.0) for leaf in range(stops_at, 399))]
     game = kl.Game(ref.network_of(range(400), arcs), alpha=200, beta=5, k=5, c1=1, c2=0, entry_points=[0])
-    search = Search(game, brute.uniform(game), Resources(1), np.random.default_rng(0))
+    search = Search(game, uniform_monitors(game), Resources(1), np.random.default_rng(0))
     usual = Settings().for_game(game)
     assert search.settings == (usual.for_barely_reached() if barely else usual)
 
