@@ -117,6 +117,7 @@ def test_the_example_in_a_message_is_not_taken_for_a_percentage():
         Request("edges.csv", alpha=0.2, beta=15)
 
 
+@pytest.mark.slow
 def test_the_number_of_cores_changes_nothing():
     game = kl.Game(example_network(), alpha=4, beta=4, k=5, c1=1, c2=1)
     one, two = (kl.plan(game, effort=0.01, goal=0.2, jobs=jobs) for jobs in (1, 2))

@@ -24,6 +24,7 @@ def blocks_of(page):
     return BLOCK.findall((Path(__file__).parents[2] / page).read_text(encoding="utf-8"))
 
 
+@pytest.mark.slow
 def test_the_worked_example_of_ones_own_oracles_shows_what_it_says():
     names = {}
     for _, code in blocks_of("docs/oracles.md"):
@@ -41,7 +42,9 @@ def test_the_worked_example_of_ones_own_oracles_shows_what_it_says():
     assert 0 < names["worst"] < names["run"].history.lp_value.iloc[-1] + 0.03
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/game.md", "docs/running.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/game.md", pytest.param("docs/running.md", marks=pytest.mark.slow)]
+)
 def test_python_blocks_run(page, tmp_path, monkeypatch):
     blocks = blocks_of(page)
     assert blocks

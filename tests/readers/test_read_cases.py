@@ -272,6 +272,7 @@ def test_refusals(read, content, options, message):
         read(content, **{"p": 0.1, "directed": True} | options)
 
 
+@pytest.mark.slow
 def test_a_gzip_bomb(read):
     with pytest.raises(ValueError, match="unpacks to more than"):
         read(gzip.compress(b"1 2\n" * 250_000) * 5000, p=0.1)

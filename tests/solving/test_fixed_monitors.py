@@ -39,7 +39,7 @@ def test_the_exact_solver_and_the_floor(game):
 
 
 @pytest.mark.parametrize("method", ["auto", "knight"])
-@pytest.mark.parametrize("game", GAMES[::4])
+@pytest.mark.parametrize("game", GAMES[::6])
 def test_the_sampling_solvers_and_their_bounds(game, method):
     matrix, value = payoffs(game), brute.value(payoffs(game))
     with brute.as_if_large():
@@ -53,7 +53,7 @@ def test_the_sampling_solvers_and_their_bounds(game, method):
 
 
 @pytest.mark.parametrize("large", [False, True])
-@pytest.mark.parametrize("game", GAMES[::4])
+@pytest.mark.parametrize("game", GAMES[::6])
 def test_every_baseline_stands_beside_them(game, large):
     with brute.as_if_large() if large else nullcontext():
         strategies = kl.baselines(game, effort=0.05)

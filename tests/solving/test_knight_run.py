@@ -106,6 +106,7 @@ def test_an_interrupt_at_any_line_leaves_no_trace(oracle):
     assert_same(run, kl.Knight(LARGE, **options).run(6))
 
 
+@pytest.mark.slow
 def test_a_pickled_run_continues_in_another_process_as_it_would_have():
     """The nodes are strings, whose order in a set differs between the two processes."""
     net = LARGE.network

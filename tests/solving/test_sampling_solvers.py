@@ -137,7 +137,10 @@ def test_the_same_rng_gives_the_same_result(large, options):
     assert a.attack != other.attack
 
 
-@pytest.mark.parametrize("changes", [{}, {"c1": 1, "c2": 0}, {"alpha": 230, "model": "repeated"}])
+@pytest.mark.parametrize(
+    "changes",
+    [{}, {"c1": 1, "c2": 0}, pytest.param({"alpha": 230, "model": "repeated"}, marks=pytest.mark.slow)],
+)
 def test_the_number_of_threads_changes_nothing(large, changes):
     a, *others = (kl.solve(large.replace(**changes), effort=0.05, threads=threads) for threads in (1, 2, 5))
     for b in others:
