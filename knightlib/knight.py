@@ -412,7 +412,7 @@ class CoverageGame(RestrictedGame):
 
     def defender(self, x: Array) -> DefenderStrategy:
         """The mix x as one coverage, with the same probability for each node."""
-        coverage = sum(x[row] * self.placements[row].chances for row in np.flatnonzero(x))
+        coverage = np.sum([x[row] * self.placements[row].chances for row in np.flatnonzero(x)], axis=0)
         return mix_placements(self.game.network, [scaled(self.placements[0], coverage)])
 
     def attacker(self, y: Array) -> MeasuredStrategy:

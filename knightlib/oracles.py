@@ -193,12 +193,14 @@ class SmoothedOracle(State):
         self.phase = 0.0  # how many have passed
         self.answer = Placement.proportional(search.game.sites, self._first_scores(), search.game.k)
         self._work = search.work  # at the last call
+        self._total = np.zeros(len(search.game.sites))  # of its answers, in which later ones count more
 
     def __call__(self, game: Game, attacker: MeasuredStrategy, rng: np.random.Generator) -> Placement:
         settings = self.search.settings
         sites, q, strata = self.answer
         wins = attacker.tangents.wins(q) + TINY  # shape (attacks,)
-        weights = (attacker.weights + softmax(wins / wins.max() / settings.temperature)) / 2
+        temperature = settings.temperature * math.sqrt(wins.max())
+        weights = (attacker.weights + softmax(wins / temperature)) / 2
         gains = weights.astype(np.float32) @ attacker.tangents.slopes  # g, of shape (candidates,)
         mean = gains @ q / game.k if strata is None else np.bincount(strata, gains * q)[strata]
 
@@ -208,7 +210,8 @@ class SmoothedOracle(State):
         factor = (1 + step * (gains - mean)).clip(*settings.factor)
         self.answer = scaled(self.answer, np.maximum(q * factor, settings.min_chance * uniform))
 
-        self._advance(attacker.weights @ wins)
+        self._advance(float(attacker.weights @ wins))
+        self._total = self._total + self.phase * self.answer.chances
         if strata is None and self.phase >= settings.warm_up and 1 < game.k < len(sites):
             self._choose_strata(game, attacker.moves, rng)
         return self.answer
@@ -240,12 +243,15 @@ class SmoothedOracle(State):
         self._work = self.search.work
 
     def _choose_strata(self, game: Game, attacks: AttackArrays, rng: np.random.Generator) -> None:
-        """From now on, draw one monitor from each of k groups of nodes that often share a window."""
+        """From now on, draw one monitor from each of k groups of nodes that often share a window.
+
+        The groups never change, so they are made from the mean answer: a single one is too noisy.
+        """
         settings = self.search.settings
         brief = game.replace(alpha=min(game.alpha, game.beta))  # only the windows matter
         samples = mix_samples(game, settings.strata_effort * self.effort, settings)
         windows = sample_mix(brief, attacks, np.ones(attacks.size), samples, rng, self.search.threads)
-        q = np.bincount(game.sites, self.answer.chances, game.network.n)
+        q = np.bincount(game.sites, self._total, game.network.n) * game.k / self._total.sum()
         self.answer = stratify(game, q, windows, settings, rng)
 
 

@@ -143,7 +143,9 @@ class Settings(NamedTuple):
     first_surveys: int = 0  # if any, the first coverage grows with each node's help in reaching α
     help_power: float = 1.3  # to this power, since the attacker takes the best spreaders first
     even_share: float = 0.05  # and from this share of their mean, so that every node starts with some
-    temperature: float = 0.03  # a listed attack this much weaker than the strongest counts e times less
+    # A listed attack counts e times less than the strongest if its chance is lower by this, times the square
+    # root of that chance. The sampling error of a chance goes with its square root too.
+    temperature: float = 0.02
     first_step: float = 4.5  # large, to get away from the first coverage quickly
     step_decay: float = 0.65  # over one phase
     # The range of the step's divisor, which grows with a node's probability. Most nodes must get to 0
@@ -212,7 +214,7 @@ class Settings(NamedTuple):
             recalled=8,
             clone=0.3,
             first_step=2.0,
-            max_loop_work=4e9,
+            max_loop_work=3e9,
             opinion=(Stage(12, 1, 4), Stage(4, 2, 4)),
             max_oracle_work=1.6e9,
         )
@@ -228,7 +230,7 @@ class Settings(NamedTuple):
             # A second opinion screens every seed, so its first stage has no number of attacks.
             return self._replace(
                 clone=0.3,
-                temperature=0.05,
+                temperature=0.03,
                 first_step=10.0,
                 step_decay=0.7,
                 damping=(0.3, 12.3),
