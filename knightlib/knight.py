@@ -416,7 +416,10 @@ class CoverageGame(RestrictedGame):
         return mix_placements(self.game.network, [scaled(self.placements[0], coverage)])
 
     def attacker(self, y: Array) -> MeasuredStrategy:
-        return MeasuredStrategy(y, self.tangents.attacks, self.game.network, self.tangents)
+        x = self.equilibrium.defender
+        has_drifted = not x[-self.search.settings.idle_rows :].any()
+        way_back = self.defender(x).placements[0] if has_drifted else None
+        return MeasuredStrategy(y, self.tangents.attacks, self.game.network, self.tangents, way_back)
 
     def row(self, monitors: Placement) -> Array:
         return self.payoffs[-1]

@@ -170,6 +170,8 @@ class MeasuredStrategy(AttackerStrategy):
     """CoreLP's y as the smoothed oracle gets it: a weight for every listed attack, with its payoffs."""
 
     tangents: Tangents
+    # CoreLP's x, if it uses none of the oracle's recent answers. No attack meets those then, so they drift.
+    way_back: Placement | None
 
 
 class SmoothedOracle(State):
@@ -197,7 +199,7 @@ class SmoothedOracle(State):
 
     def __call__(self, game: Game, attacker: MeasuredStrategy, rng: np.random.Generator) -> Placement:
         settings = self.search.settings
-        sites, q, strata = self.answer
+        sites, q, strata = attacker.way_back or self.answer
         wins = attacker.tangents.wins(q) + TINY  # shape (attacks,)
         temperature = settings.temperature * math.sqrt(wins.max())
         weights = (attacker.weights + softmax(wins / temperature)) / 2
@@ -235,7 +237,9 @@ class SmoothedOracle(State):
         settings = self.search.settings
         game = self.search.game
         stake = max(min(attackers_chance, 1 - game.floor), settings.min_stake)
-        iterations = max(settings.iterations_per_monitor * game.k, settings.min_iterations)
+        iterations = min(
+            max(settings.iterations_per_monitor * game.k, settings.min_iterations), settings.max_iterations
+        )
         iterations *= min(2 * math.sqrt(stake), 1)
         work = settings.max_loop_work / settings.phases[0]
         share = max(1 / iterations, (self.search.work - self._work) / work) / self.effort

@@ -163,6 +163,7 @@ class Settings(NamedTuple):
     recency: float = 3.0  # iteration t counts t^(this - 1) times in the mean, so the late ones decide
     iterations_per_monitor: float = 2.7  # in a phase, since a window is about 1 / k of what must be evened
     min_iterations: int = 80  # in a phase, since the attacks in play must change many times over, too
+    max_iterations: int = 300  # in a phase, since each has the fixed cost of an LP
     min_stake: float = 0.01  # phases shrink with the attacker's chance, down to this one
     phases: tuple[int, int] = (6, 8)  # the least, and the most: later steps would be too small to count
     warm_up: int = 2  # the phases that it takes to learn which nodes share windows
