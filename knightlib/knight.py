@@ -395,7 +395,11 @@ class CoverageGame(RestrictedGame):
         """Measure the attacks against the strategy that they answer."""
         attacks = encode(self.game.network, attack) if isinstance(attack, Attack) else attack
         x = self.equilibrium.defender
-        self._add(measure(self.search, attacks, self.defender(x if len(x) else np.ones(1))))
+        new = measure(self.search, attacks, self.defender(x if len(x) else np.ones(1)))
+        self._newest = new.attacks
+        self.tangents = self.tangents.followed_by(new)
+        coverages = np.array([row.chances for row in self.placements], np.float32)
+        self.payoffs = np.hstack([self.payoffs, 1 - new.wins(coverages)])
 
     def confront(self, attack: Attack | AttackArrays) -> float:
         """List a second opinion's attacks. Returns the mean strategy's utility under the first two."""
@@ -403,12 +407,6 @@ class CoverageGame(RestrictedGame):
         self.search.aim(self.mean_defender())
         attacks = self.search.population(self._newest.first(2))
         return 1 - float(self.search.scores(attacks, self.search.settings.polish.blocks).max())
-
-    def _add(self, new: Tangents) -> None:
-        self._newest = new.attacks
-        self.tangents = self.tangents.followed_by(new)
-        coverages = np.array([row.chances for row in self.placements], np.float32)
-        self.payoffs = np.hstack([self.payoffs, 1 - new.wins(coverages)])
 
     def defender(self, x: Array) -> DefenderStrategy:
         """The mix x as one coverage, with the same probability for each node."""

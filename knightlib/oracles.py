@@ -204,7 +204,8 @@ class SmoothedOracle(State):
         temperature = settings.temperature * math.sqrt(wins.max())
         weights = (attacker.weights + softmax(wins / temperature)) / 2
         gains = weights.astype(np.float32) @ attacker.tangents.slopes  # g, of shape (candidates,)
-        mean = gains @ q / game.k if strata is None else np.bincount(strata, gains * q)[strata]
+        shares = gains * q  # no dot product, whose rounding would depend on the number of BLAS threads
+        mean = shares.sum() / game.k if strata is None else np.bincount(strata, shares)[strata]
 
         uniform = game.k / len(sites)
         least, most = settings.damping
@@ -237,9 +238,7 @@ class SmoothedOracle(State):
         settings = self.search.settings
         game = self.search.game
         stake = max(min(attackers_chance, 1 - game.floor), settings.min_stake)
-        iterations = min(
-            max(settings.iterations_per_monitor * game.k, settings.min_iterations), settings.max_iterations
-        )
+        iterations = np.clip(settings.iterations_per_monitor * game.k, *settings.iterations)
         iterations *= min(2 * math.sqrt(stake), 1)
         work = settings.max_loop_work / settings.phases[0]
         share = max(1 / iterations, (self.search.work - self._work) / work) / self.effort
@@ -506,7 +505,8 @@ class PopulationOracle(State):
         order = np.argsort(-scores, kind="stable")[: settings.answers]
         best = attacks.take(order)
         self._remember(best, scores[order])
-        old_scores = self.last_scores[rows] = search.scores(earlier, 1, _ISLANDS)
+        old_scores = search.scores(earlier, 1, _ISLANDS)
+        self.last_scores[rows] = old_scores  # in the array that `_remember` has just made
         recalled = earlier.take(np.argsort(-old_scores, kind="stable")[:2])
 
         # The weakest attack that has had its time may give way.
@@ -537,9 +537,8 @@ class PopulationOracle(State):
         if has_single_source(game):
             starts = AttackArrays.of_seeds(game.entries)
         else:
-            known = stack(
-                [self.opinion.first(settings.answers), self.earlier.take(range(-settings.answers, 0))]
-            )
+            latest = self.earlier.take(range(-settings.answers, 0))
+            known = stack([self.opinion.first(settings.answers), latest])
             starts = stack([known, search.starts(stages[0].attacks - known.size)])
         until = search.work + settings.opinion_share * settings.max_loop_work * self.effort
         self.opinion, scores = search.halve(starts, stages, until)

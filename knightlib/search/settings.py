@@ -162,8 +162,8 @@ class Settings(NamedTuple):
     lp_slack: float = 0.03  # the share of the attacker's chance by which an attack outside it may be stronger
     recency: float = 3.0  # iteration t counts t^(this - 1) times in the mean, so the late ones decide
     iterations_per_monitor: float = 2.7  # in a phase, since a window is about 1 / k of what must be evened
-    min_iterations: int = 80  # in a phase, since the attacks in play must change many times over, too
-    max_iterations: int = 300  # in a phase, since each has the fixed cost of an LP
+    # The least, since the attacks in play must change many times over, and the most, since each costs an LP.
+    iterations: tuple[int, int] = (80, 300)
     min_stake: float = 0.01  # phases shrink with the attacker's chance, down to this one
     phases: tuple[int, int] = (6, 8)  # the least, and the most: later steps would be too small to count
     warm_up: int = 2  # the phases that it takes to learn which nodes share windows
@@ -222,7 +222,7 @@ class Settings(NamedTuple):
 
     def for_deep_windows(self) -> "Settings":
         """The best attacks then lie in a few places that a start seldom hits, so both sides look longer."""
-        return self._replace(cheap_waves=8, patient_work=6e9, min_iterations=180)
+        return self._replace(cheap_waves=8, patient_work=6e9, iterations=(180, 300))
 
     def for_game(self, game: Game) -> "Settings":
         """What the game's rules call for, before any outbreak has been seen."""
@@ -236,7 +236,7 @@ class Settings(NamedTuple):
                 step_decay=0.7,
                 damping=(0.3, 12.3),
                 iterations_per_monitor=6.0,
-                min_iterations=180,
+                iterations=(180, 300),
                 opinion=(Stage(0, 1, 0), Stage(256, 2, 0)),
             )
         settings = self
