@@ -45,7 +45,7 @@ from .oracles import (
 from .search.search import Search
 from .search.settings import Resources
 from .search.strata import scaled
-from .search.tangents import Tangents, measure
+from .search.tangents import measure
 
 Monitors = Collection[Hashable]
 DefenderOracle = Callable[[Game, AttackerStrategy, np.random.Generator], Monitors]
