@@ -59,7 +59,9 @@ def test_the_default_solver_returns_this_loops_strategies():
     found = kl.solve(game, effort=0.05)
     run = smoothed(game, effort=0.05)
     assert found.method == "coverage" and found.history.equals(run.history)
-    assert found.defender.coverage() == run.defender.coverage() and list(found.attacker) == list(run.attacker)
+    assert found.defender.coverage() == run.defender.coverage()
+    total = run.attacker.weights.sum()  # `solve` scales the weights again, which can move their last digit
+    assert list(found.attacker) == [(attack, weight / total) for attack, weight in run.attacker]
     assert found.lp_value == run.history.lp_value.iloc[-1]
 
 
