@@ -466,6 +466,8 @@ class CoverageGame(RestrictedGame):
             columns = columns[-self._newest.size :]
             x[-1] = 1
             self._averaged = 0
+        elif self.game.most_seeds <= settings.few_seeds:
+            columns = columns[-settings.newest_attacks :]
         elif len(columns) > settings.listed_attacks:
             strongest = np.argsort(x @ self.payoffs, kind="stable")[: len(y) // 2]
             columns = np.union1d(strongest, np.flatnonzero(y))

@@ -158,6 +158,9 @@ class Settings(NamedTuple):
     payoff_blocks: int = 2  # on which an attack's payoffs are measured
     idle_rows: int = 10  # a coverage leaves the list after so many iterations without weight
     listed_attacks: int = 640  # past which the weaker half leave the list
+    # With few seeds, only so many stay. Their payoffs are then less exact, so a list of the strongest
+    # would fill up with those that are most overrated.
+    newest_attacks: int = 60
     entering: int = 32  # the attacks that are brought into the LP at a time
     lp_slack: float = 0.03  # the share of the attacker's chance by which an attack outside it may be stronger
     recency: float = 3.0  # iteration t counts t^(this - 1) times in the mean, so the late ones decide

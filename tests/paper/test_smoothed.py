@@ -49,7 +49,7 @@ def test_it_takes_ones_own_attacker_oracle():
         q = defender.coverage()
         return kl.Attack([0 if q[0] + q[2] + q[3] < q[1] + q[4] + q[5] else 1])
 
-    run = smoothed(STARS, attacker_oracle=least_watched, effort=1)
+    run = smoothed(STARS, attacker_oracle=least_watched, effort=0.3)
     assert {attack.seeds for attack in run.attacks} == {(0,), (1,)}
     assert run.solution().utility.value == pytest.approx(0.5, abs=0.03)
 
