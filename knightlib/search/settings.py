@@ -89,7 +89,7 @@ class Settings(NamedTuple):
     survey_dropped: float = 0.1  # the share of their seeds that half of them lack
     survey_memory: float = 0.85  # what the earlier surveys count beside a new one, which alone is noisy
     survey_share: float = 0.05  # of all work
-    barely: float = 0.25  # α is barely reached if this share of the starts' large outbreaks stop short of it
+    barely: float = 0.15  # α is barely reached if this share of the starts' large outbreaks stop short of it
 
     # The audit
     wave: tuple[Stage, ...] = (Stage(32, 1, 16, 1e7), Stage(16, 2, 16, 1e7), Stage(8, 4, 16, 1e7))
