@@ -104,6 +104,16 @@ def test_the_greedy_oracle_converges_against_few_seeds():
     assert has_converged(games)[[1, 2]].all() and disagreement(games)[5] > 0.09
 
 
+def test_ignoring_adjusted_edges_is_costly_only_if_they_are_wide():
+    games = table("adjusting-edges").set_index(["n", "c2", "adjust"])
+    weak = games.loc[8114, 50, 0.1]
+    assert 0 < weak.promised - weak.planned < 0.07 and abs(weak.planned - weak.ignored) < RUN
+    large = games.loc[8114, 200, 0.5]
+    assert large.ignored < large.floor - RUN and abs(large.planned - large.floor) < RUN
+    small = games.loc[60, 10, 0.5]
+    assert small.ignored < small.floor - RUN and small.planned > small.floor + 0.1
+
+
 def test_the_checks_of_the_theory():
     failing = table("theory").query("verdict == 'fails'")
     assert set(zip(failing.claim, failing.model, strict=True)) == {

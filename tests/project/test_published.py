@@ -109,7 +109,7 @@ def quotes():
         table("adjusting-edges").query("n == 8114").set_index(["c2", "adjust"]).loc[[(50, 0.1), (200, 0.5)]]
     )
     yield "cost the defender {:z.2f} in that game,** and {:z.2f} if".format(*games.promised - games.planned)
-    yield "loses a further {:z.2f} and {:z.2f}. -".format(*games.planned - games.ignored)
+    yield f"and a further {(games.planned - games.ignored).iloc[-1]:.2f} in the second"
 
 
 def test_the_readme_quotes_them():
