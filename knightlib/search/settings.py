@@ -254,6 +254,9 @@ class Settings(NamedTuple):
             return exploring.for_deep_windows()._replace(
                 slow_starts=0.5, population=16, restart=0.2, grace=50, opinion=self.wave, max_loop_work=1.6e10
             )
+        if game.ties == "attacker":
+            # A burst of infections then closes the window early. Small moves seldom find such attacks.
+            return exploring._replace(iterations_per_monitor=5.0)
         return settings
 
 
