@@ -256,7 +256,7 @@ class Settings(NamedTuple):
             )
         if game.ties == "attacker":
             # A burst of infections then closes the window early. Small moves seldom find such attacks.
-            return exploring._replace(iterations_per_monitor=5.0)
+            return exploring.for_deep_windows()._replace(iterations_per_monitor=5.0)
         return settings
 
 
