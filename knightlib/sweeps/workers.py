@@ -59,6 +59,7 @@ def on_cluster(calls: list[Call], address: str, beside: tuple[str, ...]) -> Iter
             "the scheduler out to use this machine's cores."
         ) from None
     with client:
+        done: list[Any] = []
         try:
             waiting = {client.submit(_checked(call, beside), pure=False) for call in calls}
             while waiting:
@@ -66,7 +67,7 @@ def on_cluster(calls: list[Call], address: str, beside: tuple[str, ...]) -> Iter
                 done, waiting = _finished(waiting)
                 yield from client.gather(done)
         except (CancelledError, OSError) as error:
-            if client.status == "running" and client.nthreads():
+            if any(future.status == "error" for future in done):
                 raise  # it is the call's own
             raise ConnectionError(
                 f"The scheduler at {address} was lost, or has had no worker for {WORKER_SECONDS} s. Start "
