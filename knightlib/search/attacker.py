@@ -69,6 +69,10 @@ def search_in_waves(
         best, _ = search.best(rivals, polish.attacks, polish.blocks)
         best, _ = search.halve(best, [polish], until)
         old, new = search.scores(stack([rivals.first(1), best.first(1)]), settings.verdict_blocks)
+        if old - new > settings.agreement * settings.worthwhile(old):
+            # Polishing can spoil an attack, by making its outbreaks stop just past the limit of `Reach`.
+            best = stack([rivals.first(1), best.first(polish.attacks - 1)])
+            new = old
         finalists = [*finalists[-polish.attacks :], found.first(1), best.first(2)]
 
         worthwhile = settings.worthwhile(new)

@@ -157,3 +157,17 @@ def test_in_the_repeated_model_half_of_the_starts_hide_one_slow_seed_among_dead_
     assert len(full) > 100 and len(slow) / 400 == pytest.approx(share, abs=0.07)
     # Each of the other nine is a hub that yields a tenth of β to 2β.
     assert all(6 <= sizes[hub] <= 12 for seeds in slow for hub in sorted(seeds)[:9])
+
+
+def test_an_audit_keeps_the_attack_of_its_first_wave_if_all_later_searching_spoils_it(monkeypatch):
+    """Only the seeds 0 and 1 together reach α. Their window then holds 3 of the 20 nodes that they infect."""
+    network = kl.Network.from_arcs(range(200), [0] * 10 + [1] * 10, range(2, 22), p=1.0)
+    game = kl.Game(network, alpha=22, beta=5, k=1, c1=2, c2=0)
+    answers = iter([[0, 1]])
+
+    def halve(search, attacks, stages, until):
+        seeds = np.full_like(attacks.seeds, next(answers, [100, 101]))
+        return attacks._replace(seeds=seeds), np.zeros(attacks.size)
+
+    monkeypatch.setattr(Search, "halve", halve)
+    assert kl.audit(game, {21}, effort=3).utility.value == pytest.approx(3 / 20, abs=0.01)
