@@ -5,9 +5,6 @@
 The attacker's mixed strategy y is the solution of the dual: y[θ] is the price of θ's constraint.
 """
 
-import os
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +12,7 @@ import pulp
 from numpy.typing import ArrayLike
 
 from .model.checks import Array
+from .model.interrupts import off_main_thread
 
 _TOLERANCE = 1e-6  # of the range of the payoffs
 # Presolve finds nothing to remove from a matrix game, and scaling one doubles the simplex steps.
@@ -118,7 +116,8 @@ def equilibrium_of(payoffs: Array) -> Equilibrium:
     # The solver's tolerances are absolute, and utilities close to 1 differ only in late digits.
     unit = np.ptp(payoffs) or 1
     problem = core_lp_problem((payoffs - payoffs.max()) / unit)
-    _solver_thread(os.getpid()).submit(problem.solve, pulp.HiGHS(msg=False, **_OPTIONS)).result()
+    # HiGHS keeps a pool of workers for each thread, so a new thread never clashes with a user's own solves.
+    off_main_thread(lambda: problem.solve(pulp.HiGHS(msg=False, **_OPTIONS)))
     rows, columns = payoffs.shape
     weights = {variable.name: variable.varValue for variable in problem.variables()}
     x = _mix([weights[f"x{row}"] for row in range(rows)])
@@ -129,16 +128,6 @@ def equilibrium_of(payoffs: Array) -> Equilibrium:
     if not gap <= _TOLERANCE * unit:
         raise RuntimeError(f"The LP solver's answer is not an equilibrium: one side could gain {gap:.2g}.")
     return equilibrium
-
-
-@cache
-def _solver_thread(process: int) -> ThreadPoolExecutor:
-    """Where HiGHS runs. There is one for each process, since threads do not survive a fork.
-
-    On the main thread, highspy can turn Ctrl-C into a TypeError. HiGHS also keeps a pool of workers for each
-    thread that calls it, and refuses to resize one, so it would clash with a user's own solves.
-    """
-    return ThreadPoolExecutor(1, "CoreLP")
 
 
 def _matrix(payoffs: ArrayLike) -> Array:

@@ -440,8 +440,8 @@ class CoverageGame(RestrictedGame):
         drawn = stack(self._played[len(self._played) // 5 :])
         most = self.search.settings.attacker_draws
         drawn = drawn.take(range(0, drawn.size, math.ceil(drawn.size / most)))
-        _, rows, counts = np.unique(np.hstack(drawn), axis=0, return_index=True, return_counts=True)
-        return self.mean_defender(), mix_moves(self.game.network, drawn.take(rows), counts.astype(float))
+        attacks, counts = drawn.distinct()
+        return self.mean_defender(), mix_moves(self.game.network, attacks, counts.astype(float))
 
     def tidy(self) -> None:
         """End an iteration: add CoreLP's strategies to their means, and shorten both lists."""

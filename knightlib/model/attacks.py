@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from . import checks
 from .checks import Array, Rng
 from .game import Attack, Game
+from .interrupts import off_main_thread
 from .network import Network, find_arc, locate
 
 
@@ -47,6 +48,13 @@ class AttackArrays(NamedTuple):
     def first(self, count: int) -> AttackArrays:
         """A copy of the first `count` rows, or of all if there are fewer."""
         return self.take(range(min(count, self.size)))
+
+    def distinct(self) -> tuple[AttackArrays, Array]:
+        """Each different row once, and how often it occurs."""
+        _, rows, counts = off_main_thread(
+            lambda: np.unique(np.hstack(self), axis=0, return_index=True, return_counts=True)
+        )
+        return self.take(rows), counts
 
     def put(self, rows: ArrayLike, attacks: AttackArrays) -> None:
         """Overwrite these rows with `attacks`, which must be as wide."""

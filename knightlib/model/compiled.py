@@ -6,7 +6,6 @@ import sys
 import threading
 import warnings
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -22,6 +21,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 from tqdm import tqdm
 
+from .interrupts import off_main_thread
 from .progress import screen
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -125,14 +125,13 @@ def _sheltered(compile_for: Callable[..., Any]) -> Callable[..., Any]:
             finally:
                 settings["DISABLE_JIT"] = disabled
 
-    def off_main_thread(*arguments: Any) -> Any:
+    def sheltered(*arguments: Any) -> Any:
         # LLVM calls back into Python, where an interrupt would be lost and could leave code half loaded.
-        # Only the main thread gets interrupts.
         if threading.get_ident() != threading.main_thread().ident:
             return with_jit(*arguments)
-        return ThreadPoolExecutor(1).submit(with_jit, *arguments).result()
+        return off_main_thread(lambda: with_jit(*arguments))
 
-    return off_main_thread
+    return sheltered
 
 
 def _compile(function: Any, compiler: type = Compiler, **options: Any) -> Any:

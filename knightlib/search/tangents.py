@@ -17,6 +17,7 @@ from scipy import sparse
 from ..engine.blocks import draw_key
 from ..model.attacks import AttackArrays, stack
 from ..model.checks import Array
+from ..model.interrupts import off_main_thread
 from ..model.monitors import DefenderStrategy, node_chances
 from .descent import add_gradients
 from .search import Search
@@ -44,7 +45,7 @@ class Tangents(NamedTuple):
         return Tangents(
             stack([self.attacks, more.attacks]),
             np.append(self.offsets, more.offsets),
-            sparse.vstack([self.slopes, more.slopes], format="csr"),
+            off_main_thread(lambda: sparse.vstack([self.slopes, more.slopes], format="csr")),
         )
 
 

@@ -21,6 +21,7 @@ from ..model.attacks import AttackArrays
 from ..model.checks import Array, Rng
 from ..model.estimate import Estimate, accuracy, from_samples, log_choose
 from ..model.game import Game, require_network
+from ..model.interrupts import off_main_thread
 from ..model.network import Network
 
 _PILOT, _ENTRIES = 1024, 2**24  # the first pilot's sets; the most nodes in the sets of one batch
@@ -140,7 +141,7 @@ def _choose(game: Game, size: int, random: np.random.Generator) -> Array:
         return np.array([first])
     missed = (bits[bits[:, first // 8] >> first % 8 & 1 == 0] for bits in large)
     small += [sparse.csr_array(np.unpackbits(bits, 1, n, "little").view(bool)) for bits in missed]
-    sets = sparse.vstack(small, format="csr")
+    sets = off_main_thread(lambda: sparse.vstack(small, format="csr"))
     windows = Windows(
         sets.indptr.astype(np.int64), sets.indices.astype(np.uint32), sets[:, [first]].sum(1) == 0
     )

@@ -10,6 +10,7 @@ from ..knight import ROUNDING, Convergence, DoubleOracle, ExactGame, SetGame
 from ..model.attacks import decode, mix_moves
 from ..model.estimate import exactly
 from ..model.game import Game
+from ..model.interrupts import off_main_thread
 from ..model.progress import Progress
 from ..oracles import Enumeration, EverySet, is_exhaustive
 from ..search.samples import affordable
@@ -67,7 +68,7 @@ def solution_of_loop(loop: DoubleOracle, method: str, verdict: Audit, reply: Rep
         attacker=attacker,
         lp_value=loop.restricted.equilibrium.value,
         stopped=loop.convergence.stopped or "budget",
-        history=pd.DataFrame(loop.convergence.history),
+        history=off_main_thread(lambda: pd.DataFrame(loop.convergence.history)),
     )
 
 
@@ -84,7 +85,7 @@ def solution_of(game: Game, outcome: Outcome, resources: Resources, random: np.r
         attacker=mix_moves(game.network, *outcome.mix),
         lp_value=outcome.lp_value,
         stopped=outcome.stopped,
-        history=pd.DataFrame(outcome.history),
+        history=off_main_thread(lambda: pd.DataFrame(outcome.history)),
     )
 
 
