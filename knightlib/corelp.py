@@ -116,7 +116,8 @@ def equilibrium_of(payoffs: Array) -> Equilibrium:
     # The solver's tolerances are absolute, and utilities close to 1 differ only in late digits.
     unit = np.ptp(payoffs) or 1
     problem = core_lp_problem((payoffs - payoffs.max()) / unit)
-    # HiGHS keeps a pool of workers for each thread, so a new thread never clashes with a user's own solves.
+    # On the main thread, highspy can turn Ctrl-C into a TypeError. HiGHS also keeps a pool of workers for
+    # each thread, and refuses to resize one, so it would clash with a user's own solves.
     off_main_thread(lambda: problem.solve(pulp.HiGHS(msg=False, **_OPTIONS)))
     rows, columns = payoffs.shape
     weights = {variable.name: variable.varValue for variable in problem.variables()}

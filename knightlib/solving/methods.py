@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..knight import ROUNDING, Convergence, DoubleOracle, ExactGame, SetGame
+from ..knight import ROUNDING, Convergence, DoubleOracle, ExactGame, Row, SetGame
 from ..model.attacks import decode, mix_moves
 from ..model.estimate import exactly
 from ..model.game import Game
@@ -68,7 +68,7 @@ def solution_of_loop(loop: DoubleOracle, method: str, verdict: Audit, reply: Rep
         attacker=attacker,
         lp_value=loop.restricted.equilibrium.value,
         stopped=loop.convergence.stopped or "budget",
-        history=off_main_thread(lambda: pd.DataFrame(loop.convergence.history)),
+        history=loop.convergence.history,
     )
 
 
@@ -85,11 +85,11 @@ def solution_of(game: Game, outcome: Outcome, resources: Resources, random: np.r
         attacker=mix_moves(game.network, *outcome.mix),
         lp_value=outcome.lp_value,
         stopped=outcome.stopped,
-        history=off_main_thread(lambda: pd.DataFrame(outcome.history)),
+        history=outcome.history,
     )
 
 
-def _solution(game: Game, verdict: Audit, reply: Reply, **fields: Any) -> Solution:
+def _solution(game: Game, verdict: Audit, reply: Reply, history: list[Row], **fields: Any) -> Solution:
     """Work out the bounds on the game's value. The other `fields` of the solution are passed on."""
     floor = max(game.floor, verdict.utility.value) if verdict.exhaustive else game.floor
     return Solution(
@@ -97,6 +97,7 @@ def _solution(game: Game, verdict: Audit, reply: Reply, **fields: Any) -> Soluti
         floor=floor,
         ceiling=_checked_ceiling(reply.ceiling, floor),
         greedy=reply.greedy,
+        history=off_main_thread(lambda: pd.DataFrame(history)),
         **vars(verdict),  # a solution has every field of an Audit
         **fields,
     )
